@@ -1,0 +1,81 @@
+//! The static checks: scopes, types, causality and initialisation.
+//!
+//! A program that passes them never makes the oracle report an unbound name, a type error or a
+//! causality error, and never has nil in an output or a condition.
+
+mod causality;
+mod coverage;
+mod flow;
+mod initialisation;
+mod scope;
+mod typing;
+mod unify;
+
+pub use scope::{Resolved, resolve};
+pub use typing::Signature;
+
+use crate::ast::{Expr, ExprKind, Program};
+use crate::walk::Term;
+use crate::{Diagnostic, Name, NameMap, NameSet, Type};
+
+/// Runs every check, and stops at the first error.
+pub fn check(program: &Program) -> Result<Typed, Diagnostic> {
+    let typed = Typed::new(program)?;
+    typed.check_causality()?;
+    typed.check_initialisation()?;
+    Ok(typed)
+}
+
+/// A copy of a program with distinct names and inferred types.
+#[derive(Debug)]
+pub struct Typed {
+    program: Program,
+    resolved: Resolved,
+    signatures: NameMap<Signature>,
+}
+
+impl Typed {
+    /// Checks scopes and types.
+    pub fn new(program: &Program) -> Result<Self, Diagnostic> {
+        let mut program = program.clone();
+        let resolved = resolve(&mut program)?;
+        let signatures = typing::infer(&program, None)?.signatures;
+        Ok(Self { program, resolved, signatures })
+    }
+
+    /// The program as [`resolve`] renames it.
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    /// The types in a node, function or constant of [`Self::program`].
+    pub fn signature(&self, name: Name) -> Option<&Signature> {
+        self.signatures.get(&name)
+    }
+
+    /// The type of every expression, in the order in which [`Program::walk`] meets them.
+    pub fn expression_types(&self) -> Result<Vec<Type>, Diagnostic> {
+        let mut types = Vec::new();
+        typing::infer(&self.program, Some(&mut types))?;
+        Ok(types)
+    }
+
+    pub fn check_causality(&self) -> Result<(), Diagnostic> {
+        causality::check(self)
+    }
+
+    /// A node that another calls may return nil at first, unless it is the main node.
+    pub fn check_initialisation(&self) -> Result<(), Diagnostic> {
+        initialisation::check(self)
+    }
+
+    fn called(&self) -> NameSet {
+        let mut called = NameSet::default();
+        self.program.walk(&mut |term| {
+            if let Term::Expr(Expr { kind: ExprKind::Call { callee, .. }, .. }) = term {
+                called.insert(*callee);
+            }
+        });
+        called
+    }
+}

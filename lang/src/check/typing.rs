@@ -1,0 +1,451 @@
+//! Type inference. Nodes and functions are polymorphic; variables are not.
+
+use rustc_hash::FxHashMap;
+
+use super::coverage;
+use super::unify::{Numbering, Ty, Unifier};
+use crate::ast::*;
+use crate::limits::{MAX_COMPONENTS, MAX_VALUE_DEPTH, recurse, too_large};
+use crate::walk::Term;
+use crate::{BinaryOp, Diagnostic, ErrorKind, Name, NameMap, NameSet, Type, UnaryOp};
+
+type Checked<T = ()> = Result<T, Diagnostic>;
+
+/// The types in one node, function or constant.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Signature {
+    pub inputs: Vec<Type>,
+    pub output: Type,
+    /// By the variables' distinct names.
+    pub variables: NameMap<Type>,
+    stateful: bool,
+    /// For each type variable, whether `<` compares it.
+    ordered: Vec<bool>,
+}
+
+#[derive(Default)]
+pub(super) struct Globals<'p> {
+    pub signatures: NameMap<Signature>,
+    /// Variables may share a name with a node, but not with one of these.
+    constants: NameSet,
+    /// The size and depth of each declared type's largest value.
+    extents: NameMap<(usize, usize)>,
+    owners: NameMap<&'p TypeDecl>,
+    arguments: NameMap<Option<&'p Type>>,
+}
+
+/// Infers a resolved program. `expressions` receives the type of each, in the order of a walk.
+pub(super) fn infer<'p>(
+    program: &'p Program,
+    mut expressions: Option<&mut Vec<Type>>,
+) -> Checked<Globals<'p>> {
+    let mut globals = Globals::default();
+    for declaration in &program.declarations {
+        if let Declaration::Type(decl) = declaration {
+            globals.declare_type(decl)?;
+            continue;
+        }
+        let mut inference = Inference {
+            globals: &globals,
+            unifier: Unifier::default(),
+            variables: NameMap::default(),
+            order: Vec::new(),
+            stateful: matches!(declaration, Declaration::Node(Node { stateful: true, .. })),
+            expressions: expressions.is_some().then(FxHashMap::default),
+        };
+        let signature = inference.declaration(declaration, expressions.as_deref_mut())?;
+        globals.signatures.insert(declaration.name(), signature);
+        if let Declaration::Constant(constant) = declaration {
+            globals.constants.insert(constant.name);
+        }
+    }
+    Ok(globals)
+}
+
+impl<'p> Globals<'p> {
+    fn declare_type(&mut self, decl: &'p TypeDecl) -> Checked {
+        let twice = |name: Name| {
+            Err(Diagnostic::new(
+                ErrorKind::Definition,
+                decl.span,
+                format!("`{name}` is declared twice"),
+            ))
+        };
+        let (mut size, mut depth) = (1, 0);
+        for ConstructorDecl { name, argument } in &decl.constructors {
+            if let Some(argument) = argument {
+                let extent = self.extent(argument, decl.span)?;
+                (size, depth) = (size.max(extent.0 + 1), depth.max(extent.1 + 1));
+            }
+            self.arguments.insert(*name, argument.as_ref());
+            if self.owners.insert(*name, decl).is_some() {
+                return twice(*name);
+            }
+        }
+        if size > MAX_COMPONENTS || depth > MAX_VALUE_DEPTH {
+            return Err(too_large(decl.span));
+        }
+        if self.extents.insert(decl.name, (size, depth)).is_some() {
+            twice(decl.name)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn extent(&self, ty: &Type, span: Span) -> Checked<(usize, usize)> {
+        match ty {
+            Type::Named(name) => self.extents.get(name).copied().ok_or_else(|| {
+                Diagnostic::new(
+                    ErrorKind::Unbound,
+                    span,
+                    format!("no type `{name}` is declared above"),
+                )
+            }),
+            Type::Tuple(components) => components.iter().try_fold((1, 1), |(size, depth), ty| {
+                self.extent(ty, span).map(|inner| (size + inner.0, depth.max(inner.1 + 1)))
+            }),
+            _ => Ok((1, 0)),
+        }
+    }
+}
+
+struct Inference<'g, 'p> {
+    globals: &'g Globals<'p>,
+    unifier: Unifier,
+    variables: NameMap<Ty>,
+    /// The variables as they were met, so that type variables are numbered alike on all machines.
+    order: Vec<Name>,
+    stateful: bool,
+    expressions: Option<FxHashMap<*const Expr, Ty>>,
+}
+
+impl Inference<'_, '_> {
+    fn declaration(
+        &mut self,
+        declaration: &Declaration,
+        expressions: Option<&mut Vec<Type>>,
+    ) -> Checked<Signature> {
+        let span = declaration.span();
+        let (inputs, output) = match declaration {
+            Declaration::Type(_) => (Vec::new(), self.known(&Type::Unit)),
+            Declaration::Constant(constant) => (Vec::new(), self.expr(&constant.value)?),
+            Declaration::Node(node) => {
+                let inputs = self.declare(&node.params)?;
+                let output = match &node.body {
+                    Body::Expr(result) => self.expr(result)?,
+                    Body::Returns(outputs) => self.block(outputs)?,
+                };
+                (inputs, output)
+            }
+        };
+        let mut numbering = Numbering::default();
+        let mut export = |ty: Ty| self.unifier.export(ty, &mut numbering, span);
+        let inputs = inputs.into_iter().map(&mut export).collect::<Checked<_>>()?;
+        let output = export(output)?;
+        let variables = self.order.iter().map(|x| Ok((*x, export(self.variables[x])?)));
+        let variables = variables.collect::<Checked<_>>()?;
+        if let (Some(found), Some(types)) = (&self.expressions, expressions) {
+            let mut walked = Vec::new();
+            declaration.terms(&mut |term| term.walk(&mut |term| walked.push(term)));
+            for term in walked {
+                if let Term::Expr(expr) = term {
+                    types.push(export(found[&std::ptr::from_ref(expr)])?);
+                }
+            }
+        }
+        Ok(Signature {
+            inputs,
+            output,
+            variables,
+            stateful: self.stateful,
+            ordered: numbering.ordered,
+        })
+    }
+
+    fn known(&mut self, ty: &Type) -> Ty {
+        self.unifier.import(ty, &[])
+    }
+
+    fn annotated(&mut self, found: Ty, ty: &Type, span: Span) -> Checked<Ty> {
+        self.globals.extent(ty, span)?;
+        let expects = self.known(ty);
+        self.unifier.unify(found, expects, span).map(|()| expects)
+    }
+
+    fn variable(&mut self, name: Name) -> Ty {
+        *self.variables.entry(name).or_insert_with(|| {
+            self.order.push(name);
+            self.unifier.unknown(false)
+        })
+    }
+
+    fn needs_memory(&self, what: &str, span: Span) -> Checked {
+        let message = || format!("{what} needs memory, which only a `node` has");
+        if self.stateful { Ok(()) } else { Err(Diagnostic::new(ErrorKind::Type, span, message())) }
+    }
+
+    fn declare(&mut self, variables: &[VarDecl]) -> Checked<Vec<Ty>> {
+        let declare = |variable: &VarDecl| {
+            let ty = self.variable(variable.name);
+            if let Some(annotation) = &variable.ty {
+                self.annotated(ty, annotation, variable.span)?;
+            }
+            if variable.init.is_some() {
+                self.needs_memory("`init`", variable.span)?;
+            }
+            variable.init.iter().chain(&variable.default).try_for_each(|e| self.expect(e, ty))?;
+            Ok(ty)
+        };
+        variables.iter().map(declare).collect()
+    }
+
+    /// Returns the type of the block's variables together.
+    fn block(&mut self, block: &Block) -> Checked<Ty> {
+        let types = self.declare(&block.variables)?;
+        self.equation(&block.equation)?;
+        Ok(self.unifier.tuple(types))
+    }
+
+    fn expect(&mut self, expr: &Expr, expects: Ty) -> Checked {
+        let found = self.expr(expr)?;
+        self.unifier.unify(found, expects, expr.span)
+    }
+
+    fn expect_known(&mut self, expr: &Expr, ty: &Type) -> Checked {
+        let expects = self.known(ty);
+        self.expect(expr, expects)
+    }
+
+    /// The types of the argument and of the result of a global, with fresh unknowns.
+    fn instantiate(&mut self, signature: &Signature) -> (Ty, Ty) {
+        let unknowns: Vec<_> = signature.ordered.iter().map(|&o| self.unifier.unknown(o)).collect();
+        let inputs = signature.inputs.iter().map(|ty| self.unifier.import(ty, &unknowns)).collect();
+        (self.unifier.tuple(inputs), self.unifier.import(&signature.output, &unknowns))
+    }
+
+    /// The types of a constructor's argument and result.
+    fn constructor(&mut self, name: Name, applied: bool, span: Span) -> Checked<(Option<Ty>, Ty)> {
+        let Some(owner) = self.globals.owners.get(&name) else {
+            let message = format!("no type declared above has a constructor `{name}`");
+            return Err(Diagnostic::new(ErrorKind::Unbound, span, message));
+        };
+        let argument = self.globals.arguments[&name];
+        if argument.is_some() != applied {
+            let message = format!("`{name}` takes {} argument", if applied { "no" } else { "an" });
+            return Err(Diagnostic::new(ErrorKind::Type, span, message));
+        }
+        Ok((argument.map(|ty| self.known(ty)), self.known(&Type::Named(owner.name))))
+    }
+
+    fn literal(&mut self, literal: Literal) -> Ty {
+        self.known(&match literal {
+            Literal::Unit => Type::Unit,
+            Literal::Bool(_) => Type::Bool,
+            Literal::Int(_) => Type::Int,
+            Literal::Float(_) => Type::Float,
+        })
+    }
+
+    fn pattern(&mut self, pattern: &Pattern, span: Span) -> Checked<Ty> {
+        Ok(match pattern {
+            Pattern::Wildcard => self.unifier.unknown(false),
+            Pattern::Var(name, _) => self.variable(*name),
+            Pattern::Literal(literal) => self.literal(*literal),
+            Pattern::Constructor(name, inner) => {
+                let (argument, result) = self.constructor(*name, inner.is_some(), span)?;
+                if let (Some(inner), Some(expects)) = (inner, argument) {
+                    let found = self.pattern(inner, span)?;
+                    self.unifier.unify(found, expects, span)?;
+                }
+                result
+            }
+            Pattern::Tuple(parts) => {
+                let parts = parts.iter().map(|p| self.pattern(p, span)).collect::<Checked<_>>()?;
+                self.unifier.tuple(parts)
+            }
+            Pattern::Or(choices) => {
+                let common = self.unifier.unknown(false);
+                for choice in choices {
+                    let found = self.pattern(choice, span)?;
+                    self.unifier.unify(found, common, span)?;
+                }
+                common
+            }
+            Pattern::Annotated(inner, ty) => {
+                let found = self.pattern(inner, span)?;
+                self.annotated(found, ty, span)?
+            }
+        })
+    }
+
+    fn patterns<B>(&mut self, subject: &Expr, arms: &[Arm<B>]) -> Checked {
+        let found = self.expr(subject)?;
+        for arm in arms {
+            let expects = self.pattern(&arm.pattern, subject.span)?;
+            self.unifier.unify(found, expects, subject.span)?;
+        }
+        coverage::check(arms.iter().map(|arm| &arm.pattern), &self.globals.owners, subject.span)
+    }
+
+    fn alike<'e>(
+        &mut self,
+        exprs: impl IntoIterator<Item = &'e Expr>,
+        ordered: bool,
+    ) -> Checked<Ty> {
+        let common = self.unifier.unknown(ordered);
+        exprs.into_iter().try_for_each(|expr| self.expect(expr, common)).map(|()| common)
+    }
+
+    fn expr(&mut self, expr: &Expr) -> Checked<Ty> {
+        let ty = recurse(|| self.bare_expr(expr))?;
+        if let Some(expressions) = &mut self.expressions {
+            expressions.insert(expr, ty);
+        }
+        Ok(ty)
+    }
+
+    fn bare_expr(&mut self, expr: &Expr) -> Checked<Ty> {
+        let (span, globals) = (expr.span, self.globals);
+        match &expr.kind {
+            ExprKind::Literal(literal) => Ok(self.literal(*literal)),
+            ExprKind::Var(name) => match globals.signatures.get(name) {
+                Some(constant) if globals.constants.contains(name) => {
+                    Ok(self.instantiate(constant).1)
+                }
+                _ => Ok(self.variable(*name)),
+            },
+            ExprKind::Last(name) => {
+                self.needs_memory("`last`", span).map(|()| self.variable(*name))
+            }
+            ExprKind::Constructor(name, inner) => {
+                let (argument, result) = self.constructor(*name, inner.is_some(), span)?;
+                inner.iter().zip(argument).try_for_each(|(inner, ty)| self.expect(inner, ty))?;
+                Ok(result)
+            }
+            ExprKind::Tuple(components) => {
+                let components = components.iter().map(|e| self.expr(e)).collect::<Checked<_>>()?;
+                Ok(self.unifier.tuple(components))
+            }
+            ExprKind::Unary(op, operand) => match op.signature() {
+                Some((from, to)) => self.expect_known(operand, &from).map(|()| self.known(&to)),
+                None => {
+                    let halves = [self.unifier.unknown(false), self.unifier.unknown(false)];
+                    let pair = self.unifier.tuple(halves.into());
+                    self.expect(operand, pair).map(|()| halves[usize::from(*op == UnaryOp::Snd)])
+                }
+            },
+            ExprKind::Binary(op, left, right) => match op.operand_type() {
+                Some(ty) => {
+                    self.expect_known(left, &ty)?;
+                    self.expect_known(right, &ty).map(|()| self.known(&ty))
+                }
+                None => {
+                    self.alike([&**left, right], !matches!(op, BinaryOp::Eq | BinaryOp::Ne))?;
+                    Ok(self.known(&Type::Bool))
+                }
+            },
+            ExprKind::Call { callee, argument } => {
+                let signature = &globals.signatures[callee];
+                if signature.stateful {
+                    self.needs_memory(&format!("the node `{callee}`"), span)?;
+                }
+                let (input, output) = self.instantiate(signature);
+                self.expect(argument, input).map(|()| output)
+            }
+            ExprKind::Pre(operand) => {
+                self.needs_memory("`pre`", span).and_then(|()| self.expr(operand))
+            }
+            ExprKind::Fby(first, later) | ExprKind::Arrow(first, later) => {
+                self.needs_memory("a delay", span)?;
+                self.alike([&**first, later], false)
+            }
+            ExprKind::If(condition, then, otherwise) => {
+                self.expect_known(condition, &Type::Bool)?;
+                self.alike([&**then, otherwise], false)
+            }
+            ExprKind::Present { cases, otherwise } => {
+                cases.iter().try_for_each(|case| self.expect_known(&case.guard, &Type::Bool))?;
+                self.alike(cases.iter().map(|case| &case.body).chain([&**otherwise]), false)
+            }
+            ExprKind::Match { subject, arms } => {
+                self.patterns(subject, arms)?;
+                self.alike(arms.iter().map(|arm| &arm.body), false)
+            }
+            ExprKind::Reset { body, condition } => {
+                self.expect_known(condition, &Type::Bool).and_then(|()| self.expr(body))
+            }
+            ExprKind::Let(binding, result) => {
+                self.equation(&binding.equation).and_then(|()| self.expr(result))
+            }
+            ExprKind::Local(block, result) => self.block(block).and_then(|_| self.expr(result)),
+            ExprKind::Atomic(inner) => self.expr(inner),
+            ExprKind::Annotated(inner, ty) => {
+                let found = self.expr(inner)?;
+                self.annotated(found, ty, span)
+            }
+        }
+    }
+
+    fn equation(&mut self, equation: &Equation) -> Checked {
+        recurse(|| match &equation.kind {
+            EquationKind::Define(pattern, value) => {
+                let expects = self.pattern(pattern, equation.span)?;
+                self.expect(value, expects)
+            }
+            EquationKind::And(parts) => parts.iter().try_for_each(|part| self.equation(part)),
+            EquationKind::Local(block) => self.block(block).map(drop),
+            EquationKind::Let(binding, body) => {
+                self.equation(&binding.equation).and_then(|()| self.equation(body))
+            }
+            EquationKind::If(condition, then, otherwise) => {
+                self.guarded(condition, then).and_then(|()| self.equation(otherwise))
+            }
+            EquationKind::Present { cases, otherwise } => {
+                cases.iter().try_for_each(|case| self.guarded(&case.guard, &case.body))?;
+                self.equation(otherwise)
+            }
+            EquationKind::Match { subject, arms } => {
+                self.patterns(subject, arms)?;
+                arms.iter().try_for_each(|arm| self.equation(&arm.body))
+            }
+            EquationKind::Reset { body, condition } => self.guarded(condition, body),
+            EquationKind::Automaton(automaton) => {
+                self.needs_memory("an automaton", equation.span)?;
+                self.automaton(automaton)
+            }
+            EquationKind::Assert(condition) => self.expect_known(condition, &Type::Bool),
+            EquationKind::Atomic(body) => self.equation(body),
+        })
+    }
+
+    fn guarded(&mut self, condition: &Expr, body: &Equation) -> Checked {
+        self.expect_known(condition, &Type::Bool).and_then(|()| self.equation(body))
+    }
+
+    fn automaton(&mut self, automaton: &Automaton) -> Checked {
+        let params: NameMap<&[Name]> =
+            automaton.states.iter().map(|s| (s.name, &s.params[..])).collect();
+        let mut targets = Vec::new();
+        for state in &automaton.states {
+            state.params.iter().for_each(|&param| _ = self.variable(param));
+            self.block(&state.body)?;
+            for transition in state.transitions() {
+                self.guarded(&transition.guard, &transition.action)?;
+                targets.push(&transition.target);
+            }
+        }
+        if let Some(initial) = &automaton.initial {
+            let (conditions, states) = initial.parts();
+            conditions.into_iter().try_for_each(|e| self.expect_known(e, &Type::Bool))?;
+            targets.extend(states);
+        }
+        for target in targets {
+            for (argument, &param) in target.arguments.iter().zip(params[&target.name]) {
+                let expects = self.variable(param);
+                self.expect(argument, expects)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,118 @@
+//! A position in a list of tokens, shared by the readers.
+
+use crate::ast::Span;
+use crate::limits::{MAX_FILE_BYTES, MAX_NESTING, MAX_VALUE_DEPTH, too_deep};
+use crate::{Diagnostic, ErrorKind};
+
+pub(crate) type Parsed<T> = Result<T, Diagnostic>;
+
+pub(crate) struct Cursor<'s, T> {
+    source: &'s str,
+    /// Ends with a token for the end of the file, which is never passed.
+    tokens: Vec<(T, Span)>,
+    position: usize,
+    depth: usize,
+    value_depth: usize,
+}
+
+impl<'s, T: Copy + PartialEq> Cursor<'s, T> {
+    pub fn new(source: &'s str, tokenize: fn(&str) -> Parsed<Vec<(T, Span)>>) -> Parsed<Self> {
+        if source.len() as u64 > MAX_FILE_BYTES {
+            let message = format!("the program is larger than {} MiB", MAX_FILE_BYTES >> 20);
+            return Err(Diagnostic::new(ErrorKind::Limit, Span::default(), message));
+        }
+        Ok(Self { source, tokens: tokenize(source)?, position: 0, depth: 0, value_depth: 0 })
+    }
+
+    pub fn peek(&self) -> T {
+        self.peek_at(0)
+    }
+
+    pub fn peek_at(&self, ahead: usize) -> T {
+        self.tokens[(self.position + ahead).min(self.tokens.len() - 1)].0
+    }
+
+    pub fn span(&self) -> Span {
+        self.tokens[self.position].1
+    }
+
+    /// From `start` to the end of the last token taken.
+    pub fn since(&self, start: Span) -> Span {
+        let end = self.tokens[self.position.saturating_sub(1)].1.end;
+        Span { start: start.start, end: end.max(start.start) }
+    }
+
+    pub fn advance(&mut self) -> T {
+        let token = self.peek();
+        self.position = (self.position + 1).min(self.tokens.len() - 1);
+        token
+    }
+
+    pub fn position(&self) -> usize {
+        self.position
+    }
+
+    pub fn rewind(&mut self, position: usize) {
+        self.position = position;
+    }
+
+    pub fn eat(&mut self, token: T) -> bool {
+        let found = self.peek() == token;
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    pub fn expect(&mut self, token: T, spelling: &str) -> Parsed<()> {
+        if self.eat(token) { Ok(()) } else { self.expected(&format!("`{spelling}`")) }
+    }
+
+    pub fn expected<R>(&self, what: &str) -> Parsed<R> {
+        let span = self.span();
+        let found = match &self.source[span.start as usize..span.end as usize] {
+            "" => "the end of the file".to_owned(),
+            text => format!("`{text:.40}`"),
+        };
+        Err(Diagnostic::new(ErrorKind::Syntax, span, format!("expected {what}, found {found}")))
+    }
+
+    pub fn unsupported<R>(&self, constructs: &str) -> Parsed<R> {
+        let message = format!("{constructs} are not supported");
+        Err(Diagnostic::new(ErrorKind::Unsupported, self.span(), message))
+    }
+
+    /// Counts one more level of nesting, until [`Self::ascend`].
+    pub fn descend(&mut self) -> Parsed<()> {
+        self.depth += 1;
+        // A level of the tree can be written with several levels of brackets, so this only keeps
+        // the tree shallow enough to drop. `check_extent` then applies the exact limit.
+        if self.depth > 3 * MAX_NESTING { Err(too_deep(self.span())) } else { Ok(()) }
+    }
+
+    pub fn ascend(&mut self, levels: usize) {
+        self.depth -= levels;
+    }
+
+    /// Counts one more level of a pattern or a type, until [`Self::ascend_value`].
+    pub fn descend_value(&mut self) -> Parsed<()> {
+        self.value_depth += 1;
+        if self.value_depth > MAX_VALUE_DEPTH {
+            let message = format!("this is nested more than {MAX_VALUE_DEPTH} levels deep");
+            return Err(Diagnostic::new(ErrorKind::Limit, self.span(), message));
+        }
+        Ok(())
+    }
+
+    pub fn ascend_value(&mut self) {
+        self.value_depth -= 1;
+    }
+}
+
+/// The integer with this magnitude and sign.
+pub(crate) fn signed(magnitude: u64, negative: bool, span: Span) -> Parsed<i64> {
+    let value = if negative { -i128::from(magnitude) } else { i128::from(magnitude) };
+    i64::try_from(value).map_err(|_| {
+        Diagnostic::new(ErrorKind::Syntax, span, "this number does not fit in 64 bits")
+    })
+}

@@ -1,0 +1,63 @@
+//! Reading text files as people save them.
+
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::limits::MAX_FILE_BYTES;
+
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum TextError {
+    #[error("{0}")]
+    Io(#[from] std::io::Error),
+    #[error("the file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20)]
+    TooLarge,
+    #[error("the file is not text in UTF-8, UTF-16 or Latin-1: it holds NUL bytes")]
+    Binary,
+}
+
+/// Reads and [`decode`]s a file.
+pub fn read(path: &Path) -> Result<String, TextError> {
+    read_from(std::fs::File::open(path)?)
+}
+
+/// Reads and [`decode`]s a stream to its end.
+pub fn read_from(reader: impl Read) -> Result<String, TextError> {
+    let mut bytes = Vec::new();
+    reader.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        return Err(TextError::TooLarge);
+    }
+    decode(&bytes)
+}
+
+/// Decodes UTF-8, UTF-16 or Latin-1, and ends every line with `\n`.
+///
+/// Names and values are ASCII, so a wrong guess at a code page can only change a comment.
+pub fn decode(bytes: &[u8]) -> Result<String, TextError> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
+    let text = encoding.decode_without_bom_handling(&bytes[mark..]).0;
+    if text.contains('\0') {
+        return Err(TextError::Binary);
+    }
+    // Old DOS editors end a file with Ctrl-Z, and joined files have a mark in the middle.
+    let text = text.trim_end_matches('\x1a').replace('\u{feff}', "");
+    Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    let mostly_zero = |parity: usize| {
+        bytes.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count() * 4 > bytes.len()
+    };
+    if mostly_zero(1) {
+        UTF_16LE
+    } else if mostly_zero(0) {
+        UTF_16BE
+    } else if std::str::from_utf8(bytes).is_ok() {
+        UTF_8
+    } else {
+        WINDOWS_1252
+    }
+}

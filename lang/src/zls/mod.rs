@@ -1,0 +1,82 @@
+//! The `.zls` syntax: ZRun's, and the spellings of the EMSOFT 2023 paper.
+
+mod print;
+mod read_automaton;
+mod read_declaration;
+mod read_equation;
+mod read_expr;
+mod read_pattern;
+mod token;
+
+use crate::ast::Program;
+use crate::cursor::{Cursor, Parsed};
+use crate::limits::{check_extent, recurse};
+use crate::{Diagnostic, Name, NameMap, NameSet, Type};
+use token::Token;
+
+/// Reads a program. [`Program`]'s `Display` prints it back.
+pub fn parse(source: &str) -> Result<Program, Diagnostic> {
+    let tokens = Cursor::new(source, token::tokenize)?;
+    let mut parser = Parser { tokens, functions: NameSet::default(), aliases: NameMap::default() };
+    let program = parser.program()?;
+    check_extent(&program)?;
+    Ok(program)
+}
+
+struct Parser<'s> {
+    tokens: Cursor<'s, Token>,
+    /// Declared so far. They hide the built-in functions of the same name.
+    functions: NameSet,
+    aliases: NameMap<Type>,
+}
+
+impl Parser<'_> {
+    fn nested<R>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<R>) -> Parsed<R> {
+        self.tokens.descend()?;
+        let result = recurse(|| parse(self));
+        self.tokens.ascend(1);
+        result
+    }
+
+    /// One or more items.
+    fn separated<R>(
+        &mut self,
+        separator: Token,
+        mut item: impl FnMut(&mut Self) -> Parsed<R>,
+    ) -> Parsed<Vec<R>> {
+        let mut items = vec![item(self)?];
+        while self.tokens.eat(separator) {
+            items.push(item(self)?);
+        }
+        Ok(items)
+    }
+
+    /// Zero or more items, between parentheses.
+    fn parenthesised<R>(&mut self, item: impl FnMut(&mut Self) -> Parsed<R>) -> Parsed<Vec<R>> {
+        self.tokens.expect(Token::Open, "(")?;
+        if self.tokens.eat(Token::Close) {
+            return Ok(Vec::new());
+        }
+        let items = self.separated(Token::Comma, item)?;
+        self.tokens.expect(Token::Close, ")")?;
+        Ok(items)
+    }
+
+    /// One or more cases, each after a `|` that the first may omit.
+    fn cases<R>(&mut self, case: impl FnMut(&mut Self) -> Parsed<R>) -> Parsed<Vec<R>> {
+        self.tokens.eat(Token::Bar);
+        self.separated(Token::Bar, case)
+    }
+
+    fn lower(&mut self, what: &str) -> Parsed<Name> {
+        let Token::Lower(name) = self.tokens.peek() else { return self.tokens.expected(what) };
+        self.tokens.advance();
+        Ok(name)
+    }
+
+    fn upper(&mut self, what: &str) -> Parsed<Name> {
+        let Token::Upper(name) = self.tokens.peek() else { return self.tokens.expected(what) };
+        self.tokens.advance();
+        Ok(name)
+    }
+}

@@ -1,0 +1,139 @@
+//! Prints `.zls` that ZRun, Zélus and our reader all read alike.
+
+mod equation;
+mod expr;
+
+use std::fmt::{self, Display};
+
+use crate::ast::*;
+use crate::layout::Layout;
+use expr::{CLOSED, Level};
+
+#[derive(Default)]
+struct Printer {
+    out: Layout,
+}
+
+impl Printer {
+    fn list<T>(&mut self, items: &[T], mut item: impl FnMut(&mut Self, &T)) {
+        for (index, each) in items.iter().enumerate() {
+            if index == 0 {
+                item(self, each);
+            } else {
+                self.out.text(",").open(2).space().open(0);
+                item(self, each);
+                self.out.close().close();
+            }
+        }
+    }
+
+    fn node(&mut self, node: &Node) {
+        self.out.text(if node.atomic { "let atomic " } else { "let " });
+        self.out.text(if node.stateful { "node " } else { "" }).show(node.name).text("(");
+        self.variables(&node.params);
+        self.out.text(")");
+        match &node.body {
+            Body::Returns(outputs) => {
+                self.out.open(2).space().close().text("returns (");
+                self.variables(&outputs.variables);
+                self.out.text(")").newline();
+                match outputs.equation.kind {
+                    EquationKind::Local(_)
+                    | EquationKind::Automaton(_)
+                    | EquationKind::Define(..) => {
+                        self.equation(&outputs.equation, 0);
+                    }
+                    _ => {
+                        self.out.open(0);
+                        self.do_equations(&outputs.equation);
+                        self.out.space().text("done").close();
+                    }
+                }
+            }
+            Body::Expr(Expr { kind: ExprKind::Let(binding, result), .. }) if binding.recursive => {
+                self.out.text(" = ");
+                self.expr(result, CLOSED);
+                self.out.text(" where").newline();
+                self.binding("", binding);
+            }
+            Body::Expr(result) => {
+                self.out.text(" =").space();
+                self.expr(result, Level::Open);
+            }
+        }
+    }
+
+    fn declaration(&mut self, declaration: &Declaration) {
+        self.out.open(2);
+        match declaration {
+            Declaration::Type(decl) => {
+                self.out.text("type ").show(decl.name).text(" =");
+                for (index, constructor) in decl.constructors.iter().enumerate() {
+                    self.out
+                        .space()
+                        .text(if index == 0 { "" } else { "| " })
+                        .show(constructor.name);
+                    if let Some(argument) = &constructor.argument {
+                        self.out.text(" of ").show(argument);
+                    }
+                }
+            }
+            Declaration::Constant(constant) => {
+                self.out.text("let ").show(constant.name).text(" = ");
+                self.expr(&constant.value, Level::Open);
+            }
+            Declaration::Node(node) => self.node(node),
+        }
+        self.out.close().newline();
+    }
+}
+
+impl Display for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut printer = Printer::default();
+        for (index, declaration) in self.declarations.iter().enumerate() {
+            if index > 0 && matches!(declaration, Declaration::Node(_)) {
+                printer.out.newline();
+            }
+            printer.declaration(declaration);
+        }
+        f.write_str(&printer.out.finish())
+    }
+}
+
+impl Display for Expr {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut printer = Printer::default();
+        printer.expr(self, Level::Open);
+        f.write_str(&printer.out.finish())
+    }
+}
+
+impl Display for Literal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        crate::Value::from(*self).fmt(f)
+    }
+}
+
+impl Display for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (parts, separator) = match self {
+            Self::Wildcard => return f.write_str("_"),
+            Self::Var(name, _) | Self::Constructor(name, None) => return name.fmt(f),
+            Self::Literal(literal) => return literal.fmt(f),
+            Self::Constructor(name, Some(argument)) => {
+                return match **argument {
+                    Self::Tuple(_) | Self::Or(_) => write!(f, "{name}{argument}"),
+                    _ => write!(f, "{name}({argument})"),
+                };
+            }
+            Self::Annotated(inner, ty) => return write!(f, "({inner} : {ty})"),
+            Self::Tuple(parts) => (parts, ", "),
+            Self::Or(parts) => (parts, " | "),
+        };
+        for (index, part) in parts.iter().enumerate() {
+            write!(f, "{}{part}", if index == 0 { "(" } else { separator })?;
+        }
+        f.write_str(")")
+    }
+}

@@ -1,0 +1,154 @@
+//! Reads types, constants, functions, nodes and the declarations of variables.
+
+use super::Parser;
+use super::token::{EQUALS, Token};
+use crate::ast::*;
+use crate::cursor::Parsed;
+use crate::{BinaryOp, Diagnostic, ErrorKind, NameSet, Type};
+
+impl Parser<'_> {
+    pub(super) fn program(&mut self) -> Parsed<Program> {
+        let mut declarations = Vec::new();
+        loop {
+            match self.tokens.peek() {
+                Token::Eof => return Ok(Program { declarations }),
+                Token::Type => declarations.extend(self.type_declaration()?),
+                Token::Let => declarations.push(self.value_declaration()?),
+                Token::Semicolon => _ = self.tokens.advance(),
+                _ => return self.tokens.expected("`let`, `type` or the end of the file"),
+            }
+        }
+    }
+
+    /// An abbreviation is expanded where it is used, and leaves no declaration.
+    fn type_declaration(&mut self) -> Parsed<Option<Declaration>> {
+        self.tokens.advance();
+        let span = self.tokens.span();
+        let name = self.lower("the name of a type")?;
+        if !self.tokens.eat(EQUALS) {
+            return self.tokens.unsupported("abstract types");
+        }
+        if !matches!(self.tokens.peek(), Token::Bar | Token::Upper(_)) {
+            let ty = self.ty()?;
+            ty.check_size(span)?;
+            self.aliases.insert(name, ty);
+            return Ok(None);
+        }
+        self.aliases.remove(&name);
+        let constructors = self.cases(|parser| {
+            let name = parser.upper("a constructor")?;
+            let argument = parser.tokens.eat(Token::Of).then(|| parser.ty()).transpose()?;
+            Ok(ConstructorDecl { name, argument })
+        })?;
+        Ok(Some(Declaration::Type(TypeDecl { name, constructors, span })))
+    }
+
+    fn value_declaration(&mut self) -> Parsed<Declaration> {
+        self.tokens.advance();
+        self.tokens.eat(Token::Const);
+        if self.tokens.peek() == Token::Rec {
+            return self.tokens.unsupported("recursive functions");
+        }
+        self.tokens.eat(Token::Inline);
+        let atomic = self.tokens.eat(Token::Atomic);
+        let stateful = self.tokens.eat(Token::Node);
+        let has_keyword = stateful || atomic | self.tokens.eat(Token::Fun);
+        let span = self.tokens.span();
+        let name = self.lower("the name of a node, function or constant")?;
+        if !has_keyword && matches!(self.tokens.peek(), EQUALS | Token::Colon) {
+            return Ok(Declaration::Constant(Constant { name, value: self.result()?, span }));
+        }
+        let params = self.interface()?;
+        if let Some(param) = params.iter().find(|param| param.default.is_some()) {
+            let message = "an input cannot have a default: it is given at every instant";
+            return Err(Diagnostic::new(ErrorKind::Syntax, param.span, message));
+        }
+        let body = match self.tokens.peek() {
+            Token::Open | Token::Lower(_) => return self.tokens.unsupported("curried functions"),
+            Token::Returns => {
+                self.tokens.advance();
+                Body::Returns(self.returns(&params)?)
+            }
+            _ => Body::Expr(self.result()?),
+        };
+        self.functions.insert(name);
+        Ok(Declaration::Node(Node { name, stateful, atomic, params, body, span }))
+    }
+
+    /// `returns (q) E` is `let rec E in q`, so what `E` defines need not be declared.
+    fn returns(&mut self, params: &[VarDecl]) -> Parsed<Block> {
+        let variables = self.interface()?;
+        let equation = self.equations()?;
+        let declared: NameSet = params.iter().chain(&variables).map(|v| v.name).collect();
+        let implicit = equation.defined_at().into_iter().filter(|(x, _)| !declared.contains(x));
+        let locals = implicit.map(|(name, span)| VarDecl { span, ..VarDecl::new(name) }).collect();
+        Ok(Block { variables, equation: Equation::local(locals, equation) })
+    }
+
+    /// `[: type] = e [where [rec] E]`
+    fn result(&mut self) -> Parsed<Expr> {
+        let ty = self.annotation()?;
+        self.tokens.expect(EQUALS, "=")?;
+        let value = self.expr_where()?;
+        let span = value.span;
+        Ok(match ty {
+            Some(ty) => Expr { kind: ExprKind::Annotated(Box::new(value), ty), span },
+            None => value,
+        })
+    }
+
+    fn interface(&mut self) -> Parsed<Vec<VarDecl>> {
+        let span = self.tokens.span();
+        match self.tokens.peek() {
+            Token::Lower(_) => Ok(vec![VarDecl { span, ..VarDecl::new(self.lower("a name")?) }]),
+            _ => self.parenthesised(Self::variable),
+        }
+    }
+
+    /// `[last] x [: type] [init e] [default e]`. Every variable has a last value, marked or not.
+    pub(super) fn variable(&mut self) -> Parsed<VarDecl> {
+        if self.tokens.peek() == Token::Const {
+            return self.tokens.unsupported("static parameters");
+        }
+        self.tokens.eat(Token::Last);
+        let span = self.tokens.span();
+        let name = self.lower("the name of a variable")?;
+        let ty = self.annotation()?;
+        let init = self.tokens.eat(Token::Init).then(|| self.operand()).transpose()?;
+        let default = self.tokens.eat(Token::Default).then(|| self.operand()).transpose()?;
+        Ok(VarDecl { name, ty, init, default, span })
+    }
+
+    pub(super) fn annotation(&mut self) -> Parsed<Option<Type>> {
+        let span = self.tokens.span();
+        let ty = self.tokens.eat(Token::Colon).then(|| self.ty()).transpose()?;
+        ty.iter().try_for_each(|ty| ty.check_size(span))?;
+        Ok(ty)
+    }
+
+    fn ty(&mut self) -> Parsed<Type> {
+        self.tokens.descend_value()?;
+        let components = self.separated(Token::Op(BinaryOp::Mul), Self::simple_type)?;
+        self.tokens.ascend_value();
+        Ok(Type::product(components))
+    }
+
+    fn simple_type(&mut self) -> Parsed<Type> {
+        if self.tokens.eat(Token::Open) {
+            let ty = self.ty()?;
+            self.tokens.expect(Token::Close, ")")?;
+            return Ok(ty);
+        }
+        let name = self.lower("a type")?;
+        if matches!(self.tokens.peek(), Token::Lower(next) if next.as_str() == "signal") {
+            return self.tokens.unsupported("signals");
+        }
+        Ok(match name.as_str() {
+            "unit" => Type::Unit,
+            "bool" => Type::Bool,
+            "int" => Type::Int,
+            "float" => Type::Float,
+            _ => self.aliases.get(&name).cloned().unwrap_or(Type::Named(name)),
+        })
+    }
+}

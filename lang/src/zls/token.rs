@@ -1,0 +1,143 @@
+//! The tokens of `.zls`.
+
+use logos::{FilterResult, Logos};
+
+use crate::ast::Span;
+use crate::{BinaryOp, Diagnostic, ErrorKind, Name};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum LexError {
+    #[default]
+    UnknownCharacter,
+    OpenComment,
+    OutOfRange,
+}
+
+/// An alias, since the derive would tie a written lifetime to the source.
+type Construct = &'static str;
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq)]
+#[logos(error = LexError)]
+#[logos(skip r"[ \t\r\n\f\u{a0}]+")]
+#[rustfmt::skip]
+pub(super) enum Token {
+    #[regex(r"[a-z][A-Za-z0-9_']*|_[A-Za-z0-9_']+", |lexer| Name::new(lexer.slice()))]
+    Lower(Name),
+    #[regex(r"[A-Z][A-Za-z0-9_']*", |lexer| Name::new(lexer.slice()))]
+    Upper(Name),
+    /// The magnitude: only the parser knows whether a minus sign belongs to it.
+    #[regex(r"[0-9]+|0[xX][0-9a-fA-F]+|0[oO][0-7]+|0[bB][01]+", |lexer| integer(lexer.slice()))]
+    Int(u64),
+    #[regex(r"[0-9]+(\.[0-9]*([eE][+-]?[0-9]+)?|[eE][+-]?[0-9]+)", |lexer| float(lexer.slice()))]
+    Float(f64),
+    #[token("true", |_| true)] #[token("false", |_| false)]
+    Bool(bool),
+
+    #[token("+", |_| BinaryOp::Add)] #[token("-", |_| BinaryOp::Sub)]
+    #[token("*", |_| BinaryOp::Mul)] #[token("/", |_| BinaryOp::Div)]
+    #[token("mod", |_| BinaryOp::Mod)]
+    #[token("+.", |_| BinaryOp::FloatAdd)] #[token("-.", |_| BinaryOp::FloatSub)]
+    #[token("*.", |_| BinaryOp::FloatMul)] #[token("/.", |_| BinaryOp::FloatDiv)]
+    #[token("&&", |_| BinaryOp::And)] #[token("&", |_| BinaryOp::And)]
+    #[token("||", |_| BinaryOp::Or)] #[token("or", |_| BinaryOp::Or)]
+    #[token("=", |_| BinaryOp::Eq)] #[token("<>", |_| BinaryOp::Ne)]
+    #[token("<", |_| BinaryOp::Lt)] #[token("<=", |_| BinaryOp::Le)]
+    #[token(">", |_| BinaryOp::Gt)] #[token(">=", |_| BinaryOp::Ge)]
+    Op(BinaryOp),
+
+    #[token("and")] And, #[token("assert")] Assert, #[token("atomic")] Atomic,
+    #[token("automaton")] Automaton, #[token("const")] #[token("static")] Const,
+    #[token("continue")] Continue, #[token("default")] Default, #[token("do")] Do,
+    #[token("done")] Done, #[token("else")] Else, #[token("end")] End, #[token("every")] Every,
+    #[token("fby")] Fby, #[token("fun")] Fun, #[token("if")] If, #[token("in")] In,
+    #[token("init")] Init, #[token("inline")] Inline, #[token("last")] Last, #[token("let")] Let,
+    #[token("local")] Local, #[token("match")] Match, #[token("node")] Node, #[token("of")] Of,
+    #[token("pre")] Pre, #[token("present")] Present, #[token("rec")] Rec,
+    #[token("reset")] Reset, #[token("returns")] Returns, #[token("run")] Run,
+    #[token("then")] Then, #[token("type")] Type, #[token("unless")] Unless,
+    #[token("until")] Until, #[token("when")] When, #[token("where")] Where, #[token("with")] With,
+
+    #[token("(")] Open, #[token(")")] Close, #[token(",")] Comma, #[token(":")] Colon,
+    #[token(";")] Semicolon, #[token("|")] Bar, #[token("->")] Arrow, #[token("_")] Underscore,
+
+    /// Part of ZRun's language that is not part of ours, with the construct's name.
+    #[token("[", |_| "arrays")] #[token("[|", |_| "arrays")] #[token(".(", |_| "arrays")]
+    #[token("++", |_| "arrays")] #[regex(r"\.[TRF]", |_| "arrays")]
+    #[token("<<", |_| "size parameters")] #[token("size", |_| "size parameters")]
+    #[token("forward", |_| "loops")] #[token("foreach", |_| "loops")]
+    #[token("emit", |_| "signals")] #[token("?", |_| "signals")] #[token("on", |_| "signals")]
+    #[token("hybrid", |_| "hybrid nodes")] #[token("der", |_| "hybrid nodes")]
+    #[token("up", |_| "hybrid nodes")] #[token("period", |_| "hybrid nodes")]
+    #[token("disc", |_| "hybrid nodes")] #[token("horizon", |_| "hybrid nodes")]
+    #[token("{", |_| "records")] #[token(".", |_| "records and modules")]
+    #[token("open", |_| "modules")] #[token("external", |_| "external values")]
+    #[token("::", |_| "lists")] #[token("\"", |_| "strings")] #[token("[@", |_| "attributes")]
+    #[token("'", |_| "characters and type variables")] #[token("as", |_| "alias patterns")]
+    #[regex("land|lor|lxor|lsl|lsr|asr", |_| "bitwise operators")] #[token("**", |_| "powers")]
+    Foreign(Construct),
+
+    #[token("(*", comment)]
+    Eof,
+}
+
+pub(super) const EQUALS: Token = Token::Op(BinaryOp::Eq);
+pub(super) const MINUS: Token = Token::Op(BinaryOp::Sub);
+
+fn integer(text: &str) -> Result<u64, LexError> {
+    let (digits, radix) = match text.as_bytes().get(1).map(u8::to_ascii_lowercase) {
+        Some(b'x') => (&text[2..], 16),
+        Some(b'o') => (&text[2..], 8),
+        Some(b'b') => (&text[2..], 2),
+        _ => (text, 10),
+    };
+    u64::from_str_radix(digits, radix).map_err(|_| LexError::OutOfRange)
+}
+
+fn float(text: &str) -> Result<f64, LexError> {
+    text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or(LexError::OutOfRange)
+}
+
+/// Skips a comment. Comments nest.
+fn comment(lexer: &mut logos::Lexer<'_, Token>) -> FilterResult<(), LexError> {
+    let rest = lexer.remainder().as_bytes();
+    let (mut depth, mut index) = (1_usize, 0);
+    while depth > 0 {
+        match rest.get(index..index + 2) {
+            Some(b"(*") => (depth, index) = (depth + 1, index + 2),
+            Some(b"*)") => (depth, index) = (depth - 1, index + 2),
+            Some(_) => index += 1,
+            None => return FilterResult::Error(LexError::OpenComment),
+        }
+    }
+    lexer.bump(index);
+    FilterResult::Skip
+}
+
+/// All the tokens and a final [`Token::Eof`].
+pub(super) fn tokenize(source: &str) -> Result<Vec<(Token, Span)>, Diagnostic> {
+    let mut tokens = Vec::new();
+    for (token, range) in Token::lexer(source).spanned() {
+        let span = Span { start: range.start as u32, end: range.end as u32 };
+        let message = match token {
+            // Refused here, so that the construct is named before any syntax error that it causes.
+            Ok(Token::Foreign(construct)) => {
+                let message = format!("{construct} are not supported (`{}`)", &source[range]);
+                return Err(Diagnostic::new(ErrorKind::Unsupported, span, message));
+            }
+            Ok(token) => {
+                tokens.push((token, span));
+                continue;
+            }
+            Err(LexError::OpenComment) => "this comment is never closed".to_owned(),
+            Err(LexError::OutOfRange) => "this number does not fit in 64 bits".to_owned(),
+            Err(LexError::UnknownCharacter) => {
+                let character = source[range.start..].chars().next().unwrap_or_default();
+                format!("unexpected character {character:?} (U+{:04X})", u32::from(character))
+            }
+        };
+        return Err(Diagnostic::new(ErrorKind::Syntax, span, message));
+    }
+    let end = source.trim_end().len() as u32;
+    tokens.push((Token::Eof, Span { start: end, end }));
+    Ok(tokens)
+}
