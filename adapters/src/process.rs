@@ -1,0 +1,269 @@
+//! Child processes: no shell, a private folder, and limits on time, memory and output.
+//!
+//! A child leads its own process group, and the whole group ends with it.
+
+use std::fs::File;
+use std::io::{Read, Seek, Write};
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::Path;
+use std::process::{Child, Command, ExitStatus};
+use std::time::{Duration, Instant};
+
+use rustix::process::{Pid, Resource, Rlimit, Signal, WaitId, WaitIdOptions};
+use tempfile::TempDir;
+
+use crate::{CommandLine, Job, Outcome, Unavailable, interrupt};
+
+/// The most that is read of each output stream. A child that prints more is ended.
+const MAX_OUTPUT: u64 = 16 << 20;
+/// The largest file that a child may write.
+const MAX_FILE: u64 = 256 << 20;
+/// A time-out is confirmed by a run with this many times as long.
+const PATIENCE: u32 = 3;
+/// While shrinking, the time-out is this many times shorter.
+const HURRY: u32 = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Limits {
+    pub time: Duration,
+    /// Bytes of writable memory. Sanitizers reserve terabytes, and need None.
+    pub memory: Option<u64>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { time: Duration::from_secs(10), memory: Some(4 << 30) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Exited(i32),
+    Signalled(i32),
+    TimedOut,
+    Flooded,
+}
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Finished {
+    pub status: Status,
+    pub stdout: Vec<u8>,
+    pub stderr: Vec<u8>,
+}
+
+/// Signs that an error exit is the tool's own failure, and no verdict on the program.
+const CRASH_MARKS: [&str; 9] = [
+    "panicked at",
+    "fatal error",
+    "traceback (most recent",
+    "exception",
+    "internal error",
+    "internal compiler error",
+    "assert_failure",
+    "segmentation fault",
+    "stack overflow",
+];
+
+impl Finished {
+    pub fn is_success(&self) -> bool {
+        self.status == Status::Exited(0)
+    }
+
+    pub fn stdout_text(&self) -> String {
+        String::from_utf8_lossy(&self.stdout).into_owned()
+    }
+
+    /// What the child said, and how it ended if that was not by itself.
+    pub fn messages(&self) -> String {
+        const KEPT: usize = 8 << 10;
+        let said = if self.stderr.trim_ascii().is_empty() && !self.is_success() {
+            &self.stdout
+        } else {
+            &self.stderr
+        };
+        let said = String::from_utf8_lossy(&said[..said.len().min(KEPT)]);
+        match self.status {
+            Status::Exited(code) if code != 0 && said.trim().is_empty() => {
+                format!("exit status {code}\n")
+            }
+            Status::Exited(_) => said.into_owned(),
+            Status::Signalled(signal) => format!("killed by signal {signal}\n{said}"),
+            Status::TimedOut => format!("no answer in time\n{said}"),
+            Status::Flooded => format!("printed more than {} MiB\n", MAX_OUTPUT >> 20),
+        }
+    }
+
+    /// How a compiler failed, if it did.
+    pub fn failure(&self) -> Option<Outcome> {
+        match self.status {
+            Status::Exited(0) => None,
+            Status::TimedOut | Status::Flooded => Some(Outcome::Hung),
+            // A shell or a wrapper reports a signal as 128 and its number.
+            Status::Signalled(_) | Status::Exited(129..=159) => Some(Outcome::Crashed),
+            Status::Exited(_) => {
+                let said = self.messages().to_lowercase();
+                Some(if CRASH_MARKS.iter().any(|mark| said.contains(mark)) {
+                    Outcome::Crashed
+                } else {
+                    Outcome::Rejected
+                })
+            }
+        }
+    }
+}
+
+/// A private folder in which to run commands. It goes when this does.
+pub struct Sandbox {
+    folder: TempDir,
+    limits: Limits,
+    confirms_timeouts: bool,
+    /// Every command run so far, as a shell would read it.
+    pub commands: Vec<String>,
+}
+
+impl Sandbox {
+    pub fn new(limits: Limits) -> Result<Self, Unavailable> {
+        let folder = tempfile::Builder::new().prefix("syncsmith-").tempdir()?;
+        Ok(Self { folder, limits, confirms_timeouts: true, commands: Vec::new() })
+    }
+
+    pub fn for_job(mut limits: Limits, job: &Job<'_>) -> Result<Self, Unavailable> {
+        limits.time /= if job.is_hurried { HURRY } else { 1 };
+        Ok(Self { confirms_timeouts: !job.is_hurried, ..Self::new(limits)? })
+    }
+
+    pub fn path(&self) -> &Path {
+        self.folder.path()
+    }
+
+    pub fn write(&self, name: &str, text: &str) -> Result<(), Unavailable> {
+        Ok(std::fs::write(self.path().join(name), text)?)
+    }
+
+    /// Runs a command to its end. It times out only if a second, longer run does too.
+    pub fn run(&mut self, command: &CommandLine, input: &str) -> Result<Finished, Unavailable> {
+        self.commands.push(command.to_string());
+        let finished = self.run_once(command, input, self.limits.time)?;
+        match finished.status {
+            Status::TimedOut if self.confirms_timeouts => {
+                self.run_once(command, input, self.limits.time * PATIENCE)
+            }
+            _ => Ok(finished),
+        }
+    }
+
+    fn run_once(
+        &self,
+        line: &CommandLine,
+        input: &str,
+        time: Duration,
+    ) -> Result<Finished, Unavailable> {
+        // Files and not pipes: nothing blocks, whoever holds them open.
+        let file = || tempfile::tempfile_in(self.path());
+        let (mut stdin, stdout, stderr) = (file()?, file()?, file()?);
+        stdin.write_all(input.as_bytes())?;
+        stdin.rewind()?;
+        let program = &line.words()[0];
+        let mut command = Command::new(if program.starts_with("./") {
+            self.path().join(program)
+        } else {
+            program.into()
+        });
+        command
+            .args(&line.words()[1..])
+            .current_dir(self.path())
+            .env("TMPDIR", self.path())
+            .process_group(0);
+        command.stdin(stdin).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
+        restrict(&mut command, self.limits.memory, time);
+        let child = command
+            .spawn()
+            .map_err(|error| Unavailable::Broken(format!("cannot run `{program}`: {error}")))?;
+        let status = Group { leader: child, status: None }.wait(time, [&stdout, &stderr])?;
+        Ok(Finished { status, stdout: contents(stdout)?, stderr: contents(stderr)? })
+    }
+}
+
+fn contents(mut file: File) -> std::io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    file.rewind()?;
+    file.take(MAX_OUTPUT).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+#[allow(unsafe_code, reason = "limits can be set only between fork and exec")]
+fn restrict(command: &mut Command, memory: Option<u64>, time: Duration) {
+    // Ends a spinning orphan even if we are killed outright. Generous, since threads add up.
+    let processor_seconds = 60 + 64 * time.as_secs();
+    let limits = [
+        (Resource::Core, Some(0)),
+        (Resource::Fsize, Some(MAX_FILE)),
+        (Resource::Cpu, Some(processor_seconds)),
+        (Resource::Data, memory),
+    ];
+    let apply = move || {
+        for (resource, limit) in limits.into_iter().filter(|(_, limit)| limit.is_some()) {
+            // This fails only where a tighter limit is already in force.
+            _ = rustix::process::setrlimit(resource, Rlimit { current: limit, maximum: limit });
+        }
+        #[cfg(target_os = "linux")]
+        rustix::process::set_parent_process_death_signal(Some(Signal::KILL))?;
+        Ok(())
+    };
+    // SAFETY: the closure makes bare system calls, and neither allocates nor takes a lock.
+    unsafe { command.pre_exec(apply) };
+}
+
+/// A child and all that it starts. Dropping this ends them.
+struct Group {
+    leader: Child,
+    status: Option<ExitStatus>,
+}
+
+impl Group {
+    /// Does not reap the leader, so its number cannot go to another group before we end ours.
+    fn has_exited(&self) -> std::io::Result<bool> {
+        let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+        Ok(rustix::process::waitid(WaitId::Pid(Pid::from_child(&self.leader)), options)?.is_some())
+    }
+
+    fn end(&mut self) -> std::io::Result<ExitStatus> {
+        if let Some(status) = self.status {
+            return Ok(status);
+        }
+        _ = rustix::process::kill_process_group(Pid::from_child(&self.leader), Signal::KILL);
+        // The leader may have left its group.
+        _ = self.leader.kill();
+        Ok(*self.status.insert(self.leader.wait()?))
+    }
+
+    fn wait(mut self, time: Duration, outputs: [&File; 2]) -> Result<Status, Unavailable> {
+        let start = Instant::now();
+        let is_flooded =
+            || outputs.iter().any(|file| file.metadata().is_ok_and(|data| data.len() > MAX_OUTPUT));
+        while !self.has_exited()? {
+            match start.elapsed() {
+                _ if interrupt::requested() => return Err(Unavailable::Interrupted),
+                _ if is_flooded() => return Ok(Status::Flooded),
+                elapsed if elapsed > time => return Ok(Status::TimedOut),
+                elapsed => std::thread::sleep(
+                    (elapsed / 16).clamp(Duration::from_micros(100), Duration::from_millis(10)),
+                ),
+            }
+        }
+        let status = self.end()?;
+        Ok(match status.code() {
+            _ if is_flooded() => Status::Flooded,
+            Some(code) => Status::Exited(code),
+            None => Status::Signalled(status.signal().unwrap_or(0)),
+        })
+    }
+}
+
+impl Drop for Group {
+    fn drop(&mut self) {
+        _ = self.end();
+    }
+}

@@ -1,0 +1,146 @@
+//! The interface between a campaign and what it tests.
+
+use syncsmith_gen::Config;
+use syncsmith_lang::ast::Program;
+use syncsmith_lang::{Case, ErrorKind, Trace, Value};
+use syncsmith_oracle::{Machine, Settings};
+
+/// A compiler, an interpreter or a source-to-source pass.
+pub trait Target: Sync {
+    fn describe(&self) -> Description;
+
+    /// Narrows the generator to what the target accepts, and the oracle to what it defines.
+    fn narrow(&self, _generator: &mut Config, _oracle: &mut Settings) {}
+
+    /// Runs the case through one stage. The inputs never lead to undefined behaviour.
+    fn run(&self, job: &Job<'_>) -> Result<Execution, Unavailable>;
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Description {
+    pub name: String,
+    pub version: String,
+    /// What can be run and blamed apart, in order. A failure goes to the first that shows it.
+    pub stages: Vec<String>,
+}
+
+impl Description {
+    /// A target of one stage.
+    pub fn new(name: &str, version: &str) -> Self {
+        Self { name: name.to_owned(), version: version.to_owned(), stages: vec![name.to_owned()] }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Job<'a> {
+    pub case: &'a Case,
+    /// An index into [`Description::stages`].
+    pub stage: usize,
+    /// How the oracle ran the case.
+    pub settings: Settings,
+    /// The result may be reported, so [`Execution::files`] is wanted.
+    pub is_recorded: bool,
+    /// One of many tries while shrinking, so a short time-out will do.
+    pub is_hurried: bool,
+}
+
+impl<'a> Job<'a> {
+    pub fn new(case: &'a Case, stage: usize) -> Self {
+        Self { case, stage, settings: Settings::default(), is_recorded: false, is_hurried: false }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// One trace for each of the inputs. A run that failed half-way has a short one.
+    Outputs(Vec<Trace>),
+    /// A pass left the program as it was, so there is nothing to compare.
+    Unchanged,
+    /// The target cannot be asked about this program, for the reason given.
+    Skipped(String),
+    /// Refused with an ordinary error message.
+    Rejected,
+    Crashed,
+    Hung,
+    /// What the target made cannot be read, compiled or run.
+    InvalidCode,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Execution {
+    pub outcome: Outcome,
+    /// What the target said.
+    pub messages: String,
+    /// The command lines that were run.
+    pub commands: Vec<String>,
+    /// Names and texts of files for a bug report.
+    pub files: Vec<(String, String)>,
+}
+
+impl Execution {
+    pub fn new(outcome: Outcome) -> Self {
+        Self::saying(outcome, String::new())
+    }
+
+    pub fn saying(outcome: Outcome, messages: impl Into<String>) -> Self {
+        Self { outcome, messages: messages.into(), commands: Vec::new(), files: Vec::new() }
+    }
+
+    /// Runs the result of a source-to-source pass on the oracle.
+    pub fn of_transformed(program: &Program, job: &Job<'_>) -> Self {
+        if *program == job.case.program {
+            return Self::new(Outcome::Unchanged);
+        }
+        let mut execution = match Machine::new(program, job.case.node, job.settings) {
+            Ok(machine) => Self::of_machine(machine, &job.case.inputs),
+            Err(error) => Self::saying(Outcome::InvalidCode, error.to_string()),
+        };
+        if job.is_recorded {
+            execution.files.push(("transformed.zls".to_owned(), program.to_string()));
+        }
+        execution
+    }
+
+    fn of_machine(mut machine: Machine, inputs: &[Trace]) -> Self {
+        let (mut traces, mut messages) = (Vec::new(), String::new());
+        for run in inputs.iter().map(|trace| machine.run(trace)) {
+            match run.error {
+                Some(error) if error.diagnostic.kind == ErrorKind::Type => {
+                    return Self::saying(Outcome::InvalidCode, error.diagnostic.to_string());
+                }
+                Some(error) => {
+                    // The outputs of that instant may be right, but the program still fails in it.
+                    let mut outputs = run.outputs;
+                    let is_hidden = |row: &Vec<_>| !row.iter().any(Value::has_bottom);
+                    if outputs.rows.get(error.instant).is_some_and(is_hidden) {
+                        outputs.rows.truncate(error.instant);
+                    }
+                    messages += &format!("{error}\n");
+                    traces.push(outputs);
+                }
+                None => traces.push(run.outputs),
+            }
+        }
+        Self::saying(Outcome::Outputs(traces), messages)
+    }
+}
+
+/// The target could not be run at all, so the campaign cannot go on.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Unavailable {
+    #[error("{0}")]
+    Broken(String),
+    #[error("interrupted")]
+    Interrupted,
+}
+
+impl From<std::io::Error> for Unavailable {
+    fn from(error: std::io::Error) -> Self {
+        Self::Broken(format!("cannot use a temporary folder: {error}"))
+    }
+}

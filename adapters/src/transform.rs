@@ -1,0 +1,53 @@
+//! A command that reads a `.zls` program on standard input and writes one on standard output.
+
+use syncsmith_lang::{text, zls};
+
+use crate::process::{Finished, Limits, Sandbox};
+use crate::{CommandLine, Description, Execution, Job, Outcome, Target, Unavailable};
+
+pub struct Transform {
+    command: CommandLine,
+    limits: Limits,
+}
+
+impl Transform {
+    pub fn new(command: CommandLine, limits: Limits) -> Self {
+        Self { command, limits }
+    }
+}
+
+fn interpret(finished: &Finished, job: &Job<'_>) -> Execution {
+    if let Some(outcome) = finished.failure() {
+        return Execution::saying(outcome, finished.messages());
+    }
+    let source = match text::decode(&finished.stdout) {
+        Ok(source) if source.trim().is_empty() => {
+            return Execution::saying(Outcome::InvalidCode, "the output is empty");
+        }
+        Ok(source) => source,
+        Err(error) => return Execution::saying(Outcome::InvalidCode, error.to_string()),
+    };
+    let mut execution = match zls::parse(&source) {
+        Ok(program) => Execution::of_transformed(&program, job),
+        Err(error) => {
+            Execution::saying(Outcome::InvalidCode, error.render("transformed.zls", &source))
+        }
+    };
+    // The command's own text is better evidence than ours for the same tree.
+    execution.files = vec![("transformed.zls".to_owned(), source)];
+    execution.messages += &finished.messages();
+    execution
+}
+
+impl Target for Transform {
+    fn describe(&self) -> Description {
+        Description::new("transform", "unknown")
+    }
+
+    fn run(&self, job: &Job<'_>) -> Result<Execution, Unavailable> {
+        let mut sandbox = Sandbox::for_job(self.limits, job)?;
+        let finished = sandbox.run(&self.command, &job.case.program.to_string())?;
+        let commands = vec![format!("{} < shrunk.zls > transformed.zls", self.command)];
+        Ok(Execution { commands, ..interpret(&finished, job) })
+    }
+}

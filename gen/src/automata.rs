@@ -1,0 +1,162 @@
+//! Automata. A ring of transitions makes every state reachable, again and again.
+
+use syncsmith_lang::ast::{
+    Automaton, Equation, EquationKind, InitialState, Span, State, StateRef, Transition,
+};
+use syncsmith_lang::{Name, Type};
+
+use crate::Feature;
+use crate::context::{GIVEN, Generator, Place, VarId};
+use crate::control::Branch;
+use crate::equations::Group;
+
+const STATE_NAMES: [&str; 4] = ["A", "B", "C", "D"];
+
+/// What the states must know of each other before any is built.
+struct Plan {
+    names: Vec<Name>,
+    params: Vec<Vec<Type>>,
+    /// For each state, the targets of its strong and of its weak transitions.
+    strong: Vec<Vec<usize>>,
+    weak: Vec<Vec<usize>>,
+    bodies: Vec<Branch>,
+    /// Actions go on one kind of transition, so that two never define a variable in one instant.
+    strong_actions: bool,
+    weak_actions: bool,
+}
+
+impl Generator<'_, '_> {
+    pub fn automaton(&mut self, group: &Group, is_strong: bool, is_weak: bool) -> Equation {
+        let count = self.choices.pick(&[2, 2, 3, 2, 3, 1, 4, 2]);
+        let mut initial = vec![0];
+        let has_initial = self.uses(Feature::InitialState, 35);
+        if has_initial {
+            initial = (0..self.choices.between(1, 2)).map(|_| self.choices.below(count)).collect();
+        }
+        let mut params = vec![Vec::new(); count];
+        for types in &mut params[usize::from(!has_initial)..] {
+            if self.uses(Feature::StateParameters, 35) {
+                *types = (0..self.choices.pick(&[1, 1, 2])).map(|_| self.any_type()).collect();
+            }
+        }
+        let (mut strong, mut weak) = (vec![Vec::new(); count], vec![Vec::new(); count]);
+        for source in 0..count {
+            let mut targets: Vec<_> = (0..self.choices.pick(&[0, 0, 1, 1, 2]))
+                .map(|_| self.choices.below(count))
+                .collect();
+            if source + 1 < count || !self.choices.percent(8) {
+                targets.insert(self.choices.between(0, targets.len()), (source + 1) % count);
+            }
+            for target in targets {
+                let goes_strong = is_strong && !(is_weak && self.choices.percent(50));
+                (if goes_strong { &mut strong } else { &mut weak })[source].push(target);
+            }
+        }
+        let place_of = |state: usize| {
+            let may_be_first =
+                initial.iter().any(|&first| first == state || strong[first].contains(&state));
+            Place {
+                later_states: group.place.later_states + usize::from(!may_be_first),
+                ..group.place.branch()
+            }
+        };
+        let bodies = self.branches(group, &(0..count).map(place_of).collect::<Vec<_>>());
+        let has_actions = self.uses(Feature::Actions, 50);
+        let strong_actions = has_actions && is_strong && !(is_weak && self.choices.percent(50));
+        let suffix =
+            if group.place.depth == 0 { String::new() } else { group.place.depth.to_string() };
+        let names =
+            STATE_NAMES[..count].iter().map(|name| Name::new(&format!("{name}{suffix}"))).collect();
+        let plan = Plan {
+            names,
+            params,
+            strong,
+            weak,
+            bodies,
+            strong_actions,
+            weak_actions: has_actions && !strong_actions,
+        };
+        let initial = has_initial.then(|| self.initial_state(&plan, &initial, group.place));
+        let states =
+            (0..count).map(|index| self.scoped(|g| g.state(&plan, index, group))).collect();
+        EquationKind::Automaton(Box::new(Automaton { states, initial })).into()
+    }
+
+    fn state_ref(&mut self, plan: &Plan, target: usize, place: Place) -> StateRef {
+        let argument = |ty: &Type| {
+            let size = self.choices.between(1, 4);
+            self.stored(ty, place, size).expr
+        };
+        StateRef::new(plan.names[target], plan.params[target].iter().map(argument).collect())
+    }
+
+    fn initial_state(&mut self, plan: &Plan, states: &[usize], place: Place) -> InitialState {
+        let first = InitialState::State(self.state_ref(plan, states[0], place));
+        if states.len() == 1 {
+            return first;
+        }
+        InitialState::If(
+            self.condition(place),
+            Box::new(first),
+            Box::new(self.initial_state(plan, &states[1..], place)),
+        )
+    }
+
+    /// An action may define what the body that runs in the same instant omits.
+    fn transition(
+        &mut self,
+        plan: &Plan,
+        target: usize,
+        place: Place,
+        free: &[VarId],
+    ) -> Transition {
+        let guard = self.condition(place);
+        let defined: Vec<_> = free.iter().copied().filter(|_| self.choices.percent(75)).collect();
+        let lines = defined.len() + self.choices.pick(&[0, 0, 0, 2]);
+        let action = if defined.is_empty() {
+            Equation::default()
+        } else {
+            self.equations(&defined, place.branch(), lines)
+        };
+        Transition {
+            guard,
+            resets: !self.uses(Feature::History, 45),
+            action,
+            target: self.state_ref(plan, target, place),
+        }
+    }
+
+    fn state(&mut self, plan: &Plan, index: usize, group: &Group) -> State {
+        let branch = &plan.bodies[index];
+        let params: Vec<_> = plan.params[index]
+            .iter()
+            .map(|ty| self.declare("p", ty.clone(), GIVEN, branch.place))
+            .collect();
+        let free_in = |state: usize, has_actions: bool| -> Vec<VarId> {
+            group
+                .targets
+                .iter()
+                .copied()
+                .filter(|id| has_actions && !plan.bodies[state].targets.contains(id))
+                .collect()
+        };
+        let strong = |&target: &usize| {
+            self.transition(plan, target, branch.place, &free_in(target, plan.strong_actions))
+        };
+        let unless = plan.strong[index].iter().map(strong).collect();
+        // The state's variables would capture its strong guards in other dialects, so none shadows.
+        let body = match plan.strong_actions || plan.weak_actions {
+            true => self.branch_block(branch, &params, false),
+            false => self.reordered(group, |g| g.branch_block(branch, &params, false)),
+        };
+        // A weak guard can read the whole body, unless an action's result hangs on it.
+        let free = free_in(index, plan.weak_actions);
+        let place = branch.place.below(self.lowest_rank(&free));
+        let until = plan.weak[index]
+            .iter()
+            .map(|&target| self.transition(plan, target, place, &free))
+            .collect();
+        let params = params.iter().map(|&id| self.variables[id].name).collect();
+        State { name: plan.names[index], params, body, unless, until, span: Span::default() }
+    }
+}

@@ -1,0 +1,108 @@
+//! What the generator may use, and how much it makes.
+
+use strum::{Display, EnumCount, EnumString, IntoStaticStr, VariantArray};
+
+/// A part of the language that a program may or may not use.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumCount, IntoStaticStr, VariantArray,
+)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Feature {
+    Floats,
+    /// `sqrt`, `sin` and `cos`.
+    FloatFunctions,
+    /// `float_of_int` and `int_of_float`.
+    Casts,
+    Division,
+    Abs,
+    /// Variables and expressions of tuple types.
+    Tuples,
+    /// `fst` and `snd`.
+    Projections,
+    /// `(x, y) = e`
+    TupleEquations,
+    Enums,
+    /// Constructors with arguments.
+    Variants,
+    Constants,
+    Functions,
+    Nodes,
+    /// Feedback through a call whose output does not need that input at once.
+    CallFeedback,
+    /// Bodies written `= e where rec E`.
+    WhereRec,
+    Annotations,
+    Pre,
+    Arrow,
+    Fby,
+    /// Variables that are nil at their first instant.
+    NilVariables,
+    IfExpr,
+    PresentExpr,
+    MatchExpr,
+    ResetExpr,
+    LetExpr,
+    LocalExpr,
+    IfEquation,
+    PresentEquation,
+    MatchEquation,
+    ResetEquation,
+    LetEquation,
+    /// `local` inside equations and states.
+    Local,
+    /// Wildcards, alternatives, integers and tuples in patterns.
+    RichPatterns,
+    Init,
+    Default,
+    Last,
+    /// Branches that leave a variable to its default or last value.
+    Omission,
+    /// Branches that order their variables differently.
+    BranchOrder,
+    Shadowing,
+    Atomic,
+    Assert,
+    WeakAutomata,
+    StrongAutomata,
+    /// `unless` and `until` in one automaton.
+    MixedAutomata,
+    /// `continue`
+    History,
+    StateParameters,
+    InitialState,
+    Actions,
+}
+
+impl Feature {
+    pub fn all() -> &'static [Self] {
+        Self::VARIANTS
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Config {
+    /// About how many lines a program has, on average.
+    pub size: usize,
+    pub instants: usize,
+    /// Input traces for each program.
+    pub traces: usize,
+    /// Add cycles that are causal only constructively, which the static check rejects.
+    pub constructive: bool,
+    /// Each program draws its own subset of the features that are not listed here.
+    pub without: Vec<Feature>,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self { size: 40, instants: 20, traces: 3, constructive: false, without: Vec::new() }
+    }
+}
+
+impl Config {
+    /// More bytes than a program of this size is likely to use.
+    pub(crate) fn bytes(&self) -> usize {
+        512 + 160 * self.size
+    }
+}

@@ -1,0 +1,266 @@
+//! Expressions of a requested type.
+
+use syncsmith_lang::ast::{Arm, Expr, ExprKind, Guarded};
+use syncsmith_lang::{Type, UnaryOp};
+
+use crate::Feature;
+use crate::context::{Built, Callee, DELAYED, Generator, Place, Production, STORED, Variable};
+
+/// Blocks and control structures nest no deeper.
+pub const MAX_DEPTH: usize = 5;
+
+pub struct Request {
+    pub ty: Type,
+    pub place: Place,
+    /// About how many operators and leaves the operands have together.
+    pub size: usize,
+}
+
+const fn rule(
+    feature: Option<Feature>,
+    weight: usize,
+    applies: fn(&Generator<'_, '_>, &Request) -> bool,
+    build: fn(&mut Generator<'_, '_>, &Request) -> Built,
+) -> Production<Request, Built> {
+    Production { feature, weight, applies, build }
+}
+
+#[rustfmt::skip]
+const EXPRESSIONS: &[Production<Request, Built>] = {
+    use Feature::*;
+    &[
+        rule(None,              1,  |_, _| true,                               |g, r| g.leaf(&r.ty, r.place)),
+        rule(None,              20, |_, _| true,                               |g, r| g.operator(r)),
+        rule(Some(Fby),         7,  |_, r| !r.place.stateless,                 |g, r| g.fby(r)),
+        rule(Some(Arrow),       6,  |_, r| !r.place.stateless,                 |g, r| g.arrow(r)),
+        rule(Some(Pre),         20, |_, r| r.place.nil_allowed,                |g, r| g.pre(r)),
+        rule(Some(IfExpr),      4,  |_, r| r.size > 2,                         |g, r| g.if_expr(r)),
+        rule(Some(PresentExpr), 3,  |_, r| r.size > 2,                         |g, r| g.present_expr(r)),
+        rule(Some(MatchExpr),   2,  |_, r| r.size > 2,                         |g, r| g.match_expr(r)),
+        rule(Some(ResetExpr),   3,  |_, r| r.size > 2 && !r.place.stateless,   |g, r| g.reset_expr(r)),
+        rule(Some(LetExpr),     2,  |_, r| can_nest(r),                        |g, r| g.let_expr(r)),
+        rule(Some(LocalExpr),   1,  |_, r| can_nest(r),                        |g, r| g.local_expr(r)),
+        rule(None,              5,  |g, r| !g.callable(r.place, true).is_empty(), |g, r| g.call_expr(r)),
+        rule(Some(Projections), 1,  |g, r| g.has(Tuples) && r.size > 1,        |g, r| g.projection(r)),
+        rule(Some(Atomic),      1,  |_, r| r.size > 2,                         |g, r| g.atomic_expr(r)),
+        rule(Some(Annotations), 1,  |_, r| r.size > 3,                         |g, r| g.annotated(r)),
+    ]
+};
+
+fn can_nest(request: &Request) -> bool {
+    request.size > 1 + usize::from(request.place.in_expression) && request.place.depth < MAX_DEPTH
+}
+
+impl Variable {
+    pub fn is_readable(&self, place: Place) -> bool {
+        self.hidden == 0 && self.rank < place.bound && (place.nil_allowed || !self.starts_nil)
+    }
+
+    /// Whether its last value is never nil here.
+    pub fn is_initialised(&self, place: Place) -> bool {
+        self.has_last && (self.has_init || place.later_states > self.later_states)
+    }
+
+    fn last_is_readable(&self, place: Place) -> bool {
+        let is_defined = self.is_initialised(place) || (self.has_last && place.nil_allowed);
+        self.hidden == 0 && !place.stateless && self.header_bound <= place.bound && is_defined
+    }
+}
+
+impl Generator<'_, '_> {
+    pub fn expr(&mut self, ty: &Type, place: Place, size: usize) -> Built {
+        match size.checked_sub(1) {
+            None | Some(0) => self.leaf(ty, place),
+            Some(size) => self.produce(EXPRESSIONS, &Request { ty: ty.clone(), place, size }),
+        }
+    }
+
+    /// An expression that is small enough to store.
+    pub fn stored(&mut self, ty: &Type, place: Place, size: usize) -> Built {
+        let built = self.expr(ty, place, size);
+        self.fit(built, ty, STORED)
+    }
+
+    /// A condition that is likely to be true at some instants and false at others.
+    pub fn condition(&mut self, place: Place) -> Expr {
+        let size = self.choices.pick(&[1, 1, 1, 2, 3, 4]);
+        match self.variable(&Type::Bool, place.defined()) {
+            Some(variable) if size == 1 => variable.expr,
+            _ => self.expr(&Type::Bool, place.defined(), size.max(2)).expr,
+        }
+    }
+
+    /// A variable or a last value, by preference a recent one that nothing has read.
+    pub fn variable(&mut self, ty: &Type, place: Place) -> Option<Built> {
+        let count = self.variables.len();
+        let last_weight = self.weight(Feature::Last);
+        let weights = self.variables.iter().enumerate().flat_map(|(id, variable)| {
+            let weight = usize::from(variable.ty == *ty) * (2 + 3 * id / count);
+            let is_feedback = place.bound == DELAYED && variable.has_last;
+            let now = if variable.is_read { 2 + 2 * usize::from(is_feedback) } else { 8 };
+            [
+                now * usize::from(variable.is_readable(place)),
+                last_weight * usize::from(variable.last_is_readable(place)),
+            ]
+            .map(|factor| weight * factor)
+        });
+        let chosen = self.choices.weighted(&weights.collect::<Vec<_>>())?;
+        let variable = &self.variables[chosen / 2];
+        Some(if chosen % 2 == 0 {
+            self.read(chosen / 2)
+        } else {
+            Built::new(Expr::last(variable.name), variable.magnitude)
+        })
+    }
+
+    pub fn leaf(&mut self, ty: &Type, place: Place) -> Built {
+        let literal_percent = if *ty == Type::Bool { 4 } else { 20 };
+        let variable =
+            if self.choices.percent(literal_percent) { None } else { self.variable(ty, place) };
+        variable.unwrap_or_else(|| self.literal(ty))
+    }
+
+    fn sizes<const N: usize>(&mut self, total: usize) -> [usize; N] {
+        let shares = self.choices.split(total, N);
+        std::array::from_fn(|index| shares[index])
+    }
+
+    /// The operand of a delay. It is not made small enough to store here, since every loop through
+    /// it passes a variable, which is.
+    fn delayed(&mut self, request: &Request, size: usize) -> Built {
+        self.expr(&request.ty, request.place.delayed(), size)
+    }
+
+    fn first_value(&mut self, request: &Request) -> Built {
+        let size = self.choices.pick(&[0, 0, 0, 1, 1, request.size / 2]);
+        if size == 0 {
+            self.literal(&request.ty)
+        } else {
+            self.expr(&request.ty, request.place, size)
+        }
+    }
+
+    fn fby(&mut self, request: &Request) -> Built {
+        let (first, next) = (self.first_value(request), self.delayed(request, request.size));
+        Built::new(Expr::fby(first.expr, next.expr), first.magnitude.max(next.magnitude))
+    }
+
+    fn arrow(&mut self, request: &Request) -> Built {
+        let first = self.first_value(request);
+        let later =
+            self.expr(&request.ty, Place { nil_allowed: true, ..request.place }, request.size + 1);
+        Built::new(Expr::arrow(first.expr, later.expr), first.magnitude.max(later.magnitude))
+    }
+
+    fn pre(&mut self, request: &Request) -> Built {
+        self.delayed(request, request.size - 1).map(Expr::pre)
+    }
+
+    fn if_expr(&mut self, request: &Request) -> Built {
+        let [test, a, b] = self.sizes(request.size);
+        let condition = match request.place.nil_allowed {
+            true => self.expr(&Type::Bool, request.place, test).expr,
+            false => self.condition(request.place),
+        };
+        let [a, b] = [a, b].map(|size| self.expr(&request.ty, request.place, size));
+        Built::new(Expr::if_then_else(condition, a.expr, b.expr), a.magnitude.max(b.magnitude))
+    }
+
+    fn present_expr(&mut self, request: &Request) -> Built {
+        let count = self.choices.pick(&[1, 1, 2]);
+        let sizes = self.choices.split(request.size + count, count + 1);
+        let Built { expr: otherwise, mut magnitude } =
+            self.expr(&request.ty, request.place.branch(), sizes[0]);
+        let mut cases = Vec::new();
+        for &size in &sizes[1..] {
+            let body = self.expr(&request.ty, request.place.branch(), size);
+            magnitude = magnitude.max(body.magnitude);
+            cases.push(Guarded { guard: self.condition(request.place), body: body.expr });
+        }
+        Built::new(ExprKind::Present { cases, otherwise: Box::new(otherwise) }.into(), magnitude)
+    }
+
+    fn match_expr(&mut self, request: &Request) -> Built {
+        let (subject, shapes) = self.subject(request.place);
+        let sizes = self.choices.split(request.size + shapes.len(), shapes.len());
+        let place = request.place.branch();
+        let mut magnitude = 0.0_f64;
+        let mut arms = Vec::new();
+        for (shape, size) in shapes.into_iter().zip(sizes) {
+            self.scoped(|g| {
+                let (pattern, bound) = g.bind(shape, place);
+                let body = g.expr(&request.ty, place, size);
+                let body = g.absorb(body, &request.ty, &bound, place);
+                magnitude = magnitude.max(body.magnitude);
+                arms.push(Arm { pattern, body: body.expr });
+            });
+        }
+        Built::new(ExprKind::Match { subject: Box::new(subject), arms }.into(), magnitude)
+    }
+
+    fn reset_expr(&mut self, request: &Request) -> Built {
+        let condition = self.condition(request.place);
+        self.expr(&request.ty, request.place.branch(), request.size + 1)
+            .map(|body| Expr::reset(body, condition))
+    }
+
+    fn projection(&mut self, request: &Request) -> Built {
+        let (op, halves) = match (self.choices.percent(50), self.scalar_type()) {
+            (true, other) => (UnaryOp::Snd, vec![other, request.ty.clone()]),
+            (false, other) => (UnaryOp::Fst, vec![request.ty.clone(), other]),
+        };
+        self.expr(&Type::Tuple(halves), request.place, request.size)
+            .map(|pair| Expr::unary(op, pair))
+    }
+
+    fn atomic_expr(&mut self, request: &Request) -> Built {
+        let inner = self.expr(&request.ty, request.place.defined(), request.size);
+        inner.map(|inner| ExprKind::Atomic(Box::new(inner)).into())
+    }
+
+    fn annotated(&mut self, request: &Request) -> Built {
+        let inner = self.expr(&request.ty, request.place, request.size);
+        inner.map(|inner| ExprKind::Annotated(Box::new(inner), request.ty.clone()).into())
+    }
+
+    /// The callees that fit the place and the budget. In an expression, one result is taken.
+    pub fn callable(&self, place: Place, in_expression: bool) -> Vec<usize> {
+        let is_pair_usable = self.has(Feature::Tuples) && self.has(Feature::Projections);
+        let fits = |callee: &Callee| {
+            let has_one_result =
+                callee.outputs.len() == 1 || (callee.outputs.len() == 2 && is_pair_usable);
+            !(callee.stateful && place.stateless)
+                && callee.cost <= self.call_budget
+                && (has_one_result || !in_expression)
+        };
+        // Only the latest are looked at, so that the work is linear in the program's size.
+        (self.callees.len().saturating_sub(6)..self.callees.len())
+            .filter(|&i| fits(&self.callees[i]))
+            .collect()
+    }
+
+    /// A call whose results may each read below the given bound.
+    pub fn call(&mut self, index: usize, bounds: &[f64], place: Place, size: usize) -> Expr {
+        self.callees[index].is_called = true;
+        let callee = self.callees[index].clone();
+        self.call_budget = self.call_budget.saturating_sub(callee.cost);
+        let sizes = self.choices.split(size + callee.inputs.len(), callee.inputs.len());
+        let argument = |((ty, first_reader), size): (&(Type, usize), usize)| {
+            let bound = bounds[*first_reader..].iter().copied().fold(DELAYED, f64::min);
+            self.stored(ty, place.below(bound), size).expr
+        };
+        Expr::call(callee.name, callee.inputs.iter().zip(sizes).map(argument).collect())
+    }
+
+    fn call_expr(&mut self, request: &Request) -> Built {
+        let index = self.choices.pick(&self.callable(request.place, true));
+        let outputs = self.callees[index].outputs.clone();
+        let call = self.call(
+            index,
+            &vec![request.place.bound; outputs.len()],
+            request.place,
+            request.size - 1,
+        );
+        self.convert(Built::new(call, STORED), &Type::product(outputs), &request.ty)
+    }
+}

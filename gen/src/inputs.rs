@@ -1,0 +1,118 @@
+//! Input traces. Each stream follows its own style: noise, long runs, rare pulses or edge values.
+
+use std::sync::Arc;
+
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::{RngCore, SeedableRng};
+use syncsmith_lang::ast::Program;
+use syncsmith_lang::{Name, Trace, Type, Value};
+
+/// The generator's bounds on magnitudes start from this.
+pub const MAX_INPUT: i64 = 1000;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Style {
+    Noise,
+    /// Keeps each value for some instants.
+    Runs,
+    /// Keeps one value, but for single instants.
+    Pulses,
+    /// Keeps another value, but for single instants.
+    Gaps,
+    Edges,
+}
+
+struct Source<'p> {
+    random: Xoshiro256PlusPlus,
+    program: &'p Program,
+}
+
+impl Source<'_> {
+    fn below(&mut self, count: usize) -> usize {
+        (self.random.next_u64() % count.max(1) as u64) as usize
+    }
+
+    fn number(&mut self, style: Style) -> i64 {
+        match style {
+            Style::Edges => {
+                [0, 1, -1, MAX_INPUT, -MAX_INPUT, 127, 128, 255, 256, -128][self.below(10)]
+            }
+            _ => self.below(12) as i64 - 4,
+        }
+    }
+
+    /// A type that is left open gets integers.
+    fn value(&mut self, ty: &Type, style: Style) -> Value {
+        match ty {
+            Type::Unit => Value::Unit,
+            Type::Bool => Value::Bool(self.below(2) == 1),
+            Type::Int | Type::Variable(_) => Value::Int(self.number(style)),
+            Type::Float => Value::Float(self.number(style) as f64 / [1.0, 2.0, 4.0][self.below(3)]),
+            Type::Tuple(parts) => {
+                Value::tuple(parts.iter().map(|ty| self.value(ty, style)).collect())
+            }
+            Type::Named(name) => {
+                let constructors =
+                    self.program.type_decl(*name).map_or(&[][..], |decl| &decl.constructors);
+                let Some(chosen) = constructors.get(self.below(constructors.len())) else {
+                    return Value::Unit;
+                };
+                Value::Constructor(
+                    chosen.name,
+                    chosen.argument.as_ref().map(|ty| Arc::new(self.value(ty, style))),
+                )
+            }
+        }
+    }
+
+    fn stream(&mut self, ty: &Type, style: Style, instants: usize) -> Vec<Value> {
+        let mut held = match ty {
+            Type::Bool if style != Style::Runs => Value::Bool(style == Style::Gaps),
+            _ => self.value(ty, style),
+        };
+        let next = |_| {
+            let other = match held {
+                Value::Bool(value) => Value::Bool(!value),
+                _ => self.value(ty, style),
+            };
+            match style {
+                Style::Noise | Style::Edges => self.value(ty, style),
+                _ if self.below(if style == Style::Runs { 4 } else { 6 }) != 0 => held.clone(),
+                Style::Runs => {
+                    held = other;
+                    held.clone()
+                }
+                Style::Pulses | Style::Gaps => other,
+            }
+        };
+        (0..instants).map(next).collect()
+    }
+}
+
+/// `count` traces for streams of the given types, whose constructors `program` declares.
+pub fn random_inputs(
+    program: &Program,
+    streams: &[(Name, Type)],
+    seed: u64,
+    count: usize,
+    instants: usize,
+) -> Vec<Trace> {
+    use Style::*;
+    let mut source = Source { random: Xoshiro256PlusPlus::seed_from_u64(seed), program };
+    let trace = |index: usize| {
+        let mut rows = vec![Vec::with_capacity(streams.len()); instants];
+        for (_, ty) in streams {
+            let styles = if index == 0 {
+                &[Noise][..]
+            } else {
+                &[Noise, Runs, Runs, Pulses, Pulses, Gaps, Edges]
+            };
+            let style = styles[source.below(styles.len())];
+            rows.iter_mut()
+                .zip(source.stream(ty, style, instants))
+                .for_each(|(row, value)| row.push(value));
+        }
+        Trace { names: streams.iter().map(|(name, _)| *name).collect(), rows }
+    };
+    (0..count).map(trace).collect()
+}

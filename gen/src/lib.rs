@@ -1,0 +1,80 @@
+//! Random programs that are valid by construction, with inputs for them.
+//!
+//! ```
+//! use syncsmith_gen::Config;
+//!
+//! let case = syncsmith_gen::seeded(7, 0, &Config::default());
+//! syncsmith_lang::check::check(&case.program)?;
+//! assert_eq!(case, syncsmith_gen::seeded(7, 0, &Config::default()));
+//! # Ok::<(), syncsmith_lang::Diagnostic>(())
+//! ```
+//!
+//! Nothing is generated and then filtered. Four rules make every program valid:
+//!
+//! - **Types.** An expression is built for a requested type.
+//! - **Causality.** Each variable has a rank, and reads higher ranks only through a delay.
+//! - **Initialisation.** `pre` appears only where a `->` covers its first instant.
+//! - **Range.** Each expression has a bound on its magnitude, and is reduced before it can overflow.
+
+mod automata;
+mod blocks;
+mod choices;
+mod config;
+mod context;
+mod control;
+mod convert;
+mod cycles;
+mod equations;
+mod expressions;
+mod inputs;
+mod operators;
+mod patterns;
+mod program;
+
+use arbitrary::{Arbitrary, Unstructured};
+use proptest::prelude::{Strategy, any};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::{RngCore, SeedableRng};
+use syncsmith_lang::Case;
+
+pub use config::{Config, Feature};
+pub use inputs::random_inputs;
+
+/// Turns any bytes, or none, into a valid program and inputs.
+pub fn generate(bytes: &mut Unstructured<'_>, config: &Config) -> Case {
+    let mut choices = choices::Choices::new(bytes);
+    // Drawn first and expanded, so that the inputs stay rich when the program uses up the bytes.
+    let input_seed = choices.seed();
+    let (program, node, types) = context::Generator::new(choices, config).program();
+    let inputs = random_inputs(&program, &types, input_seed, config.traces, config.instants);
+    Case { program, node, inputs }
+}
+
+/// Program number `index` of a campaign. It is the same on every machine.
+pub fn seeded(seed: u64, index: u64, config: &Config) -> Case {
+    let mut bytes = vec![0; config.bytes()];
+    let stream = Xoshiro256PlusPlus::seed_from_u64(seed).next_u64();
+    Xoshiro256PlusPlus::seed_from_u64(stream.wrapping_add(index)).fill_bytes(&mut bytes);
+    generate(&mut Unstructured::new(&bytes), config)
+}
+
+/// Cases for proptest.
+pub fn strategy(config: Config) -> impl Strategy<Value = Case> {
+    proptest::collection::vec(any::<u8>(), 0..config.bytes())
+        .prop_map(move |bytes| generate(&mut Unstructured::new(&bytes), &config))
+}
+
+/// A case of the default [`Config`], as the argument of a libFuzzer target.
+pub struct ArbitraryCase(pub Case);
+
+impl<'a> Arbitrary<'a> for ArbitraryCase {
+    fn arbitrary(bytes: &mut Unstructured<'a>) -> arbitrary::Result<Self> {
+        Ok(Self(generate(bytes, &Config::default())))
+    }
+}
+
+impl std::fmt::Debug for ArbitraryCase {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
+}

@@ -1,0 +1,210 @@
+//! Whole programs: types, constants, functions and nodes, and last the node `top`.
+
+use syncsmith_lang::ast::*;
+use syncsmith_lang::{Name, Type};
+
+use crate::Feature;
+use crate::blocks::Readers;
+use crate::context::{Callee, GIVEN, Generator, LATE, Place, STORED, VarId};
+use crate::inputs::MAX_INPUT;
+
+/// A larger program has more nodes, not larger ones.
+const MAX_NODE_LINES: usize = 70;
+
+/// What kind of node to make.
+struct Outline {
+    name: Name,
+    stateful: bool,
+    is_top: bool,
+    lines: usize,
+}
+
+impl Generator<'_, '_> {
+    /// Also returns the node to run, and its inputs.
+    pub fn program(mut self) -> (Program, Name, Vec<(Name, Type)>) {
+        let size = self.config.size.max(1);
+        let mut lines = self.choices.between(size / 8, size);
+        let mut declarations: Vec<_> =
+            self.type_declarations().into_iter().map(Declaration::Type).collect();
+        declarations.extend(self.constants().into_iter().map(Declaration::Constant));
+        let may_call = self.has(Feature::Nodes) || self.has(Feature::Functions);
+        while may_call
+            && (lines > MAX_NODE_LINES
+                || (self.callees.len() < 3 && lines > 4 && self.choices.percent(60)))
+        {
+            let weights = [2 * self.weight(Feature::Nodes), self.weight(Feature::Functions)];
+            let stateful = self.choices.weighted(&weights) == Some(0);
+            let own = if lines > MAX_NODE_LINES {
+                MAX_NODE_LINES / 2
+            } else {
+                self.choices.between(1, lines / 3)
+            };
+            let name = Name::new(&format!("f{}", self.callees.len() + 1));
+            declarations.push(Declaration::Node(self.node(&Outline {
+                name,
+                stateful,
+                is_top: false,
+                lines: own,
+            })));
+            lines -= own;
+        }
+        let name = Name::new("top");
+        let top = self.node(&Outline { name, stateful: true, is_top: true, lines });
+        let types =
+            self.callees.pop().into_iter().flat_map(|callee| callee.inputs).map(|(ty, _)| ty);
+        let inputs = top.input_names().into_iter().zip(types).collect();
+        declarations.push(Declaration::Node(top));
+        (Program { declarations }, name, inputs)
+    }
+
+    fn type_declarations(&mut self) -> Vec<TypeDecl> {
+        let constructor = |name: &str, argument| ConstructorDecl { name: name.into(), argument };
+        if self.has(Feature::Enums) {
+            let names = &["Red", "Green", "Blue", "Grey"][..self.choices.between(2, 4)];
+            let constructors = names.iter().map(|name| constructor(name, None)).collect();
+            self.types.push(TypeDecl {
+                name: "colour".into(),
+                constructors,
+                span: Span::default(),
+            });
+        }
+        if self.has(Feature::Variants) {
+            let mut constructors =
+                vec![constructor("Empty", None), constructor("One", Some(self.scalar_type()))];
+            if self.choices.percent(50) {
+                constructors.push(constructor(
+                    "Two",
+                    Some(Type::Tuple(vec![self.scalar_type(), self.scalar_type()])),
+                ));
+            }
+            self.types.push(TypeDecl {
+                name: "parcel".into(),
+                constructors,
+                span: Span::default(),
+            });
+        }
+        self.types.clone()
+    }
+
+    fn constants(&mut self) -> Vec<Constant> {
+        let mut constants = Vec::new();
+        while constants.len() < 2 && self.uses(Feature::Constants, 40) {
+            let (ty, place) = (self.scalar_type(), Place::top(true));
+            let size = self.choices.between(1, 3);
+            let value = self.stored(&ty, place, size);
+            let id = self.declare("k", ty, GIVEN, place);
+            (self.variables[id].magnitude, self.variables[id].is_read) = (value.magnitude, true);
+            constants.push(Constant {
+                name: self.variables[id].name,
+                value: value.expr,
+                span: Span::default(),
+            });
+        }
+        constants
+    }
+
+    fn input_types(&mut self, outline: &Outline) -> Vec<Type> {
+        if !outline.is_top {
+            return (0..self.choices.pick(&[1, 2, 2, 3, 1, 2, 0]))
+                .map(|_| self.any_type())
+                .collect();
+        }
+        let mut types = vec![Type::Bool, Type::Int];
+        for _ in 0..self.choices.between(0, 1 + outline.lines / 12).min(4) {
+            types.push(if self.choices.percent(45) { Type::Bool } else { self.scalar_type() });
+        }
+        self.choices.shuffle(&mut types);
+        types
+    }
+
+    /// Makes a node, and adds it to the callees.
+    fn node(&mut self, outline: &Outline) -> Node {
+        let place = Place::top(!outline.stateful);
+        // Calls may double the size of a node's instance, and nodes call only the last few.
+        let budget = 2 * outline.lines.clamp(20, MAX_NODE_LINES);
+        self.call_budget = budget;
+        let atomic = !outline.is_top && self.uses(Feature::Atomic, 20);
+        let output_count = self.choices.between(1, 1 + outline.lines / 4).min(3);
+        let output_type = |_| {
+            if outline.is_top && !self.choices.percent(15) {
+                self.scalar_type()
+            } else {
+                self.any_type()
+            }
+        };
+        let outputs: Vec<_> = (0..output_count).map(output_type).collect();
+        let mut inputs = Vec::new();
+        for ty in self.input_types(outline) {
+            let may_wait = !outline.is_top && !atomic && self.uses(Feature::CallFeedback, 40);
+            let latest = output_count - usize::from(!outline.stateful);
+            inputs.push((ty, if may_wait { self.choices.between(0, latest) } else { 0 }));
+        }
+        let (params, body) =
+            self.scoped(|g| g.interface_and_body(outline, &inputs, &outputs, place));
+        let Outline { name, stateful, lines, .. } = *outline;
+        let cost = lines + 2 + budget - self.call_budget;
+        self.callees.push(Callee { name, stateful, inputs, outputs, cost, is_called: false });
+        Node { name, stateful, atomic, params, body, span: Span::default() }
+    }
+
+    fn interface_and_body(
+        &mut self,
+        outline: &Outline,
+        inputs: &[(Type, usize)],
+        outputs: &[Type],
+        place: Place,
+    ) -> (Vec<VarDecl>, Body) {
+        let mut params = Vec::new();
+        let first_output = self.variables.len() + inputs.len();
+        for (ty, first_reader) in inputs {
+            // Output `j` has rank `j`, so an input just above `j - 1` can reach no earlier output.
+            let rank = match *first_reader {
+                0 => GIVEN,
+                reader if reader == outputs.len() => LATE,
+                reader => reader as f64 - 0.999,
+            };
+            let id = self.declare("i", ty.clone(), rank, place);
+            let init = (outline.stateful && self.has(Feature::Last) && self.uses(Feature::Init, 8))
+                .then(|| self.literal(ty).expr);
+            let variable = &mut self.variables[id];
+            variable.anchor = Some(first_output + outputs.len() - 1);
+            variable.magnitude = if outline.is_top { MAX_INPUT as f64 } else { STORED };
+            (variable.has_init, variable.has_last) = (init.is_some(), init.is_some());
+            let name = variable.name;
+            params.push(VarDecl {
+                ty: self.uses(Feature::Annotations, 50).then(|| ty.clone()),
+                init,
+                ..VarDecl::new(name)
+            });
+        }
+        let output =
+            |(index, ty): (usize, &Type)| self.declare("o", ty.clone(), index as f64, place);
+        let outputs: Vec<_> = outputs.iter().enumerate().map(output).collect();
+        outputs.iter().for_each(|&id| {
+            (self.variables[id].has_last, self.variables[id].is_read) = (true, true)
+        });
+        (params, self.body(outline, &outputs, place))
+    }
+
+    fn body(&mut self, outline: &Outline, outputs: &[VarId], place: Place) -> Body {
+        let is_where = self.uses(Feature::WhereRec, 25);
+        let variables = if is_where { Vec::new() } else { self.declarations(outputs, place) };
+        // `top` calls every node that nothing else has called.
+        let uncalled: Vec<_> = (0..self.callees.len())
+            .filter(|&i| outline.is_top && !self.callees[i].is_called)
+            .collect();
+        let count = self.choices.between(outline.lines / 12, outline.lines / 5);
+        let locals = self.locals(count, &uncalled, Readers::Variables(outputs), place);
+        let declarations =
+            if is_where { Vec::new() } else { self.declarations(&locals.ids, place) };
+        let (plain, cyclic) = outputs
+            .split_at(outputs.len() - usize::from(outline.is_top && self.config.constructive));
+        let mut equation = self.define_with(&locals, plain, place, outline.lines);
+        equation.extend([self.cycle(&self.group(cyclic.to_vec(), place, 1))]);
+        if is_where {
+            let results = outputs.iter().map(|&id| Expr::var(self.variables[id].name));
+            return Body::Expr(Expr::let_in(true, equation, Expr::tuple(results.collect())));
+        }
+        Body::Returns(Block { variables, equation: Equation::local(declarations, equation) })
+    }
+}

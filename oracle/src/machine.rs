@@ -1,0 +1,129 @@
+//! A node ready to run, and the result of running it.
+
+use std::str::FromStr;
+
+use syncsmith_lang::ast::{Program, Span};
+use syncsmith_lang::{Diagnostic, ErrorKind, Name, Trace, Value, limits};
+
+use crate::init::{Init, Process};
+use crate::instant::{Instant, Step, fail};
+
+/// How `if` on expressions treats ⊥ (section 4). It decides which cycles are causal.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Conditional {
+    /// Needs the condition and both branches.
+    Lustre,
+    /// Needs the condition and the branch that it selects.
+    #[default]
+    Lazy,
+    /// As `Lazy`, but needs no condition when the branches are equal.
+    Esterel,
+}
+
+impl FromStr for Conditional {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text {
+            "lustre" => Ok(Self::Lustre),
+            "lazy" => Ok(Self::Lazy),
+            "esterel" => Ok(Self::Esterel),
+            _ => Err("expected lazy, lustre or esterel".to_owned()),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Settings {
+    pub conditional: Conditional,
+    /// Go on after an instant that leaves a variable at ⊥.
+    pub allow_bottom: bool,
+    /// An integer result that needs more bits is an overflow. At most 64.
+    pub int_bits: u32,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { conditional: Conditional::Lazy, allow_bottom: false, int_bits: 64 }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("at instant {instant}: {diagnostic}")]
+pub struct RunError {
+    /// From 0.
+    pub instant: usize,
+    pub diagnostic: Diagnostic,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Run {
+    /// Ends before the instant of an error, but includes that of a causality error.
+    pub outputs: Trace,
+    pub error: Option<RunError>,
+    /// The first instant at which nil decided what steps. Compilers may do anything from there.
+    pub nil_condition: Option<usize>,
+}
+
+impl Run {
+    /// How many instants, from the first, every correct compiler must agree on.
+    pub fn defined_instants(&self) -> usize {
+        let ends = [self.error.as_ref().map(|error| error.instant), self.nil_condition];
+        ends.into_iter().flatten().min().unwrap_or(self.outputs.rows.len())
+    }
+}
+
+/// The paper's CoP(step, initial state) for one node.
+pub struct Machine {
+    process: Process,
+    now: Instant,
+    inputs: Vec<Name>,
+    outputs: Vec<Name>,
+    span: Span,
+}
+
+impl Machine {
+    /// Fails on an unbound name, a variable defined twice, or a program past the limits.
+    pub fn new(program: &Program, node: Name, settings: Settings) -> Result<Self, Diagnostic> {
+        limits::check_extent(program)?;
+        let mut init = Init::new(program, settings).map_err(|error| *error)?;
+        let (index, node) = init.callee(node, Span::default()).map_err(|error| *error)?;
+        let process = init.node(index, node).map_err(|error| *error)?;
+        let (inputs, outputs) = (node.input_names(), node.output_names());
+        Ok(Self { process, now: init.now, inputs, outputs, span: node.span })
+    }
+
+    /// Runs from the initial state. Inputs are matched by name, or else by position.
+    pub fn run(&mut self, inputs: &Trace) -> Run {
+        let mut run =
+            Run { outputs: Trace::new(self.outputs.clone()), error: None, nil_condition: None };
+        let arranged =
+            (inputs.names != self.inputs).then(|| inputs.arranged_as(&self.inputs)).flatten();
+        self.now.restart();
+        for (instant, row) in arranged.as_ref().unwrap_or(inputs).rows.iter().enumerate() {
+            let result = self.step(row).map(|outputs| run.outputs.rows.push(outputs));
+            if std::mem::take(&mut self.now.saw_nil_condition) {
+                run.nil_condition.get_or_insert(instant);
+            }
+            if let Err(diagnostic) = result.and_then(|()| self.now.check_causality()) {
+                run.error = Some(RunError { instant, diagnostic: *diagnostic });
+                break;
+            }
+        }
+        run
+    }
+
+    fn step(&mut self, inputs: &[Value]) -> Step<Vec<Value>> {
+        let result = (self.process)(&mut self.now, Value::tuple(inputs.to_vec()))?;
+        match result.spread(self.outputs.len()) {
+            Some(outputs) => Ok(outputs),
+            None => fail(
+                ErrorKind::Type,
+                self.span,
+                format!("the result `{result}` has the wrong shape"),
+            ),
+        }
+    }
+}

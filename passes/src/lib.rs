@@ -1,0 +1,122 @@
+//! Source-to-source passes of the kind that compilers run, and faults that can be planted in them.
+//!
+//! ```
+//! use syncsmith_lang::zls;
+//! use syncsmith_passes::Pass;
+//!
+//! let program = zls::parse("let node f(i) returns (a, b) (a, b) = (i, 0 fby a)")?;
+//! let split = Pass::SplitTuples.apply(&program, None)?;
+//! assert_eq!(split, zls::parse("let node f(i) returns (a, b) do a = i and b = 0 fby a done")?);
+//! # Ok::<(), syncsmith_lang::Diagnostic>(())
+//! ```
+
+mod automata;
+mod complete;
+mod context;
+mod equivalences;
+mod fault;
+mod inline;
+mod normalise;
+mod remove_last;
+mod schedule;
+
+use strum::{Display, EnumMessage, EnumString, IntoStaticStr, VariantArray};
+use syncsmith_lang::Diagnostic;
+use syncsmith_lang::ast::Program;
+
+use context::Context;
+pub use fault::Fault;
+
+/// The numbers are those of the equivalences in section 6.2 of the EMSOFT 2023 paper.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumMessage, IntoStaticStr, VariantArray,
+)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Pass {
+    /// (1) Reverses parallel equations
+    Commute,
+    /// (2) Turns `p = let E in e` into `E and p = e`
+    FlattenLet,
+    /// (3) The same for `let rec`
+    FlattenLetRec,
+    /// (4) Moves `let` out of operands and arguments
+    LiftLet,
+    /// (5) The same for `let rec`
+    LiftLetRec,
+    /// (6) Gives each `pre` a name
+    NamePre,
+    /// (7) Gives each `fby` a name
+    NameFby,
+    /// (8) Splits an equation between tuples
+    SplitTuples,
+    /// Replaces calls by the callee's body
+    Inline,
+    /// Translates automata to `match` and `reset`
+    Automata,
+    /// Writes out the definitions that branches omit
+    Complete,
+    /// Removes `last`, `init` and `default`
+    RemoveLast,
+    /// Gives each delay, call and control structure its own equation
+    #[strum(to_string = "normalise", serialize = "normalize")]
+    Normalise,
+    /// Normalises, then puts delays first and other equations in the order of their needs
+    Schedule,
+}
+
+impl Pass {
+    pub fn all() -> &'static [Self] {
+        Self::VARIANTS
+    }
+
+    pub fn description(self) -> &'static str {
+        self.get_documentation().unwrap_or_default()
+    }
+
+    /// Runs the pass, after any whose result it needs. `fault` acts only in its own pass.
+    ///
+    /// Fails if the program's scopes or types are wrong in a way that stops the pass.
+    pub fn apply(self, program: &Program, fault: Option<Fault>) -> Result<Program, Diagnostic> {
+        let mut program = program.clone();
+        let mut context = Context::new(&mut program)?;
+        self.run(&mut program, &mut context, fault.filter(|fault| fault.pass() == Some(self)))?;
+        Ok(program)
+    }
+
+    fn run(
+        self,
+        program: &mut Program,
+        context: &mut Context,
+        fault: Option<Fault>,
+    ) -> Result<(), Diagnostic> {
+        match self {
+            Self::Complete => automata::lower(program, context, automata::has_actions)?,
+            Self::RemoveLast => Self::Complete.run(program, context, None)?,
+            Self::Normalise => {
+                Self::Automata.run(program, context, None)?;
+                Self::RemoveLast.run(program, context, None)?;
+            }
+            Self::Schedule => Self::Normalise.run(program, context, None)?,
+            _ => {}
+        }
+        context.fault = fault;
+        match self {
+            Self::Commute => equivalences::commute(program, context),
+            Self::FlattenLet => equivalences::flatten_let(program, false),
+            Self::FlattenLetRec => equivalences::flatten_let(program, true),
+            Self::LiftLet => equivalences::lift_let(program, context, false),
+            Self::LiftLetRec => equivalences::lift_let(program, context, true),
+            Self::NamePre => equivalences::name_pre(program, context),
+            Self::NameFby => equivalences::name_fby(program, context),
+            Self::SplitTuples => equivalences::split_tuples(program),
+            Self::Inline => inline::inline(program, context),
+            Self::Automata => automata::lower(program, context, |_| true)?,
+            Self::Complete => complete::complete(program, context),
+            Self::RemoveLast => remove_last::remove_last(program, context),
+            Self::Normalise => normalise::normalise(program, context),
+            Self::Schedule => schedule::schedule(program, context),
+        }
+        Ok(())
+    }
+}

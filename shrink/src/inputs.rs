@@ -1,0 +1,69 @@
+//! Reductions on the inputs: fewer traces, streams and instants, and simpler values.
+
+use syncsmith_lang::{Case, Trace, Value};
+
+use crate::nodes::drop_parameter;
+use crate::search::Search;
+
+/// True if any applied.
+pub fn reduce(search: &mut Search<'_>) -> bool {
+    let before = search.cost();
+    for trace in search.best.inputs.clone() {
+        offer(search, |case| case.inputs = vec![trace]);
+    }
+    for position in (0..search.best.inputs.first().map_or(0, |trace| trace.names.len())).rev() {
+        search.edit(|case| {
+            drop_parameter(case, case.node, position);
+            for trace in &mut case.inputs {
+                trace.names.remove(position);
+                trace.rows.iter_mut().for_each(|row| _ = row.remove(position));
+            }
+        });
+    }
+    for index in 0..search.best.inputs.len() {
+        drop_instants(search, index);
+        simplify_values(search, index);
+    }
+    search.cost() < before
+}
+
+fn offer(search: &mut Search<'_>, change: impl FnOnce(&mut Case)) -> bool {
+    let mut candidate = search.best.clone();
+    change(&mut candidate);
+    search.offer(candidate)
+}
+
+/// Removes runs of instants, long ones and late ones first. One instant always stays.
+fn drop_instants(search: &mut Search<'_>, index: usize) {
+    let mut length = search.best.inputs[index].rows.len() / 2;
+    while length > 0 && !search.is_late() {
+        let mut end = search.best.inputs[index].rows.len();
+        while end >= length && search.best.inputs[index].rows.len() > length {
+            offer(search, |case| _ = case.inputs[index].rows.drain(end - length..end));
+            end -= length;
+        }
+        length /= 2;
+    }
+}
+
+fn simpler(value: &Value) -> Vec<Value> {
+    match value {
+        Value::Bool(true) => vec![Value::Bool(false)],
+        Value::Int(_) => [0, 1, 2].map(Value::Int).into(),
+        Value::Float(_) => [0.0, 1.0].map(Value::Float).into(),
+        _ => Vec::new(),
+    }
+}
+
+fn simplify_values(search: &mut Search<'_>, index: usize) {
+    let Trace { names, rows } = search.best.inputs[index].clone();
+    for column in 0..names.len() {
+        for (instant, row) in rows.iter().enumerate() {
+            let mut values = simpler(&row[column]).into_iter();
+            _ = !search.is_late()
+                && values.any(|value| {
+                    offer(search, |case| case.inputs[index].rows[instant][column] = value)
+                });
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! The smallest case for which a predicate holds.
+//!
+//! ```
+//! use syncsmith_lang::{Case, Trace, zls};
+//!
+//! let program = zls::parse("let node top() returns (a, b) do a = 7 + (3 fby b) and b = a * 2 done")?;
+//! let case = Case { program, node: "top".into(), inputs: vec![Trace::ticks(9)] };
+//! let has_delay = |case: &Case| case.program.to_string().contains("fby");
+//! let small = syncsmith_shrink::shrink(case, &|| false, has_delay).case;
+//! assert_eq!(small.program, zls::parse("let node top() returns (o) o = 0 fby 0")?);
+//! # Ok::<(), syncsmith_lang::Diagnostic>(())
+//! ```
+//!
+//! Reductions propose freely and need not keep the meaning. A proposal is kept if it is cheaper,
+//! passes every static check that the original passed, and satisfies the predicate.
+
+mod cost;
+mod equations;
+mod expressions;
+mod inputs;
+mod names;
+mod nodes;
+mod retype;
+mod search;
+mod tidy;
+mod variables;
+
+use syncsmith_lang::Case;
+
+use search::Search;
+
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Shrunk {
+    pub case: Case,
+    /// How often the predicate was asked.
+    pub attempts: usize,
+    /// False if it was stopped first.
+    pub is_minimal: bool,
+}
+
+/// Shrinks `case`, of which `holds` is taken to be true, until no reduction applies or `stop` says so.
+pub fn shrink(case: Case, stop: &dyn Fn() -> bool, mut holds: impl FnMut(&Case) -> bool) -> Shrunk {
+    let mut search = Search::new(case, stop, &mut holds);
+    names::make_distinct(&mut search);
+    // The inputs go last: while they are long and varied, more small programs fail on them.
+    while reduce_program(&mut search) {}
+    while inputs::reduce(&mut search) | reduce_program(&mut search) {}
+    names::make_plain(&mut search);
+    search.finish()
+}
+
+/// One round of every reduction on the tree, the coarsest first. True if any applied.
+fn reduce_program(search: &mut Search<'_>) -> bool {
+    let before = search.cost();
+    variables::drop_dead_code(search);
+    nodes::hoist(search);
+    variables::expose(search);
+    equations::reduce(search);
+    nodes::inline_calls(search);
+    variables::simplify_declarations(search);
+    expressions::reduce(search);
+    variables::inline(search);
+    nodes::drop_parameters(search);
+    retype::simplify_types(search);
+    search.cost() < before
+}

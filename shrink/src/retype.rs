@@ -1,0 +1,97 @@
+//! Turns floats and enumerations into integers, and drops constructors.
+
+use syncsmith_lang::ast::*;
+use syncsmith_lang::walk::TermMut;
+use syncsmith_lang::{BinaryOp, Case, Name, UnaryOp, Value};
+
+use crate::search::Search;
+
+pub fn simplify_types(search: &mut Search<'_>) {
+    search.edit(floats_to_integers);
+    for decl in search.best.program.type_decls().cloned().collect::<Vec<_>>() {
+        search.edit(|case| constructors_to_integers(case, &decl));
+        for constructor in &decl.constructors {
+            search.edit(|case| drop_constructor(case, constructor.name));
+        }
+    }
+}
+
+fn input_values(case: &mut Case) -> impl Iterator<Item = &mut Value> {
+    case.inputs.iter_mut().flat_map(|trace| &mut trace.rows).flatten()
+}
+
+fn floats_to_integers(case: &mut Case) {
+    for value in input_values(case) {
+        if let Value::Float(float) = *value {
+            *value = Value::Int(float.ceil() as i64);
+        }
+    }
+    case.program.rewrite(&mut |term| {
+        let TermMut::Expr(expr) = term else { return };
+        match &mut expr.kind {
+            ExprKind::Literal(Literal::Float(value)) => *expr = Expr::int(value.ceil() as i64),
+            ExprKind::Unary(UnaryOp::FloatOfInt | UnaryOp::IntOfFloat, operand) => {
+                *expr = operand.take()
+            }
+            ExprKind::Unary(op @ UnaryOp::FloatNeg, _) => *op = UnaryOp::Neg,
+            ExprKind::Binary(op @ BinaryOp::FloatAdd, ..) => *op = BinaryOp::Add,
+            ExprKind::Binary(op @ BinaryOp::FloatSub, ..) => *op = BinaryOp::Sub,
+            ExprKind::Binary(op @ BinaryOp::FloatMul, ..) => *op = BinaryOp::Mul,
+            _ => {}
+        }
+    });
+}
+
+fn constructors_to_integers(case: &mut Case, decl: &TypeDecl) {
+    let number = |name: Name| {
+        decl.constructors.iter().position(|c| c.name == name).map(|index| index as i64)
+    };
+    for value in input_values(case) {
+        if let Value::Constructor(name, _) = *value
+            && let Some(number) = number(name)
+        {
+            *value = Value::Int(number);
+        }
+    }
+    let convert = |patterns: &mut dyn Iterator<Item = &mut Pattern>| {
+        let mut last = None;
+        for pattern in patterns {
+            if let Pattern::Constructor(name, _) = *pattern
+                && let Some(number) = number(name)
+            {
+                *pattern = Pattern::Literal(Literal::Int(number));
+                last = Some(pattern);
+            }
+        }
+        last.into_iter().for_each(|pattern| *pattern = Pattern::Wildcard);
+    };
+    case.program.rewrite(&mut |term| match term {
+        TermMut::Expr(expr) => match &mut expr.kind {
+            ExprKind::Constructor(name, _) => {
+                number(*name).into_iter().for_each(|number| *expr = Expr::int(number))
+            }
+            ExprKind::Match { arms, .. } => {
+                convert(&mut arms.iter_mut().map(|arm| &mut arm.pattern))
+            }
+            _ => {}
+        },
+        TermMut::Equation(Equation { kind: EquationKind::Match { arms, .. }, .. }) => {
+            convert(&mut arms.iter_mut().map(|arm| &mut arm.pattern));
+        }
+        TermMut::Equation(_) => {}
+    });
+}
+
+fn drop_constructor(case: &mut Case, name: Name) {
+    if input_values(case).any(|value| matches!(value, Value::Constructor(own, _) if *own == name)) {
+        return;
+    }
+    for declaration in &mut case.program.declarations {
+        // Compilers treat a type with one constructor specially, which would be another bug.
+        if let Declaration::Type(decl) = declaration
+            && decl.constructors.len() > 2
+        {
+            decl.constructors.retain(|constructor| constructor.name != name);
+        }
+    }
+}

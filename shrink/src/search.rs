@@ -1,0 +1,192 @@
+//! The best case so far, and the test that a proposal must pass to replace it.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use syncsmith_lang::ast::{Declaration, Expr, Program};
+use syncsmith_lang::check::Typed;
+use syncsmith_lang::walk::{Term, TermMut};
+use syncsmith_lang::{Case, Name, NameMap, Type};
+
+use crate::Shrunk;
+use crate::cost::{Cost, cost};
+use crate::tidy::tidy;
+
+/// Which static checks a program passes.
+#[derive(Clone, Copy, Default)]
+struct Validity {
+    typed: bool,
+    causal: bool,
+    initialised: bool,
+}
+
+impl Validity {
+    fn of(typed: &Typed) -> Self {
+        Self {
+            typed: true,
+            causal: typed.check_causality().is_ok(),
+            initialised: typed.check_initialisation().is_ok(),
+        }
+    }
+
+    fn is_kept_by(self, typed: Option<&Typed>) -> bool {
+        typed.map_or(!self.typed, |typed| {
+            (!self.causal || typed.check_causality().is_ok())
+                && (!self.initialised || typed.check_initialisation().is_ok())
+        })
+    }
+}
+
+/// A term's place: its declaration, and its number in a walk of the whole program.
+#[derive(Clone, Copy)]
+pub struct Site {
+    pub declaration: usize,
+    pub index: usize,
+}
+
+pub struct Search<'p> {
+    pub best: Case,
+    cost: Cost,
+    /// None if the program is ill-typed.
+    pub typed: Option<Typed>,
+    validity: Validity,
+    holds: &'p mut dyn FnMut(&Case) -> bool,
+    rejected: FxHashSet<u64>,
+    attempts: usize,
+    stop: &'p dyn Fn() -> bool,
+}
+
+impl<'p> Search<'p> {
+    pub fn new(
+        best: Case,
+        stop: &'p dyn Fn() -> bool,
+        holds: &'p mut dyn FnMut(&Case) -> bool,
+    ) -> Self {
+        let typed = Typed::new(&best.program).ok();
+        let validity = typed.as_ref().map(Validity::of).unwrap_or_default();
+        Self {
+            cost: cost(&best),
+            best,
+            typed,
+            validity,
+            holds,
+            rejected: FxHashSet::default(),
+            attempts: 0,
+            stop,
+        }
+    }
+
+    pub fn finish(self) -> Shrunk {
+        Shrunk { is_minimal: !self.is_late(), case: self.best, attempts: self.attempts }
+    }
+
+    pub fn cost(&self) -> Cost {
+        self.cost
+    }
+
+    pub fn is_late(&self) -> bool {
+        (self.stop)()
+    }
+
+    /// The types of the variables of a declaration, as far as they are known.
+    pub fn types(&self, declaration: Name) -> Option<&NameMap<Type>> {
+        Some(&self.typed.as_ref()?.signature(declaration)?.variables)
+    }
+
+    /// The inputs of a declaration that have this type.
+    pub fn inputs_of_type(&self, declaration: usize, ty: &Type) -> Vec<Expr> {
+        let Some(Declaration::Node(node)) = self.best.program.declarations.get(declaration) else {
+            return Vec::new();
+        };
+        let has_type =
+            |name: &Name| self.types(node.name).and_then(|types| types.get(name)) == Some(ty);
+        node.input_names().into_iter().filter(has_type).take(3).map(Expr::var).collect()
+    }
+
+    /// Takes a cheaper case if it is valid and the predicate holds.
+    pub fn offer(&mut self, candidate: Case) -> bool {
+        cost(&candidate) < self.cost && self.offer_at_any_cost(candidate)
+    }
+
+    pub fn offer_at_any_cost(&mut self, candidate: Case) -> bool {
+        let text = candidate.program.to_string();
+        let inputs: Vec<_> = candidate.inputs.iter().map(|trace| trace.to_csv()).collect();
+        let key = FxBuildHasher.hash_one((text, candidate.node.as_str(), inputs));
+        if self.is_late() || !self.rejected.insert(key) {
+            return false;
+        }
+        let typed = Typed::new(&candidate.program).ok();
+        if !self.validity.is_kept_by(typed.as_ref()) {
+            return false;
+        }
+        self.attempts += 1;
+        let holds = (self.holds)(&candidate);
+        if holds {
+            (self.cost, self.best, self.typed) = (cost(&candidate), candidate, typed);
+        }
+        holds
+    }
+
+    /// Offers the best case after `change`, with the loose ends that it leaves tied up.
+    pub fn edit(&mut self, change: impl FnOnce(&mut Case)) -> bool {
+        if self.is_late() {
+            return false;
+        }
+        let mut candidate = self.best.clone();
+        change(&mut candidate);
+        tidy(&mut candidate, self);
+        self.offer(candidate)
+    }
+
+    /// Offers the best case with the term at `site` changed.
+    pub fn edit_at(&mut self, site: Site, change: impl FnOnce(TermMut<'_>)) -> bool {
+        self.edit(|case| change_at(&mut case.program, site, change))
+    }
+
+    /// Lets `reduce` work on each term in turn, and stays on one for as long as it succeeds.
+    pub fn each_term(&mut self, mut reduce: impl FnMut(&mut Self, Site, Term<'_>) -> bool) {
+        let mut index = 0;
+        loop {
+            let program = self.best.program.clone();
+            let terms = sites(&program);
+            match terms
+                .into_iter()
+                .skip(index)
+                .find(|&(site, term)| !self.is_late() && reduce(self, site, term))
+            {
+                Some((site, _)) => index = site.index,
+                None => return,
+            }
+        }
+    }
+}
+
+fn sites(program: &Program) -> Vec<(Site, Term<'_>)> {
+    let mut terms = Vec::new();
+    for (declaration, each) in program.declarations.iter().enumerate() {
+        each.terms(&mut |term| {
+            term.walk(&mut |term| terms.push((Site { declaration, index: terms.len() }, term)))
+        });
+    }
+    terms
+}
+
+pub fn change_at(program: &mut Program, site: Site, change: impl FnOnce(TermMut<'_>)) {
+    fn find<'t>(term: TermMut<'t>, remaining: &mut usize, found: &mut Option<TermMut<'t>>) {
+        match (&found, *remaining) {
+            (Some(_), _) => {}
+            (None, 0) => *found = Some(term),
+            (None, _) => {
+                *remaining -= 1;
+                term.children(&mut |child| find(child, remaining, found));
+            }
+        }
+    }
+    let (mut remaining, mut found) = (site.index, None);
+    for declaration in &mut program.declarations {
+        declaration.terms_mut(&mut |term| find(term, &mut remaining, &mut found));
+    }
+    if let Some(term) = found {
+        change(term);
+    }
+}

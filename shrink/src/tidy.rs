@@ -1,0 +1,185 @@
+//! Ties up what an edit leaves loose, so that reductions need not.
+//!
+//! A variable that lost its definition becomes a constant, and what nothing uses goes.
+
+use syncsmith_lang::ast::*;
+use syncsmith_lang::walk::{Term, TermMut};
+use syncsmith_lang::{Case, Name, NameMap, NameSet, Type, Value};
+
+use crate::search::Search;
+
+pub fn tidy(case: &mut Case, search: &Search<'_>) {
+    let none = NameMap::default();
+    for declaration in &mut case.program.declarations {
+        let types = search.types(declaration.name()).unwrap_or(&none);
+        let zero = |name: Name| search.best.program.zero(types.get(&name)?);
+        drop_undefined(declaration, &zero);
+        declaration.rewrite(&mut simplify);
+    }
+    drop_unused_declarations(case);
+}
+
+/// What a declaration does with each name.
+#[derive(Default)]
+pub struct Usage {
+    pub read: NameSet,
+    pub defined: NameSet,
+    /// Inputs, and variables of patterns and states.
+    given: NameSet,
+}
+
+impl Usage {
+    pub fn of(declaration: &Declaration) -> Self {
+        let mut usage = Self::default();
+        if let Declaration::Node(node) = declaration {
+            usage.given.extend(node.input_names());
+        }
+        declaration.terms(&mut |term| term.walk(&mut |term| usage.note(term)));
+        usage
+    }
+
+    fn note(&mut self, term: Term<'_>) {
+        match term {
+            Term::Expr(expr) => match &expr.kind {
+                ExprKind::Var(name) | ExprKind::Last(name) => _ = self.read.insert(*name),
+                ExprKind::Match { arms, .. } => {
+                    self.given.extend(arms.iter().flat_map(|arm| arm.pattern.names()))
+                }
+                _ => {}
+            },
+            Term::Equation(equation) => match &equation.kind {
+                EquationKind::Define(pattern, _) => self.defined.extend(pattern.names()),
+                EquationKind::Match { arms, .. } => {
+                    self.given.extend(arms.iter().flat_map(|arm| arm.pattern.names()))
+                }
+                EquationKind::Automaton(automaton) => {
+                    self.given.extend(automaton.states.iter().flat_map(|s| &s.params))
+                }
+                _ => {}
+            },
+        }
+    }
+}
+
+fn drop_undefined(declaration: &mut Declaration, zero: &dyn Fn(Name) -> Option<Expr>) {
+    let Usage { read, defined, given } = Usage::of(declaration);
+    let mut kept = NameSet::default();
+    declaration.blocks_mut(&mut |block, is_interface| {
+        if is_interface {
+            let has_no_value = |v: &&VarDecl| {
+                !defined.contains(&v.name) && v.init.is_none() && v.default.is_none()
+            };
+            let missing = block.variables.iter().filter(has_no_value);
+            block
+                .equation
+                .extend(missing.filter_map(|v| Some(Equation::define(v.name, zero(v.name)?))));
+        } else {
+            let has_fallback =
+                |v: &VarDecl| read.contains(&v.name) && (v.init.is_some() || v.default.is_some());
+            block
+                .variables
+                .retain(|variable| defined.contains(&variable.name) || has_fallback(variable));
+        }
+        kept.extend(block.variables.iter().map(|variable| variable.name));
+    });
+    declaration.rewrite(&mut |term| {
+        if let TermMut::Expr(expr) = term
+            && let ExprKind::Var(name) | ExprKind::Last(name) = expr.kind
+            && [&defined, &given, &kept].iter().all(|names| !names.contains(&name))
+            && let Some(constant) = zero(name)
+        {
+            *expr = constant;
+        }
+    });
+}
+
+/// Removes scopes that declare nothing.
+fn simplify(term: TermMut<'_>) {
+    match term {
+        TermMut::Expr(expr) => match &mut expr.kind {
+            ExprKind::Let(binding, result) if binding.equation.is_empty() => *expr = result.take(),
+            ExprKind::Local(block, result) if block.variables.is_empty() => {
+                *expr = Expr::local(Vec::new(), block.equation.take(), result.take());
+            }
+            _ => {}
+        },
+        TermMut::Equation(equation) => match &mut equation.kind {
+            EquationKind::Let(binding, body) if binding.equation.is_empty() => {
+                *equation = body.take()
+            }
+            EquationKind::Local(block) if block.variables.is_empty() => {
+                *equation = block.equation.take()
+            }
+            _ => {}
+        },
+    }
+}
+
+fn note_type(ty: &Type, used: &mut NameSet) {
+    match ty {
+        Type::Named(name) => _ = used.insert(*name),
+        Type::Tuple(parts) => parts.iter().for_each(|part| note_type(part, used)),
+        _ => {}
+    }
+}
+
+fn note_pattern(pattern: &mut Pattern, used: &mut NameSet) {
+    pattern.each_mut(&mut |part| match part {
+        Pattern::Constructor(name, _) => _ = used.insert(*name),
+        Pattern::Annotated(_, ty) => note_type(ty, used),
+        _ => {}
+    });
+}
+
+/// Adds the globals, types and constructors that a declaration names.
+fn note_globals(declaration: &mut Declaration, used: &mut NameSet) {
+    let mut variables = |variables: &[VarDecl]| {
+        variables.iter().flat_map(|v| &v.ty).for_each(|ty| note_type(ty, used))
+    };
+    if let Declaration::Node(node) = &*declaration {
+        variables(&node.params);
+    }
+    declaration.blocks_mut(&mut |block, _| variables(&block.variables));
+    if let Declaration::Type(decl) = &*declaration {
+        decl.constructors.iter().flat_map(|c| &c.argument).for_each(|ty| note_type(ty, used));
+    }
+    declaration.rewrite(&mut |term| match term {
+        TermMut::Expr(expr) => match &mut expr.kind {
+            ExprKind::Var(name)
+            | ExprKind::Constructor(name, _)
+            | ExprKind::Call { callee: name, .. } => _ = used.insert(*name),
+            ExprKind::Annotated(_, ty) => note_type(ty, used),
+            ExprKind::Match { arms, .. } => {
+                arms.iter_mut().for_each(|arm| note_pattern(&mut arm.pattern, used))
+            }
+            _ => {}
+        },
+        TermMut::Equation(equation) => match &mut equation.kind {
+            EquationKind::Define(pattern, _) => note_pattern(pattern, used),
+            EquationKind::Match { arms, .. } => {
+                arms.iter_mut().for_each(|arm| note_pattern(&mut arm.pattern, used))
+            }
+            _ => {}
+        },
+    });
+}
+
+fn drop_unused_declarations(case: &mut Case) {
+    let mut used = NameSet::from_iter([case.node]);
+    for value in case.inputs.iter().flat_map(|trace| &trace.rows).flatten() {
+        if let Value::Constructor(name, _) = value {
+            used.insert(*name);
+        }
+    }
+    let declarations = &mut case.program.declarations;
+    declarations.reverse();
+    declarations.retain_mut(|declaration| {
+        let is_used = used.contains(&declaration.name())
+            || matches!(declaration, Declaration::Type(decl) if decl.constructors.iter().any(|c| used.contains(&c.name)));
+        if is_used {
+            note_globals(declaration, &mut used);
+        }
+        is_used
+    });
+    declarations.reverse();
+}

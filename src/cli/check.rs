@@ -1,0 +1,33 @@
+//! `syncsmith check`
+
+use std::path::PathBuf;
+
+use syncsmith_lang::Type;
+use syncsmith_lang::check::check;
+
+use super::outcome::{Exit, Problem, emit};
+use super::source::Source;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    file: PathBuf,
+}
+
+/// Prints the type of each node and function.
+pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
+    let source = Source::load(&arguments.file)?;
+    source.node(None)?;
+    let typed = check(&source.program).map_err(|error| source.problem(&error))?;
+    for (node, written) in typed.program().nodes().zip(source.program.nodes()) {
+        if let Some(signature) = typed.signature(node.name) {
+            let keyword = if node.stateful { "node" } else { "fun" };
+            emit(format!(
+                "{keyword} {} : {} -> {}\n",
+                written.name,
+                Type::product(signature.inputs.clone()),
+                signature.output
+            ))?;
+        }
+    }
+    Ok(Exit::Clean)
+}

@@ -1,0 +1,73 @@
+//! The command line.
+
+mod check;
+mod compare;
+mod faults;
+mod fuzz;
+mod generate;
+mod outcome;
+mod run;
+mod shrink;
+mod source;
+mod target;
+mod transform;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use outcome::{Exit, Problem};
+
+/// Dropping a tree at the limit of nesting needs a few megabytes; only what is used is mapped.
+const STACK_BYTES: usize = 64 << 20;
+
+/// A differential tester for compilers of synchronous languages
+#[derive(Parser)]
+#[command(name = "syncsmith", version, after_help = outcome::EXIT_STATUSES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Test passes or a compiler on random programs
+    Fuzz(fuzz::Arguments),
+    /// Run a program on the oracle
+    Run(run::Arguments),
+    /// Check a program's types, causality and initialisation
+    Check(check::Arguments),
+    /// Print or save random programs
+    Gen(generate::Arguments),
+    /// Print a program after built-in passes
+    Transform(transform::Arguments),
+    /// Show the first instant at which two programs part
+    Compare(compare::Arguments),
+    /// Cut a failing program down to a few lines
+    Shrink(shrink::Arguments),
+    /// List the faults that --fault can plant
+    Faults,
+}
+
+fn dispatch(command: Command) -> Result<Exit, Problem> {
+    match command {
+        Command::Fuzz(arguments) => fuzz::main(arguments),
+        Command::Run(arguments) => run::main(arguments),
+        Command::Check(arguments) => check::main(arguments),
+        Command::Gen(arguments) => generate::main(arguments),
+        Command::Transform(arguments) => transform::main(arguments),
+        Command::Compare(arguments) => compare::main(arguments),
+        Command::Shrink(arguments) => shrink::main(arguments),
+        Command::Faults => faults::main(),
+    }
+}
+
+pub fn main() -> ExitCode {
+    let command = Arguments::parse().command;
+    let worker = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(|| dispatch(command));
+    let result = match worker {
+        Ok(worker) => worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(error) => Err(Problem::new(Exit::Untested, format!("cannot start a thread: {error}"))),
+    };
+    ExitCode::from(result.unwrap_or_else(Problem::report) as u8)
+}

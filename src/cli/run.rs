@@ -1,0 +1,100 @@
+//! `syncsmith run`
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use serde_json::json;
+use syncsmith_lang::{Trace, Value};
+use syncsmith_oracle::{Conditional, Machine, RunError, Settings};
+
+use super::outcome::{Exit, Problem, emit};
+use super::source::{Source, Stimulus};
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Table,
+    Csv,
+    Json,
+}
+
+#[derive(clap::Args)]
+pub struct Semantics {
+    /// How `if` treats a value that is not yet determined
+    #[arg(long, default_value = "lazy", value_parser = PossibleValuesParser::new(["lazy", "lustre", "esterel"]).try_map(|name| name.parse::<Conditional>()))]
+    causality: Conditional,
+    /// Show `bot` and go on after a causality error
+    #[arg(long)]
+    allow_bottom: bool,
+}
+
+impl Semantics {
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        (settings.conditional, settings.allow_bottom) = (self.causality, self.allow_bottom);
+        settings
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    file: PathBuf,
+    #[command(flatten)]
+    stimulus: Stimulus,
+    #[command(flatten)]
+    semantics: Semantics,
+    #[arg(long, default_value = "table")]
+    format: Format,
+}
+
+pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
+    let source = Source::load(&arguments.file)?;
+    let node = source.node(arguments.stimulus.node.as_deref())?;
+    let mut machine = Machine::new(&source.program, node.name, arguments.semantics.settings())
+        .map_err(|error| source.problem(&error))?;
+    let Some(mut inputs) = arguments.stimulus.given(&source, node)? else {
+        let names: Vec<_> = node.params.iter().map(|param| param.name.as_str()).collect();
+        return Err(Problem::usage(format!(
+            "`{}` has inputs: give --inputs a CSV file with the columns {:.200}",
+            node.name,
+            names.join(", ")
+        )));
+    };
+    let run = machine.run(&inputs);
+    inputs.rows.truncate(run.outputs.rows.len());
+    match arguments.format {
+        Format::Table => emit(run.outputs.table(&inputs))?,
+        Format::Csv => emit(run.outputs.to_csv())?,
+        Format::Json => {
+            let error = run.error.as_ref().map(|e| json!({"instant": e.instant, "kind": e.diagnostic.kind.to_string(), "message": e.diagnostic.message}));
+            let result = json!({"node": node.name.as_str(), "inputs": streams(&inputs), "outputs": streams(&run.outputs), "error": error});
+            emit(format!("{result}\n"))?;
+        }
+    }
+    run.error.map_or(Ok(Exit::Clean), |error| Err(run_problem(&source, error)))
+}
+
+pub fn run_problem(source: &Source, RunError { instant, mut diagnostic }: RunError) -> Problem {
+    diagnostic.message += &format!(" (at instant {instant})");
+    source.problem(&diagnostic)
+}
+
+fn streams(trace: &Trace) -> serde_json::Map<String, serde_json::Value> {
+    let stream = |column: usize| trace.rows.iter().map(|row| cell(&row[column])).collect();
+    trace
+        .names
+        .iter()
+        .enumerate()
+        .map(|(column, name)| (name.to_string(), stream(column)))
+        .collect()
+}
+
+/// What JSON has no value for is a string, spelled as in CSV.
+fn cell(value: &Value) -> serde_json::Value {
+    match value {
+        Value::Bool(value) => json!(value),
+        Value::Int(value) => json!(value),
+        Value::Float(value) if value.is_finite() => json!(value),
+        Value::Tuple(parts) => parts.iter().map(cell).collect(),
+        other => json!(other.to_string()),
+    }
+}

@@ -1,0 +1,144 @@
+//! What identifies a bug: a normalised message, or the shape of its shrunk program.
+
+use std::collections::BTreeSet;
+
+use syncsmith_lang::NameSet;
+use syncsmith_lang::ast::*;
+use syncsmith_lang::walk::Term;
+
+/// The line of a target's output that states the failure, without what varies between programs.
+pub fn normalised(messages: &str, program: &Program) -> String {
+    const MAX_LENGTH: usize = 160;
+    let lines = || messages.lines().map(str::trim).filter(|line| !line.is_empty());
+    let telling = |line: &&str| {
+        ["error", "exception", "panicked", "assert", "signal"]
+            .iter()
+            .any(|word| line.to_lowercase().contains(word))
+    };
+    let line = lines().find(telling).or_else(|| lines().next()).unwrap_or("no message");
+    let mut names = NameSet::default();
+    for mut declaration in program.declarations.iter().cloned() {
+        names.insert(declaration.name());
+        match &mut declaration {
+            Declaration::Node(node) => node.rename_variables(&mut |name| _ = names.insert(*name)),
+            Declaration::Type(decl) => names.extend(decl.constructors.iter().map(|c| c.name)),
+            Declaration::Constant(_) => {}
+        }
+    }
+    let names: BTreeSet<&str> = names.into_iter().map(|name| name.as_str()).collect();
+    // Quoted text is usually a piece of the program.
+    let unquoted: Vec<_> = line
+        .split('`')
+        .enumerate()
+        .map(|(index, part)| if index % 2 == 1 { "_" } else { part })
+        .collect();
+    let mut words: Vec<&str> = Vec::new();
+    let unquoted = unquoted.concat();
+    for word in unquoted
+        .split(|c: char| !(c.is_alphanumeric() || "_/.".contains(c)))
+        .map(|word| word.trim_matches('.'))
+    {
+        let varies = word.contains(|c: char| c.is_ascii_digit() || c == '/')
+            || word.starts_with('_')
+            || word.chars().count() == 1
+            || names.contains(word);
+        if !word.is_empty() && !varies {
+            words.push(word);
+        }
+    }
+    let text = if words.is_empty() { "no message".to_owned() } else { words.join(" ") };
+    text.chars().take(MAX_LENGTH).collect()
+}
+
+/// The structures and the operators in a program. Those that shrinking can trade for each other share a name.
+fn constructs(program: &Program) -> (BTreeSet<&'static str>, BTreeSet<&'static str>) {
+    let (mut structures, mut operators) = (BTreeSet::new(), BTreeSet::new());
+    let mut declared = Vec::new();
+    for node in program.nodes() {
+        declared.extend(&node.params);
+        if let Body::Returns(outputs) = &node.body {
+            declared.extend(&outputs.variables);
+        }
+    }
+    program.walk(&mut |term| {
+        term.blocks(&mut |block| declared.extend(&block.variables));
+        match term {
+            Term::Expr(expr) => {
+                structures.extend(structure(expr));
+                operators.extend(operator(expr));
+            }
+            Term::Equation(equation) => note_equation(equation, &mut structures),
+        }
+    });
+    structures.extend(declared.iter().any(|variable| variable.init.is_some()).then_some("delay"));
+    structures
+        .extend(declared.iter().any(|variable| variable.default.is_some()).then_some("default"));
+    (structures, operators)
+}
+
+fn structure(expr: &Expr) -> Option<&'static str> {
+    Some(match expr.kind {
+        ExprKind::Pre(_) | ExprKind::Fby(..) | ExprKind::Arrow(..) | ExprKind::Last(_) => "delay",
+        ExprKind::Present { .. } | ExprKind::Match { .. } => "branch",
+        ExprKind::Reset { .. } => "reset",
+        ExprKind::Call { .. } => "call",
+        ExprKind::Atomic(_) => "atomic",
+        _ => return None,
+    })
+}
+
+fn operator(expr: &Expr) -> Option<&'static str> {
+    Some(match expr.kind {
+        ExprKind::Unary(op, _) => op.symbol(),
+        ExprKind::Binary(op, ..) => op.symbol(),
+        ExprKind::If(..) => "if",
+        ExprKind::Tuple(_) => "tuple",
+        ExprKind::Constructor(..) => "constructor",
+        ExprKind::Literal(Literal::Float(_)) => "float",
+        ExprKind::Let(..) | ExprKind::Local(..) => "let",
+        _ => return None,
+    })
+}
+
+fn note_equation(equation: &Equation, structures: &mut BTreeSet<&'static str>) {
+    match &equation.kind {
+        EquationKind::If(..) | EquationKind::Present { .. } | EquationKind::Match { .. } => {
+            _ = structures.insert("branch")
+        }
+        EquationKind::Reset { .. } => _ = structures.insert("reset"),
+        EquationKind::Assert(_) => _ = structures.insert("assert"),
+        EquationKind::Atomic(_) => _ = structures.insert("atomic"),
+        EquationKind::Automaton(automaton) => {
+            let states = || automaton.states.iter();
+            let features = [
+                ("automaton", true),
+                ("unless", states().any(|state| !state.unless.is_empty())),
+                ("state-parameter", states().any(|state| !state.params.is_empty())),
+                ("initial-state", automaton.initial.is_some()),
+                ("continue", automaton.transitions().any(|transition| !transition.resets)),
+                ("action", automaton.transitions().any(|transition| !transition.action.is_empty())),
+            ];
+            structures
+                .extend(features.into_iter().filter(|(_, is_used)| *is_used).map(|(name, _)| name));
+        }
+        EquationKind::Define(..)
+        | EquationKind::And(_)
+        | EquationKind::Local(_)
+        | EquationKind::Let(..) => {}
+    }
+}
+
+/// What a shrunk program needs. Beside control structures, operators only make memory visible.
+pub fn shape(program: &Program) -> BTreeSet<String> {
+    let (structures, mut operators) = constructs(program);
+    if structures.iter().any(|name| *name != "delay") {
+        operators.clear();
+    }
+    structures.into_iter().chain(operators).map(str::to_owned).collect()
+}
+
+/// Everything that a program has, to test against the shapes of known bugs.
+pub fn inventory(program: &Program) -> BTreeSet<String> {
+    let (structures, operators) = constructs(program);
+    structures.into_iter().chain(operators).map(str::to_owned).collect()
+}
