@@ -9,7 +9,7 @@ use syncsmith_passes::{Fault, Pass};
 
 use crate::{Description, Execution, Job, Outcome, Target, Unavailable};
 
-type Function<'f> = Box<dyn Fn(&Program) -> Result<Program, String> + Sync + 'f>;
+type Function<'f> = Box<dyn Fn(&Program) -> Result<Program, String> + Send + Sync + 'f>;
 
 /// One stage for each pass.
 pub struct Passes<'f> {
@@ -38,7 +38,7 @@ impl<'f> Passes<'f> {
     /// A pass of your own. An error says that it rejects the program, and a panic is a crash.
     pub fn function(
         name: &str,
-        pass: impl Fn(&Program) -> Result<Program, String> + Sync + 'f,
+        pass: impl Fn(&Program) -> Result<Program, String> + Send + Sync + 'f,
     ) -> Self {
         Self { stages: vec![(name.to_owned(), Box::new(pass))], is_chained: false }
     }

@@ -111,6 +111,7 @@ impl Generator<'_, '_> {
             Type::Tuple(halves) if self.variables[id].hidden == 0 && self.choices.percent(25) => {
                 return self.self_reading_pair(id, halves, place);
             }
+            _ if place.branches > 0 => self.remembering(&ty, place, size),
             _ => self.expr(&ty, place, size),
         };
         self.finish(id, value, place)

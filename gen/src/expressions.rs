@@ -47,6 +47,18 @@ const EXPRESSIONS: &[Production<Request, Built>] = {
     ]
 };
 
+#[rustfmt::skip]
+const REMEMBERING: &[Production<Request, Built>] = {
+    use Feature::*;
+    &[
+        rule(None,          1, |_, _| true,                                 |g, r| g.leaf(&r.ty, r.place)),
+        rule(Some(Fby),     8, |_, _| true,                                 |g, r| g.fby(r)),
+        rule(Some(Arrow),   8, |_, _| true,                                 |g, r| g.arrow(r)),
+        rule(Some(LetExpr), 4, |_, r| can_nest(r) && !r.place.in_expression, |g, r| g.let_expr(r)),
+        rule(None,          4, |g, r| !g.callable(r.place, true).is_empty(), |g, r| g.call_expr(r)),
+    ]
+};
+
 fn can_nest(request: &Request) -> bool {
     request.size > 1 + usize::from(request.place.in_expression) && request.place.depth < MAX_DEPTH
 }
@@ -73,6 +85,15 @@ impl Generator<'_, '_> {
             None | Some(0) => self.leaf(ty, place),
             Some(size) => self.produce(EXPRESSIONS, &Request { ty: ty.clone(), place, size }),
         }
+    }
+
+    /// An expression that is likely to have memory, which is what shows when a term steps and when
+    /// it is reset.
+    pub fn remembering(&mut self, ty: &Type, place: Place, size: usize) -> Built {
+        if place.stateless || !self.choices.percent(45) {
+            return self.expr(ty, place, size);
+        }
+        self.produce(REMEMBERING, &Request { ty: ty.clone(), place, size: size.clamp(2, 4) })
     }
 
     /// An expression that is small enough to store.
@@ -170,10 +191,10 @@ impl Generator<'_, '_> {
         let count = self.choices.pick(&[1, 1, 2]);
         let sizes = self.choices.split(request.size + count, count + 1);
         let Built { expr: otherwise, mut magnitude } =
-            self.expr(&request.ty, request.place.branch(), sizes[0]);
+            self.remembering(&request.ty, request.place.branch(), sizes[0]);
         let mut cases = Vec::new();
         for &size in &sizes[1..] {
-            let body = self.expr(&request.ty, request.place.branch(), size);
+            let body = self.remembering(&request.ty, request.place.branch(), size);
             magnitude = magnitude.max(body.magnitude);
             cases.push(Guarded { guard: self.condition(request.place), body: body.expr });
         }
@@ -189,7 +210,7 @@ impl Generator<'_, '_> {
         for (shape, size) in shapes.into_iter().zip(sizes) {
             self.scoped(|g| {
                 let (pattern, bound) = g.bind(shape, place);
-                let body = g.expr(&request.ty, place, size);
+                let body = g.remembering(&request.ty, place, size);
                 let body = g.absorb(body, &request.ty, &bound, place);
                 magnitude = magnitude.max(body.magnitude);
                 arms.push(Arm { pattern, body: body.expr });
@@ -200,7 +221,7 @@ impl Generator<'_, '_> {
 
     fn reset_expr(&mut self, request: &Request) -> Built {
         let condition = self.condition(request.place);
-        self.expr(&request.ty, request.place.branch(), request.size + 1)
+        self.remembering(&request.ty, request.place.branch(), request.size + 1)
             .map(|body| Expr::reset(body, condition))
     }
 

@@ -23,7 +23,7 @@ impl Generator<'_, '_> {
     /// Also returns the node to run, and its inputs.
     pub fn program(mut self) -> (Program, Name, Vec<(Name, Type)>) {
         let size = self.config.size.max(1);
-        let mut lines = self.choices.between(size / 8, size);
+        let mut lines = self.choices.between(size / 10, size - size / 8);
         let mut declarations: Vec<_> =
             self.type_declarations().into_iter().map(Declaration::Type).collect();
         declarations.extend(self.constants().into_iter().map(Declaration::Constant));

@@ -6,17 +6,19 @@ use crate::{Diagnostic, ErrorKind};
 
 pub(crate) type Parsed<T> = Result<T, Diagnostic>;
 
+/// Ends with a token for the end of the file, which is never passed.
+pub(crate) type Tokens<T> = Vec<(T, Span)>;
+
 pub(crate) struct Cursor<'s, T> {
     source: &'s str,
-    /// Ends with a token for the end of the file, which is never passed.
-    tokens: Vec<(T, Span)>,
+    tokens: Tokens<T>,
     position: usize,
     depth: usize,
     value_depth: usize,
 }
 
 impl<'s, T: Copy + PartialEq> Cursor<'s, T> {
-    pub fn new(source: &'s str, tokenize: fn(&str) -> Parsed<Vec<(T, Span)>>) -> Parsed<Self> {
+    pub fn new(source: &'s str, tokenize: fn(&str) -> Parsed<Tokens<T>>) -> Parsed<Self> {
         if source.len() as u64 > MAX_FILE_BYTES {
             let message = format!("the program is larger than {} MiB", MAX_FILE_BYTES >> 20);
             return Err(Diagnostic::new(ErrorKind::Limit, Span::default(), message));

@@ -11,11 +11,13 @@ use crate::init::{Init, Stream, Variable, stream};
 use crate::instant::{Instant, Slot, Step, fail};
 use crate::lifting::{Decision, decide, type_error};
 
+pub type Reaction = Box<dyn Fn(&mut Instant) -> Step<()>>;
+
 /// The meaning of an equation. Its step writes into ρ what the paper's returns.
 pub struct Equations {
     /// Def(E)
     pub defined: Vec<Variable>,
-    pub step: Box<dyn Fn(&mut Instant) -> Step<()>>,
+    pub step: Reaction,
 }
 
 pub fn equations(
@@ -150,7 +152,7 @@ impl Init<'_> {
     }
 
     /// ⟦let [rec] E in ·⟧, which leaves the variables of E in scope.
-    fn binding(&mut self, binding: &Binding) -> Step<Box<dyn Fn(&mut Instant) -> Step<()>>> {
+    fn binding(&mut self, binding: &Binding) -> Step<Reaction> {
         let names = binding.equation.defined_at().into_iter();
         let names: Vec<_> =
             names.map(|(name, span)| VarDecl { span, ..VarDecl::new(name) }).collect();

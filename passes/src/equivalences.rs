@@ -62,9 +62,12 @@ fn operands<'e>(expr: &'e mut Expr, context: &Context) -> Vec<&'e mut Expr> {
         ExprKind::Tuple(components) => components.iter_mut().collect(),
         ExprKind::Reset { body, .. } if context.slips(Fault::LetLeavesReset) => vec![body],
         ExprKind::Reset { condition, .. } => vec![condition],
-        ExprKind::Present { cases, otherwise } => {
-            let slipped = context.slips(Fault::LetLeavesBranch).then_some(&mut **otherwise);
-            cases.iter_mut().map(|case| &mut case.guard).chain(slipped).collect()
+        ExprKind::Present { cases, .. } => {
+            let slips = context.slips(Fault::LetLeavesBranch);
+            cases
+                .iter_mut()
+                .map(|case| if slips { &mut case.body } else { &mut case.guard })
+                .collect()
         }
         ExprKind::Literal(_)
         | ExprKind::Var(_)

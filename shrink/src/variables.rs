@@ -45,11 +45,10 @@ fn declared(declaration: &Declaration) -> Vec<Name> {
         .clone()
         .blocks_mut(&mut |block, _| names.extend(block.variables.iter().map(|v| v.name)));
     declaration.terms(&mut |term| {
-        term.walk(&mut |term| match term {
-            Term::Equation(Equation { kind: EquationKind::Define(pattern, _), .. }) => {
-                names.extend(pattern.names())
+        term.walk(&mut |term| {
+            if let Term::Equation(Equation { kind: EquationKind::Define(pattern, _), .. }) = term {
+                names.extend(pattern.names());
             }
-            _ => {}
         });
     });
     let mut seen = NameSet::default();

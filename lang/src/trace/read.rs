@@ -39,8 +39,8 @@ fn records(text: &str, separator: u8) -> impl Iterator<Item = Record> + '_ {
         line += text.as_bytes()[counted..start].iter().filter(|&&b| b == b'\n').count();
         counted = start;
         let cells: Vec<_> = record.iter().map(|c| c.trim().trim_matches('"').to_owned()).collect();
-        let is_comment =
-            cells.first().is_some_and(|first| first.starts_with('#') && first.len() > 1);
+        // Without the space it could be a spreadsheet's `#N/A`.
+        let is_comment = cells.first().is_some_and(|first| first.starts_with("# "));
         (!is_comment && cells.iter().any(|cell| !cell.is_empty())).then_some((line, cells))
     })
 }

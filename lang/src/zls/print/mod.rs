@@ -38,16 +38,13 @@ impl Printer {
                 self.variables(&outputs.variables);
                 self.out.text(")").newline();
                 match outputs.equation.kind {
-                    EquationKind::Local(_)
-                    | EquationKind::Automaton(_)
-                    | EquationKind::Define(..) => {
-                        self.equation(&outputs.equation, 0);
-                    }
-                    _ => {
+                    // ZRun takes one equation here, which a bare `if` or `let` may not look like.
+                    EquationKind::If(..) | EquationKind::Let(..) => {
                         self.out.open(0);
                         self.do_equations(&outputs.equation);
                         self.out.space().text("done").close();
                     }
+                    _ => self.equation(&outputs.equation, 0),
                 }
             }
             Body::Expr(Expr { kind: ExprKind::Let(binding, result), .. }) if binding.recursive => {
