@@ -21,8 +21,11 @@ mod judge;
 mod minimise;
 mod signature;
 
+pub use campaign::variant;
 pub use harness::{Divergence, check_pass, check_target};
-pub use syncsmith_adapters::{Description, Execution, Job, Outcome, Passes, Target, Unavailable};
+pub use syncsmith_adapters::{
+    BuiltIn, Description, Execution, Job, Outcome, Passes, Target, Unavailable,
+};
 pub use syncsmith_gen::{ArbitraryCase, Config, Feature, seeded, strategy};
 pub use syncsmith_lang::{self as lang, Case};
 pub use syncsmith_oracle::Settings;

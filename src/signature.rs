@@ -18,12 +18,7 @@ pub fn normalised(messages: &str, program: &Program) -> String {
     let line = lines().find(telling).or_else(|| lines().next()).unwrap_or("no message");
     let mut names = NameSet::default();
     for mut declaration in program.declarations.iter().cloned() {
-        names.insert(declaration.name());
-        match &mut declaration {
-            Declaration::Node(node) => node.rename_variables(&mut |name| _ = names.insert(*name)),
-            Declaration::Type(decl) => names.extend(decl.constructors.iter().map(|c| c.name)),
-            Declaration::Constant(_) => {}
-        }
+        declaration.each_name(&mut |name, _| _ = names.insert(*name));
     }
     let names: BTreeSet<&str> = names.into_iter().map(|name| name.as_str()).collect();
     // Quoted text is usually a piece of the program.
@@ -54,21 +49,16 @@ pub fn normalised(messages: &str, program: &Program) -> String {
 fn constructs(program: &Program) -> (BTreeSet<&'static str>, BTreeSet<&'static str>) {
     let (mut structures, mut operators) = (BTreeSet::new(), BTreeSet::new());
     let mut declared = Vec::new();
-    for node in program.nodes() {
-        declared.extend(&node.params);
-        if let Body::Returns(outputs) = &node.body {
-            declared.extend(&outputs.variables);
+    program
+        .declarations
+        .iter()
+        .for_each(|declaration| declaration.each_declared(&mut |variable| declared.push(variable)));
+    program.walk(&mut |term| match term {
+        Term::Expr(expr) => {
+            structures.extend(structure(expr));
+            operators.extend(operator(expr));
         }
-    }
-    program.walk(&mut |term| {
-        term.blocks(&mut |block| declared.extend(&block.variables));
-        match term {
-            Term::Expr(expr) => {
-                structures.extend(structure(expr));
-                operators.extend(operator(expr));
-            }
-            Term::Equation(equation) => note_equation(equation, &mut structures),
-        }
+        Term::Equation(equation) => note_equation(equation, &mut structures),
     });
     structures.extend(declared.iter().any(|variable| variable.init.is_some()).then_some("delay"));
     structures
@@ -81,7 +71,9 @@ fn structure(expr: &Expr) -> Option<&'static str> {
         ExprKind::Pre(_) | ExprKind::Fby(..) | ExprKind::Arrow(..) | ExprKind::Last(_) => "delay",
         ExprKind::Present { .. } | ExprKind::Match { .. } => "branch",
         ExprKind::Reset { .. } => "reset",
+        ExprKind::Call { restart: Some(_), .. } => "reset",
         ExprKind::Call { .. } => "call",
+        ExprKind::When { .. } | ExprKind::Merge { .. } | ExprKind::Current(_) => "branch",
         ExprKind::Atomic(_) => "atomic",
         _ => return None,
     })

@@ -13,6 +13,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod built_in;
 mod command_line;
 mod in_process;
 pub mod interrupt;
@@ -20,6 +21,7 @@ pub mod process;
 mod target;
 mod transform;
 
+pub use built_in::{BuiltIn, Toolchain};
 pub use command_line::CommandLine;
 pub use in_process::Passes;
 pub use target::{Description, Execution, Job, Outcome, Target, Unavailable};

@@ -95,6 +95,12 @@ impl Finished {
         }
     }
 
+    /// How compiled code failed, if it did. It has no right to refuse anything.
+    pub fn failure_at_run_time(&self) -> Option<Outcome> {
+        self.failure()
+            .map(|outcome| if outcome == Outcome::Hung { outcome } else { Outcome::Crashed })
+    }
+
     /// How a compiler failed, if it did.
     pub fn failure(&self) -> Option<Outcome> {
         match self.status {

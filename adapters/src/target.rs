@@ -109,7 +109,9 @@ impl Execution {
         let (mut traces, mut messages) = (Vec::new(), String::new());
         for run in inputs.iter().map(|trace| machine.run(trace)) {
             match run.error {
-                Some(error) if error.diagnostic.kind == ErrorKind::Type => {
+                Some(error)
+                    if matches!(error.diagnostic.kind, ErrorKind::Type | ErrorKind::Clock) =>
+                {
                     return Self::saying(Outcome::InvalidCode, error.diagnostic.to_string());
                 }
                 Some(error) => {

@@ -14,6 +14,8 @@ pub struct Locals {
     pub ids: Vec<VarId>,
     /// Callees, each with the variables that take its results.
     calls: Vec<(usize, Vec<VarId>)>,
+    /// Clocked variables and those that merge them. No branch can use or define the former.
+    pub plain: Vec<VarId>,
 }
 
 /// Where new variables stand among the ranks.
@@ -25,8 +27,20 @@ pub enum Readers<'a> {
     Result,
 }
 
+/// The distance between the ranks of a block's variables. It shrinks inwards, so that they fit
+/// between those outside.
+pub fn step(place: Place) -> f64 {
+    1.0 / (8_u64 << (3 * place.depth.min(12))) as f64
+}
+
 impl Generator<'_, '_> {
-    fn local(&mut self, ty: Type, readers: Readers<'_>, siblings: &[VarId], place: Place) -> VarId {
+    pub fn local(
+        &mut self,
+        ty: Type,
+        readers: Readers<'_>,
+        siblings: &[VarId],
+        place: Place,
+    ) -> VarId {
         let anchor = match readers {
             _ if !siblings.is_empty() && self.choices.percent(35) => {
                 Some(self.choices.pick(siblings))
@@ -34,8 +48,9 @@ impl Generator<'_, '_> {
             Readers::Variables(targets) => Some(self.choices.pick(targets)),
             Readers::Result => None,
         };
-        let step = self.choices.between(1, 6) as f64 / (8_u64 << (3 * place.depth.min(12))) as f64;
-        let rank = anchor.map_or(place.bound, |anchor| self.variables[anchor].rank) - step;
+        let steps = self.choices.between(1, 6) as f64;
+        let rank =
+            anchor.map_or(place.bound, |anchor| self.variables[anchor].rank) - steps * step(place);
         let id = self.declare("x", ty, rank, place);
         (self.variables[id].anchor, self.variables[id].has_last) = (anchor, true);
         id
@@ -60,6 +75,17 @@ impl Generator<'_, '_> {
             let results: Vec<_> =
                 outputs.into_iter().map(|ty| self.local(ty, readers, &plain, place)).collect();
             locals.ids.extend(&results);
+            if let (Some(tag), &[sampler, .., clocked]) =
+                (self.callees[callee].clocked_output, &results[..])
+            {
+                // The result ranks between its clock and the variable that merges it.
+                let join = self.join(readers, &mut locals, place);
+                self.variables[clocked].rank = self.variables[join].rank - step(place) / 2.0;
+                self.variables[sampler].rank =
+                    self.variables[sampler].rank.min(self.variables[join].rank - step(place));
+                self.put_on_clock(clocked, (sampler, tag), true);
+                self.variables[clocked].anchor = Some(join);
+            }
             locals.calls.push((callee, results));
         }
         locals
@@ -76,7 +102,13 @@ impl Generator<'_, '_> {
             let (variable, name) = (&self.variables[outer], self.variables[outer].name);
             let is_needed =
                 targets.iter().chain(ids).any(|&other| self.variables[other].name == name);
-            if outer < ids[0] && variable.is_read && variable.hidden == 0 && !is_needed {
+            if outer < ids[0]
+                && variable.is_read
+                && variable.hidden == 0
+                && !is_needed
+                && !variable.is_pinned
+                && !self.variables[id].is_pinned
+            {
                 self.variables[id].name = name;
                 shadowed.push(outer);
             }
@@ -107,11 +139,14 @@ impl Generator<'_, '_> {
         let bound = self.lowest_rank(ids);
         self.hide(ids);
         let declare = |&id: &VarId| {
-            let has_init = !place.stateless && self.uses(Feature::Init, 40);
-            let has_default = self.uses(Feature::Default, if has_init { 15 } else { 30 });
+            let on_base = self.variables[id].clock.is_none();
+            let has_init = on_base && !place.stateless && self.uses(Feature::Init, 40);
+            let has_default =
+                on_base && self.uses(Feature::Default, if has_init { 15 } else { 30 });
             (self.variables[id].has_init, self.variables[id].has_default) = (has_init, has_default);
             VarDecl {
                 ty: self.uses(Feature::Annotations, 25).then(|| self.variables[id].ty.clone()),
+                clock: self.sampler_of(id),
                 init: has_init.then(|| self.header(id, bound, place)),
                 default: has_default.then(|| self.header(id, bound, place)),
                 ..VarDecl::new(self.variables[id].name)
@@ -131,13 +166,20 @@ impl Generator<'_, '_> {
         lines: usize,
     ) -> Equation {
         let by_call = |id: &VarId| locals.calls.iter().any(|(_, results)| results.contains(id));
-        let mut rest: Vec<_> = locals.ids.iter().copied().filter(|id| !by_call(id)).collect();
+        let mut rest: Vec<_> = locals
+            .ids
+            .iter()
+            .copied()
+            .filter(|id| !by_call(id) && !locals.plain.contains(id))
+            .collect();
         let mut starting_nil = Vec::new();
         if !place.stateless && self.has(Feature::Pre) && self.has(Feature::Arrow) {
             for id in std::mem::take(&mut rest) {
                 let variable = &self.variables[id];
-                let is_plain =
-                    !variable.has_init && !variable.has_default && variable.anchor.is_some();
+                let is_plain = !variable.has_init
+                    && !variable.has_default
+                    && variable.anchor.is_some()
+                    && !variable.is_pinned;
                 let starts_nil = is_plain
                     && self.waiting_for(id).is_empty()
                     && self.uses(Feature::NilVariables, 15);
@@ -154,7 +196,10 @@ impl Generator<'_, '_> {
         for (callee, results) in &locals.calls {
             parts.push(self.call_equation(*callee, results, place));
         }
-        rest.extend(targets);
+        for &id in &locals.plain {
+            parts.push(self.plain_definition(id, place));
+        }
+        rest.extend(targets.iter().filter(|id| !locals.plain.contains(id)));
         parts.extend(self.equations(&rest, place, lines.saturating_sub(parts.len())).into_parts());
         self.choices.shuffle(&mut parts);
         Equation::all(parts)
@@ -175,7 +220,11 @@ impl Generator<'_, '_> {
         } else {
             Vec::new()
         };
-        let locals = self.locals(count - calls.len(), &calls, Readers::Variables(targets), place);
+        let mut locals =
+            self.locals(count - calls.len(), &calls, Readers::Variables(targets), place);
+        if count > 0 {
+            self.clocked_locals(Readers::Variables(targets), &mut locals, place);
+        }
         if may_shadow {
             let shadowed = self.shadow(&locals.ids, targets);
             self.hide(&shadowed);

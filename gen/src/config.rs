@@ -72,6 +72,17 @@ pub enum Feature {
     StateParameters,
     InitialState,
     Actions,
+    /// `when` and `merge`
+    Clocks,
+    /// Local variables that are declared with a clock.
+    ClockedVariables,
+    EnumClocks,
+    /// Inputs and outputs that are declared with a clock.
+    ClockedInterfaces,
+    Current,
+    Restart,
+    /// A `restart` whose condition is on another clock than its call.
+    RestartAnyClock,
 }
 
 impl Feature {

@@ -1,7 +1,7 @@
 //! The generator's state: the features drawn for this program, and what is in scope.
 
 use strum::EnumCount;
-use syncsmith_lang::ast::{Expr, TypeDecl};
+use syncsmith_lang::ast::{Expr, Tag, TypeDecl};
 use syncsmith_lang::{Name, Type};
 
 use crate::choices::Choices;
@@ -22,10 +22,14 @@ pub const DELAYED: f64 = 1e4;
 /// An index into [`Generator::variables`].
 pub type VarId = usize;
 
+/// The innermost sampler of a clock. None is the base clock.
+pub type Clock = Option<(VarId, Tag)>;
+
 pub struct Variable {
     pub name: Name,
     prefix: &'static str,
     pub ty: Type,
+    pub clock: Clock,
     pub rank: f64,
     /// Its `init` and `default` read only lower ranks than this.
     pub header_bound: f64,
@@ -34,6 +38,8 @@ pub struct Variable {
     pub has_default: bool,
     pub has_last: bool,
     pub starts_nil: bool,
+    /// Clocks are told apart by name, so nothing may shadow a sampler or a clocked variable.
+    pub is_pinned: bool,
     /// Out of reach while this is not 0: shadowed, not yet in scope, or barred by `atomic`.
     pub hidden: usize,
     /// The variable that must read this one if nothing has, so that it reaches an output.
@@ -44,11 +50,18 @@ pub struct Variable {
     pub later_states: usize,
 }
 
+impl Variable {
+    pub fn is_constant(&self) -> bool {
+        self.prefix == "k"
+    }
+}
+
 /// Where a term will stand.
 #[derive(Clone, Copy)]
 pub struct Place {
     /// Only lower ranks can be read without a delay.
     pub bound: f64,
+    pub clock: Clock,
     /// A `->` covers the first instant.
     pub nil_allowed: bool,
     pub stateless: bool,
@@ -65,6 +78,7 @@ impl Place {
     pub fn top(stateless: bool) -> Self {
         Self {
             bound: DELAYED,
+            clock: None,
             nil_allowed: false,
             stateless,
             depth: 0,
@@ -80,6 +94,10 @@ impl Place {
 
     pub fn below(self, bound: f64) -> Self {
         Self { bound, ..self.defined() }
+    }
+
+    pub fn on(self, clock: Clock) -> Self {
+        Self { clock, ..self.defined() }
     }
 
     pub fn delayed(self) -> Self {
@@ -119,6 +137,10 @@ pub struct Callee {
     /// Each with the index of the first output that needs it at once.
     pub inputs: Vec<(Type, usize)>,
     pub outputs: Vec<Type>,
+    /// An input that is on the clock of another: their indices, and the tag.
+    pub clocked_input: Option<(usize, usize, Tag)>,
+    /// The last output is on the clock of the first, with this tag.
+    pub clocked_output: Option<Tag>,
     /// Its size with its own calls expanded.
     pub cost: usize,
     pub is_called: bool,
@@ -135,6 +157,8 @@ pub struct Generator<'g, 'b> {
     pub call_budget: usize,
     /// When it runs out, only leaves are made.
     pub fuel: usize,
+    /// How many clocked variables there have been, to name them apart.
+    pub clocked: usize,
 }
 
 impl<'g, 'b> Generator<'g, 'b> {
@@ -150,7 +174,19 @@ impl<'g, 'b> Generator<'g, 'b> {
         if weights[delays[0]] == 0 && choices.percent(85) {
             delays[choices.below(2)..].iter().for_each(|&delay| weights[delay] = 2);
         }
+        // Many programs have no clock at all, so that the other constructs keep their room.
+        if !choices.percent(60) {
+            weights[Feature::Clocks as usize] = 0;
+        }
         config.without.iter().for_each(|&feature| weights[feature as usize] = 0);
+        if weights[Feature::Clocks as usize] == 0 {
+            use Feature::{
+                ClockedInterfaces, ClockedVariables, Current, EnumClocks, RestartAnyClock,
+            };
+            [ClockedVariables, EnumClocks, ClockedInterfaces, Current, RestartAnyClock]
+                .into_iter()
+                .for_each(|feature| weights[feature as usize] = 0);
+        }
         let (types, callees, variables) = Default::default();
         Self {
             choices,
@@ -160,6 +196,7 @@ impl<'g, 'b> Generator<'g, 'b> {
             callees,
             variables,
             call_budget: 0,
+            clocked: 0,
             fuel: 60 * config.size + 100,
         }
     }
@@ -197,6 +234,8 @@ impl<'g, 'b> Generator<'g, 'b> {
             has_default: false,
             has_last: false,
             starts_nil: false,
+            is_pinned: false,
+            clock: None,
             hidden: 0,
             anchor: None,
             is_read: false,

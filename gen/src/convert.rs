@@ -106,7 +106,11 @@ impl Generator<'_, '_> {
         place: Place,
     ) -> Built {
         match (ty, other_ty) {
-            (_, Type::Named(name)) if self.is_variant(*name) && self.has(Feature::MatchExpr) => {
+            (_, Type::Named(name))
+                if place.clock.is_none()
+                    && self.is_variant(*name)
+                    && self.has(Feature::MatchExpr) =>
+            {
                 let number = self.unpack(other.expr, *name, place.defined());
                 self.mix(value, ty, number, &Type::Int, place)
             }
@@ -130,12 +134,15 @@ impl Generator<'_, '_> {
         }
     }
 
-    fn is_variant(&self, ty: Name) -> bool {
+    pub fn is_variant(&self, ty: Name) -> bool {
         self.type_decl(ty).constructors.iter().any(|constructor| constructor.argument.is_some())
     }
 
     /// Reads a variable, through a delay or behind a `->` if the place needs one.
     fn reach(&mut self, id: VarId, place: Place) -> Option<Built> {
+        if !self.is_fast_enough(id, place) {
+            return self.merged_up(id, place);
+        }
         let variable = &self.variables[id];
         if variable.is_readable(place.defined()) {
             return Some(self.read(id));

@@ -101,7 +101,7 @@ impl Generator<'_, '_> {
         value.expr
     }
 
-    fn value_for(&mut self, id: VarId, place: Place, spare_lines: usize) -> Expr {
+    pub fn value_for(&mut self, id: VarId, place: Place, spare_lines: usize) -> Expr {
         let (ty, place) = (self.variables[id].ty.clone(), place.below(self.variables[id].rank));
         let size = match place.in_expression {
             true => self.choices.between(1, 4),
@@ -165,10 +165,9 @@ impl Generator<'_, '_> {
 
     fn matching_callee(&self, group: &Group) -> Option<usize> {
         let types = (group.targets.len() > 1).then(|| self.target_types(group))?;
-        let found = self
-            .callable(group.place, false)
-            .into_iter()
-            .find(|&i| self.callees[i].outputs == types);
+        let found = self.callable(group.place, false).into_iter().find(|&i| {
+            self.callees[i].outputs == types && self.callees[i].clocked_output.is_none()
+        });
         found.filter(|_| self.nothing_waits(group))
     }
 

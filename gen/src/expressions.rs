@@ -35,13 +35,16 @@ const EXPRESSIONS: &[Production<Request, Built>] = {
         rule(Some(Arrow),       6,  |_, r| !r.place.stateless,                 |g, r| g.arrow(r)),
         rule(Some(Pre),         20, |_, r| r.place.nil_allowed,                |g, r| g.pre(r)),
         rule(Some(IfExpr),      4,  |_, r| r.size > 2,                         |g, r| g.if_expr(r)),
-        rule(Some(PresentExpr), 3,  |_, r| r.size > 2,                         |g, r| g.present_expr(r)),
-        rule(Some(MatchExpr),   2,  |_, r| r.size > 2,                         |g, r| g.match_expr(r)),
-        rule(Some(ResetExpr),   3,  |_, r| r.size > 2 && !r.place.stateless,   |g, r| g.reset_expr(r)),
+        rule(Some(PresentExpr), 3,  |_, r| r.size > 2 && on_base(r),           |g, r| g.present_expr(r)),
+        rule(Some(MatchExpr),   2,  |_, r| r.size > 2 && on_base(r),           |g, r| g.match_expr(r)),
+        rule(Some(ResetExpr),   3,  |_, r| r.size > 2 && has_state_on_base(r), |g, r| g.reset_expr(r)),
         rule(Some(LetExpr),     2,  |_, r| can_nest(r),                        |g, r| g.let_expr(r)),
         rule(Some(LocalExpr),   1,  |_, r| can_nest(r),                        |g, r| g.local_expr(r)),
         rule(None,              5,  |g, r| !g.callable(r.place, true).is_empty(), |g, r| g.call_expr(r)),
         rule(Some(Projections), 1,  |g, r| g.has(Tuples) && r.size > 1,        |g, r| g.projection(r)),
+        rule(Some(Clocks),      9,  |g, r| r.size > 1 && !g.samplers(r.place).is_empty(), |g, r| g.merge(r)),
+        rule(Some(Clocks),      5,  |g, r| g.can_sample_whole(r.place),        |g, r| g.when(r)),
+        rule(Some(Current),     2,  |g, r| can_nest(r) && !r.place.stateless && g.has(Arrow), |g, r| g.current(r)),
         rule(Some(Atomic),      1,  |_, r| r.size > 2,                         |g, r| g.atomic_expr(r)),
         rule(Some(Annotations), 1,  |_, r| r.size > 3,                         |g, r| g.annotated(r)),
     ]
@@ -59,8 +62,18 @@ const REMEMBERING: &[Production<Request, Built>] = {
     ]
 };
 
+fn on_base(request: &Request) -> bool {
+    request.place.clock.is_none()
+}
+
+fn has_state_on_base(request: &Request) -> bool {
+    on_base(request) && !request.place.stateless
+}
+
 fn can_nest(request: &Request) -> bool {
-    request.size > 1 + usize::from(request.place.in_expression) && request.place.depth < MAX_DEPTH
+    on_base(request)
+        && request.size > 1 + usize::from(request.place.in_expression)
+        && request.place.depth < MAX_DEPTH
 }
 
 impl Variable {
@@ -116,7 +129,8 @@ impl Generator<'_, '_> {
         let count = self.variables.len();
         let last_weight = self.weight(Feature::Last);
         let weights = self.variables.iter().enumerate().flat_map(|(id, variable)| {
-            let weight = usize::from(variable.ty == *ty) * (2 + 3 * id / count);
+            let weight = usize::from(variable.ty == *ty && self.is_fast_enough(id, place))
+                * (2 + 3 * id / count);
             let is_feedback = place.bound == DELAYED && variable.has_last;
             let now = if variable.is_read { 2 + 2 * usize::from(is_feedback) } else { 8 };
             [
@@ -248,8 +262,11 @@ impl Generator<'_, '_> {
     pub fn callable(&self, place: Place, in_expression: bool) -> Vec<usize> {
         let is_pair_usable = self.has(Feature::Tuples) && self.has(Feature::Projections);
         let fits = |callee: &Callee| {
-            let has_one_result =
-                callee.outputs.len() == 1 || (callee.outputs.len() == 2 && is_pair_usable);
+            let has_one_result = callee.outputs.len() == 1
+                || (callee.outputs.len() == 2 && is_pair_usable && callee.clocked_output.is_none());
+            if callee.clocked_input.is_some() && place.clock.is_some() {
+                return false;
+            }
             !(callee.stateful && place.stateless)
                 && callee.cost <= self.call_budget
                 && (has_one_result || !in_expression)
@@ -266,11 +283,31 @@ impl Generator<'_, '_> {
         let callee = self.callees[index].clone();
         self.call_budget = self.call_budget.saturating_sub(callee.cost);
         let sizes = self.choices.split(size + callee.inputs.len(), callee.inputs.len());
-        let argument = |((ty, first_reader), size): (&(Type, usize), usize)| {
-            let bound = bounds[*first_reader..].iter().copied().fold(DELAYED, f64::min);
-            self.stored(ty, place.below(bound), size).expr
-        };
-        Expr::call(callee.name, callee.inputs.iter().zip(sizes).map(argument).collect())
+        let lowest = |from: usize| bounds[from..].iter().copied().fold(DELAYED, f64::min);
+        self.scoped(|g| {
+            let sampler = callee.clocked_input.map(|_| g.sampler_for_call(place.below(lowest(0))));
+            let argument =
+                |(index, ((ty, first_reader), size)): (usize, (&(Type, usize), usize))| {
+                    let place = place.below(lowest(*first_reader));
+                    match (callee.clocked_input, &sampler) {
+                        (Some((_, own, _)), Some((id, _))) if own == index => g.read(*id).expr,
+                        (Some((own, _, tag)), Some((id, _))) if own == index => {
+                            g.stored(ty, place.on(Some((*id, tag))), size).expr
+                        }
+                        _ => g.stored(ty, place, size).expr,
+                    }
+                };
+            let argument = Box::new(Expr::tuple(
+                callee.inputs.iter().zip(sizes).enumerate().map(argument).collect(),
+            ));
+            let restart = (callee.stateful && g.uses(Feature::Restart, 40))
+                .then(|| Box::new(g.restart(place.below(lowest(0)))));
+            let call = ExprKind::Call { callee: callee.name, argument, restart }.into();
+            match sampler {
+                Some((_, Some(block))) => Expr::local(block.variables, block.equation, call),
+                _ => call,
+            }
+        })
     }
 
     fn call_expr(&mut self, request: &Request) -> Built {

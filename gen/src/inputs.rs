@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{RngCore, SeedableRng};
-use syncsmith_lang::ast::Program;
+use syncsmith_lang::ast::{Program, Sampler, Tag, VarDecl};
 use syncsmith_lang::{Name, Trace, Type, Value};
+
+use crate::Dice;
 
 /// The generator's bounds on magnitudes start from this.
 pub const MAX_INPUT: i64 = 1000;
@@ -23,13 +23,13 @@ enum Style {
 }
 
 struct Source<'p> {
-    random: Xoshiro256PlusPlus,
+    dice: Dice,
     program: &'p Program,
 }
 
 impl Source<'_> {
     fn below(&mut self, count: usize) -> usize {
-        (self.random.next_u64() % count.max(1) as u64) as usize
+        self.dice.below(count)
     }
 
     fn number(&mut self, style: Style) -> i64 {
@@ -89,19 +89,21 @@ impl Source<'_> {
     }
 }
 
-/// `count` traces for streams of the given types, whose constructors `program` declares.
+/// `count` traces for the inputs of a node, which have these types.
 pub fn random_inputs(
     program: &Program,
-    streams: &[(Name, Type)],
+    node: Name,
+    types: &[Type],
     seed: u64,
     count: usize,
     instants: usize,
 ) -> Vec<Trace> {
     use Style::*;
-    let mut source = Source { random: Xoshiro256PlusPlus::seed_from_u64(seed), program };
+    let mut source = Source { dice: Dice::new(seed, 0), program };
+    let params = program.node(node).map_or(&[][..], |node| &node.params);
     let trace = |index: usize| {
-        let mut rows = vec![Vec::with_capacity(streams.len()); instants];
-        for (_, ty) in streams {
+        let mut rows = vec![Vec::with_capacity(types.len()); instants];
+        for ty in types {
             let styles = if index == 0 {
                 &[Noise][..]
             } else {
@@ -112,7 +114,31 @@ pub fn random_inputs(
                 .zip(source.stream(ty, style, instants))
                 .for_each(|(row, value)| row.push(value));
         }
-        Trace { names: streams.iter().map(|(name, _)| *name).collect(), rows }
+        rows.iter_mut().for_each(|row| sample(params, row));
+        Trace { names: params.iter().map(|param| param.name).collect(), rows }
     };
     (0..count).map(trace).collect()
+}
+
+/// Makes absent the inputs whose clocks do not tick.
+fn sample(params: &[VarDecl], row: &mut [Value]) {
+    let position = |name: Name| params.iter().position(|param| param.name == name);
+    let holds = |Sampler { variable, tag }: Sampler| match (
+        position(variable).map(|index| &row[index]),
+        tag,
+    ) {
+        (Some(Value::Bool(value)), Tag::Bool(wanted)) => *value == wanted,
+        (Some(Value::Constructor(name, _)), Tag::Constructor(wanted)) => *name == wanted,
+        _ => false,
+    };
+    let ticks = |param: &VarDecl| {
+        let upwards =
+            std::iter::successors(param.clock, |sampler| params[position(sampler.variable)?].clock);
+        upwards.take(params.len()).all(holds)
+    };
+    let ticks: Vec<bool> = params.iter().map(ticks).collect();
+    row.iter_mut()
+        .zip(ticks)
+        .filter(|(_, ticks)| !ticks)
+        .for_each(|(value, _)| *value = Value::ABSENT);
 }

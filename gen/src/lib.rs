@@ -9,9 +9,11 @@
 //! # Ok::<(), syncsmith_lang::Diagnostic>(())
 //! ```
 //!
-//! Nothing is generated and then filtered. Four rules make every program valid:
+//! Nothing is generated and then filtered. Five rules make every program valid:
 //!
 //! - **Types.** An expression is built for a requested type.
+//! - **Clocks.** An expression is built for a requested clock, from leaves on that clock or a
+//!   faster one. A last step writes the `when`s that sample those.
 //! - **Causality.** Each variable has a rank, and reads higher ranks only through a delay.
 //! - **Initialisation.** `pre` appears only where a `->` covers its first instant.
 //! - **Range.** Each expression has a bound on its magnitude, and is reduced before it can overflow.
@@ -19,11 +21,13 @@
 mod automata;
 mod blocks;
 mod choices;
+mod clocks;
 mod config;
 mod context;
 mod control;
 mod convert;
 mod cycles;
+mod dice;
 mod equations;
 mod expressions;
 mod inputs;
@@ -33,11 +37,11 @@ mod program;
 
 use arbitrary::{Arbitrary, Unstructured};
 use proptest::prelude::{Strategy, any};
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 use syncsmith_lang::Case;
+use syncsmith_lang::clocks::{Fit, fit_clocks};
 
 pub use config::{Config, Feature};
+pub use dice::Dice;
 pub use inputs::random_inputs;
 
 /// Turns any bytes, or none, into a valid program and inputs.
@@ -45,16 +49,16 @@ pub fn generate(bytes: &mut Unstructured<'_>, config: &Config) -> Case {
     let mut choices = choices::Choices::new(bytes);
     // Drawn first and expanded, so that the inputs stay rich when the program uses up the bytes.
     let input_seed = choices.seed();
-    let (program, node, types) = context::Generator::new(choices, config).program();
-    let inputs = random_inputs(&program, &types, input_seed, config.traces, config.instants);
+    let (mut program, node, types) = context::Generator::new(choices, config).program();
+    fit_clocks(&mut program, Fit::Everything);
+    let inputs = random_inputs(&program, node, &types, input_seed, config.traces, config.instants);
     Case { program, node, inputs }
 }
 
 /// Program number `index` of a campaign. It is the same on every machine.
 pub fn seeded(seed: u64, index: u64, config: &Config) -> Case {
     let mut bytes = vec![0; config.bytes()];
-    let stream = Xoshiro256PlusPlus::seed_from_u64(seed).next_u64();
-    Xoshiro256PlusPlus::seed_from_u64(stream.wrapping_add(index)).fill_bytes(&mut bytes);
+    Dice::new(seed, index).fill(&mut bytes);
     generate(&mut Unstructured::new(&bytes), config)
 }
 

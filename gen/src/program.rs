@@ -20,8 +20,8 @@ struct Outline {
 }
 
 impl Generator<'_, '_> {
-    /// Also returns the node to run, and its inputs.
-    pub fn program(mut self) -> (Program, Name, Vec<(Name, Type)>) {
+    /// Also returns the node to run, and the types of its inputs.
+    pub fn program(mut self) -> (Program, Name, Vec<Type>) {
         let size = self.config.size.max(1);
         let mut lines = self.choices.between(size / 10, size - size / 8);
         let mut declarations: Vec<_> =
@@ -52,7 +52,7 @@ impl Generator<'_, '_> {
         let top = self.node(&Outline { name, stateful: true, is_top: true, lines });
         let types =
             self.callees.pop().into_iter().flat_map(|callee| callee.inputs).map(|(ty, _)| ty);
-        let inputs = top.input_names().into_iter().zip(types).collect();
+        let inputs = types.collect();
         declarations.push(Declaration::Node(top));
         (Program { declarations }, name, inputs)
     }
@@ -139,24 +139,34 @@ impl Generator<'_, '_> {
             let latest = output_count - usize::from(!outline.stateful);
             inputs.push((ty, if may_wait { self.choices.between(0, latest) } else { 0 }));
         }
-        let (params, body) =
-            self.scoped(|g| g.interface_and_body(outline, &inputs, &outputs, place));
         let Outline { name, stateful, lines, .. } = *outline;
-        let cost = lines + 2 + budget - self.call_budget;
-        self.callees.push(Callee { name, stateful, inputs, outputs, cost, is_called: false });
+        let mut callee = Callee {
+            name,
+            stateful,
+            inputs,
+            outputs,
+            clocked_input: None,
+            clocked_output: None,
+            cost: 0,
+            is_called: false,
+        };
+        self.clock_interface(&mut callee, outline.is_top);
+        let (params, body) = self.scoped(|g| g.interface_and_body(outline, &callee, place));
+        self.callees.push(Callee { cost: lines + 2 + budget - self.call_budget, ..callee });
         Node { name, stateful, atomic, params, body, span: Span::default() }
     }
 
     fn interface_and_body(
         &mut self,
         outline: &Outline,
-        inputs: &[(Type, usize)],
-        outputs: &[Type],
+        callee: &Callee,
         place: Place,
     ) -> (Vec<VarDecl>, Body) {
+        let (Callee { inputs, outputs, .. }, first_input) = (callee, self.variables.len());
         let mut params = Vec::new();
         let first_output = self.variables.len() + inputs.len();
-        for (ty, first_reader) in inputs {
+        for (index, (ty, first_reader)) in inputs.iter().enumerate() {
+            let on_base = callee.clocked_input.is_none_or(|(clocked, ..)| clocked != index);
             // Output `j` has rank `j`, so an input just above `j - 1` can reach no earlier output.
             let rank = match *first_reader {
                 0 => GIVEN,
@@ -164,8 +174,11 @@ impl Generator<'_, '_> {
                 reader => reader as f64 - 0.999,
             };
             let id = self.declare("i", ty.clone(), rank, place);
-            let init = (outline.stateful && self.has(Feature::Last) && self.uses(Feature::Init, 8))
-                .then(|| self.literal(ty).expr);
+            let init = (on_base
+                && outline.stateful
+                && self.has(Feature::Last)
+                && self.uses(Feature::Init, 8))
+            .then(|| self.literal(ty).expr);
             let variable = &mut self.variables[id];
             variable.anchor = Some(first_output + outputs.len() - 1);
             variable.magnitude = if outline.is_top { MAX_INPUT as f64 } else { STORED };
@@ -183,22 +196,53 @@ impl Generator<'_, '_> {
         outputs.iter().for_each(|&id| {
             (self.variables[id].has_last, self.variables[id].is_read) = (true, true)
         });
-        (params, self.body(outline, &outputs, place))
+        let mut clocked = Vec::new();
+        if let Some((own, sampler, tag)) = callee.clocked_input {
+            self.put_on_clock(first_input + own, (first_input + sampler, tag), false);
+            params[own].clock = self.sampler_of(first_input + own);
+            clocked.push(first_input + own);
+        }
+        if let (Some(tag), &[sampler, .., last]) = (callee.clocked_output, &outputs[..]) {
+            self.put_on_clock(last, (sampler, tag), false);
+        }
+        (params, self.body(outline, &outputs, &clocked, place))
     }
 
-    fn body(&mut self, outline: &Outline, outputs: &[VarId], place: Place) -> Body {
-        let is_where = self.uses(Feature::WhereRec, 25);
+    fn body(
+        &mut self,
+        outline: &Outline,
+        outputs: &[VarId],
+        clocked_inputs: &[VarId],
+        place: Place,
+    ) -> Body {
+        let (on_base, clocked): (Vec<VarId>, Vec<VarId>) =
+            outputs.iter().partition(|&&id| self.variables[id].clock.is_none());
+        let needs_declarations = !clocked.is_empty()
+            || (outline.is_top && self.callees.iter().any(|c| c.clocked_output.is_some()));
+        let is_where = !needs_declarations && self.uses(Feature::WhereRec, 25);
         let variables = if is_where { Vec::new() } else { self.declarations(outputs, place) };
         // `top` calls every node that nothing else has called.
         let uncalled: Vec<_> = (0..self.callees.len())
             .filter(|&i| outline.is_top && !self.callees[i].is_called)
             .collect();
         let count = self.choices.between(outline.lines / 12, outline.lines / 5);
-        let locals = self.locals(count, &uncalled, Readers::Variables(outputs), place);
+        let readers = Readers::Variables(&on_base);
+        let mut locals = self.locals(count, &uncalled, readers, place);
+        if !is_where {
+            self.clocked_locals(readers, &mut locals, place);
+        }
+        for &id in clocked_inputs {
+            self.variables[id].anchor = Some(self.join(
+                Readers::Variables(&on_base[on_base.len() - 1..]),
+                &mut locals,
+                place,
+            ));
+        }
+        locals.plain.extend(clocked);
         let declarations =
             if is_where { Vec::new() } else { self.declarations(&locals.ids, place) };
-        let (plain, cyclic) = outputs
-            .split_at(outputs.len() - usize::from(outline.is_top && self.config.constructive));
+        let (plain, cyclic) = on_base
+            .split_at(on_base.len() - usize::from(outline.is_top && self.config.constructive));
         let mut equation = self.define_with(&locals, plain, place, outline.lines);
         equation.extend([self.cycle(&self.group(cyclic.to_vec(), place, 1))]);
         if is_where {

@@ -84,9 +84,25 @@ pub struct Block {
 pub struct VarDecl {
     pub name: Name,
     pub ty: Option<Type>,
+    /// None for the base clock. The sampler may be any variable of the block, or an outer one.
+    pub clock: Option<Sampler>,
     pub init: Option<Expr>,
     pub default: Option<Expr>,
     pub span: Span,
+}
+
+/// A value of a clock's variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Tag {
+    Bool(bool),
+    Constructor(Name),
+}
+
+/// `when c`, `when not c` or `when A(c)`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Sampler {
+    pub variable: Name,
+    pub tag: Tag,
 }
 
 /// `let equation in` or `let rec equation in`. It declares what the equation defines.
@@ -134,9 +150,12 @@ pub enum ExprKind {
     Unary(UnaryOp, Box<Expr>),
     Binary(BinaryOp, Box<Expr>, Box<Expr>),
     /// Several arguments are one tuple, and none is `()`.
+    ///
+    /// With `restart`, this is `(restart callee every condition)(argument)`.
     Call {
         callee: Name,
         argument: Box<Expr>,
+        restart: Option<Box<Expr>>,
     },
     Pre(Box<Expr>),
     Fby(Box<Expr>, Box<Expr>),
@@ -161,6 +180,18 @@ pub enum ExprKind {
     Local(Box<Block>, Box<Expr>),
     Atomic(Box<Expr>),
     Annotated(Box<Expr>, Type),
+    /// Present when `clock`, which is a variable, has the value `tag`.
+    When {
+        stream: Box<Expr>,
+        clock: Box<Expr>,
+        tag: Tag,
+    },
+    /// Each arm is present when `clock` has its tag.
+    Merge {
+        clock: Box<Expr>,
+        arms: Vec<(Tag, Expr)>,
+    },
+    Current(Box<Expr>),
 }
 
 impl Default for ExprKind {

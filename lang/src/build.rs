@@ -58,7 +58,20 @@ impl Expr {
     }
 
     pub fn call(callee: Name, arguments: Vec<Self>) -> Self {
-        ExprKind::Call { callee, argument: Box::new(Self::tuple(arguments)) }.into()
+        ExprKind::Call { callee, argument: Box::new(Self::tuple(arguments)), restart: None }.into()
+    }
+
+    pub fn when(stream: Self, Sampler { variable, tag }: Sampler) -> Self {
+        ExprKind::When { stream: Box::new(stream), clock: Box::new(Self::var(variable)), tag }
+            .into()
+    }
+
+    pub fn merge(clock: Name, arms: Vec<(Tag, Self)>) -> Self {
+        ExprKind::Merge { clock: Box::new(Self::var(clock)), arms }.into()
+    }
+
+    pub fn current(sampled: Self) -> Self {
+        ExprKind::Current(Box::new(sampled)).into()
     }
 
     pub fn pre(operand: Self) -> Self {
@@ -163,12 +176,12 @@ impl Pattern {
 
 impl VarDecl {
     pub fn new(name: Name) -> Self {
-        Self { name, ty: None, init: None, default: None, span: Span::default() }
+        Self { name, ty: None, clock: None, init: None, default: None, span: Span::default() }
     }
 
-    /// Another variable of the same type.
+    /// Another variable of the same type and clock.
     pub fn like(&self, name: Name) -> Self {
-        Self { ty: self.ty.clone(), ..Self::new(name) }
+        Self { ty: self.ty.clone(), clock: self.clock, ..Self::new(name) }
     }
 }
 

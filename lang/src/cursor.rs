@@ -1,4 +1,4 @@
-//! A position in a list of tokens, shared by the readers.
+//! What the readers share: a position in a list of tokens, and the reading of numbers.
 
 use crate::ast::Span;
 use crate::limits::{MAX_FILE_BYTES, MAX_NESTING, MAX_VALUE_DEPTH, too_deep};
@@ -32,6 +32,10 @@ impl<'s, T: Copy + PartialEq> Cursor<'s, T> {
 
     pub fn peek_at(&self, ahead: usize) -> T {
         self.tokens[(self.position + ahead).min(self.tokens.len() - 1)].0
+    }
+
+    pub fn has_pair(&self, first: T, second: T) -> bool {
+        self.tokens.windows(2).any(|pair| pair[0].0 == first && pair[1].0 == second)
     }
 
     pub fn span(&self) -> Span {
@@ -117,4 +121,45 @@ pub(crate) fn signed(magnitude: u64, negative: bool, span: Span) -> Parsed<i64> 
     i64::try_from(value).map_err(|_| {
         Diagnostic::new(ErrorKind::Syntax, span, "this number does not fit in 64 bits")
     })
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum LexError {
+    #[default]
+    UnknownCharacter,
+    OpenComment,
+    OutOfRange,
+}
+
+impl LexError {
+    pub fn explain(self, source: &str, span: Span) -> Diagnostic {
+        let message = match self {
+            Self::OpenComment => "this comment is never closed".to_owned(),
+            Self::OutOfRange => "this number does not fit in 64 bits".to_owned(),
+            Self::UnknownCharacter => {
+                let character = source[span.start as usize..].chars().next().unwrap_or_default();
+                format!("unexpected character {character:?} (U+{:04X})", u32::from(character))
+            }
+        };
+        Diagnostic::new(ErrorKind::Syntax, span, message)
+    }
+}
+
+pub(crate) fn end_of(source: &str) -> Span {
+    let end = source.trim_end().len() as u32;
+    Span { start: end, end }
+}
+
+pub(crate) fn integer(text: &str) -> Result<u64, LexError> {
+    let (digits, radix) = match text.as_bytes().get(1).map(u8::to_ascii_lowercase) {
+        Some(b'x') => (&text[2..], 16),
+        Some(b'o') => (&text[2..], 8),
+        Some(b'b') => (&text[2..], 2),
+        _ => (text, 10),
+    };
+    u64::from_str_radix(digits, radix).map_err(|_| LexError::OutOfRange)
+}
+
+pub(crate) fn float(text: &str) -> Result<f64, LexError> {
+    text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or(LexError::OutOfRange)
 }

@@ -35,6 +35,23 @@ impl Program {
         self.type_decls().find(|decl| decl.name == name)
     }
 
+    pub fn has_clocks(&self) -> bool {
+        let mut found = false;
+        self.declarations
+            .iter()
+            .for_each(|d| d.each_declared(&mut |variable| found |= variable.clock.is_some()));
+        self.walk(&mut |term| {
+            found |= matches!(
+                term,
+                Term::Expr(Expr {
+                    kind: ExprKind::When { .. } | ExprKind::Merge { .. } | ExprKind::Current(_),
+                    ..
+                })
+            );
+        });
+        found
+    }
+
     /// The node to run when none is named: `top`, else `main`, else the last.
     pub fn main_node(&self) -> Option<&Node> {
         let named = |name: &str| self.node(Name::new(name));
@@ -61,6 +78,14 @@ impl Declaration {
 }
 
 impl Node {
+    /// Empty where the body is an expression.
+    pub fn outputs(&self) -> &[VarDecl] {
+        match &self.body {
+            Body::Returns(outputs) => &outputs.variables,
+            Body::Expr(_) => &[],
+        }
+    }
+
     pub fn input_names(&self) -> Vec<Name> {
         self.params.iter().map(|param| param.name).collect()
     }
@@ -95,6 +120,19 @@ impl Node {
 }
 
 impl Expr {
+    pub fn as_var(&self) -> Option<Name> {
+        if let ExprKind::Var(name) = self.kind { Some(name) } else { None }
+    }
+
+    /// The expression inside any number of `when`s.
+    pub fn unsampled(&self) -> &Self {
+        let mut inner = self;
+        while let ExprKind::When { stream, .. } = &inner.kind {
+            inner = stream;
+        }
+        inner
+    }
+
     /// The components of a tuple, none for unit, or else the expression itself.
     pub fn components(&self) -> &[Self] {
         match &self.kind {

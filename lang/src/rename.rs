@@ -49,7 +49,10 @@ impl Pattern {
 }
 
 fn rename_declared(variables: &mut [VarDecl], rename: Rename<'_>) {
-    variables.iter_mut().for_each(|variable| rename(&mut variable.name));
+    for variable in variables {
+        rename(&mut variable.name);
+        variable.clock.iter_mut().for_each(|sampler| rename(&mut sampler.variable));
+    }
 }
 
 impl TermMut<'_> {

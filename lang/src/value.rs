@@ -14,6 +14,10 @@ pub enum Value {
     Bottom,
     /// Not initialised, as `pre x` is at first.
     Nil,
+    /// Not present at this instant. The number is for the oracle, and no part of the value.
+    Absent(u32),
+    /// ⊥ of which not even the presence is determined.
+    Undecided(u32),
     Unit,
     Bool(bool),
     Int(i64),
@@ -23,6 +27,8 @@ pub enum Value {
 }
 
 impl Value {
+    pub const ABSENT: Self = Self::Absent(1);
+
     /// Unit for no component, and no tuple around one.
     pub fn tuple(mut components: Vec<Self>) -> Self {
         match components.len() {
@@ -32,11 +38,13 @@ impl Value {
         }
     }
 
-    /// The inverse of [`Self::tuple`]. Bottom and nil spread over the components.
+    /// The inverse of [`Self::tuple`]. Bottom, nil and absence spread over the components.
     pub fn spread(&self, width: usize) -> Option<Vec<Self>> {
         match self {
             _ if width == 1 => Some(vec![self.clone()]),
-            Self::Bottom | Self::Nil => Some(vec![self.clone(); width]),
+            Self::Bottom | Self::Nil | Self::Absent(_) | Self::Undecided(_) => {
+                Some(vec![self.clone(); width])
+            }
             Self::Unit if width == 0 => Some(Vec::new()),
             Self::Tuple(components) if components.len() == width => Some(components.to_vec()),
             _ => None,
@@ -45,7 +53,7 @@ impl Value {
 
     pub fn has_bottom(&self) -> bool {
         match self {
-            Self::Bottom => true,
+            Self::Bottom | Self::Undecided(_) => true,
             Self::Tuple(components) => components.iter().any(Self::has_bottom),
             _ => false,
         }
@@ -59,10 +67,10 @@ impl Value {
         }
     }
 
-    /// Whether `actual` is right where this is expected: anything is right for nil.
+    /// Whether `actual` is right where this is expected: any present value is right for nil.
     pub fn allows(&self, actual: &Self) -> bool {
         match (self, actual) {
-            (Self::Nil, _) => true,
+            (Self::Nil, _) => *actual != Self::ABSENT,
             (Self::Tuple(expected), _) => actual.spread(expected.len()).is_some_and(|actual| {
                 expected.iter().zip(&actual).all(|(expected, actual)| expected.allows(actual))
             }),
@@ -75,16 +83,17 @@ impl Value {
 impl PartialEq for Value {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Bottom, Self::Bottom) | (Self::Nil, Self::Nil) | (Self::Unit, Self::Unit) => {
-                true
-            }
+            (Self::Bottom | Self::Undecided(_), Self::Bottom | Self::Undecided(_))
+            | (Self::Absent(_), Self::Absent(_))
+            | (Self::Nil, Self::Nil)
+            | (Self::Unit, Self::Unit) => true,
             (Self::Bool(a), Self::Bool(b)) => a == b,
             (Self::Int(a), Self::Int(b)) => a == b,
             (Self::Float(a), Self::Float(b)) => a == b || (a.is_nan() && b.is_nan()),
             (Self::Constructor(a, x), Self::Constructor(b, y)) => a == b && x == y,
             (Self::Tuple(a), Self::Tuple(b)) => a == b,
-            (Self::Tuple(parts), whole @ (Self::Bottom | Self::Nil))
-            | (whole @ (Self::Bottom | Self::Nil), Self::Tuple(parts)) => {
+            (Self::Tuple(parts), whole @ (Self::Bottom | Self::Nil | Self::Absent(_)))
+            | (whole @ (Self::Bottom | Self::Nil | Self::Absent(_)), Self::Tuple(parts)) => {
                 parts.iter().all(|part| part == whole)
             }
             _ => false,
@@ -107,7 +116,8 @@ impl From<Literal> for Value {
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Bottom => f.write_str("bot"),
+            Self::Bottom | Self::Undecided(_) => f.write_str("bot"),
+            Self::Absent(_) => f.write_str("_"),
             Self::Nil => f.write_str("nil"),
             Self::Unit => f.write_str("()"),
             Self::Bool(value) => write!(f, "{value}"),

@@ -84,13 +84,16 @@ macro_rules! traversal {
                     | ExprKind::Constructor(_, None) => {}
                     ExprKind::Constructor(_, Some(a))
                     | ExprKind::Unary(_, a)
-                    | ExprKind::Call { argument: a, .. }
+                    | ExprKind::Call { argument: a, restart: None, .. }
+                    | ExprKind::Current(a)
                     | ExprKind::Pre(a)
                     | ExprKind::Atomic(a)
                     | ExprKind::Annotated(a, _) => child(a),
                     ExprKind::Binary(_, a, b)
                     | ExprKind::Fby(a, b)
                     | ExprKind::Arrow(a, b)
+                    | ExprKind::Call { argument: a, restart: Some(b), .. }
+                    | ExprKind::When { stream: a, clock: b, .. }
                     | ExprKind::Reset { body: a, condition: b } => {
                         child(a);
                         child(b);
@@ -111,6 +114,10 @@ macro_rules! traversal {
                     ExprKind::Match { subject, arms } => {
                         child(subject);
                         arms.into_iter().for_each(|Arm { body, .. }| child(body));
+                    }
+                    ExprKind::Merge { clock, arms } => {
+                        child(clock);
+                        arms.into_iter().for_each(|(_, arm)| child(arm));
                     }
                     ExprKind::Let(binding, result) => {
                         visit($Term::Equation(& $($mut)? binding.equation));
@@ -275,6 +282,18 @@ impl Declaration {
     /// Rewrites every term, each after those below it.
     pub fn rewrite(&mut self, rule: &mut dyn FnMut(TermMut<'_>)) {
         self.terms_mut(&mut |term| term.rewrite(rule));
+    }
+
+    /// Visits every input, output and variable of a block.
+    pub fn each_declared<'a>(&'a self, visit: &mut dyn FnMut(&'a VarDecl)) {
+        if let Self::Node(node) = self {
+            node.params.iter().chain(node.outputs()).for_each(&mut *visit);
+        }
+        self.terms(&mut |term| {
+            term.walk(&mut |term| {
+                term.blocks(&mut |block| block.variables.iter().for_each(&mut *visit))
+            })
+        });
     }
 
     /// Visits every block, and says which is that of a node's outputs.

@@ -2,10 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use syncsmith_lang::ast::{Block, Expr, Span, VarDecl};
+use syncsmith_lang::ast::{Block, Expr, Sampler, Span, VarDecl};
 use syncsmith_lang::{ErrorKind, Name, Value};
 
 use crate::by_case::omit;
+use crate::clocks::{Chain, Tick};
 use crate::equations::{Equations, equations};
 use crate::fixpoint::feedback;
 use crate::init::{Init, Stream, Variable, stream};
@@ -15,6 +16,7 @@ struct Declaration {
     variable: Variable,
     last: Slot,
     memory: Cell,
+    clock: Chain,
     init: Option<Stream>,
     default: Option<Stream>,
 }
@@ -32,13 +34,30 @@ impl Declared {
 
     /// ρ + [m init v / last x] + [v / default x]. Without `init`, the first last value is nil.
     pub fn begin(&self, now: &mut Instant) -> Step<()> {
-        for Declaration { variable, last, memory, init, default } in &self.0 {
+        for Declaration { variable, last, memory, init, default, .. } in &self.0 {
             let first = init.as_ref().map_or(Ok(Value::Nil), |init| init(now))?;
             now.set(*last, now.recall(*memory).unwrap_or(first));
             if let Some(default) = default {
                 let value = default(now)?;
                 now.set(variable.fallback, value);
             }
+        }
+        Ok(())
+    }
+
+    /// Each variable must be present exactly when its clock ticks.
+    pub fn check_clocks(&self, now: &Instant, base: Tick) -> Step<()> {
+        for Declaration { variable, clock, .. } in
+            self.0.iter().filter(|_| now.updating && now.has_clocks)
+        {
+            let (value, name) = (now.get(variable.value), variable.name);
+            let state = match (clock.tick(now, base, variable.span)?, Tick::of(value)) {
+                _ if value.has_bottom() || value.has_nil() => continue,
+                (Tick::Present, Tick::Absent(_)) => "absent, but its clock ticks",
+                (Tick::Absent(_), Tick::Present) => "present, but its clock does not tick",
+                _ => continue,
+            };
+            return fail(ErrorKind::Clock, variable.span, format!("`{name}` is {state}"));
         }
         Ok(())
     }
@@ -91,6 +110,7 @@ impl Scope {
             omit(now, &self.omitted)?;
             body(now)
         })?;
+        self.declared.check_clocks(now, Tick::Present)?;
         self.declared.remember(now);
         if now.updating {
             for variable in self.located.iter().chain(&self.omitted) {
@@ -107,7 +127,7 @@ impl Init<'_> {
     /// Brings the variables into scope one by one, as nested `local`s would.
     pub fn declare(&mut self, variables: &[VarDecl]) -> Step<Declared> {
         let mut seen = FxHashSet::default();
-        let declare = |VarDecl { name, init, default, span, .. }: &VarDecl| {
+        let declare = |VarDecl { name, clock, init, default, span, .. }: &VarDecl| {
             if !seen.insert(*name) {
                 return fail(ErrorKind::Definition, *span, format!("`{name}` is declared twice"));
             }
@@ -115,12 +135,58 @@ impl Init<'_> {
             let default = default.as_ref().map(|default| self.expr(default)).transpose()?;
             let (value, last) = (self.now.new_slot(), self.now.new_slot());
             let fallback = if default.is_some() { self.now.new_slot() } else { last };
-            let variable = Variable { name: *name, span: *span, value, last: Some(last), fallback };
+            let clock = clock.map(|_| {
+                self.chains.push(Chain::default());
+                self.chains.len() - 1
+            });
+            let variable =
+                Variable { name: *name, span: *span, value, last: Some(last), fallback, clock };
             self.frame.readable.bind(*name, variable);
             self.frame.definable.bind(*name, Some(variable));
-            Ok(Declaration { variable, last, memory: self.now.new_cell(), init, default })
+            Ok(Declaration {
+                variable,
+                last,
+                memory: self.now.new_cell(),
+                clock: Chain::default(),
+                init,
+                default,
+            })
         };
-        variables.iter().map(declare).collect::<Step<_>>().map(Declared)
+        let mut declared = variables.iter().map(declare).collect::<Step<Vec<_>>>()?;
+        for (declaration, variable) in declared.iter_mut().zip(variables) {
+            if let Some(index) = declaration.variable.clock {
+                declaration.clock = self.declared_clock(variable, variables)?;
+                self.chains[index] = declaration.clock.clone();
+            }
+        }
+        Ok(Declared(declared))
+    }
+
+    /// A sampler may be any of the `siblings`, whose own clocks may not be known yet.
+    fn declared_clock(&self, variable: &VarDecl, siblings: &[VarDecl]) -> Step<Chain> {
+        let (mut inner, mut next) = (Vec::new(), variable.clock);
+        while let Some(Sampler { variable: name, tag }) = next {
+            let Some(sampler) = self.frame.readable.get(name) else {
+                return fail(
+                    ErrorKind::Unbound,
+                    variable.span,
+                    format!("the clock `{name}` is not a variable here"),
+                );
+            };
+            if inner.iter().any(|&(slot, _)| slot == sampler.value) {
+                return fail(
+                    ErrorKind::Clock,
+                    variable.span,
+                    format!("the clock of `{}` is circular", variable.name),
+                );
+            }
+            inner.insert(0, (sampler.value, tag));
+            match siblings.iter().find(|sibling| sibling.name == name) {
+                Some(sibling) => next = sibling.clock,
+                None => return Ok(Chain([self.chain(sampler).0, inner].concat())),
+            }
+        }
+        Ok(Chain(inner))
     }
 
     /// ⟦last x⟧
@@ -151,7 +217,12 @@ impl Init<'_> {
 
     /// ⟦local x ... do E in e⟧
     pub fn local_expr(&mut self, block: &Block, result: &Expr) -> Step<Stream> {
-        let (block, result) = self.scoped(|init| Ok((init.block(block)?, init.expr(result)?)))?;
+        self.scoped(|init| init.local_expr_in_scope(block, result))
+    }
+
+    /// Leaves the block's variables in scope.
+    pub fn local_expr_in_scope(&mut self, block: &Block, result: &Expr) -> Step<Stream> {
+        let (block, result) = (self.block(block)?, self.expr(result)?);
         if let Some(outer) = block.defined.first() {
             return fail(
                 ErrorKind::Definition,

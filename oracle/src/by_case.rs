@@ -5,10 +5,11 @@ use rustc_hash::FxHashSet;
 use syncsmith_lang::ast::{Arm, Equation, Expr, Pattern, Span};
 use syncsmith_lang::{ErrorKind, Name, Value};
 
+use crate::clocks::Tick;
 use crate::equations::{Equations, equations};
 use crate::init::{Init, Stream, Variable};
 use crate::instant::{Instant, Slot, Step, fail};
-use crate::lifting::{Decision, equal, type_error, undefined};
+use crate::lifting::{Decision, absent_condition, equal, type_error, undefined};
 
 /// N: what some branch defines.
 pub fn union<'v>(variables: impl IntoIterator<Item = &'v Variable>) -> Vec<Variable> {
@@ -104,6 +105,9 @@ impl Matcher {
     /// The index of the first pattern that matches.
     pub fn step(&self, now: &mut Instant) -> Step<Decision<usize>> {
         let value = (self.subject)(now)?;
+        if matches!(Tick::of(&value), Tick::Absent(_)) {
+            return absent_condition(self.span);
+        }
         if let Some(value) = undefined(&[&value]) {
             return Ok(Decision::undefined(now, value));
         }

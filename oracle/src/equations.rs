@@ -185,6 +185,9 @@ impl Init<'_> {
         let (span, condition) = (condition.span, self.expr(condition)?);
         equations(Vec::new(), move |now| {
             let value = if now.updating { condition(now)? } else { Value::Bottom };
+            if matches!(value, Value::Absent(_)) {
+                return Ok(());
+            }
             match decide(now, value, span)? {
                 Decision::Take(false) => fail(ErrorKind::Assertion, span, "this is false"),
                 _ => Ok(()),

@@ -1,14 +1,15 @@
-//! Figure 2: expressions, and the definition of a node.
+//! Figure 2: expressions.
 
 use std::sync::Arc;
 
-use syncsmith_lang::ast::{Body, Expr, ExprKind, Node, Span};
+use syncsmith_lang::ast::{Expr, ExprKind, Span};
 use syncsmith_lang::limits::recurse;
 use syncsmith_lang::{BinaryOp, ErrorKind, Name, UnaryOp, Value};
 
-use crate::init::{Init, Process, Read, Stream, Variable, stream};
-use crate::instant::{Instant, Step, check_size, fail};
-use crate::lifting::{self, type_error, undefined};
+use crate::clocks::Tick;
+use crate::init::{Init, Read, Stream, stream};
+use crate::instant::{Instant, Step, fail};
+use crate::lifting::{self, undefined};
 
 pub fn step_all(streams: &[Stream], now: &mut Instant) -> Step<Vec<Value>> {
     streams.iter().map(|step| step(now)).collect()
@@ -37,7 +38,12 @@ impl Init<'_> {
             ExprKind::Tuple(components) => self.tuple(components),
             ExprKind::Unary(op, operand) => self.unary(*op, operand, span),
             ExprKind::Binary(op, left, right) => self.binary(*op, left, right, span),
-            ExprKind::Call { callee, argument } => self.call(*callee, argument, span),
+            ExprKind::Call { callee, argument, restart } => {
+                self.call(*callee, argument, restart.as_deref(), span)
+            }
+            ExprKind::When { stream, clock, tag } => self.when(stream, clock, *tag, span),
+            ExprKind::Merge { clock, arms } => self.merge(clock, arms, span),
+            ExprKind::Current(sampled) => self.current(sampled, span),
             ExprKind::Pre(delayed) => self.pre(delayed, span),
             ExprKind::Fby(first, delayed) => self.fby(first, delayed, span),
             ExprKind::Arrow(first, later) => self.arrow(first, later, span),
@@ -57,9 +63,15 @@ impl Init<'_> {
     /// ⟦x⟧
     fn variable(&mut self, name: Name, span: Span) -> Step<Stream> {
         match (self.frame.readable.get(name), self.constant(name)) {
-            (Some(&Variable { value, .. }), _) => {
+            (Some(&variable), _) => {
+                let (value, clock) = (variable.value, self.chain(&variable));
                 self.reads.push(Read { slot: value, delays: self.delays });
-                stream(move |now| Ok(now.get(value).clone()))
+                match variable.clock {
+                    None => stream(move |now| Ok(now.get(value).clone())),
+                    Some(_) => stream(move |now| {
+                        Ok(clock.tick(now, Tick::Present, span)?.carrying(now.get(value).clone()))
+                    }),
+                }
             }
             (None, Some(value)) => constant(value),
             (None, None) => fail(ErrorKind::Unbound, span, format!("`{name}` is not defined here")),
@@ -77,8 +89,11 @@ impl Init<'_> {
         let argument = self.expr(argument)?;
         stream(move |now| {
             let value = argument(now)?;
-            Ok(undefined(&[&value])
-                .unwrap_or_else(|| Value::Constructor(name, Some(Arc::new(value)))))
+            let tick = Tick::of(&value);
+            Ok(tick.carrying(
+                undefined(&[&value])
+                    .unwrap_or_else(|| Value::Constructor(name, Some(Arc::new(value)))),
+            ))
         })
     }
 
@@ -96,27 +111,30 @@ impl Init<'_> {
 
     /// ⟦pre e⟧
     fn pre(&mut self, delayed: &Expr, span: Span) -> Step<Stream> {
-        self.delay(constant(Value::Nil)?, delayed, span)
+        self.delay(None, delayed, span)
     }
 
     /// ⟦e₁ fby e₂⟧
     fn fby(&mut self, first: &Expr, delayed: &Expr, span: Span) -> Step<Stream> {
         let first = self.expr(first)?;
-        self.delay(first, delayed, span)
+        self.delay(Some(first), delayed, span)
     }
 
-    fn delay(&mut self, first: Stream, delayed: &Expr, span: Span) -> Step<Stream> {
+    /// Without a first operand, only the delayed one can tell whether the clock ticks.
+    fn delay(&mut self, first: Option<Stream>, delayed: &Expr, span: Span) -> Step<Stream> {
         self.delays += 1;
         let (memory, delayed) = (self.memory(span)?, self.expr(delayed)?);
         self.delays -= 1;
         stream(move |now| {
-            let first = first(now)?;
-            let value = now.recall(memory).unwrap_or(first);
-            if now.updating {
-                let next = delayed(now)?;
-                now.store(memory, next);
+            let first = first.as_ref().map(|first| first(now)).transpose()?;
+            let needs_next = now.updating || (now.has_clocks && first.is_none());
+            let next = needs_next.then(|| delayed(now)).transpose()?;
+            let tick = Tick::common(first.iter().chain(&next), span)?;
+            let value = now.recall(memory).or(first).unwrap_or(Value::Nil);
+            if let (Some(next), Tick::Present) = (next, tick) {
+                now.store(memory, tick.carrying(next));
             }
-            Ok(value)
+            Ok(tick.carrying(value))
         })
     }
 
@@ -124,9 +142,13 @@ impl Init<'_> {
     fn arrow(&mut self, first: &Expr, later: &Expr, span: Span) -> Step<Stream> {
         let (memory, first, later) = (self.memory(span)?, self.expr(first)?, self.expr(later)?);
         stream(move |now| {
-            let is_first = now.recall(memory).unwrap_or(Value::Bool(true));
-            now.store(memory, Value::Bool(false));
-            lifting::conditional(now.settings.conditional, is_first, first(now)?, later(now)?, span)
+            let (first, later) = (first(now)?, later(now)?);
+            let tick = Tick::common([&first, &later], span)?;
+            let is_first = tick.carrying(now.recall(memory).unwrap_or(Value::Bool(true)));
+            if tick == Tick::Present {
+                now.store(memory, Value::Bool(false));
+            }
+            lifting::conditional(now.settings.conditional, is_first, first, later, span)
         })
     }
 
@@ -134,57 +156,9 @@ impl Init<'_> {
     fn atomic_expr(&mut self, inner: &Expr) -> Step<Stream> {
         let inner = self.expr(inner)?;
         stream(move |now| {
-            inner(now).map(|value| if value.has_bottom() { Value::Bottom } else { value })
-        })
-    }
-
-    /// ⟦f(e)⟧: each call has its own copy of the callee's state.
-    fn call(&mut self, callee: Name, argument: &Expr, span: Span) -> Step<Stream> {
-        let (index, node) = self.callee(callee, span)?;
-        if node.stateful {
-            self.needs_memory(span)?;
-        }
-        let (argument, process) = (self.expr(argument)?, self.node(index, node)?);
-        stream(move |now| {
-            let argument = argument(now)?;
-            process(now, argument)
-        })
-    }
-
-    /// ⟦let node f p = e⟧, where `returns (q) E` is `= local q do E in q`.
-    pub fn node(&mut self, index: usize, node: &Node) -> Step<Process> {
-        let (name, atomic, span) = (node.name, node.atomic, node.span);
-        self.in_frame(index, node.stateful, |init| {
-            let params = init.declare(&node.params)?;
-            params.variables().for_each(|param| init.bind_given(param));
-            let body = match &node.body {
-                Body::Expr(result) => init.expr(result)?,
-                Body::Returns(outputs) => {
-                    let names = outputs.variables.iter().map(|output| Expr::var(output.name));
-                    init.local_expr(outputs, &Expr::tuple(names.collect()))?
-                }
-            };
-            Ok(Box::new(move |now: &mut Instant, argument: Value| {
-                check_size(&argument, span)?;
-                if atomic && argument.has_bottom() {
-                    return Ok(Value::Bottom);
-                }
-                let Some(arguments) = argument.spread(params.len()) else {
-                    return type_error(
-                        span,
-                        &format!("`{name}` takes {} argument(s)", params.len()),
-                        &[&argument],
-                    );
-                };
-                params
-                    .variables()
-                    .zip(arguments)
-                    .for_each(|(param, value)| now.set(param.value, value));
-                params.begin(now)?;
-                let result = body(now)?;
-                params.remember(now);
-                check_size(&result, span).map(|()| result)
-            }) as Process)
+            inner(now).map(|value| {
+                if value.has_bottom() { Tick::of(&value).carrying(Value::Bottom) } else { value }
+            })
         })
     }
 }

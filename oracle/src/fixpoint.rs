@@ -11,7 +11,7 @@ use crate::instant::{Instant, Slot, Step};
 fn progress(now: &Instant, slots: &[Slot]) -> (usize, bool) {
     fn count(value: &Value, known: &mut usize, complete: &mut bool) {
         match value {
-            Value::Bottom => *complete = false,
+            Value::Bottom | Value::Undecided(_) => *complete = false,
             Value::Tuple(parts) => parts.iter().for_each(|part| count(part, known, complete)),
             _ => *known += 1,
         }

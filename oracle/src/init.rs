@@ -5,12 +5,11 @@ use syncsmith_lang::limits::recurse;
 use syncsmith_lang::{ErrorKind, Name, NameMap, Scopes, Value};
 
 use crate::Settings;
+use crate::clocks::Chain;
 use crate::instant::{Cell, Instant, Region, Slot, Step, fail};
 
 /// The step function of an expression.
 pub type Stream = Box<dyn Fn(&mut Instant) -> Step<Value>>;
-/// The step function of a node.
-pub type Process = Box<dyn Fn(&mut Instant, Value) -> Step<Value>>;
 
 pub fn stream(step: impl Fn(&mut Instant) -> Step<Value> + 'static) -> Step<Stream> {
     Ok(Box::new(step))
@@ -26,6 +25,8 @@ pub struct Variable {
     pub last: Option<Slot>,
     /// What it takes where its definition is omitted: its default, or else its last value.
     pub fallback: Slot,
+    /// An index into [`Init::chains`], unless it is on the base clock.
+    pub clock: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -53,6 +54,7 @@ pub struct Init<'p> {
     constants: Vec<Option<Value>>,
     pub frame: Frame,
     pub now: Instant,
+    pub chains: Vec<Chain>,
     /// Every read of a variable so far.
     pub reads: Vec<Read>,
     /// How many delays are around the term at hand.
@@ -63,15 +65,16 @@ pub struct Init<'p> {
 impl<'p> Init<'p> {
     /// ⟦let f = e⟧ for every constant.
     pub fn new(program: &'p Program, settings: Settings) -> Step<Self> {
-        let (declared_at, constants, frame, reads) = Default::default();
+        let (declared_at, constants, frame, reads, chains) = Default::default();
         let mut init = Self {
             program,
             declared_at,
             constants,
             frame,
             reads,
+            chains,
             delays: 0,
-            now: Instant::new(settings),
+            now: Instant::new(settings, program.has_clocks()),
             depth: 0,
         };
         for (index, declaration) in program.declarations.iter().enumerate() {
@@ -137,6 +140,10 @@ impl<'p> Init<'p> {
         result
     }
 
+    pub fn chain(&self, variable: &Variable) -> Chain {
+        variable.clock.map(|index| self.chains[index].clone()).unwrap_or_default()
+    }
+
     /// Binds a variable that no equation defines.
     pub fn bind_given(&mut self, variable: Variable) {
         self.frame.readable.bind(variable.name, variable);
@@ -146,7 +153,7 @@ impl<'p> Init<'p> {
     /// Binds a variable of a pattern, or a state's parameter.
     pub fn bind_matched(&mut self, name: Name, span: Span) -> Slot {
         let value = self.now.new_slot();
-        self.bind_given(Variable { name, span, value, last: None, fallback: value });
+        self.bind_given(Variable { name, span, value, last: None, fallback: value, clock: None });
         value
     }
 

@@ -42,6 +42,8 @@ pub struct Region {
 
 pub struct Instant {
     pub settings: Settings,
+    /// Without clocks, a `pre` need not look at its operand until the state is updated.
+    pub has_clocks: bool,
     environment: Vec<Value>,
     /// Every memory starts as the paper's `None`, so that a reset is the same for all of them.
     cells: Vec<Option<Value>>,
@@ -55,11 +57,12 @@ pub struct Instant {
 }
 
 impl Instant {
-    pub fn new(settings: Settings) -> Self {
+    pub fn new(settings: Settings, has_clocks: bool) -> Self {
         let (environment, cells, modes, undetermined) = Default::default();
         let (updating, restarted, saw_nil_condition) = (true, false, false);
         Self {
             settings,
+            has_clocks,
             environment,
             cells,
             modes,
@@ -114,7 +117,7 @@ impl Instant {
     pub fn define(&mut self, slot: Slot, value: Value, span: Span) -> Step<()> {
         let known = &mut self.environment[slot.0];
         match value {
-            Value::Bottom => {}
+            Value::Bottom | Value::Undecided(_) => {}
             Value::Tuple(_) | Value::Constructor(_, Some(_)) => {
                 check_size(&value, span)?;
                 *known = join(known, value);
@@ -185,10 +188,10 @@ impl Instant {
 
 fn join(known: &Value, new: Value) -> Value {
     match (known, &new) {
-        (_, Value::Bottom) => known.clone(),
-        (Value::Tuple(known), Value::Tuple(parts))
-            if known.len() == parts.len() && new.has_bottom() =>
-        {
+        (_, Value::Bottom | Value::Undecided(_)) => known.clone(),
+        (_, Value::Tuple(parts)) if new.has_bottom() => {
+            let known =
+                known.spread(parts.len()).unwrap_or_else(|| vec![Value::Bottom; parts.len()]);
             Value::Tuple(known.iter().zip(parts.iter()).map(|(a, b)| join(a, b.clone())).collect())
         }
         _ => new,

@@ -22,17 +22,20 @@
 //! | the environment ρ and the state s | `instant.rs`, `init.rs` |
 //! | section 2.2, the bounded fixpoint | `fixpoint.rs` |
 //! | section 2.3, lifting; section 4, the three conditionals | `lifting.rs` |
-//! | figure 2, expressions | `expressions.rs` |
+//! | figure 2, expressions and nodes | `expressions.rs`, `calls.rs` |
 //! | figure 3, activation and reset | `activation.rs` |
 //! | figure 4, equations | `equations.rs` |
 //! | figure 5, blocks and definitions by case | `blocks.rs`, `by_case.rs` |
 //! | figures 7 and 8, automata | `automata.rs` |
 //! | figure 9, transitions | `transitions.rs` |
+//! | clocks and reset, after the Vélus paper (POPL 2020) | `clocks.rs`, `mask.rs` |
 
 mod activation;
 mod automata;
 mod blocks;
 mod by_case;
+mod calls;
+mod clocks;
 mod equations;
 mod expressions;
 mod fixpoint;
@@ -40,6 +43,8 @@ mod init;
 mod instant;
 mod lifting;
 mod machine;
+mod mask;
 mod transitions;
 
 pub use machine::{Conditional, Machine, Run, RunError, Settings};
+pub use mask::restart_by_masks;

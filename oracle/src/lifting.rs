@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use syncsmith_lang::ast::Span;
 use syncsmith_lang::{BinaryOp, ErrorKind, UnaryOp, Value};
 
+use crate::clocks::Tick;
 use crate::instant::{Instant, Step, fail};
 use crate::{Conditional, Settings};
 
@@ -37,10 +38,16 @@ impl<T> Decision<T> {
     }
 }
 
+pub fn absent_condition<T>(span: Span) -> Step<T> {
+    fail(ErrorKind::Clock, span, "this is absent, but it decides what steps")
+}
+
 pub fn decide(now: &mut Instant, condition: Value, span: Span) -> Step<Decision<bool>> {
     match condition {
         Value::Bool(value) => Ok(Decision::Take(value)),
         Value::Bottom | Value::Nil => Ok(Decision::undefined(now, condition)),
+        Value::Undecided(_) => Ok(Decision::Undefined(Value::Bottom)),
+        Value::Absent(_) => absent_condition(span),
         other => type_error(span, "a condition must be a boolean", &[&other]),
     }
 }
@@ -52,6 +59,12 @@ pub fn conditional(
     otherwise: Value,
     span: Span,
 ) -> Step<Value> {
+    let tick = Tick::common([&condition, &then, &otherwise], span)?;
+    if tick != Tick::Present {
+        return Ok(tick.carrying(condition));
+    }
+    let (condition, then, otherwise) =
+        (tick.carrying(condition), tick.carrying(then), tick.carrying(otherwise));
     let selected = match &condition {
         Value::Bool(true) => &then,
         Value::Bool(false) => &otherwise,
@@ -113,7 +126,7 @@ fn integer(result: Option<i64>, settings: Settings, span: Span) -> Step<Value> {
 
 pub fn unary(op: UnaryOp, operand: Value, settings: Settings, span: Span) -> Step<Value> {
     Ok(match (op, &operand) {
-        (_, Value::Bottom | Value::Nil) => operand,
+        (_, Value::Bottom | Value::Nil | Value::Absent(_) | Value::Undecided(_)) => operand,
         (UnaryOp::Fst, Value::Tuple(pair)) if pair.len() == 2 => pair[0].clone(),
         (UnaryOp::Snd, Value::Tuple(pair)) if pair.len() == 2 => pair[1].clone(),
         (UnaryOp::Not, Value::Bool(a)) => Value::Bool(!a),
@@ -144,8 +157,11 @@ pub fn binary(
     span: Span,
 ) -> Step<Value> {
     use Value::{Bool, Float, Int};
-    if let Some(value) = undefined(&[left, right]) {
-        return Ok(value);
+    let tick = Tick::common([left, right], span)?;
+    if let Some(value) =
+        undefined(&[left, right]).or((tick != Tick::Present).then_some(Value::Bottom))
+    {
+        return Ok(tick.carrying(value));
     }
     let result = match (op, left, right) {
         (BinaryOp::Div | BinaryOp::Mod, Int(_), Int(0)) => {

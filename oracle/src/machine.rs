@@ -5,7 +5,8 @@ use std::str::FromStr;
 use syncsmith_lang::ast::{Program, Span};
 use syncsmith_lang::{Diagnostic, ErrorKind, Name, Trace, Value, limits};
 
-use crate::init::{Init, Process};
+use crate::calls::Process;
+use crate::init::Init;
 use crate::instant::{Instant, Step, fail};
 
 /// How `if` on expressions treats ⊥ (section 4). It decides which cycles are causal.
@@ -79,6 +80,7 @@ impl Run {
 pub struct Machine {
     process: Process,
     now: Instant,
+    has_clocks: bool,
     inputs: Vec<Name>,
     outputs: Vec<Name>,
     span: Span,
@@ -92,7 +94,14 @@ impl Machine {
         let (index, node) = init.callee(node, Span::default()).map_err(|error| *error)?;
         let process = init.node(index, node).map_err(|error| *error)?;
         let (inputs, outputs) = (node.input_names(), node.output_names());
-        Ok(Self { process, now: init.now, inputs, outputs, span: node.span })
+        Ok(Self {
+            process,
+            has_clocks: init.now.has_clocks,
+            now: init.now,
+            inputs,
+            outputs,
+            span: node.span,
+        })
     }
 
     /// Runs from the initial state. Inputs are matched by name, or else by position.
@@ -102,6 +111,8 @@ impl Machine {
         let arranged =
             (inputs.names != self.inputs).then(|| inputs.arranged_as(&self.inputs)).flatten();
         self.now.restart();
+        self.now.has_clocks =
+            self.has_clocks || inputs.rows.iter().flatten().any(|value| *value == Value::ABSENT);
         for (instant, row) in arranged.as_ref().unwrap_or(inputs).rows.iter().enumerate() {
             let result = self.step(row).map(|outputs| run.outputs.rows.push(outputs));
             if std::mem::take(&mut self.now.saw_nil_condition) {
@@ -116,7 +127,7 @@ impl Machine {
     }
 
     fn step(&mut self, inputs: &[Value]) -> Step<Vec<Value>> {
-        let result = (self.process)(&mut self.now, Value::tuple(inputs.to_vec()))?;
+        let result = self.process.step(&mut self.now, Value::tuple(inputs.to_vec()))?;
         match result.spread(self.outputs.len()) {
             Some(outputs) => Ok(outputs),
             None => fail(

@@ -2,6 +2,7 @@
 
 use syncsmith_lang::ast::*;
 use syncsmith_lang::check::resolve;
+use syncsmith_lang::clocks::{Clock, Clocks, Interface};
 use syncsmith_lang::walk::TermMut;
 use syncsmith_lang::{Diagnostic, Name, NameSupply};
 
@@ -9,13 +10,26 @@ use crate::Fault;
 
 pub struct Context {
     pub names: NameSupply,
+    /// A pass that needs clocks enters each declaration.
+    pub clocks: Clocks,
     pub fault: Option<Fault>,
 }
 
 impl Context {
     /// Makes the program's names distinct, so that a pass can move terms without capture.
     pub fn new(program: &mut Program) -> Result<Self, Diagnostic> {
-        Ok(Self { names: resolve(program)?.supply, fault: None })
+        Ok(Self { names: resolve(program)?.supply, clocks: Clocks::new(program), fault: None })
+    }
+
+    /// A fresh variable.
+    pub fn variable(&mut self, stem: &str, clock: Clock) -> VarDecl {
+        let variable = VarDecl { clock, ..VarDecl::new(self.names.fresh(stem)) };
+        self.clocks.declare(&variable);
+        variable
+    }
+
+    pub fn has_clocked_interface(&self, node: Name) -> bool {
+        self.clocks.interface(node).is_some_and(Interface::is_clocked)
     }
 
     /// Whether this fault is planted.

@@ -53,12 +53,15 @@ fn operands<'e>(expr: &'e mut Expr, context: &Context) -> Vec<&'e mut Expr> {
         ExprKind::Constructor(_, Some(a))
         | ExprKind::Unary(_, a)
         | ExprKind::Call { argument: a, .. }
+        | ExprKind::When { stream: a, .. }
+        | ExprKind::Current(a)
         | ExprKind::Pre(a)
         | ExprKind::Atomic(a)
         | ExprKind::Annotated(a, _)
         | ExprKind::Match { subject: a, .. } => vec![a],
         ExprKind::Binary(_, a, b) | ExprKind::Fby(a, b) | ExprKind::Arrow(a, b) => vec![a, b],
         ExprKind::If(a, b, c) => vec![a, b, c],
+        ExprKind::Merge { arms, .. } => arms.iter_mut().map(|(_, arm)| arm).collect(),
         ExprKind::Tuple(components) => components.iter_mut().collect(),
         ExprKind::Reset { body, .. } if context.slips(Fault::LetLeavesReset) => vec![body],
         ExprKind::Reset { condition, .. } => vec![condition],
@@ -80,16 +83,29 @@ fn operands<'e>(expr: &'e mut Expr, context: &Context) -> Vec<&'e mut Expr> {
 
 /// (4) and (5) `f(..., let [rec] E in e, ...) ≅ let [rec] E in f(..., e, ...)`
 pub fn lift_let(program: &mut Program, context: &Context, recursive: bool) {
-    program.rewrite(&mut |term| {
-        let TermMut::Expr(expr) = term else { return };
-        let mut lifted = Vec::new();
-        for operand in operands(expr, context) {
-            lifted.extend(std::iter::from_fn(|| peel(operand, recursive)));
-        }
-        for equation in lifted.into_iter().rev() {
-            *expr = Expr::let_in(recursive, equation, expr.take());
-        }
-    });
+    program
+        .declarations
+        .iter_mut()
+        .for_each(|d| d.terms_mut(&mut |term| lift(term, context, recursive)));
+}
+
+fn lift(mut term: TermMut<'_>, context: &Context, recursive: bool) {
+    // With a clocked interface, the arguments and the results must stay where they are written.
+    if let TermMut::Expr(Expr { kind: ExprKind::Call { callee, argument, .. }, .. }) =
+        term.reborrow()
+        && context.has_clocked_interface(*callee)
+    {
+        return TermMut::Expr(argument).children(&mut |child| lift(child, context, recursive));
+    }
+    term.reborrow().children(&mut |child| lift(child, context, recursive));
+    let TermMut::Expr(expr) = term else { return };
+    let mut lifted = Vec::new();
+    for operand in operands(expr, context) {
+        lifted.extend(std::iter::from_fn(|| peel(operand, recursive)));
+    }
+    for equation in lifted.into_iter().rev() {
+        *expr = Expr::let_in(recursive, equation, expr.take());
+    }
 }
 
 fn name_each(
@@ -98,13 +114,22 @@ fn name_each(
     stem: &str,
     wanted: fn(&ExprKind) -> bool,
 ) {
-    program.rewrite(&mut |term| match term {
-        TermMut::Expr(expr) if wanted(&expr.kind) => {
-            let name = context.names.fresh(stem);
-            *expr = Expr::let_in(false, Equation::define(name, expr.take()), Expr::var(name));
-        }
-        _ => {}
-    });
+    for declaration in &mut program.declarations {
+        context.clocks.enter(declaration);
+        declaration.rewrite(&mut |term| match term {
+            TermMut::Expr(expr) if wanted(&expr.kind) => {
+                let variable = context.variable(stem, context.clocks.of(expr));
+                let (definition, result) =
+                    (Equation::define(variable.name, expr.take()), Expr::var(variable.name));
+                // Only a declaration can give a variable a clock.
+                *expr = match variable.clock {
+                    None => Expr::let_in(false, definition, result),
+                    Some(_) => Expr::local(vec![variable], definition, result),
+                };
+            }
+            _ => {}
+        });
+    }
 }
 
 /// (6) `pre e ≅ let x = pre e in x`

@@ -3,6 +3,7 @@
 use strum::{Display, EnumMessage, EnumString, IntoStaticStr, VariantArray};
 
 use crate::Pass;
+use crate::compiler::Stage;
 
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumMessage, IntoStaticStr, VariantArray,
@@ -42,6 +43,34 @@ pub enum Fault {
     FbyLosesDelay,
     /// A memory is written before another delay has read it
     WriteBeforeRead,
+    /// A reset is sampled with the code below it, so an idle branch misses it
+    ResetSkipsIdleBranch,
+    /// An inner reset replaces the outer one, and does not add to it
+    InnerResetHidesOuter,
+    /// `restart` also resets the delays in its arguments
+    RestartResetsArguments,
+    /// The first-instant flag of a sampled `->` runs on the base clock
+    FlagOnBaseClock,
+    /// Two calls of one node share their memory
+    InstancesShared,
+    /// A sampled condition resets its instance whenever it is present, true or not
+    ResetIgnoresValue,
+    /// A memory is updated before a clock has been read from it
+    ClockReadTooLate,
+    /// An instance is reset after its step
+    ResetAfterStep,
+    /// The `reset` method does not reach the instances below
+    ResetSkipsInstances,
+    /// Only the innermost level of a clock is tested
+    OuterClockDropped,
+    /// Fused branches run in the wrong order
+    FusionSwapsBodies,
+    /// Conditionals on different variables are fused
+    FusionIgnoresVariable,
+    /// A `case` falls through
+    MissingBreak,
+    /// Float literals are printed with one decimal
+    FloatLiteralRounded,
 }
 
 impl Fault {
@@ -53,24 +82,38 @@ impl Fault {
         self.get_documentation().unwrap_or_default()
     }
 
-    /// The pass in which it lies.
+    /// The source-to-source pass in which it lies, if it lies in one.
     pub fn pass(self) -> Option<Pass> {
-        Some(match self {
-            Self::PresentReordered => Pass::Commute,
-            Self::LetLeavesBranch => Pass::LiftLet,
-            Self::LetLeavesReset => Pass::LiftLetRec,
-            Self::ArgumentsByName => Pass::Inline,
-            Self::HistoryLost
-            | Self::SelfLoopKeepsMemory
-            | Self::TransitionPriority
-            | Self::GuardsNotReset
-            | Self::StaleStateParameter => Pass::Automata,
-            Self::LastBeatsDefault | Self::DefaultStepsInBranch => Pass::Complete,
-            Self::LastKeptAtUse => Pass::RemoveLast,
-            Self::ResetMissesArrow | Self::BranchSharesFlag | Self::FbyLosesDelay => {
-                Pass::Normalise
+        self.site().ok()
+    }
+
+    /// The compiler's stage in which it lies, if it lies in one.
+    pub fn stage(self) -> Option<Stage> {
+        self.site().err()
+    }
+
+    fn site(self) -> Result<Pass, Stage> {
+        use Fault::*;
+        match self {
+            PresentReordered => Ok(Pass::Commute),
+            LetLeavesBranch => Ok(Pass::LiftLet),
+            LetLeavesReset => Ok(Pass::LiftLetRec),
+            ArgumentsByName => Ok(Pass::Inline),
+            HistoryLost | SelfLoopKeepsMemory | TransitionPriority | GuardsNotReset
+            | StaleStateParameter => Ok(Pass::Automata),
+            LastBeatsDefault | DefaultStepsInBranch => Ok(Pass::Complete),
+            LastKeptAtUse => Ok(Pass::RemoveLast),
+            ResetMissesArrow | BranchSharesFlag | FbyLosesDelay => Ok(Pass::Normalise),
+            WriteBeforeRead => Ok(Pass::Schedule),
+            ResetSkipsIdleBranch | InnerResetHidesOuter | RestartResetsArguments => {
+                Err(Stage::Dataflow)
             }
-            Self::WriteBeforeRead => Pass::Schedule,
-        })
+            FlagOnBaseClock => Err(Stage::Nlustre),
+            InstancesShared | ResetIgnoresValue => Err(Stage::Stc),
+            ClockReadTooLate | ResetAfterStep => Err(Stage::Scheduled),
+            ResetSkipsInstances | OuterClockDropped => Err(Stage::Obc),
+            FusionSwapsBodies | FusionIgnoresVariable => Err(Stage::Fused),
+            MissingBreak | FloatLiteralRounded => Err(Stage::C),
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! Source-to-source passes of the kind that compilers run, and faults that can be planted in them.
+//! Source-to-source passes, a compiler to C, and faults that can be planted in them.
 //!
 //! ```
 //! use syncsmith_lang::zls;
@@ -11,11 +11,13 @@
 //! ```
 
 mod automata;
+pub mod compiler;
 mod complete;
 mod context;
 mod equivalences;
 mod fault;
 mod inline;
+pub mod laws;
 mod normalise;
 mod remove_last;
 mod schedule;

@@ -5,6 +5,7 @@
 
 use syncsmith_lang::Name;
 use syncsmith_lang::ast::*;
+use syncsmith_lang::clocks::Clock;
 use syncsmith_lang::limits::recurse;
 use syncsmith_lang::walk::TermMut;
 
@@ -14,8 +15,10 @@ use crate::equivalences::split;
 
 /// The program may have no automaton, no `last` and no omitted definition.
 pub fn normalise(program: &mut Program, context: &mut Context) {
-    for node in program.nodes_mut() {
-        let mut level = Level::new(context, None);
+    for declaration in &mut program.declarations {
+        context.clocks.enter(declaration);
+        let Declaration::Node(node) = declaration else { continue };
+        let mut level = Level::new(context, Vec::new());
         match &mut node.body {
             Body::Returns(outputs) => {
                 level.equation(outputs.equation.take());
@@ -34,38 +37,41 @@ struct Level<'c> {
     context: &'c mut Context,
     variables: Vec<VarDecl>,
     equations: Vec<Equation>,
-    /// The variable that is true at this level's first instant.
-    first: Option<Name>,
+    /// For each clock that needs one, the variable that is true at its first tick in this level.
+    firsts: Vec<(Clock, Name)>,
 }
 
 impl<'c> Level<'c> {
-    fn new(context: &'c mut Context, first: Option<Name>) -> Self {
-        Self { context, variables: Vec::new(), equations: Vec::new(), first }
+    fn new(context: &'c mut Context, firsts: Vec<(Clock, Name)>) -> Self {
+        Self { context, variables: Vec::new(), equations: Vec::new(), firsts }
     }
 
     fn finish(self) -> Equation {
         Equation::local(self.variables, Equation::all(self.equations))
     }
 
-    fn temporary(&mut self, stem: &str) -> Name {
-        let name = self.context.names.fresh(stem);
-        self.variables.push(VarDecl::new(name));
-        name
+    fn temporary(&mut self, stem: &str, clock: Clock) -> Name {
+        self.variables.push(self.context.variable(stem, clock));
+        self.variables[self.variables.len() - 1].name
     }
 
-    fn first(&mut self) -> Name {
-        self.first.unwrap_or_else(|| {
-            let first = self.temporary("first");
-            self.equations
-                .push(Equation::define(first, Expr::fby(Expr::bool(true), Expr::bool(false))));
-            *self.first.insert(first)
-        })
+    fn first(&mut self, clock: Clock) -> Name {
+        if let Some(&(_, first)) = self.firsts.iter().find(|(own, _)| *own == clock) {
+            return first;
+        }
+        let first = self.temporary("first", clock);
+        let [yes, no] =
+            [true, false].map(|value| self.context.clocks.sampled(Expr::bool(value), clock));
+        self.equations.push(Equation::define(first, Expr::fby(yes, no)));
+        self.firsts.push((clock, first));
+        first
     }
 
     /// Normalises a branch or the body of a reset, which has its own first instant.
     fn inner(&mut self, body: &mut Equation, slip: Fault) {
-        let first = self.context.slips(slip).then(|| self.first());
-        let mut level = Level::new(self.context, first);
+        let firsts =
+            self.context.slips(slip).then(|| (None, self.first(None))).into_iter().collect();
+        let mut level = Level::new(self.context, firsts);
         level.equation(body.take());
         *body = level.finish();
     }
@@ -111,10 +117,22 @@ impl<'c> Level<'c> {
     fn define(&mut self, pattern: Pattern, value: Expr) {
         let value = match value.kind {
             ExprKind::Pre(delayed) => Expr::pre(self.simple(*delayed)),
-            ExprKind::Fby(first, delayed) if first.is_literal() => {
+            ExprKind::Fby(first, delayed) if first.unsampled().is_literal() => {
                 Expr::fby(*first, self.simple(*delayed))
             }
-            ExprKind::Call { callee, argument } => Expr::call(callee, vec![self.simple(*argument)]),
+            ExprKind::Current(sampled) => Expr::current(self.simple(*sampled)),
+            ExprKind::Call { callee, argument, restart } => {
+                let restart = restart.map(|condition| Box::new(self.simple(*condition)));
+                ExprKind::Call { callee, argument: Box::new(self.simple(*argument)), restart }
+                    .into()
+            }
+            ExprKind::Tuple(_) if matches!(pattern, Pattern::Tuple(_)) => {
+                // Its components may be on different clocks.
+                return split(pattern, value)
+                    .into_parts()
+                    .into_iter()
+                    .for_each(|part| self.equation(part));
+            }
             ExprKind::Present { .. } | ExprKind::Match { .. } | ExprKind::Reset { .. } => {
                 return self.control(pattern, value);
             }
@@ -150,12 +168,11 @@ impl<'c> Level<'c> {
     /// An expression with no memory, no call and no scope.
     fn simple(&mut self, mut expr: Expr) -> Expr {
         recurse(|| match expr.kind {
-            ExprKind::Arrow(first, later) => Expr::if_then_else(
-                Expr::var(self.first()),
-                self.simple(*first),
-                self.simple(*later),
-            ),
-            ExprKind::Fby(first, delayed) if !first.is_literal() => {
+            ExprKind::Arrow(first, later) => {
+                let flag = self.first(self.context.clocks.of(&first));
+                Expr::if_then_else(Expr::var(flag), self.simple(*first), self.simple(*later))
+            }
+            ExprKind::Fby(first, delayed) if !first.unsampled().is_literal() => {
                 let later = if self.context.slips(Fault::FbyLosesDelay) {
                     *delayed
                 } else {
@@ -165,11 +182,12 @@ impl<'c> Level<'c> {
             }
             ExprKind::Pre(_)
             | ExprKind::Fby(..)
+            | ExprKind::Current(_)
             | ExprKind::Call { .. }
             | ExprKind::Present { .. }
             | ExprKind::Match { .. }
             | ExprKind::Reset { .. } => {
-                let name = self.temporary("t");
+                let name = self.temporary("t", self.context.clocks.of(&expr));
                 self.define(Pattern::var(name), expr);
                 Expr::var(name)
             }
@@ -190,6 +208,8 @@ impl<'c> Level<'c> {
             | ExprKind::Unary(..)
             | ExprKind::Binary(..)
             | ExprKind::If(..)
+            | ExprKind::When { .. }
+            | ExprKind::Merge { .. }
             | ExprKind::Annotated(..) => {
                 TermMut::Expr(&mut expr).children(&mut |child| {
                     if let TermMut::Expr(operand) = child {

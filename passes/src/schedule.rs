@@ -14,7 +14,9 @@ use crate::context::Context;
 
 /// The program must be in normal form.
 pub fn schedule(program: &mut Program, context: &mut Context) {
-    for node in program.nodes_mut() {
+    for declaration in &mut program.declarations {
+        context.clocks.enter(declaration);
+        let Declaration::Node(node) = declaration else { continue };
         node.rewrite(&mut |term| {
             let TermMut::Equation(
                 equation @ Equation {
@@ -89,8 +91,9 @@ fn schedule_block(block: &mut Block, context: &mut Context) {
             // Memories are updated in place, so one that another reads is copied first.
             ExprKind::Var(name) if !memories.contains(&name) => name,
             _ => {
-                let name = context.names.fresh("next");
-                block.variables.push(VarDecl::new(name));
+                let variable = context.variable("next", context.clocks.of(value));
+                let name = variable.name;
+                block.variables.push(variable);
                 others.push(Equation::define(name, value.take()));
                 name
             }

@@ -31,8 +31,11 @@ fn value(value: &Value) -> usize {
 }
 
 fn variables(variables: &[VarDecl]) -> usize {
-    let extras =
-        |v: &VarDecl| usize::from(v.ty.is_some()) + 2 * (v.init.iter().chain(&v.default).count());
+    let extras = |v: &VarDecl| {
+        usize::from(v.ty.is_some())
+            + 4 * usize::from(v.clock.is_some())
+            + 2 * (v.init.iter().chain(&v.default).count())
+    };
     variables.iter().map(|variable| 4 + extras(variable)).sum()
 }
 
@@ -79,6 +82,14 @@ fn expression(expr: &Expr, inputs: &NameSet) -> usize {
         ExprKind::Constructor(..) => 3,
         ExprKind::Var(name) => 4 + usize::from(!inputs.contains(name)),
         ExprKind::Last(_) => 7,
+        // Its variable counts too, and a constant needs one for each level of its clock.
+        ExprKind::When { .. } => 1,
+        ExprKind::Merge { arms, .. } => {
+            6 + arms
+                .iter()
+                .map(|arm| if matches!(arm.0, Tag::Bool(_)) { 2 } else { 3 })
+                .sum::<usize>()
+        }
         ExprKind::Let(binding, _) => LINE + 6 + usize::from(binding.recursive),
         ExprKind::Match { arms, .. } => 8 + patterns(arms),
         ExprKind::Present { .. }

@@ -173,6 +173,29 @@ fn reshaped(search: &Search<'_>, site: Site, expr: &Expr) -> Vec<Expr> {
             });
             as_present.chain(simpler).collect()
         }
+        ExprKind::Call { callee, argument, restart: Some(_) } => {
+            vec![Expr::call(*callee, vec![(**argument).clone()])]
+        }
+        ExprKind::Merge { clock, arms } => {
+            // Tidying puts the arms on their new clocks.
+            let inputs = search
+                .inputs_of_type(site.declaration, &Type::Bool)
+                .into_iter()
+                .filter_map(|input| input.as_var());
+            let on_inputs = inputs.flat_map(|input| {
+                pairs(arms).map(move |(a, b)| {
+                    Expr::merge(
+                        input,
+                        vec![(Tag::Bool(true), a.1.clone()), (Tag::Bool(false), b.1.clone())],
+                    )
+                })
+            });
+            pairs(arms)
+                .take(2)
+                .map(|(a, b)| Expr::if_then_else((**clock).clone(), a.1.clone(), b.1.clone()))
+                .chain(on_inputs)
+                .collect()
+        }
         ExprKind::Let(binding, result) if binding.recursive => {
             vec![Expr::let_in(false, binding.equation.clone(), (**result).clone())]
         }

@@ -57,7 +57,7 @@ fn borrowed_inputs(trace: &Trace, node: &Node, types: &[Type]) -> Option<Trace> 
 /// Replaces a call by the callee's body, which the other reductions can then merge with the caller.
 pub fn inline_calls(search: &mut Search<'_>) {
     search.each_term(|search, site, term| {
-        let Term::Expr(Expr { kind: ExprKind::Call { callee, argument }, .. }) = term else {
+        let Term::Expr(Expr { kind: ExprKind::Call { callee, argument, .. }, .. }) = term else {
             return false;
         };
         let Some(mut callee) = search.best.program.node(*callee).cloned() else { return false };
@@ -147,7 +147,7 @@ pub fn drop_parameter(case: &mut Case, name: Name, position: usize) {
     let count = node.params.len();
     node.params.remove(position);
     case.program.rewrite(&mut |term| {
-        if let TermMut::Expr(Expr { kind: ExprKind::Call { callee, argument }, .. }) = term
+        if let TermMut::Expr(Expr { kind: ExprKind::Call { callee, argument, .. }, .. }) = term
             && *callee == name
         {
             let others = argument

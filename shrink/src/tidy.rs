@@ -1,10 +1,12 @@
 //! Ties up what an edit leaves loose, so that reductions need not.
 //!
-//! A variable that lost its definition becomes a constant, and what nothing uses goes.
+//! A variable that lost its definition becomes a constant, what is on the wrong clock is sampled
+//! anew, and what nothing uses goes.
 
 use syncsmith_lang::ast::*;
+use syncsmith_lang::clocks::{Fit, fit_clocks};
 use syncsmith_lang::walk::{Term, TermMut};
-use syncsmith_lang::{Case, Name, NameMap, NameSet, Type, Value};
+use syncsmith_lang::{Case, Name, NameMap, NameSet, Value};
 
 use crate::search::Search;
 
@@ -16,6 +18,7 @@ pub fn tidy(case: &mut Case, search: &Search<'_>) {
         drop_undefined(declaration, &zero);
         declaration.rewrite(&mut simplify);
     }
+    fit_clocks(&mut case.program, Fit::Everything);
     drop_unused_declarations(case);
 }
 
@@ -34,6 +37,9 @@ impl Usage {
         if let Declaration::Node(node) = declaration {
             usage.given.extend(node.input_names());
         }
+        declaration.each_declared(&mut |variable| {
+            usage.read.extend(variable.clock.map(|sampler| sampler.variable))
+        });
         declaration.terms(&mut |term| term.walk(&mut |term| usage.note(term)));
         usage
     }
@@ -115,55 +121,6 @@ fn simplify(term: TermMut<'_>) {
     }
 }
 
-fn note_type(ty: &Type, used: &mut NameSet) {
-    match ty {
-        Type::Named(name) => _ = used.insert(*name),
-        Type::Tuple(parts) => parts.iter().for_each(|part| note_type(part, used)),
-        _ => {}
-    }
-}
-
-fn note_pattern(pattern: &mut Pattern, used: &mut NameSet) {
-    pattern.each_mut(&mut |part| match part {
-        Pattern::Constructor(name, _) => _ = used.insert(*name),
-        Pattern::Annotated(_, ty) => note_type(ty, used),
-        _ => {}
-    });
-}
-
-/// Adds the globals, types and constructors that a declaration names.
-fn note_globals(declaration: &mut Declaration, used: &mut NameSet) {
-    let mut variables = |variables: &[VarDecl]| {
-        variables.iter().flat_map(|v| &v.ty).for_each(|ty| note_type(ty, used))
-    };
-    if let Declaration::Node(node) = &*declaration {
-        variables(&node.params);
-    }
-    declaration.blocks_mut(&mut |block, _| variables(&block.variables));
-    if let Declaration::Type(decl) = &*declaration {
-        decl.constructors.iter().flat_map(|c| &c.argument).for_each(|ty| note_type(ty, used));
-    }
-    declaration.rewrite(&mut |term| match term {
-        TermMut::Expr(expr) => match &mut expr.kind {
-            ExprKind::Var(name)
-            | ExprKind::Constructor(name, _)
-            | ExprKind::Call { callee: name, .. } => _ = used.insert(*name),
-            ExprKind::Annotated(_, ty) => note_type(ty, used),
-            ExprKind::Match { arms, .. } => {
-                arms.iter_mut().for_each(|arm| note_pattern(&mut arm.pattern, used))
-            }
-            _ => {}
-        },
-        TermMut::Equation(equation) => match &mut equation.kind {
-            EquationKind::Define(pattern, _) => note_pattern(pattern, used),
-            EquationKind::Match { arms, .. } => {
-                arms.iter_mut().for_each(|arm| note_pattern(&mut arm.pattern, used))
-            }
-            _ => {}
-        },
-    });
-}
-
 fn drop_unused_declarations(case: &mut Case) {
     let mut used = NameSet::from_iter([case.node]);
     for value in case.inputs.iter().flat_map(|trace| &trace.rows).flatten() {
@@ -177,7 +134,7 @@ fn drop_unused_declarations(case: &mut Case) {
         let is_used = used.contains(&declaration.name())
             || matches!(declaration, Declaration::Type(decl) if decl.constructors.iter().any(|c| used.contains(&c.name)));
         if is_used {
-            note_globals(declaration, &mut used);
+            declaration.each_name(&mut |name, _| _ = used.insert(*name));
         }
         is_used
     });

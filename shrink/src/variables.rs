@@ -139,7 +139,8 @@ pub fn expose(search: &mut Search<'_>) {
 }
 
 pub fn simplify_declarations(search: &mut Search<'_>) {
-    let changes: [fn(&mut VarDecl); 3] = [|v| v.default = None, |v| v.init = None, |v| v.ty = None];
+    let changes: [fn(&mut VarDecl); 4] =
+        [|v| v.clock = None, |v| v.default = None, |v| v.init = None, |v| v.ty = None];
     each_variable(search, |search, node, variable| {
         for change in changes {
             let apply = |variables: &mut [VarDecl]| {

@@ -4,19 +4,20 @@
 //! depend on the number of threads.
 
 mod output;
+mod programs;
 mod triage;
 
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 use syncsmith_adapters::{Target, Unavailable, interrupt};
-use syncsmith_gen::Config;
 use syncsmith_lang::{Case, Trace, Value, zls};
 use syncsmith_oracle::Settings;
 use syncsmith_reports::{Finding, Kind, StoreError, Summary};
 
 use crate::judge::{Judge, Judgement, Purpose, Verdict};
 pub use output::Output;
+pub use programs::{Given, Programs, variant};
 use triage::Triage;
 
 /// A batch grows until it takes this long: the threads wait for each other only between batches.
@@ -24,11 +25,10 @@ const BATCH_TIME: Duration = Duration::from_millis(400);
 const MAX_BATCH: usize = 4096;
 
 pub struct Plan {
-    pub seed: u64,
+    pub source: Programs,
     pub programs: Option<u64>,
     pub time: Option<Duration>,
     pub max_findings: Option<usize>,
-    pub generator: Config,
     /// The options that choose the target, to be stored with each finding.
     pub target_options: Vec<String>,
 }
@@ -76,12 +76,12 @@ pub fn run(
     progress: &mut dyn FnMut(&Summary),
 ) -> Result<Results, Trouble> {
     let mut settings = Settings::default();
-    target.narrow(&mut plan.generator, &mut settings);
+    target.narrow(&mut plan.source.generator, &mut settings);
     let description = target.describe();
     let summary = Summary {
         target: description.name,
         target_version: description.version,
-        seed: plan.seed,
+        seed: plan.source.seed,
         ..Summary::default()
     };
     let judge = Judge::new(target, settings);
@@ -151,8 +151,7 @@ impl Campaign<'_> {
             let end = self.plan.programs.unwrap_or(u64::MAX).min(first + size as u64);
             let (plan, judge) = (&self.plan, &self.judge);
             let test = |index: u64| {
-                let case = (!is_stopped())
-                    .then(|| syncsmith_gen::seeded(plan.seed, index, &plan.generator))?;
+                let case = (!is_stopped()).then(|| plan.source.case(index))?;
                 let judgement = judge.judge(&case, judge.all_stages(), Purpose::Search);
                 let has_failed =
                     matches!(judgement, Ok(Judgement { verdict: Verdict::Failed(_), .. }));

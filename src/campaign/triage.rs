@@ -87,7 +87,7 @@ impl Triage {
             signature,
             lines: minimal.case.lines(),
             hits: 1,
-            seed: occasion.plan.seed,
+            seed: occasion.plan.source.seed,
             first_program: occasion.summary.programs,
             flaky: minimal.is_flaky,
             node: minimal.case.node.to_string(),

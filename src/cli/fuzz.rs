@@ -9,11 +9,13 @@ use syncsmith_reports::Summary;
 
 use super::STACK_BYTES;
 use super::generate::Shaping;
+use super::given::programs_in;
 use super::outcome::{Exit, Problem, counted, emit, note};
 use super::target::{Choice, duration};
-use crate::campaign::{self, Output, Plan, Results, Trouble};
+use crate::campaign::{self, Output, Plan, Programs, Results, Trouble};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(10);
+const GIVEN_VARIANTS: u32 = 9;
 /// With a smaller share compared, finding nothing means nothing.
 const CLEAN_PERCENT: u64 = 50;
 /// With a smaller share compared, the target is broken or set up wrongly, whatever was found.
@@ -43,6 +45,12 @@ pub struct Arguments {
     /// A new folder for the summary and the findings [default: syncsmith-out, if there is a finding]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Start from the .zls and .lus programs in this folder, and not from generated ones
+    #[arg(long, value_name = "DIR")]
+    from: Option<PathBuf>,
+    /// Follow each program with this many that must behave alike [default: 0, or 9 with --from]
+    #[arg(long, value_name = "N")]
+    variants: Option<u32>,
     #[command(flatten)]
     shaping: Shaping,
 }
@@ -55,11 +63,18 @@ fn clock_seed() -> u64 {
 pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
     let target = arguments.choice.target()?;
     let plan = Plan {
-        seed: arguments.seed.unwrap_or_else(clock_seed),
+        source: Programs {
+            seed: arguments.seed.unwrap_or_else(clock_seed),
+            generator: arguments.shaping.config(),
+            given: arguments.from.as_deref().map(programs_in).transpose()?.unwrap_or_default(),
+            variants: arguments
+                .variants
+                .unwrap_or(if arguments.from.is_some() { GIVEN_VARIANTS } else { 0 })
+                .into(),
+        },
         programs: arguments.programs,
         time: arguments.time.or(arguments.programs.is_none().then_some(DEFAULT_TIME)),
         max_findings: arguments.max_findings.map(|count| count as usize),
-        generator: arguments.shaping.config(),
         target_options: arguments.choice.options(),
     };
     let untested = |error: &dyn std::fmt::Display| Problem::new(Exit::Untested, error);
@@ -69,7 +84,7 @@ pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
     threads.build_global().map_err(|error| untested(&error))?;
     interrupt::catch().map_err(|error| untested(&error))?;
     let mut output = Output::new(arguments.out.as_deref())?;
-    note(format!("Testing {} with seed {}.", target.describe().name, plan.seed));
+    note(format!("Testing {} with seed {}.", target.describe().name, plan.source.seed));
     let line = ProgressBar::new_spinner().with_style(
         ProgressStyle::with_template("{elapsed} {wide_msg}").map_err(|error| untested(&error))?,
     );

@@ -2,9 +2,11 @@
 
 mod check;
 mod compare;
+mod compile;
 mod faults;
 mod fuzz;
 mod generate;
+mod given;
 mod outcome;
 mod run;
 mod shrink;
@@ -41,6 +43,8 @@ enum Command {
     Gen(generate::Arguments),
     /// Print a program after built-in passes
     Transform(transform::Arguments),
+    /// Print a program at a stage of the built-in compiler
+    Compile(compile::Arguments),
     /// Show the first instant at which two programs part
     Compare(compare::Arguments),
     /// Cut a failing program down to a few lines
@@ -56,6 +60,7 @@ fn dispatch(command: Command) -> Result<Exit, Problem> {
         Command::Check(arguments) => check::main(arguments),
         Command::Gen(arguments) => generate::main(arguments),
         Command::Transform(arguments) => transform::main(arguments),
+        Command::Compile(arguments) => compile::main(arguments),
         Command::Compare(arguments) => compare::main(arguments),
         Command::Shrink(arguments) => shrink::main(arguments),
         Command::Faults => faults::main(),

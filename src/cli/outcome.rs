@@ -40,6 +40,11 @@ impl Problem {
         Self { exit: Exit::Found, text }
     }
 
+    /// The first line, without the source that it quotes.
+    pub fn summary(&self) -> &str {
+        self.text.lines().next().unwrap_or_default().trim_start_matches("error: ")
+    }
+
     pub fn report(self) -> Exit {
         note(self.text);
         self.exit

@@ -6,12 +6,12 @@ use std::time::{Duration, Instant};
 use syncsmith_adapters::process::{Limits, Sandbox};
 use syncsmith_adapters::{CommandLine, Unavailable, interrupt};
 use syncsmith_gen::Config;
-use syncsmith_lang::Case;
+use syncsmith_lang::{Case, zls};
 use syncsmith_oracle::Settings;
 use syncsmith_reports::Store;
 
 use super::outcome::{Exit, Problem, counted, emit, note};
-use super::source::{Source, Stimulus};
+use super::source::{Language, Source, Stimulus};
 use super::target::{Choice, anchored, duration};
 use crate::judge::{Judge, Purpose, Verdict};
 
@@ -52,15 +52,19 @@ pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
         Some(command) => by_test(command, &arguments, &source, deadline)?,
         None => by_target(&arguments, &source, deadline)?,
     };
-    emit(&case.program)?;
+    let (text, language) = source.language.print_or_zls(&case.program);
+    emit(&text)?;
     note(format!(
         "Shrunk to {}{}.",
-        counted(case.lines(), "line"),
+        counted(text.lines().filter(|line| !line.is_empty()).count(), "line"),
         if is_finished { "" } else { ", and stopped early" }
     ));
     for folder in arguments.out.iter() {
         let inputs = case.inputs.first().map(|trace| ("inputs.csv", trace.to_csv()));
-        for (name, text) in [("shrunk.zls", case.program.to_string())].into_iter().chain(inputs) {
+        for (name, text) in [(format!("shrunk.{}", language.extension()).as_str(), text.clone())]
+            .into_iter()
+            .chain(inputs)
+        {
             std::fs::write(folder.join(name), text).map_err(|error| {
                 Problem::usage(format!("cannot write to {}: {error}", folder.display()))
             })?;
@@ -78,7 +82,8 @@ fn by_target(
     let mut settings = Settings::default();
     target.narrow(&mut Config::default(), &mut settings);
     let judge = Judge::new(&*target, settings);
-    let case = arguments.stimulus.case(source, 0, TRACES)?;
+    let mut case = arguments.stimulus.case(source, 0, TRACES)?;
+    case.respell(&zls::legal_name);
     let failure = match judge.judge(&case, judge.all_stages(), Purpose::Search)?.verdict {
         Verdict::Failed(failure) => *failure,
         Verdict::Agreed { .. } => {
@@ -125,7 +130,7 @@ fn by_test(
         true => arguments.stimulus.case(source, 0, 1)?,
         false => Case { program: source.program.clone(), node: node.name, inputs: Vec::new() },
     };
-    let test = Test::new(command, &arguments.file, arguments.choice.limits());
+    let test = Test::new(command, &arguments.file, source.language, arguments.choice.limits());
     if let Err(messages) = test.run(&case)? {
         let hint = "it must exit with 0 while the bug shows, and sees the program as `syncsmith` prints it";
         return Err(Problem::usage(format!(
@@ -152,11 +157,12 @@ fn by_test(
 struct Test {
     command: CommandLine,
     file_name: String,
+    language: Language,
     limits: Limits,
 }
 
 impl Test {
-    fn new(command: &CommandLine, file: &Path, limits: Limits) -> Self {
+    fn new(command: &CommandLine, file: &Path, language: Language, limits: Limits) -> Self {
         let file_name = file
             .file_name()
             .filter(|name| *name != "-")
@@ -173,12 +179,16 @@ impl Test {
         let command = command.map_words(|word| {
             vec![word.replace("{}", &file_name).replace("{inputs}", "inputs.csv")]
         });
-        Self { command, file_name, limits }
+        Self { command, file_name, language, limits }
     }
 
     /// The inner error is what the command said when it failed.
     fn run(&self, case: &Case) -> Result<Result<(), String>, Unavailable> {
-        let (mut sandbox, text) = (Sandbox::new(self.limits)?, case.program.to_string());
+        let text = match self.language.print(&case.program) {
+            Ok(text) => text,
+            Err(lack) => return Ok(Err(lack.to_string())),
+        };
+        let mut sandbox = Sandbox::new(self.limits)?;
         sandbox.write(&self.file_name, &text)?;
         case.inputs
             .first()

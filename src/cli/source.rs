@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use syncsmith_lang::ast::{Declaration, Node, Program, VarDecl};
 use syncsmith_lang::check::Typed;
+use syncsmith_lang::lustre::Unprintable;
 use syncsmith_lang::trace::Column;
-use syncsmith_lang::{Case, Diagnostic, Name, Trace, Type, text, zls};
+use syncsmith_lang::{Case, Diagnostic, Name, Trace, Type, lustre, text, zls};
 
 use super::outcome::{Problem, counted, note};
 
@@ -14,7 +15,52 @@ use super::outcome::{Problem, counted, note};
 const MAX_STEPS: u64 = 10_000_000;
 const DEFAULT_STEPS: usize = 20;
 
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Language {
+    Zls,
+    Lus,
+}
+
+impl Language {
+    /// A file with no extension, such as standard input, is `.zls`.
+    pub fn of(path: &Path) -> Result<Self, String> {
+        match path
+            .extension()
+            .map(|extension| extension.to_string_lossy().to_lowercase())
+            .as_deref()
+        {
+            None | Some("zls") => Ok(Self::Zls),
+            Some("lus") => Ok(Self::Lus),
+            Some(other) => Err(format!(
+                "`.{other}` is not a language that syncsmith reads; it reads `.zls` and `.lus`"
+            )),
+        }
+    }
+
+    pub fn print(self, program: &Program) -> Result<String, Unprintable> {
+        if self == Self::Lus {
+            return lustre::write(program, &lustre::Standard).map(|(text, _)| text);
+        }
+        let mut program = program.clone();
+        program.respell(&zls::legal_name);
+        Ok(program.to_string())
+    }
+
+    /// Falls back on `.zls`, which can say everything.
+    pub fn print_or_zls(self, program: &Program) -> (String, Self) {
+        self.print(program).map(|text| (text, self)).unwrap_or_else(|lack| {
+            note(format!("note: printed as .zls, since Lustre has no {}", lack.0));
+            (Self::Zls.print(program).unwrap_or_default(), Self::Zls)
+        })
+    }
+
+    pub fn extension(self) -> &'static str {
+        if self == Self::Lus { "lus" } else { "zls" }
+    }
+}
+
 pub struct Source {
+    pub language: Language,
     pub path: String,
     text: String,
     pub program: Program,
@@ -29,19 +75,14 @@ fn read(path: &Path) -> Result<String, Problem> {
 impl Source {
     /// `-` is standard input.
     pub fn load(path: &Path) -> Result<Self, Problem> {
-        let extension =
-            path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
         let text = read(path)?;
-        if let Some(other) = extension.filter(|extension| extension != "zls") {
-            return Err(Problem::usage(format!(
-                "{}: `.{other}` is not a language that syncsmith reads; it reads `.zls`",
-                path.display()
-            )));
-        }
+        let language = Language::of(path)
+            .map_err(|message| Problem::usage(format!("{}: {message}", path.display())))?;
         let path = path.display().to_string();
+        let parse = if language == Language::Lus { lustre::parse } else { zls::parse };
         let program =
-            zls::parse(&text).map_err(|error| Problem::rejected(error.render(&path, &text)))?;
-        Ok(Self { path, text, program })
+            parse(&text).map_err(|error| Problem::rejected(error.render(&path, &text)))?;
+        Ok(Self { language, path, text, program })
     }
 
     pub fn problem(&self, diagnostic: &Diagnostic) -> Problem {
@@ -73,7 +114,7 @@ impl Source {
             .iter()
             .rposition(|d| matches!(d, Declaration::Node(n) if n.name == node.name));
         let declarations = self.program.declarations[..=position.unwrap_or(0)].to_vec();
-        let typed = Typed::new(&Program { declarations })?;
+        let typed = Typed::without_clocks(&Program { declarations })?;
         Ok(typed.signature(node.name).map(|signature| signature.inputs.clone()).unwrap_or_default())
     }
 }
@@ -143,10 +184,11 @@ impl Stimulus {
             Some(trace) => vec![trace],
             None => {
                 let types = source.input_types(node).map_err(|error| source.problem(&error))?;
-                let streams: Vec<_> = node.input_names().into_iter().zip(types).collect();
+
                 syncsmith_gen::random_inputs(
                     &source.program,
-                    &streams,
+                    node.name,
+                    &types,
                     seed,
                     traces,
                     self.instants(),

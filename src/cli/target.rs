@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use syncsmith_adapters::process::Limits;
-use syncsmith_adapters::{CommandLine, Passes, Target, Transform};
+use syncsmith_adapters::{BuiltIn, CommandLine, Passes, Target, Toolchain, Transform};
+use syncsmith_passes::compiler::Stage;
 use syncsmith_passes::{Fault, Pass};
 
 use super::outcome::Problem;
@@ -24,9 +25,12 @@ pub fn fault_parser() -> impl TypedValueParser<Value = Fault> {
 
 /// A fault in a pass that never runs would make a green run that shows nothing.
 pub fn check_fault_is_reached(fault: Option<Fault>, passes: &[Pass]) -> Result<(), Problem> {
-    match fault.and_then(|fault| Some((fault, fault.pass()?))) {
-        Some((fault, pass)) if !passes.contains(&pass) => Err(Problem::usage(format!(
+    match fault.map(|fault| (fault, fault.pass())) {
+        Some((fault, Some(pass))) if !passes.contains(&pass) => Err(Problem::usage(format!(
             "the fault `{fault}` lies in the pass `{pass}`, which --pass does not name"
+        ))),
+        Some((fault, None)) => Err(Problem::usage(format!(
+            "the fault `{fault}` lies in the compiler, and not in a pass"
         ))),
         _ => Ok(()),
     }
@@ -58,6 +62,9 @@ pub struct Choice {
     /// Plant a fault in a built-in pass (see `syncsmith faults`)
     #[arg(long, value_name = "NAME", value_parser = fault_parser(), hide_possible_values = true)]
     fault: Option<Fault>,
+    /// The C compiler
+    #[arg(long, value_name = "COMMAND", default_value = "cc")]
+    cc: CommandLine,
     /// How long one run of an outside command may take
     #[arg(long, value_name = "TIME", default_value = "10s", value_parser = duration)]
     timeout: Duration,
@@ -78,6 +85,7 @@ impl Choice {
             transform: None,
             pass: Vec::new(),
             fault: None,
+            cc: CommandLine::new("cc"),
             timeout: Limits::default().time,
             memory: 0,
         }
@@ -95,18 +103,53 @@ impl Choice {
     }
 
     pub fn target(&self) -> Result<Box<dyn Target>, Problem> {
-        match (self.target.as_deref(), &self.transform) {
-            (_, Some(command)) => Ok(Box::new(Transform::new(anchored(command), self.limits()))),
-            (None | Some("passes"), None) if self.pass.is_empty() => {
-                Ok(Box::new(Passes::each(Pass::all(), self.fault)))
+        if let Some(command) = &self.transform {
+            return Ok(Box::new(Transform::new(anchored(command), self.limits())));
+        }
+        let stage = self.fault.and_then(Fault::stage);
+        let implied = if self.pass.is_empty() {
+            stage.map(|stage| if stage == Stage::C { "c" } else { "compiler" })
+        } else {
+            None
+        };
+        let name = self.target.as_deref().or(implied).unwrap_or("passes");
+        if name == "passes" {
+            check_fault_is_reached(
+                self.fault,
+                if self.pass.is_empty() { Pass::all() } else { &self.pass },
+            )?;
+            return Ok(Box::new(if self.pass.is_empty() {
+                Passes::each(Pass::all(), self.fault)
+            } else {
+                Passes::chain(&self.pass, self.fault)
+            }));
+        }
+        if !self.pass.is_empty() {
+            return Err(Problem::usage(format!(
+                "--pass goes with the target `passes`, and not with `{name}`"
+            )));
+        }
+        let is_reached = stage.is_some_and(|stage| {
+            matches!(name, "c" | "c-ubsan") || (name == "compiler" && stage < Stage::C)
+        });
+        if let Some(fault) = self.fault.filter(|_| !is_reached) {
+            return Err(Problem::usage(format!(
+                "the fault `{fault}` does not lie in the target `{name}`"
+            )));
+        }
+        match name {
+            "compiler" => Ok(Box::new(BuiltIn::in_process(self.fault))),
+            "c" | "c-ubsan" => {
+                let toolchain = Toolchain {
+                    compiler: anchored(&self.cc),
+                    sanitizes: name == "c-ubsan",
+                    limits: self.limits(),
+                };
+                Ok(Box::new(BuiltIn::through_c(self.fault, toolchain)?))
             }
-            (None | Some("passes"), None) => {
-                check_fault_is_reached(self.fault, &self.pass)?;
-                Ok(Box::new(Passes::chain(&self.pass, self.fault)))
-            }
-            (Some(name), None) => {
-                Err(Problem::usage(format!("there is no target `{name}`; there is: passes")))
-            }
+            _ => Err(Problem::usage(format!(
+                "there is no target `{name}`; there are: passes, compiler, c, c-ubsan"
+            ))),
         }
     }
 

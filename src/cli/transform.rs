@@ -6,7 +6,7 @@ use syncsmith_lang::check::Typed;
 use syncsmith_passes::{Fault, Pass};
 
 use super::outcome::{Exit, Problem, emit};
-use super::source::Source;
+use super::source::{Language, Source};
 use super::target::{check_fault_is_reached, fault_parser, pass_parser};
 
 #[derive(clap::Args)]
@@ -14,8 +14,11 @@ pub struct Arguments {
     /// The program, or - for standard input
     file: PathBuf,
     /// The passes to run, in order
-    #[arg(long, required = true, value_name = "NAME[,NAME...]", value_delimiter = ',', value_parser = pass_parser())]
+    #[arg(long, required_unless_present = "to", value_name = "NAME[,NAME...]", value_delimiter = ',', value_parser = pass_parser())]
     pass: Vec<Pass>,
+    /// The language to print [default: that of the file, where it can say the result]
+    #[arg(long)]
+    to: Option<Language>,
     /// Plant a fault (see `syncsmith faults`)
     #[arg(long, value_name = "NAME", value_parser = fault_parser(), hide_possible_values = true)]
     fault: Option<Fault>,
@@ -28,6 +31,14 @@ pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
     let apply = |program, pass: &Pass| {
         pass.apply(&program, arguments.fault).map_err(|error| source.problem(&error))
     };
-    emit(arguments.pass.iter().try_fold(source.program.clone(), apply)?)?;
+    let result = arguments.pass.iter().try_fold(source.program.clone(), apply)?;
+    match arguments.to {
+        Some(language) => emit(
+            language
+                .print(&result)
+                .map_err(|lack| Problem::new(Exit::Found, format!("Lustre has no {}", lack.0)))?,
+        )?,
+        None => emit(source.language.print_or_zls(&result).0)?,
+    }
     Ok(Exit::Clean)
 }

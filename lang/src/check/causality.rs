@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Typed;
 use super::flow::{Flow, Graph, Summary, Vertex};
 use crate::ast::*;
+use crate::clocks::Clocks;
 use crate::limits::recurse;
 use crate::walk::Term;
 use crate::{Diagnostic, ErrorKind, Name, NameMap, NameSet, Scopes, Type};
@@ -17,11 +18,12 @@ const MAX_NAMED: usize = 12;
 
 pub(super) fn check(typed: &Typed) -> Result<(), Diagnostic> {
     let called = typed.called();
-    let mut summaries = NameMap::default();
+    let (mut summaries, mut clocks) = (NameMap::default(), Clocks::new(&typed.program));
     for (index, declaration) in typed.program.declarations.iter().enumerate() {
         let (Declaration::Node(_) | Declaration::Constant(_)) = declaration else { continue };
         let signature = &typed.signatures[&declaration.name()];
-        let mut analysis = Analysis::new(&signature.variables, &summaries);
+        clocks.enter(declaration);
+        let mut analysis = Analysis::new(&signature.variables, &summaries, &clocks);
         let output = analysis.graph.fresh(&signature.output);
         let input = match declaration {
             Declaration::Node(node) => analysis.node(node, &output),
@@ -42,6 +44,7 @@ pub(super) fn check(typed: &Typed) -> Result<(), Diagnostic> {
 struct Analysis<'a> {
     types: &'a NameMap<Type>,
     summaries: &'a NameMap<Summary>,
+    clocks: &'a Clocks,
     graph: Graph,
     /// The version of each variable in the branch at hand.
     current: Scopes<Flow>,
@@ -52,9 +55,9 @@ struct Analysis<'a> {
 }
 
 impl<'a> Analysis<'a> {
-    fn new(types: &'a NameMap<Type>, summaries: &'a NameMap<Summary>) -> Self {
+    fn new(types: &'a NameMap<Type>, summaries: &'a NameMap<Summary>, clocks: &'a Clocks) -> Self {
         let (graph, current, lasts, fallbacks, labels) = Default::default();
-        Self { types, summaries, graph, current, lasts, fallbacks, labels }
+        Self { types, summaries, clocks, graph, current, lasts, fallbacks, labels }
     }
 
     fn explain(&self, cycle: &[Vertex], original: impl Fn(Name) -> Name) -> Diagnostic {
@@ -128,7 +131,13 @@ impl<'a> Analysis<'a> {
             self.fallbacks.insert(variable.name, fallback);
             flow
         };
-        Flow::tuple(variables.iter().map(declare).collect())
+        let flows = variables.iter().map(declare).collect();
+        for (name, sampler) in
+            variables.iter().filter_map(|variable| Some((variable.name, variable.clock?)))
+        {
+            self.control(&self.get(sampler.variable), &[name]);
+        }
+        Flow::tuple(flows)
     }
 
     /// Leaves the block's variables in scope, and returns them.
@@ -174,9 +183,25 @@ impl<'a> Analysis<'a> {
                 self.graph.unary(*op, operand)
             }
             ExprKind::Binary(_, left, right) => self.joined([&**left, right]),
-            ExprKind::Call { callee, argument } => {
-                let argument = self.expr(argument);
-                self.graph.call(&self.summaries[callee], &argument).1
+            ExprKind::Call { callee, argument, restart } => {
+                let (argument, restart) = (self.expr(argument), self.joined(restart.as_deref()));
+                let results = self.graph.call(&self.summaries[callee], &argument).1;
+                self.graph.merge(restart, results)
+            }
+            ExprKind::When { stream, clock, .. } => {
+                let control = self.expr(clock);
+                self.controlled(control, [&**stream])
+            }
+            ExprKind::Merge { clock, arms } => {
+                let control = self.expr(clock);
+                self.controlled(control, arms.iter().map(|(_, arm)| arm))
+            }
+            ExprKind::Current(sampled) => {
+                let control = self
+                    .clocks
+                    .of(sampled)
+                    .map_or(Flow::Constant, |sampler| self.get(sampler.variable));
+                self.controlled(control, [&**sampled])
             }
             ExprKind::Pre(delayed) => {
                 self.expr(delayed);

@@ -30,7 +30,7 @@ pub(super) fn check<'p>(
             Err(Diagnostic::new(ErrorKind::Limit, span, "these patterns are too many to check"))
         }
         Some(missing) => {
-            let message = format!("this match has no case for `{:.200}`", missing[0].to_string());
+            let message = format!("there is no case for `{:.200}`", missing[0].to_string());
             Err(Diagnostic::new(ErrorKind::Type, span, message))
         }
         None => Ok(()),

@@ -7,10 +7,12 @@
 use super::Typed;
 use super::flow::{Flow, Graph, Summary, Vertex};
 use crate::ast::*;
+use crate::clocks::{Clock, Clocks};
 use crate::limits::recurse;
 use crate::{Diagnostic, ErrorKind, Name, NameMap, NameSet, Type};
 
 const CONDITION: &str = "a condition";
+const CLOCK: &str = "a clock";
 const BRANCH: &str = "the result of a branch or a reset";
 
 struct Callee {
@@ -30,12 +32,13 @@ enum Origin {
 pub(super) fn check(typed: &Typed) -> Result<(), Diagnostic> {
     let called = typed.called();
     let main = typed.program.main_node().map(|node| node.name);
-    let mut callees = NameMap::default();
+    let (mut callees, mut clocks) = (NameMap::default(), Clocks::new(&typed.program));
     for (index, declaration) in typed.program.declarations.iter().enumerate() {
         let (Declaration::Node(_) | Declaration::Constant(_)) = declaration else { continue };
         let name = declaration.name();
         let signature = &typed.signatures[&name];
-        let mut analysis = Analysis::new(&signature.variables, &callees);
+        clocks.enter(declaration);
+        let mut analysis = Analysis::new(&signature.variables, &callees, &clocks);
         analysis.stateful = matches!(declaration, Declaration::Node(Node { stateful: true, .. }));
         let (input, result) = analysis.declaration(declaration);
         let output = analysis.graph.fresh(&signature.output);
@@ -59,11 +62,18 @@ struct Variable {
     default: Option<Flow>,
     /// The value of [`Analysis::later_states`] where it is declared.
     later_states: usize,
+    domain: usize,
 }
 
 struct Analysis<'a> {
     types: &'a NameMap<Type>,
     callees: &'a NameMap<Callee>,
+    clocks: &'a Clocks,
+    /// How many branches and resets are around. In scope, the same number is the same first instant.
+    domain: usize,
+    /// The clocks that evidently tick at the first instant of the domain that defines them.
+    prompt_clocks: Vec<(Clock, usize)>,
+    currents: Vec<(Clock, usize, Span)>,
     graph: Graph,
     variables: NameMap<Variable>,
     sources: Vec<(Vertex, Span, Origin)>,
@@ -76,11 +86,15 @@ struct Analysis<'a> {
 }
 
 impl<'a> Analysis<'a> {
-    fn new(types: &'a NameMap<Type>, callees: &'a NameMap<Callee>) -> Self {
-        let (graph, variables, sources, sinks) = Default::default();
+    fn new(types: &'a NameMap<Type>, callees: &'a NameMap<Callee>, clocks: &'a Clocks) -> Self {
+        let (graph, variables, sources, sinks, prompt_clocks, currents) = Default::default();
         Self {
             types,
             callees,
+            clocks,
+            domain: 0,
+            prompt_clocks,
+            currents,
             graph,
             variables,
             sources,
@@ -100,6 +114,13 @@ impl<'a> Analysis<'a> {
                 span,
                 format!("a branch omits `{name}`, and a function has no last values"),
             );
+        }
+        if let Some(&(.., span)) = self
+            .currents
+            .iter()
+            .find(|&&(clock, domain, _)| !self.prompt_clocks.contains(&(clock, domain)))
+        {
+            return error(span, "this `current` is nil until its clock ticks: define the clock beside it as `true -> ...`".to_owned());
         }
         let nil = self.graph.reached_from(self.sources.iter().map(|source| source.0));
         let Some((source, sink)) = self.sinks.iter().find_map(|&(v, sink)| Some((nil[v]?, sink)))
@@ -164,7 +185,10 @@ impl<'a> Analysis<'a> {
     fn introduce(&mut self, name: Name, init: Option<Flow>, default: Option<Flow>) -> Flow {
         let value = self.graph.fresh(&self.types[&name]);
         let later_states = self.later_states;
-        self.variables.insert(name, Variable { value: value.clone(), init, default, later_states });
+        self.variables.insert(
+            name,
+            Variable { value: value.clone(), init, default, later_states, domain: self.domain },
+        );
         value
     }
 
@@ -174,7 +198,12 @@ impl<'a> Analysis<'a> {
             let default = variable.default.as_ref().map(|default| self.expr(default));
             self.introduce(variable.name, init, default)
         };
-        Flow::tuple(variables.iter().map(declare).collect())
+        let flows = variables.iter().map(declare).collect();
+        variables
+            .iter()
+            .flat_map(|variable| variable.clock)
+            .for_each(|sampler| _ = self.defined(&Expr::var(sampler.variable), CLOCK));
+        Flow::tuple(flows)
     }
 
     fn block(&mut self, block: &Block, until: &[Transition]) -> Flow {
@@ -254,7 +283,27 @@ impl<'a> Analysis<'a> {
                 self.graph.unary(*op, operand)
             }
             ExprKind::Binary(_, left, right) => self.pointwise([&**left, right]),
-            ExprKind::Call { callee, argument } => self.call(*callee, argument, expr.span),
+            ExprKind::Call { callee, argument, restart: None } => {
+                self.call(*callee, argument, expr.span)
+            }
+            ExprKind::Call { callee, argument, restart: Some(condition) } => {
+                self.defined(condition, CONDITION);
+                let results = self.call(*callee, argument, expr.span);
+                self.require(&results, BRANCH);
+                Flow::Constant
+            }
+            ExprKind::When { stream, clock, .. } => {
+                self.defined(clock, CLOCK);
+                self.expr(stream)
+            }
+            ExprKind::Merge { clock, arms } => {
+                self.defined(clock, CLOCK);
+                self.all_defined(arms.iter().map(|(_, arm)| arm), "a merge")
+            }
+            ExprKind::Current(sampled) => {
+                self.currents.push((self.clocks.of(sampled), self.domain, expr.span));
+                self.defined(sampled, "a `current`")
+            }
             ExprKind::Pre(delayed) => {
                 self.defined(delayed, "a delay");
                 self.source(expr.span, Origin::Pre)
@@ -275,15 +324,15 @@ impl<'a> Analysis<'a> {
             }
             ExprKind::Present { cases, otherwise } => {
                 self.all_defined(cases.iter().map(|case| &case.guard), CONDITION);
-                self.all_defined(cases.iter().map(|case| &case.body).chain([&**otherwise]), BRANCH)
+                self.results(cases.iter().map(|case| &case.body).chain([&**otherwise]))
             }
             ExprKind::Match { subject, arms } => {
                 self.defined(subject, CONDITION);
-                self.all_defined(arms.iter().map(|arm| &arm.body), BRANCH)
+                self.results(arms.iter().map(|arm| &arm.body))
             }
             ExprKind::Reset { body, condition } => {
                 self.defined(condition, CONDITION);
-                self.defined(body, BRANCH)
+                self.results([&**body])
             }
             ExprKind::Let(binding, result) => {
                 self.binding(binding);
@@ -315,6 +364,34 @@ impl<'a> Analysis<'a> {
         output
     }
 
+    /// Notes `c = true -> ...` and its like, where that is the only definition of `c`.
+    fn note_prompt_clock(&mut self, pattern: &Pattern, value: &Expr) {
+        let (&Pattern::Var(variable, _), ExprKind::Arrow(first, _) | ExprKind::Fby(first, _)) =
+            (pattern, &value.kind)
+        else {
+            return;
+        };
+        let tag = match first.unsampled().kind {
+            ExprKind::Literal(Literal::Bool(value)) => Tag::Bool(value),
+            ExprKind::Constructor(name, None) => Tag::Constructor(name),
+            _ => return,
+        };
+        if self.variables[&variable].domain == self.domain {
+            self.prompt_clocks.push((Some(Sampler { variable, tag }), self.domain));
+        }
+    }
+
+    fn in_domain<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
+        self.domain += 1;
+        let result = inside(self);
+        self.domain -= 1;
+        result
+    }
+
+    fn results<'e>(&mut self, bodies: impl IntoIterator<Item = &'e Expr>) -> Flow {
+        self.in_domain(|this| this.all_defined(bodies, BRANCH))
+    }
+
     /// Requires what a structure defines, and what a branch that defines only `own` leaves out.
     fn branch(&mut self, all: &[Name], own: &[Name], span: Span) {
         let own: NameSet = own.iter().copied().collect();
@@ -330,7 +407,7 @@ impl<'a> Analysis<'a> {
     fn branches<'e>(&mut self, whole: &Equation, bodies: impl IntoIterator<Item = &'e Equation>) {
         let all = whole.defined();
         for body in bodies {
-            self.equation(body);
+            self.in_domain(|this| this.equation(body));
             self.branch(
                 &all,
                 &body.defined(),
@@ -342,6 +419,7 @@ impl<'a> Analysis<'a> {
     fn equation(&mut self, equation: &Equation) {
         recurse(|| match &equation.kind {
             EquationKind::Define(pattern, value) => {
+                self.note_prompt_clock(pattern, value);
                 self.expr(value).destructure(pattern, &mut |name, _, part| {
                     self.graph.connect(part, &self.variables[&name].value);
                 });
@@ -368,7 +446,9 @@ impl<'a> Analysis<'a> {
                 self.defined(condition, CONDITION);
                 self.branches(equation, [&**body]);
             }
-            EquationKind::Automaton(automaton) => self.automaton(automaton, &equation.defined()),
+            EquationKind::Automaton(automaton) => {
+                self.in_domain(|this| this.automaton(automaton, &equation.defined()))
+            }
             EquationKind::Assert(condition) => _ = self.defined(condition, "an assertion"),
             EquationKind::Atomic(body) => self.equation(body),
         })
@@ -378,7 +458,7 @@ impl<'a> Analysis<'a> {
         for Transition { guard, action, target, .. } in transitions {
             self.defined(guard, CONDITION);
             self.all_defined(&target.arguments, "a state's argument");
-            self.equation(action);
+            self.in_domain(|this| this.equation(action));
             let defined = action.defined();
             self.branch(&defined, &defined, target.span);
         }

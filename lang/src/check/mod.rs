@@ -1,17 +1,20 @@
-//! The static checks: scopes, types, causality and initialisation.
+//! The static checks: scopes, types, clocks, causality and initialisation.
 //!
-//! A program that passes them never makes the oracle report an unbound name, a type error or a
+//! A program that passes them never makes the oracle report an unbound name, or a type, clock or
 //! causality error, and never has nil in an output or a condition.
 
 mod causality;
+mod clocks;
 mod coverage;
 mod flow;
 mod initialisation;
 mod scope;
+mod specialise;
 mod typing;
 mod unify;
 
 pub use scope::{Resolved, resolve};
+pub use specialise::specialise;
 pub use typing::Signature;
 
 use crate::ast::{Expr, ExprKind, Program};
@@ -35,8 +38,14 @@ pub struct Typed {
 }
 
 impl Typed {
-    /// Checks scopes and types.
+    /// Checks scopes, types and clocks.
     pub fn new(program: &Program) -> Result<Self, Diagnostic> {
+        let typed = Self::without_clocks(program)?;
+        clocks::check(&typed).map(|()| typed)
+    }
+
+    /// Checks scopes and types.
+    pub fn without_clocks(program: &Program) -> Result<Self, Diagnostic> {
         let mut program = program.clone();
         let resolved = resolve(&mut program)?;
         let signatures = typing::infer(&program, None)?.signatures;

@@ -60,9 +60,19 @@ fn global_names(program: &Program, supply: &mut NameSupply) -> Vec<Name> {
             interface.extend(outputs.variables.iter().map(|output| output.name));
         }
     }
-    let builtins = UnaryOp::FUNCTIONS.map(|op| Name::new(op.symbol()));
+    let builtins: Vec<_> = UnaryOp::FUNCTIONS
+        .map(UnaryOp::symbol)
+        .into_iter()
+        .chain(["current"])
+        .map(Name::new)
+        .collect();
     let declared = program.declarations.iter().map(Declaration::name);
-    interface.iter().copied().chain(declared).chain(builtins).for_each(|x| _ = supply.reserve(x));
+    interface
+        .iter()
+        .copied()
+        .chain(declared)
+        .chain(builtins.iter().copied())
+        .for_each(|x| _ = supply.reserve(x));
     let mut later = NameSet::default();
     let mut names = Vec::new();
     for (age, declaration) in program.declarations.iter().rev().enumerate() {
@@ -180,10 +190,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn node(&mut self, node: &mut Node) -> Checked {
-        let outputs: &[VarDecl] = match &node.body {
-            Body::Returns(outputs) => &outputs.variables,
-            Body::Expr(_) => &[],
-        };
+        let outputs = node.outputs();
         declared_once(node.params.iter().chain(outputs).map(|v| (v.name, v.span)))?;
         // Taken first, so that a variable inside an `init` cannot push one of them aside.
         self.used.extend(node.params.iter().chain(outputs).map(|v| v.name));
@@ -205,10 +212,19 @@ impl<'a> Resolver<'a> {
         distinct: fn(&mut Self, Name) -> Name,
     ) -> Checked {
         declared_once(variables.iter().map(|variable| (variable.name, variable.span)))?;
-        for variable in variables {
+        for variable in &mut *variables {
             variable.init.iter_mut().chain(&mut variable.default).try_for_each(|e| self.expr(e))?;
             let unique = distinct(self, variable.name);
             self.bind(&mut variable.name, unique, role);
+        }
+        for VarDecl { clock, span, .. } in variables {
+            let Some(Sampler { variable, .. }) = clock else { continue };
+            match self.reads.get(*variable) {
+                Some(&(unique, _)) => *variable = unique,
+                None => {
+                    return unbound(*span, format!("the clock `{variable}` is not a variable here"));
+                }
+            }
         }
         Ok(())
     }

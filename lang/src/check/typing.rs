@@ -191,6 +191,11 @@ impl Inference<'_, '_> {
             if let Some(annotation) = &variable.ty {
                 self.annotated(ty, annotation, variable.span)?;
             }
+            if let Some(sampler) = variable.clock {
+                let (found, expects) =
+                    (self.variable(sampler.variable), self.tag(sampler.tag, variable.span)?);
+                self.unifier.unify(found, expects, variable.span)?;
+            }
             if variable.init.is_some() {
                 self.needs_memory("`init`", variable.span)?;
             }
@@ -236,6 +241,42 @@ impl Inference<'_, '_> {
             return Err(Diagnostic::new(ErrorKind::Type, span, message));
         }
         Ok((argument.map(|ty| self.known(ty)), self.known(&Type::Named(owner.name))))
+    }
+
+    /// The type of a clock that has this value.
+    fn tag(&mut self, tag: Tag, span: Span) -> Checked<Ty> {
+        let Tag::Constructor(name) = tag else { return Ok(self.known(&Type::Bool)) };
+        let result = self.constructor(name, false, span)?.1;
+        if self.globals.owners[&name].constructors.iter().any(|other| other.argument.is_some()) {
+            return Err(Diagnostic::new(
+                ErrorKind::Type,
+                span,
+                "a clock must be a boolean or an enumeration",
+            ));
+        }
+        Ok(result)
+    }
+
+    fn merge(&mut self, clock: &Expr, arms: &[(Tag, Expr)]) -> Checked<Ty> {
+        let (found, mut patterns) = (self.expr(clock)?, Vec::new());
+        for (tag, arm) in arms {
+            let expects = self.tag(*tag, arm.span)?;
+            self.unifier.unify(found, expects, clock.span)?;
+            let pattern = match *tag {
+                Tag::Bool(value) => Pattern::Literal(Literal::Bool(value)),
+                Tag::Constructor(name) => Pattern::Constructor(name, None),
+            };
+            if patterns.contains(&pattern) {
+                return Err(Diagnostic::new(
+                    ErrorKind::Type,
+                    arm.span,
+                    format!("this merge has two arms for `{tag}`"),
+                ));
+            }
+            patterns.push(pattern);
+        }
+        coverage::check(patterns.iter(), &self.globals.owners, clock.span)?;
+        self.alike(arms.iter().map(|(_, arm)| arm), false)
     }
 
     fn literal(&mut self, literal: Literal) -> Ty {
@@ -345,7 +386,18 @@ impl Inference<'_, '_> {
                     Ok(self.known(&Type::Bool))
                 }
             },
-            ExprKind::Call { callee, argument } => {
+            ExprKind::When { stream, clock, tag } => {
+                let expects = self.tag(*tag, span)?;
+                self.expect(clock, expects).and_then(|()| self.expr(stream))
+            }
+            ExprKind::Merge { clock, arms } => self.merge(clock, arms),
+            ExprKind::Current(sampled) => {
+                self.needs_memory("`current`", span).and_then(|()| self.expr(sampled))
+            }
+            ExprKind::Call { callee, argument, restart } => {
+                restart
+                    .iter()
+                    .try_for_each(|condition| self.expect_known(condition, &Type::Bool))?;
                 let signature = &globals.signatures[callee];
                 if signature.stateful {
                     self.needs_memory(&format!("the node `{callee}`"), span)?;

@@ -23,6 +23,7 @@ impl CellReader<'_> {
         }
         match (text, ty) {
             ("nil", _) => Ok(Value::Nil),
+            ("_", _) => Ok(Value::ABSENT),
             ("bot", _) => Ok(Value::Bottom),
             ("()", None | Some(Type::Unit)) => Ok(Value::Unit),
             (_, Some(Type::Unit)) => Err("`()`".to_owned()),
@@ -121,7 +122,7 @@ impl CellReader<'_> {
         let is_tuple =
             argument_type.map_or(components(bare).len() > 1, |ty| matches!(ty, Type::Tuple(_)));
         let argument = self.read(if is_tuple { rest } else { bare }, argument_type, depth + 1)?;
-        if argument.has_nil() || argument.has_bottom() {
+        if argument.has_nil() || argument.has_bottom() || argument == Value::ABSENT {
             return Err(format!("a defined argument for `{name}`"));
         }
         Ok(Value::Constructor(Name::new(name), Some(Arc::new(argument))))

@@ -2,6 +2,7 @@
 
 mod print;
 mod read_automaton;
+mod read_clocks;
 mod read_declaration;
 mod read_equation;
 mod read_expr;
@@ -11,7 +12,7 @@ mod token;
 use crate::ast::Program;
 use crate::cursor::{Cursor, Parsed};
 use crate::limits::{check_extent, recurse};
-use crate::{Diagnostic, Name, NameMap, NameSet, Type};
+use crate::{Diagnostic, Name, NameMap, NameSet, Role, Type};
 use token::Token;
 
 /// Reads a program. [`Program`]'s `Display` prints it back.
@@ -21,6 +22,24 @@ pub fn parse(source: &str) -> Result<Program, Diagnostic> {
     let program = parser.program()?;
     check_extent(&program)?;
     Ok(program)
+}
+
+/// The nearest name that `.zls` takes, for [`Program::respell`].
+pub fn legal_name(name: &str, role: Role) -> String {
+    let is_capital = matches!(role, Role::Constructor | Role::State);
+    let name = match name.starts_with(|c: char| c.is_ascii_uppercase()) {
+        true if !is_capital => name.to_ascii_lowercase(),
+        false if is_capital && name.starts_with('_') => format!("K{name}"),
+        false if is_capital => name[..1].to_ascii_uppercase() + &name[1..],
+        _ => name.to_owned(),
+    };
+    let is_name = matches!(
+        token::tokenize(&name).as_deref(),
+        Ok([(Token::Lower(_) | Token::Upper(_), _), _])
+    );
+    let is_built_in =
+        role == Role::Type && ["unit", "bool", "int", "float"].contains(&name.as_str());
+    if is_name && !is_built_in { name } else { name + "_" }
 }
 
 struct Parser<'s> {

@@ -105,7 +105,7 @@ impl Parser<'_> {
         }
     }
 
-    /// `[last] x [: type] [init e] [default e]`. Every variable has a last value, marked or not.
+    /// `[last] x [: type] [when c] [init e] [default e]`. Every variable has a last value, marked or not.
     pub(super) fn variable(&mut self) -> Parsed<VarDecl> {
         if self.tokens.peek() == Token::Const {
             return self.tokens.unsupported("static parameters");
@@ -114,9 +114,15 @@ impl Parser<'_> {
         let span = self.tokens.span();
         let name = self.lower("the name of a variable")?;
         let ty = self.annotation()?;
+        let clock = self
+            .tokens
+            .eat(Token::When)
+            .then(|| self.sampler())
+            .transpose()?
+            .map(|(sampler, _)| sampler);
         let init = self.tokens.eat(Token::Init).then(|| self.operand()).transpose()?;
         let default = self.tokens.eat(Token::Default).then(|| self.operand()).transpose()?;
-        Ok(VarDecl { name, ty, init, default, span })
+        Ok(VarDecl { name, ty, clock, init, default, span })
     }
 
     pub(super) fn annotation(&mut self) -> Parsed<Option<Type>> {

@@ -54,9 +54,20 @@ impl Parser<'_> {
         Ok(self.located(start, ExprKind::Tuple(components)))
     }
 
-    /// An expression that stops at a comma.
+    /// An expression that stops at a comma. `when` takes all the operators before it.
     pub(super) fn operand(&mut self) -> Parsed<Expr> {
-        self.binary(0, Arrows::Operators)
+        let start = self.tokens.span();
+        let mut expr = self.binary(0, Arrows::Operators)?;
+        let mut chain = 0;
+        while self.tokens.eat(Token::When) {
+            self.tokens.descend()?;
+            chain += 1;
+            let (Sampler { variable, tag }, span) = self.sampler()?;
+            let clock = Box::new(Expr { span, ..Expr::var(variable) });
+            expr = self.located(start, ExprKind::When { stream: Box::new(expr), clock, tag });
+        }
+        self.tokens.ascend(chain);
+        Ok(expr)
     }
 
     fn binary(&mut self, weakest: u8, arrows: Arrows) -> Parsed<Expr> {
@@ -135,6 +146,9 @@ impl Parser<'_> {
 
     fn application(&mut self, arrows: Arrows) -> Parsed<Expr> {
         let start = self.tokens.span();
+        if let Some(kind) = self.clock_form()? {
+            return Ok(self.located(start, kind));
+        }
         self.tokens.eat(Token::Inline);
         self.tokens.eat(Token::Run);
         let head = self.tokens.peek();
@@ -165,11 +179,14 @@ impl Parser<'_> {
         let argument = Box::new(argument);
         match UnaryOp::FUNCTIONS.into_iter().find(|op| op.symbol() == callee.as_str()) {
             Some(op) if !self.functions.contains(&callee) => ExprKind::Unary(op, argument),
-            _ => ExprKind::Call { callee, argument },
+            _ if callee.as_str() == "current" && !self.functions.contains(&callee) => {
+                ExprKind::Current(argument)
+            }
+            _ => ExprKind::Call { callee, argument, restart: None },
         }
     }
 
-    fn atom(&mut self) -> Parsed<Expr> {
+    pub(super) fn atom(&mut self) -> Parsed<Expr> {
         let start = self.tokens.span();
         if !starts_atom(self.tokens.peek()) {
             return self.tokens.expected("an expression");

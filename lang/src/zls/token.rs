@@ -3,15 +3,8 @@
 use logos::{FilterResult, Logos};
 
 use crate::ast::Span;
+use crate::cursor::{LexError, end_of, float, integer};
 use crate::{BinaryOp, Diagnostic, ErrorKind, Name};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) enum LexError {
-    #[default]
-    UnknownCharacter,
-    OpenComment,
-    OutOfRange,
-}
 
 /// An alias, since the derive would tie a written lifetime to the source.
 type Construct = &'static str;
@@ -83,20 +76,6 @@ pub(super) enum Token {
 pub(super) const EQUALS: Token = Token::Op(BinaryOp::Eq);
 pub(super) const MINUS: Token = Token::Op(BinaryOp::Sub);
 
-fn integer(text: &str) -> Result<u64, LexError> {
-    let (digits, radix) = match text.as_bytes().get(1).map(u8::to_ascii_lowercase) {
-        Some(b'x') => (&text[2..], 16),
-        Some(b'o') => (&text[2..], 8),
-        Some(b'b') => (&text[2..], 2),
-        _ => (text, 10),
-    };
-    u64::from_str_radix(digits, radix).map_err(|_| LexError::OutOfRange)
-}
-
-fn float(text: &str) -> Result<f64, LexError> {
-    text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or(LexError::OutOfRange)
-}
-
 /// Skips a comment. Comments nest.
 fn comment(lexer: &mut logos::Lexer<'_, Token>) -> FilterResult<(), LexError> {
     let rest = lexer.remainder().as_bytes();
@@ -115,29 +94,17 @@ fn comment(lexer: &mut logos::Lexer<'_, Token>) -> FilterResult<(), LexError> {
 
 /// All the tokens and a final [`Token::Eof`].
 pub(super) fn tokenize(source: &str) -> Result<Vec<(Token, Span)>, Diagnostic> {
-    let mut tokens = Vec::new();
-    for (token, range) in Token::lexer(source).spanned() {
+    let located = |(token, range): (Result<Token, LexError>, std::ops::Range<usize>)| {
         let span = Span { start: range.start as u32, end: range.end as u32 };
-        let message = match token {
+        match token.map_err(|error| error.explain(source, span))? {
             // Refused here, so that the construct is named before any syntax error that it causes.
-            Ok(Token::Foreign(construct)) => {
-                let message = format!("{construct} are not supported (`{}`)", &source[range]);
-                return Err(Diagnostic::new(ErrorKind::Unsupported, span, message));
-            }
-            Ok(token) => {
-                tokens.push((token, span));
-                continue;
-            }
-            Err(LexError::OpenComment) => "this comment is never closed".to_owned(),
-            Err(LexError::OutOfRange) => "this number does not fit in 64 bits".to_owned(),
-            Err(LexError::UnknownCharacter) => {
-                let character = source[range.start..].chars().next().unwrap_or_default();
-                format!("unexpected character {character:?} (U+{:04X})", u32::from(character))
-            }
-        };
-        return Err(Diagnostic::new(ErrorKind::Syntax, span, message));
-    }
-    let end = source.trim_end().len() as u32;
-    tokens.push((Token::Eof, Span { start: end, end }));
-    Ok(tokens)
+            Token::Foreign(construct) => Err(Diagnostic::new(
+                ErrorKind::Unsupported,
+                span,
+                format!("{construct} are not supported (`{}`)", &source[range]),
+            )),
+            token => Ok((token, span)),
+        }
+    };
+    Token::lexer(source).spanned().map(located).chain([Ok((Token::Eof, end_of(source)))]).collect()
 }

@@ -20,6 +20,9 @@ impl Printer {
             if let Some(ty) = &variable.ty {
                 printer.out.text(" : ").show(ty);
             }
+            if let Some(sampler) = variable.clock {
+                printer.out.text(" when ").show(sampler);
+            }
             for (keyword, value) in [(" init ", &variable.init), (" default ", &variable.default)] {
                 if let Some(value) = value {
                     printer.out.text(keyword);

@@ -37,10 +37,13 @@ pub(super) fn level(expr: &Expr) -> Level {
         | ExprKind::Constructor(..)
         | ExprKind::Unary(..)
         | ExprKind::Call { .. }
+        | ExprKind::Current(_)
         | ExprKind::Atomic(_) => Level::Application,
         ExprKind::Binary(op, ..) => Level::Operator(op.precedence()),
         ExprKind::Fby(..) | ExprKind::Arrow(..) => Level::Delay,
-        ExprKind::If(..)
+        ExprKind::When { .. }
+        | ExprKind::Merge { .. }
+        | ExprKind::If(..)
         | ExprKind::Present { .. }
         | ExprKind::Match { .. }
         | ExprKind::Reset { .. }
@@ -77,10 +80,41 @@ impl Printer {
             ExprKind::Var(name) | ExprKind::Constructor(name, None) => _ = self.out.show(name),
             ExprKind::Last(name) => _ = self.out.text("last ").show(name),
             ExprKind::Constructor(name, Some(argument))
-            | ExprKind::Call { callee: name, argument } => {
+            | ExprKind::Call { callee: name, argument, restart: None } => {
                 self.out.show(name);
                 self.arguments(argument.components());
             }
+            ExprKind::Call { callee, argument, restart: Some(condition) } => {
+                self.out.text("(restart ").show(callee).text(" every ");
+                self.expr(condition, Level::Open);
+                self.out.text(")");
+                self.arguments(argument.components());
+            }
+            ExprKind::When { stream, clock, tag } => {
+                let chained = matches!(stream.kind, ExprKind::When { .. });
+                self.expr(stream, if chained { Level::Open } else { Level::Application });
+                match clock.as_var() {
+                    Some(variable) => self.out.text(" when ").show(Sampler { variable, tag: *tag }),
+                    None => self.out.text(" when ").show(tag).text("(").show(clock).text(")"),
+                };
+            }
+            ExprKind::Merge { clock, arms } => {
+                self.out.text("merge ");
+                self.expr(clock, Level::Atom);
+                for (tag, arm) in arms {
+                    self.out.space().text("(").show(tag).text(" -> ");
+                    self.expr(
+                        arm,
+                        if matches!(arm.kind, ExprKind::When { .. }) {
+                            Level::Open
+                        } else {
+                            Level::Operator(0)
+                        },
+                    );
+                    self.out.text(")");
+                }
+            }
+            ExprKind::Current(sampled) => self.prefix("current", sampled),
             ExprKind::Tuple(components) => self.arguments(components),
             ExprKind::Unary(op @ (UnaryOp::Neg | UnaryOp::FloatNeg), operand) => {
                 self.out.text(op.symbol());

@@ -134,3 +134,23 @@ impl Display for Pattern {
         f.write_str(")")
     }
 }
+
+impl Display for Tag {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bool(value) => value.fmt(f),
+            Self::Constructor(name) => name.fmt(f),
+        }
+    }
+}
+
+/// What follows `when`.
+impl Display for Sampler {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.tag {
+            Tag::Bool(true) => self.variable.fmt(f),
+            Tag::Bool(false) => write!(f, "not {}", self.variable),
+            Tag::Constructor(name) => write!(f, "{name}({})", self.variable),
+        }
+    }
+}
