@@ -3,15 +3,25 @@
 //! `cargo bench --bench faults [-- SEEDS]` prints a Markdown table.
 
 use rayon::prelude::*;
-use syncsmith::{Config, Fault, Passes, check_target, seeded};
+use syncsmith::{BuiltIn, Config, Fault, Passes, Target, check_target, seeded};
+use syncsmith_adapters::{CommandLine, Toolchain, process::Limits};
+use syncsmith_passes::compiler::Stage;
 
 const MAX_PROGRAMS: u64 = 20_000;
 
 /// The programs up to the first that fails, and the lines that it shrinks to.
 fn hunt(fault: Fault, seed: u64) -> Option<(u64, usize)> {
-    let target = Passes::each(&[fault.pass()?], Some(fault));
+    let target: Box<dyn Target> = match fault.pass() {
+        Some(pass) => Box::new(Passes::each(&[pass], Some(fault))),
+        None if fault.stage() == Some(Stage::C) => {
+            let (compiler, limits) = (CommandLine::new("cc"), Limits::default());
+            let toolchain = Toolchain { compiler, sanitizes: false, limits };
+            Box::new(BuiltIn::through_c(Some(fault), toolchain).expect("`cc` is installed"))
+        }
+        None => Box::new(BuiltIn::in_process(Some(fault))),
+    };
     (0..MAX_PROGRAMS).find_map(|index| {
-        let divergence = check_target(&seeded(seed, index, &Config::default()), &target).err()?;
+        let divergence = check_target(&seeded(seed, index, &Config::default()), &*target).err()?;
         Some((index + 1, divergence.shrunk()?.lines()))
     })
 }

@@ -54,13 +54,13 @@ fn every_pass_keeps_the_traces_that_have_no_bottom() {
         programs().into_iter().filter(|program| !expected(program, "lazy").contains("bot"))
     {
         for pass in Pass::all() {
-            let name = format!("after.{}", program.extension().unwrap().display());
+            let name = "after.zls";
             desk.write(
-                &name,
-                desk.run(&format!("transform {program:?} --pass {pass}")).is(0, "").out,
+                name,
+                desk.run(&format!("transform {program:?} --pass {pass} --to zls")).is(0, "").out,
             );
             assert_eq!(
-                actual(&desk, &desk.path(&name), &program, "lazy"),
+                actual(&desk, &desk.path(name), &program, "lazy"),
                 expected(&program, "lazy"),
                 "{program:?} after {pass}"
             );

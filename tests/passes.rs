@@ -56,7 +56,8 @@ fn what_a_pass_removes_is_gone() {
             assert!(!words.iter().any(|word| text.contains(word)), "{pass}\n{text}");
         }
     }
-    for (after, _) in results(Pass::Inline) {
+    // A call on a slower clock stays, since its body is written for the base clock.
+    for (after, _) in results(Pass::Inline).filter(|(_, before)| !before.has_clocks()) {
         after.walk(&mut |term| {
             assert!(!matches!(term, Term::Expr(Expr { kind: ExprKind::Call { .. }, .. })))
         });
@@ -100,7 +101,7 @@ fn scheduled_programs_have_the_form_of_section_6_2() {
                     match &value.kind {
                         ExprKind::Pre(next) => matches!(next.kind, ExprKind::Var(_)),
                         ExprKind::Fby(first, next) =>
-                            first.is_literal() && matches!(next.kind, ExprKind::Var(_)),
+                            first.unsampled().is_literal() && matches!(next.kind, ExprKind::Var(_)),
                         ExprKind::Call { argument, .. } => is_plain(argument),
                         _ => is_plain(value),
                     },

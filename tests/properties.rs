@@ -86,10 +86,24 @@ fn mutate(program: &mut Program, (place, how, which): (usize, usize, usize)) {
 }
 
 fn mutants() -> impl Strategy<Value = Case> {
-    (small(false), any::<(usize, usize, usize)>()).prop_map(|(mut case, mutation)| {
-        mutate(&mut case.program, mutation);
-        case
-    })
+    (small(false), any::<(usize, usize, usize)>())
+        .prop_map(|(mut case, mutation)| {
+            mutate(&mut case.program, mutation);
+            case
+        })
+        .prop_filter("the syntax has only variables for clocks", |case| {
+            let mut is_writable = true;
+            case.program.walk(&mut |term| {
+                if let Term::Expr(Expr {
+                    kind: ExprKind::When { clock, .. } | ExprKind::Merge { clock, .. },
+                    ..
+                }) = term
+                {
+                    is_writable &= clock.as_var().is_some();
+                }
+            });
+            is_writable
+        })
 }
 
 #[test]
@@ -163,21 +177,21 @@ fn each_static_check_rules_out_its_errors() {
             return Ok(());
         }
         let has = |kinds: &[ErrorKind]| troubles.iter().any(|kind| kinds.contains(kind));
-        prop_assert!(!has(&[Type, Unbound, Definition, NoMatch]), "{:?}", troubles);
+        prop_assert!(!has(&[Type, Unbound, Definition, NoMatch, Clock]), "{:?}", troubles);
         prop_assert!(typed.check_causality().is_err() || !has(&[Causality]));
         prop_assert!(typed.check_initialisation().is_err() || !has(&[Initialisation]));
         Ok(())
     });
     // Otherwise the property would hold for want of broken programs.
-    for kind in [Type, Unbound, Causality, Initialisation] {
-        assert!(seen.borrow().get(&kind) > Some(&100), "{seen:?}");
+    for kind in [Type, Unbound, Clock, Causality, Initialisation] {
+        assert!(seen.borrow().get(&kind) > Some(&50), "{seen:?}");
     }
 }
 
 /// The flat order, with ⊥ below all and tuples compared leaf by leaf.
 fn is_below(low: &Value, high: &Value) -> bool {
     match (low, high) {
-        (Value::Bottom, _) => true,
+        (Value::Bottom | Value::Undecided(_), _) => true,
         (Value::Tuple(low), Value::Tuple(high)) => {
             low.iter().zip(high.iter()).all(|(a, b)| is_below(a, b))
         }

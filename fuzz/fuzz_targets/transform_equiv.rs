@@ -7,12 +7,8 @@ use std::sync::LazyLock;
 
 use syncsmith::{ArbitraryCase, Pass, Passes, check_target};
 
-static PASSES: LazyLock<Passes> = LazyLock::new(|| {
-    // libFuzzer leaves arguments with two dashes to the target.
-    let name = std::env::args().find_map(|word| word.strip_prefix("--fault=").map(str::to_owned));
-    let fault = name.map(|name| name.parse().expect("`syncsmith faults` lists the faults"));
-    Passes::each(Pass::all(), fault)
-});
+static PASSES: LazyLock<Passes> =
+    LazyLock::new(|| Passes::each(Pass::all(), syncsmith_fuzz::fault()));
 
 libfuzzer_sys::fuzz_target!(|case: ArbitraryCase| {
     if let Err(divergence) = check_target(&case.0, &*PASSES) {

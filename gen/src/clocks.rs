@@ -140,7 +140,8 @@ impl Generator<'_, '_> {
         self.scoped(|g| {
             let start = !g.choices.percent(25);
             let (id, block) = g.new_sampler(place, |later| Expr::arrow(Expr::bool(start), later));
-            let sampled = g.evidently_on((id, Tag::Bool(start)), &request.ty, place, request.size);
+            let size = if g.choices.percent(35) { 1 } else { request.size };
+            let sampled = g.evidently_on((id, Tag::Bool(start)), &request.ty, place, size);
             sampled
                 .map(|sampled| Expr::local(block.variables, block.equation, Expr::current(sampled)))
         })

@@ -157,6 +157,8 @@ pub struct Generator<'g, 'b> {
     pub call_budget: usize,
     /// When it runs out, only leaves are made.
     pub fuel: usize,
+    /// How many productions are under way.
+    nesting: usize,
     /// How many clocked variables there have been, to name them apart.
     pub clocked: usize,
 }
@@ -198,6 +200,7 @@ impl<'g, 'b> Generator<'g, 'b> {
             call_budget: 0,
             clocked: 0,
             fuel: 60 * config.size + 100,
+            nesting: 0,
         }
     }
 
@@ -318,11 +321,14 @@ pub struct Production<Request, Term> {
     pub build: fn(&mut Generator<'_, '_>, &Request) -> Term,
 }
 
+/// Some productions pass their whole size on, so repetitive bytes could nest them without end.
+const MAX_NESTING: usize = 40;
+
 impl Generator<'_, '_> {
     /// Builds by one of the productions that apply. The first must always apply.
     pub fn produce<R, T>(&mut self, productions: &[Production<R, T>], request: &R) -> T {
         let mut weights = [0; 32];
-        if self.spend() {
+        if self.nesting < MAX_NESTING && self.spend() {
             for (weight, production) in weights.iter_mut().zip(productions) {
                 let drawn = production.feature.map_or(2, |feature| self.weight(feature));
                 *weight = if drawn > 0 && (production.applies)(self, request) {
@@ -333,6 +339,9 @@ impl Generator<'_, '_> {
             }
         }
         let chosen = self.choices.weighted(&weights[..productions.len()]).unwrap_or(0);
-        (productions[chosen].build)(self, request)
+        self.nesting += 1;
+        let built = (productions[chosen].build)(self, request);
+        self.nesting -= 1;
+        built
     }
 }

@@ -12,7 +12,7 @@ impl Generator<'_, '_> {
     pub fn convert(&mut self, value: Built, from: &Type, to: &Type) -> Built {
         match (from, to) {
             _ if from == to => value,
-            (Type::Tuple(halves), _) => {
+            (Type::Tuple(halves), _) if halves.len() == 2 => {
                 let second = self.choices.percent(50);
                 let half = value.map(|pair| {
                     Expr::unary(if second { UnaryOp::Snd } else { UnaryOp::Fst }, pair)

@@ -343,22 +343,34 @@ impl Calculus<'_> {
                     Term::Equation(_) => self.in_branch(|this| this.on_base(child)),
                 })
             }
-            EquationKind::Automaton(automaton) => self.in_branch(|this| {
-                automaton
-                    .states
-                    .iter()
-                    .try_for_each(|state| this.declare(&state.body.variables))?;
-                // An action is a branch of its own, inside its state.
-                let is_action = |inner: &Equation| {
-                    automaton.transitions().any(|t| std::ptr::eq(&t.action, inner))
-                };
-                children.into_iter().try_for_each(|child| match child {
-                    Term::Equation(inner) if !inner.is_empty() && is_action(inner) => {
-                        this.in_branch(|this| this.on_base(child))
-                    }
-                    _ => this.on_base(child),
-                })
-            }),
+            EquationKind::Automaton(automaton) => self.automaton(automaton),
         }
+    }
+
+    fn arguments(&mut self, state: &StateRef) -> Checked {
+        state.arguments.iter().try_for_each(|argument| self.expect(argument, None))
+    }
+
+    fn initial(&mut self, initial: &InitialState) -> Checked {
+        recurse(|| match initial {
+            InitialState::State(state) => self.arguments(state),
+            InitialState::If(condition, then, otherwise) => {
+                self.expect(condition, None)?;
+                self.initial(then).and_then(|()| self.initial(otherwise))
+            }
+        })
+    }
+
+    /// The initial state is chosen outside the states, and an action is a branch inside its state.
+    fn automaton(&mut self, automaton: &Automaton) -> Checked {
+        automaton.initial.iter().try_for_each(|initial| self.initial(initial))?;
+        self.in_branch(|this| {
+            automaton.states.iter().try_for_each(|state| this.block(&state.body))?;
+            automaton.transitions().try_for_each(|transition| {
+                this.expect(&transition.guard, None)?;
+                this.arguments(&transition.target)?;
+                this.in_branch(|this| this.on_base(Term::Equation(&transition.action)))
+            })
+        })
     }
 }

@@ -222,7 +222,10 @@ impl<'a> Resolver<'a> {
             match self.reads.get(*variable) {
                 Some(&(unique, _)) => *variable = unique,
                 None => {
-                    return unbound(*span, format!("the clock `{variable}` is not a variable here"));
+                    return unbound(
+                        *span,
+                        format!("the clock `{variable}` is not a variable here"),
+                    );
                 }
             }
         }
