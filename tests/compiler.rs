@@ -64,3 +64,12 @@ fn every_fault_is_found_blamed_on_its_stage_and_shrunk() {
         assert!(finding["lines"].as_u64().unwrap() <= 15, "{fault}: {finding}");
     }
 }
+
+#[test]
+fn given_inputs_settle_an_open_type_for_the_random_ones() {
+    let desk = Desk::new();
+    std::fs::create_dir(desk.path("own")).unwrap();
+    desk.write("own/copy.zls", "type mode = Up | Hold let node top(i) returns (o) o = i");
+    desk.write("own/copy.in.csv", "i\nHold\n");
+    desk.run("fuzz --from own --variants 0 --target c --programs 1").is(0, "1 program agreed");
+}

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use syncsmith_lang::check::check;
+use syncsmith_lang::check::{Typed, check, specialise};
 use syncsmith_lang::{Case, zls};
 
 use super::outcome::{Problem, note};
@@ -34,7 +34,10 @@ fn load(path: &Path) -> Result<Given, Problem> {
         inputs: stimulus.given(&source, node)?.into_iter().collect(),
     };
     case.respell(&zls::legal_name);
-    let typed = check(&case.program).map_err(|error| source.problem(&error))?;
+    // Random inputs must have the types that the given ones settle.
+    let typed = specialise(&case)
+        .and_then(|program| Typed::new(&program))
+        .map_err(|error| source.problem(&error))?;
     let input_types =
         typed.signature(case.node).map(|signature| signature.inputs.clone()).unwrap_or_default();
     Ok(Given { case, input_types })

@@ -37,7 +37,7 @@ enum Command {
     Fuzz(fuzz::Arguments),
     /// Run a program on the oracle
     Run(run::Arguments),
-    /// Check a program's types, causality and initialisation
+    /// Check a program's types, clocks, causality and initialisation
     Check(check::Arguments),
     /// Print or save random programs
     Gen(generate::Arguments),

@@ -50,7 +50,7 @@ pub fn duration(text: &str) -> Result<Duration, String> {
 
 #[derive(clap::Args)]
 pub struct Choice {
-    /// What to test [default: passes]
+    /// What to test: passes, compiler, c or c-ubsan [default: passes]
     #[arg(long, value_name = "NAME", conflicts_with = "transform")]
     target: Option<String>,
     /// A command that reads a .zls program on standard input and writes one on standard output
@@ -59,7 +59,7 @@ pub struct Choice {
     /// Test these built-in passes as one chain [default: every pass on its own]
     #[arg(long, value_name = "NAME[,NAME...]", value_delimiter = ',', value_parser = pass_parser(), hide_possible_values = true)]
     pass: Vec<Pass>,
-    /// Plant a fault in a built-in pass (see `syncsmith faults`)
+    /// Plant a fault in a built-in pass or stage (see `syncsmith faults`)
     #[arg(long, value_name = "NAME", value_parser = fault_parser(), hide_possible_values = true)]
     fault: Option<Fault>,
     /// The C compiler

@@ -11,6 +11,9 @@ use super::stc::{Constraint, System};
 
 type Executed<T = ()> = Result<T, String>;
 
+/// Takes the arguments of one instant to its results.
+pub type Stepper<'c> = Box<dyn FnMut(&Scalars) -> Executed<Scalars> + 'c>;
+
 /// The memory of one instance. The default is the initial state, but for Obc, which calls `reset`.
 #[derive(Default)]
 struct Memory {
@@ -28,10 +31,7 @@ impl Memory {
 }
 
 /// The step function of the last unit. `in_place` runs Stc as it is ordered, as the code will.
-pub fn machine<'c>(
-    code: &'c Code,
-    in_place: bool,
-) -> Box<dyn FnMut(&Scalars) -> Executed<Scalars> + 'c> {
+pub fn machine<'c>(code: &'c Code, in_place: bool) -> Stepper<'c> {
     let mut memory = Memory::default();
     match code {
         Code::Equations(nodes) => {

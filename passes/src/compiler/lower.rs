@@ -441,7 +441,8 @@ impl<'l> Lowering<'l> {
                     .filter(|(_, given)| given.is_none())
                     .for_each(|((pattern, part), _)| self.destructure(pattern, part));
             }
-            _ => given[0].is_none().then(|| self.destructure(pattern, value)).unwrap_or_default(),
+            _ if given[0].is_none() => self.destructure(pattern, value),
+            _ => Default::default(),
         }
     }
 

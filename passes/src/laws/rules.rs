@@ -47,8 +47,12 @@ pub enum Direction {
     Backwards,
 }
 
+trait Rebuild: Fn(Vec<Expr>) -> Expr {}
+
+impl<F: Fn(Vec<Expr>) -> Expr> Rebuild for F {}
+
 /// The operands of a data operator, and a way to put others in their place.
-fn operator(expr: &Expr) -> Option<(Vec<&Expr>, impl Fn(Vec<Expr>) -> Expr)> {
+fn operator(expr: &Expr) -> Option<(Vec<&Expr>, impl Rebuild)> {
     let operands: Vec<&Expr> = match &expr.kind {
         ExprKind::Unary(_, a) => vec![a],
         ExprKind::Binary(_, a, b) => vec![a, b],
