@@ -141,7 +141,12 @@ impl Generator<'_, '_> {
                 .collect()
         };
         let strong = |&target: &usize| {
-            self.transition(plan, target, branch.place, &free_in(target, plan.strong_actions))
+            self.transition(
+                plan,
+                target,
+                self.of_guard(branch.place),
+                &free_in(target, plan.strong_actions),
+            )
         };
         let unless = plan.strong[index].iter().map(strong).collect();
         // The state's variables would capture its strong guards in other dialects, so none shadows.

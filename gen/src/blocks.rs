@@ -126,7 +126,7 @@ impl Generator<'_, '_> {
 
     fn header(&mut self, id: VarId, bound: f64, place: Place) -> Expr {
         let ty = self.variables[id].ty.clone();
-        if self.choices.percent(55) {
+        if !self.config.plain_headers && self.choices.percent(55) {
             self.variables[id].header_bound = bound;
             let size = self.choices.between(1, 4);
             return self.stored(&ty, place.below(bound), size).expr;

@@ -101,13 +101,25 @@ pub struct Config {
     pub traces: usize,
     /// Add cycles that are causal only constructively, which the static check rejects.
     pub constructive: bool,
+    /// Every `init` and `default` is a literal, and no input has one.
+    pub plain_headers: bool,
+    /// The guards of `present` and of strong transitions have no memory.
+    pub stateless_guards: bool,
     /// Each program draws its own subset of the features that are not listed here.
     pub without: Vec<Feature>,
 }
 
 impl Default for Config {
     fn default() -> Self {
-        Self { size: 40, instants: 20, traces: 3, constructive: false, without: Vec::new() }
+        Self {
+            size: 40,
+            instants: 20,
+            traces: 3,
+            constructive: false,
+            plain_headers: false,
+            stateless_guards: false,
+            without: Vec::new(),
+        }
     }
 }
 

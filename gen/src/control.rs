@@ -111,7 +111,7 @@ impl Generator<'_, '_> {
         let otherwise = Box::new(bodies.pop().unwrap_or_default());
         let cases = bodies
             .into_iter()
-            .map(|body| Guarded { guard: self.condition(group.place), body })
+            .map(|body| Guarded { guard: self.condition(self.of_guard(group.place)), body })
             .collect();
         EquationKind::Present { cases, otherwise }.into()
     }

@@ -115,6 +115,11 @@ impl Generator<'_, '_> {
         self.fit(built, ty, STORED)
     }
 
+    /// The place of a guard that comes before the body which it chooses.
+    pub fn of_guard(&self, place: Place) -> Place {
+        Place { stateless: place.stateless || self.config.stateless_guards, ..place }
+    }
+
     /// A condition that is likely to be true at some instants and false at others.
     pub fn condition(&mut self, place: Place) -> Expr {
         let size = self.choices.pick(&[1, 1, 1, 2, 3, 4]);
@@ -210,7 +215,10 @@ impl Generator<'_, '_> {
         for &size in &sizes[1..] {
             let body = self.remembering(&request.ty, request.place.branch(), size);
             magnitude = magnitude.max(body.magnitude);
-            cases.push(Guarded { guard: self.condition(request.place), body: body.expr });
+            cases.push(Guarded {
+                guard: self.condition(self.of_guard(request.place)),
+                body: body.expr,
+            });
         }
         Built::new(ExprKind::Present { cases, otherwise: Box::new(otherwise) }.into(), magnitude)
     }

@@ -176,6 +176,7 @@ impl Generator<'_, '_> {
             let id = self.declare("i", ty.clone(), rank, place);
             let init = (on_base
                 && outline.stateful
+                && !self.config.plain_headers
                 && self.has(Feature::Last)
                 && self.uses(Feature::Init, 8))
             .then(|| self.literal(ty).expr);

@@ -12,6 +12,7 @@ mod run;
 mod shrink;
 mod source;
 mod target;
+mod targets;
 mod transform;
 
 use std::process::ExitCode;
@@ -49,6 +50,8 @@ enum Command {
     Compare(compare::Arguments),
     /// Cut a failing program down to a few lines
     Shrink(shrink::Arguments),
+    /// List the targets, and try each on a known program
+    Targets,
     /// List the faults that --fault can plant
     Faults,
 }
@@ -63,6 +66,7 @@ fn dispatch(command: Command) -> Result<Exit, Problem> {
         Command::Compile(arguments) => compile::main(arguments),
         Command::Compare(arguments) => compare::main(arguments),
         Command::Shrink(arguments) => shrink::main(arguments),
+        Command::Targets => targets::main(),
         Command::Faults => faults::main(),
     }
 }

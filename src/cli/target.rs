@@ -4,11 +4,15 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use syncsmith_adapters::process::Limits;
-use syncsmith_adapters::{BuiltIn, CommandLine, Passes, Target, Toolchain, Transform};
+use syncsmith_adapters::{BuiltIn, CommandLine, Outside, Passes, Target, Toolchain, Transform};
 use syncsmith_passes::compiler::Stage;
 use syncsmith_passes::{Fault, Pass};
 
 use super::outcome::Problem;
+
+pub fn names() -> impl Iterator<Item = &'static str> {
+    ["passes", "compiler", "c", "c-ubsan"].into_iter().chain(Outside::names())
+}
 
 pub fn pass_parser() -> impl TypedValueParser<Value = Pass> {
     let value = |pass: &Pass| {
@@ -50,7 +54,7 @@ pub fn duration(text: &str) -> Result<Duration, String> {
 
 #[derive(clap::Args)]
 pub struct Choice {
-    /// What to test: passes, compiler, c or c-ubsan [default: passes]
+    /// What to test (see `syncsmith targets`) [default: passes]
     #[arg(long, value_name = "NAME", conflicts_with = "transform")]
     target: Option<String>,
     /// A command that reads a .zls program on standard input and writes one on standard output
@@ -62,6 +66,9 @@ pub struct Choice {
     /// Plant a fault in a built-in pass or stage (see `syncsmith faults`)
     #[arg(long, value_name = "NAME", value_parser = fault_parser(), hide_possible_values = true)]
     fault: Option<Fault>,
+    /// The outside compiler's command [default: its usual name, on the path]
+    #[arg(long, value_name = "COMMAND", requires = "target")]
+    tool: Option<CommandLine>,
     /// The C compiler
     #[arg(long, value_name = "COMMAND", default_value = "cc")]
     cc: CommandLine,
@@ -85,6 +92,7 @@ impl Choice {
             transform: None,
             pass: Vec::new(),
             fault: None,
+            tool: None,
             cc: CommandLine::new("cc"),
             timeout: Limits::default().time,
             memory: 0,
@@ -113,6 +121,11 @@ impl Choice {
             None
         };
         let name = self.target.as_deref().or(implied).unwrap_or("passes");
+        if self.tool.is_some() && Outside::names().all(|outside| outside != name) {
+            return Err(Problem::usage(format!(
+                "--tool goes with an outside compiler, and not with `{name}`"
+            )));
+        }
         if name == "passes" {
             check_fault_is_reached(
                 self.fault,
@@ -147,9 +160,16 @@ impl Choice {
                 };
                 Ok(Box::new(BuiltIn::through_c(self.fault, toolchain)?))
             }
-            _ => Err(Problem::usage(format!(
-                "there is no target `{name}`; there are: passes, compiler, c, c-ubsan"
-            ))),
+            _ => {
+                let tool = self.tool.as_ref().map(anchored);
+                match Outside::find(name, tool, anchored(&self.cc), self.limits()) {
+                    Some(target) => Ok(Box::new(target?)),
+                    None => Err(Problem::usage(format!(
+                        "there is no target `{name}`; there are: {}",
+                        names().collect::<Vec<_>>().join(", ")
+                    ))),
+                }
+            }
         }
     }
 

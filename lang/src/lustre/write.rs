@@ -50,9 +50,11 @@ pub fn write(program: &Program, dialect: &dyn Dialect) -> Result<(String, Renami
         program: typed.program(),
         expressions,
         variables: &none,
+        declaration: None,
         keeps_samplers: false,
     };
     for (index, declaration) in typed.program().declarations.iter().enumerate() {
+        writer.declaration = Some(declaration);
         writer.variables =
             typed.signature(declaration.name()).map_or(&none, |signature| &signature.variables);
         match declaration {
@@ -78,6 +80,7 @@ pub struct Writer<'w> {
     dialect: &'w dyn Dialect,
     expressions: FxHashMap<*const Expr, Type>,
     variables: &'w NameMap<Type>,
+    declaration: Option<&'w Declaration>,
     /// Where no context gives a constant its clock.
     keeps_samplers: bool,
 }
@@ -96,6 +99,15 @@ fn shared_precedence(op: BinaryOp) -> Option<u8> {
 }
 
 impl Writer<'_> {
+    /// Whether any term of the declaration at hand passes the test.
+    pub fn any(&self, mut test: impl FnMut(Term<'_>) -> bool) -> bool {
+        let mut is_found = false;
+        self.declaration
+            .iter()
+            .for_each(|declaration| declaration.terms(&mut |term| is_found |= term.any(&mut test)));
+        is_found
+    }
+
     pub fn type_of(&self, expr: &Expr) -> Type {
         self.expressions.get(&std::ptr::from_ref(expr)).cloned().unwrap_or(Type::Int)
     }

@@ -1,0 +1,306 @@
+//! LustreC.
+
+use std::fmt::Write;
+
+use syncsmith_gen::{Config, Feature};
+use syncsmith_lang::ast::*;
+use syncsmith_lang::lustre::{self, Dialect, Spelling, Standard, Unprintable, Writer, Written};
+use syncsmith_lang::walk::{Term, TermMut};
+use syncsmith_lang::{BinaryOp, Name, Renaming, Role, Trace, Type, UnaryOp};
+use syncsmith_oracle::Settings;
+
+use super::ports::{Port, Ports};
+use super::session::{Session, Stop};
+use super::shared::*;
+use super::{Installation, Tool};
+use crate::process::Sandbox;
+use crate::{CommandLine, Unavailable};
+
+pub(super) const TOOL: Tool = Tool {
+    name: "lustrec",
+    executable: "lustrec",
+    flags: &["-O 0", "-O 1", "-O 3", "-O 4", "-inline", "-dynamic"],
+    stricter: &[
+        ("algebraic loop", "LustreC's causality analysis is stricter"),
+        ("Clock calculus error", "LustreC's clock calculus is stricter"),
+    ],
+    narrow,
+    locate,
+    run,
+};
+
+fn narrow(generator: &mut Config, oracle: &mut Settings) {
+    use Feature::*;
+    generator.without.extend([
+        FloatFunctions,
+        Casts,
+        Abs,
+        Tuples,
+        Projections,
+        Variants,
+        Constants,
+        CallFeedback,
+        PresentExpr,
+        MatchExpr,
+        ResetExpr,
+        LetExpr,
+        LocalExpr,
+        IfEquation,
+        PresentEquation,
+        MatchEquation,
+        ResetEquation,
+        RichPatterns,
+        Init,
+        Default,
+        Last,
+        Omission,
+        Atomic,
+        Assert,
+        MixedAutomata,
+        StateParameters,
+        InitialState,
+        Actions,
+        ClockedInterfaces,
+        Current,
+        RestartAnyClock,
+    ]);
+    (generator.stateless_guards, oracle.int_bits) = (true, 32);
+}
+
+fn locate(sandbox: &mut Sandbox, lustrec: &CommandLine) -> Result<Installation, Unavailable> {
+    let said = sandbox.run(&lustrec.clone().args(["-version"]), "")?.stdout_text();
+    let headers = said.lines().find_map(|line| line.trim().strip_prefix("Standard lib:"));
+    let lost = || Unavailable::Broken(format!("`{lustrec} -version` names no standard library"));
+    Ok(Installation {
+        version: said.lines().next().unwrap_or_default().to_owned(),
+        headers: headers.ok_or_else(lost)?.trim().to_owned(),
+    })
+}
+
+/// Enough to print any double exactly.
+const DECIMALS: &str = "1074";
+const WRAPPER: &str = "with_numbers";
+/// The input of a node that has none, which LustreC does not allow.
+const PACE: &str = "pace";
+
+fn run(session: &mut Session<'_>, mut program: Program) -> Result<Vec<Trace>, Stop> {
+    let case = session.case;
+    let ports = Ports::new(&program, case, |_, index| index.to_string())?;
+    adapt(&mut program);
+    let (mut source, names) = lustre::write(&program, &LustreC)?;
+    let mut node = names.get(case.node, Role::Node);
+    if ports.inputs.iter().chain(&ports.outputs).any(|port| matches!(port, Port::Enum(..))) {
+        source += &wrapper(node, &ports, &names);
+        node = WRAPPER.into();
+    }
+    let options = ["-verbose", "0", "-real-print-prec", DECIMALS, "-node", node.as_str()];
+    session.compile(&options, "shrunk.lus", source)?;
+    let library = ["io_frontend.c", "arrow.c"].map(|file| format!("{}/{file}", session.headers()));
+    session.build([session.c_files("."), library.into()].concat())?;
+    let outputs = |inputs: &Trace| {
+        let printed = session.execute(None, &ports.feed(inputs))?;
+        // Each line is `'name': 'value'`.
+        Ok(ports.read(printed.lines().filter_map(|line| line.split('\'').nth(3))))
+    };
+    case.inputs.iter().map(outputs).collect()
+}
+
+/// Gives every node an input, and every state a name that is unique in the file.
+fn adapt(program: &mut Program) {
+    program.declarations.sort_by_key(|declaration| !matches!(declaration, Declaration::Type(_)));
+    for node in program.nodes_mut().filter(|node| node.params.is_empty()) {
+        node.params.push(VarDecl { ty: Some(Type::Bool), ..VarDecl::new(PACE.into()) });
+    }
+    program.nodes_mut().for_each(keep_samplers_local);
+    let mut automata = 0;
+    program.rewrite(&mut |term| match term {
+        TermMut::Expr(expr @ Expr { kind: ExprKind::Literal(Literal::Unit), .. }) => {
+            *expr = Expr::bool(true)
+        }
+        TermMut::Equation(Equation { kind: EquationKind::Automaton(automaton), .. }) => {
+            automata += 1;
+            let number = |name: &mut Name| *name = Name::new(&format!("{name}_{automata}"));
+            automaton.states.iter_mut().for_each(|state| number(&mut state.name));
+            automaton.targets_mut(&mut |target| number(&mut target.name));
+        }
+        _ => {}
+    });
+}
+
+/// A main node with numbers in place of enumerations, which LustreC cannot read or print.
+fn wrapper(node: Name, ports: &Ports, names: &Renaming) -> String {
+    let declare = |prefix: &str, ports: &[Port], is_inner: bool| {
+        let declaration = |(index, port): (usize, &Port)| match port {
+            Port::Bool => format!("{prefix}{index} : bool"),
+            Port::Float => format!("{prefix}{index} : real"),
+            Port::Enum(ty, _) if is_inner => {
+                format!("{prefix}{index} : {}", names.get(*ty, Role::Type))
+            }
+            Port::Int | Port::Enum(..) => format!("{prefix}{index} : int"),
+        };
+        ports.iter().enumerate().map(declaration).collect::<Vec<_>>().join("; ")
+    };
+    let convert = |variable: String, port: &Port, to_number: bool| {
+        let Port::Enum(_, spelt) = port else { return variable };
+        let mut text = String::new();
+        for (index, (name, number)) in spelt.iter().enumerate() {
+            let name = names.get(*name, Role::Constructor).to_string();
+            let (from, to) = if to_number { (&name, number) } else { (number, &name) };
+            _ = match index + 1 == spelt.len() {
+                true => write!(text, "{to}"),
+                false => write!(text, "if {variable} = {from} then {to} else "),
+            };
+        }
+        text
+    };
+    let inputs = if ports.inputs.is_empty() { &[Port::Bool] } else { &ports.inputs[..] };
+    let arguments: Vec<_> =
+        inputs.iter().enumerate().map(|(i, port)| convert(format!("i{i}"), port, false)).collect();
+    let results: Vec<_> = (0..ports.outputs.len()).map(|index| format!("r{index}")).collect();
+    let mut text = format!(
+        "\nnode {WRAPPER}({}) returns ({});\nvar {};\nlet\n  {} = {node}({});\n",
+        declare("i", inputs, false),
+        declare("o", &ports.outputs, false),
+        declare("r", &ports.outputs, true),
+        results.join(", "),
+        arguments.join(", "),
+    );
+    for (index, (result, port)) in results.into_iter().zip(&ports.outputs).enumerate() {
+        _ = writeln!(text, "  o{index} = {};", convert(result, port, true));
+    }
+    text + "tel\n"
+}
+
+struct LustreC;
+
+const RESERVED: &str = "function struct enum automaton state until unless resume restart if then else merge \
+    arrow fby when whenot every node let tel returns var imported import type int bool real clock not true \
+    false and or xor mod pre div const assert contract lib prototype ensure require invariant mode assume \
+    guarantee exists forall c_code matlab include with_numbers";
+
+fn samples(term: Term<'_>, name: Name) -> bool {
+    let Term::Expr(expr) = term else { return false };
+    matches!(&expr.kind, ExprKind::When { clock, .. } | ExprKind::Merge { clock, .. } if clock.as_var() == Some(name))
+}
+
+/// Only a variable of a `clock` type may sample, and that type does not cross a call: a local
+/// variable stands in for each input or output that samples.
+fn keep_samplers_local(node: &mut Node) {
+    let mut samplers = Vec::new();
+    for variable in node.params.iter().chain(node.outputs()) {
+        let mut is_sampler = false;
+        node.walk(&mut |term| is_sampler |= samples(term, variable.name));
+        samplers.extend(is_sampler.then(|| variable.clone()));
+    }
+    for local in samplers {
+        let (name, port) = (local.name, Name::new(&format!("{}_port", local.name)));
+        let rename = |ports: &mut [VarDecl]| {
+            ports.iter_mut().find(|own| own.name == name).map(|own| own.name = port).is_some()
+        };
+        let (to, from) = if rename(&mut node.params) { (name, port) } else { (port, name) };
+        let mut copy = Equation::define(to, Expr::var(from));
+        match &mut node.body {
+            Body::Expr(result) => *result = Expr::local(vec![local], copy, result.take()),
+            Body::Returns(Block { variables, equation }) => {
+                rename(variables);
+                copy.extend([equation.take()]);
+                *equation = Equation::local(vec![local], copy);
+            }
+        }
+    }
+}
+
+fn transitions(writer: &mut Writer<'_>, keyword: &str, transitions: &[Transition]) -> Written {
+    for transition in transitions {
+        writer.out.newline().text(keyword);
+        writer.atom(&transition.guard)?;
+        writer
+            .out
+            .text(if transition.resets { " restart " } else { " resume " })
+            .show(transition.target.name);
+    }
+    Ok(())
+}
+
+fn automaton(writer: &mut Writer<'_>, equation: &Equation, automaton: &Automaton) -> Written {
+    is_plain(writer.program, automaton)?;
+    if equation.defined().into_iter().any(|name| omits(equation, name)) {
+        return Err(Unprintable("omitted definitions"));
+    }
+    writer.out.text("automaton from_").show(automaton.states[0].name);
+    for State { name, body, until, unless, .. } in &automaton.states {
+        writer.out.newline().text("state ").show(name).text(" :").open(2);
+        transitions(writer, "unless ", unless)?;
+        writer.locals(&body.variables)?;
+        writer.out.newline().text("let");
+        writer.equations(&body.equation)?;
+        writer.out.newline().text("tel");
+        transitions(writer, "until ", until)?;
+        writer.out.close();
+    }
+    Ok(())
+}
+
+impl Dialect for LustreC {
+    fn name(&self, name: &str, role: Role) -> String {
+        legal_name(name, role, RESERVED)
+    }
+
+    fn unary(&self, op: UnaryOp) -> Option<Spelling> {
+        matches!(op, UnaryOp::Not | UnaryOp::Neg | UnaryOp::FloatNeg).then(|| Standard.unary(op))?
+    }
+
+    fn binary(&self, op: BinaryOp, operands: &Type) -> Option<&'static str> {
+        Standard::operator(op, operands).filter(|_| !matches!(operands, Type::Tuple(_)))
+    }
+
+    fn sampler(&self, sampler: Sampler) -> Option<String> {
+        Some(with_whenot(sampler))
+    }
+
+    fn expr(&self, writer: &mut Writer<'_>, expr: &Expr) -> Option<Written> {
+        let ExprKind::Call { callee, argument, restart: Some(condition) } = &expr.kind else {
+            return refuse_beyond_kernel(writer, expr);
+        };
+        writer.out.show(callee);
+        Some(writer.arguments(argument).and_then(|()| {
+            writer.out.text(" every ");
+            writer.atom(condition)
+        }))
+    }
+
+    fn equation(&self, writer: &mut Writer<'_>, equation: &Equation) -> Option<Written> {
+        match &equation.kind {
+            EquationKind::Define(pattern, _) => refuse_rich_pattern(pattern),
+            EquationKind::Automaton(inner) => Some(automaton(writer, equation, inner)),
+            _ => None,
+        }
+    }
+
+    fn needs_semicolon(&self, equation: &Equation) -> bool {
+        !matches!(equation.kind, EquationKind::Automaton(_))
+    }
+
+    /// It infers the clocks of local variables, but a variable that samples must say so.
+    fn variable(&self, writer: &mut Writer<'_>, variable: &VarDecl) -> Written {
+        Standard.variable(writer, &VarDecl { clock: None, ..variable.clone() })?;
+        writer.out.text(if writer.any(|term| samples(term, variable.name)) {
+            " clock"
+        } else {
+            ""
+        });
+        Ok(())
+    }
+
+    fn constant(&self, _: &mut Writer<'_>, _: &Constant) -> Written {
+        Err(Unprintable("printer for constants"))
+    }
+
+    fn node(&self, writer: &mut Writer<'_>, node: &Node) -> Written {
+        refuse_clocked_interface(node)?;
+        if node.outputs().is_empty() {
+            return Err(Unprintable("nodes without outputs"));
+        }
+        Standard.node(writer, node)
+    }
+}
