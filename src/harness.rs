@@ -1,12 +1,14 @@
 //! One call that tests a pass from a unit test, proptest or libFuzzer.
 
+use std::cell::RefCell;
 use std::fmt;
 
+use arbitrary::Unstructured;
+use proptest::test_runner::{Config as ProptestConfig, TestCaseError, TestRunner};
 use syncsmith_adapters::{Passes, Target};
-use syncsmith_gen::Config;
+use syncsmith_gen::{Config, generate, strategy};
 use syncsmith_lang::Case;
 use syncsmith_lang::ast::Program;
-use syncsmith_oracle::Settings;
 
 use crate::judge::{Judge, Purpose, Verdict};
 
@@ -54,23 +56,72 @@ pub fn check_target(case: &Case, target: &dyn Target) -> Result<(), Divergence> 
         report: format!("nothing was compared: {reason}"),
         shrunk: None,
     };
-    let mut settings = Settings::default();
-    target.narrow(&mut Config::default(), &mut settings);
-    let judge = Judge::new(target, settings);
+    let judge = Judge::new(target, &mut Config::default());
     let failure = match judge
-        .judge(case, judge.all_stages(), Purpose::Search)
+        .judge(case, &judge.trial(), Purpose::Search)
         .map_err(|error| untested(&error))?
-        .verdict
     {
         Verdict::Agreed { .. } => return Ok(()),
         Verdict::NotCompared(reason) => return Err(untested(&reason)),
         Verdict::Failed(failure) => *failure,
     };
     let minimal = judge.minimise(case, failure, None).map_err(|error| untested(&error))?;
+    let Some(minimal) = minimal else { return Ok(()) };
     let report = format!(
         "{}\n\n{}",
         judge.signature_of(&minimal).headline(),
         minimal.failure.evidence.to_text()
     );
     Err(Divergence { report, shrunk: Some(Box::new(minimal.case)) })
+}
+
+/// Checks `pass` on as many programs as proptest is set to try. Our shrinker cuts down a failure.
+///
+/// ```
+/// use syncsmith::{Config, Fault, Pass, proptest_pass};
+///
+/// proptest_pass(Config::default(), |program| Pass::Inline.apply(program, None))?;
+///
+/// let faulty = |program: &_| Pass::Automata.apply(program, Some(Fault::TransitionPriority));
+/// let divergence = proptest_pass(Config::default(), faulty).unwrap_err();
+/// assert!(divergence.to_string().contains("automaton"));
+/// # Ok::<(), syncsmith::Divergence>(())
+/// ```
+pub fn proptest_pass<E: fmt::Display>(
+    config: Config,
+    pass: impl Fn(&Program) -> Result<Program, E> + Sync,
+) -> Result<(), Divergence> {
+    let settings = ProptestConfig {
+        max_shrink_iters: 0,
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    };
+    let found = RefCell::new(None);
+    let result = TestRunner::new(settings).run(&strategy(config), |case| {
+        check_pass(&case, &pass).map_err(|divergence| {
+            TestCaseError::fail(found.borrow_mut().insert(divergence).to_string())
+        })
+    });
+    result.map_err(|error| {
+        found.into_inner().unwrap_or(Divergence { report: error.to_string(), shrunk: None })
+    })
+}
+
+/// The body of a libFuzzer target for `pass`. It panics with the shrunk program and its traces.
+///
+/// ```
+/// # macro_rules! fuzz_target { (|$bytes:ident: $ty:ty| $body:expr) => { (|$bytes: $ty| $body)(b"any bytes") }; }
+/// use syncsmith::{Pass, fuzz_pass};
+///
+/// fuzz_target!(|bytes: &[u8]| fuzz_pass(bytes, |program| Pass::Inline.apply(program, None)));
+/// ```
+pub fn fuzz_pass<E: fmt::Display>(
+    bytes: &[u8],
+    pass: impl Fn(&Program) -> Result<Program, E> + Sync,
+) {
+    if let Err(divergence) =
+        check_pass(&generate(&mut Unstructured::new(bytes), &Config::default()), pass)
+    {
+        panic!("{divergence}");
+    }
 }

@@ -16,13 +16,18 @@
 mod campaign;
 #[doc(hidden)]
 pub mod cli;
+#[doc(hidden)]
+pub mod engines;
 mod harness;
+mod invalid;
 mod judge;
 mod minimise;
+mod replay;
 mod signature;
+mod traits;
 
 pub use campaign::variant;
-pub use harness::{Divergence, check_pass, check_target};
+pub use harness::{Divergence, check_pass, check_target, fuzz_pass, proptest_pass};
 pub use syncsmith_adapters::{
     BuiltIn, Description, Execution, Job, Outcome, Passes, Target, Unavailable,
 };

@@ -1,14 +1,12 @@
-//! From a failing case to the smallest that fails in the same way.
+//! From a failing case to the smallest that fails in the same way, with the fewest flags.
 
-use std::collections::BTreeSet;
 use std::time::Instant;
 
 use syncsmith_adapters::{Unavailable, interrupt};
 use syncsmith_lang::Case;
-use syncsmith_reports::Signature;
+use syncsmith_reports::Kind;
 
-use crate::judge::{Failure, Judge, Purpose};
-use crate::signature::shape;
+use crate::judge::{Failure, Judge, Purpose, Trial};
 
 pub struct Minimal {
     pub case: Case,
@@ -18,73 +16,118 @@ pub struct Minimal {
     pub is_finished: bool,
 }
 
-impl Judge<'_> {
-    pub fn signature(&self, failure: &Failure, shape: BTreeSet<String>) -> Signature {
-        Signature {
-            kind: failure.kind,
-            stage: self.stages[failure.stage].clone(),
-            message: failure.message.clone(),
-            shape,
-        }
-    }
+pub fn is_late(deadline: Option<Instant>) -> bool {
+    interrupt::requested() || deadline.is_some_and(|deadline| Instant::now() >= deadline)
+}
 
-    pub fn signature_of(&self, minimal: &Minimal) -> Signature {
-        self.signature(&minimal.failure, shape(&minimal.case.program))
+impl Judge<'_> {
+    fn again(
+        &self,
+        case: &Case,
+        like: &Failure,
+        trial: &Trial,
+        purpose: Purpose,
+    ) -> Result<Option<Failure>, Unavailable> {
+        Ok(self.judge(case, trial, purpose)?.failure().filter(|failure| failure.is_like(like)))
     }
 
     /// Confirms the failure, shrinks the case, and runs it once more for the evidence.
+    ///
+    /// None if it repeats in a search but not for a report: then a quick tool of ours is at fault.
     pub fn minimise(
         &self,
         case: &Case,
         mut first: Failure,
         deadline: Option<Instant>,
-    ) -> Result<Minimal, Unavailable> {
-        let again = self.judge(case, first.stage..first.stage + 1, Purpose::Report)?.failure();
-        let Some(confirmed) = again.filter(|again| again.is_like(&first)) else {
-            first.evidence.program = case.program.to_string();
-            return Ok(Minimal {
+    ) -> Result<Option<Minimal>, Unavailable> {
+        let whole = Trial { is_front_end_only: first.trial.flaw.is_some(), ..first.trial.clone() };
+        // A hang has had its longer second run.
+        let confirmed = match first.kind {
+            Kind::Hang => Some(first.clone()),
+            _ => self.again(case, &first, &whole, Purpose::Report)?,
+        };
+        let Some(mut confirmed) = confirmed else {
+            if self.again(case, &first, &whole, Purpose::Search)?.is_some() {
+                return Ok(None);
+            }
+            self.complete(&mut first.evidence, case);
+            return Ok(Some(Minimal {
                 case: case.clone(),
                 failure: first,
                 is_flaky: true,
                 is_finished: true,
-            });
+            }));
         };
-        let mut trouble = None;
-        let stop = || {
-            interrupt::requested() || deadline.is_some_and(|deadline| Instant::now() >= deadline)
-        };
-        let shrunk = syncsmith_shrink::shrink(case.clone(), &stop, |candidate| {
-            if trouble.is_some() {
-                return false;
+        // What only the quick tools show can take the place of the bug. Then the slow ones shrink.
+        for purpose in [Purpose::Shrink, Purpose::Report] {
+            match self.reduce(case, &confirmed, purpose, deadline) {
+                Ok(Some(minimal)) => return Ok(Some(minimal)),
+                Ok(None) if confirmed.kind != Kind::Hang => {}
+                Ok(None) | Err(Unavailable::Interrupted) => break,
+                Err(error) => return Err(error),
             }
-            let judgement = self.judge(candidate, first.stage..first.stage + 1, Purpose::Shrink);
-            let failure = judgement
-                .map_err(|error| trouble = Some(error))
-                .ok()
-                .and_then(|judgement| judgement.failure());
-            failure.is_some_and(|failure| failure.is_like(&first))
-        });
-        // An earlier stage may fail on the small program too, and then the blame is its own.
-        let last = match trouble {
-            None => self
-                .judge(&shrunk.case, 0..first.stage + 1, Purpose::Report)
-                .map(|judgement| judgement.failure()),
-            Some(error) => Err(error),
-        };
-        match last {
-            Ok(Some(failure)) => Ok(Minimal {
-                case: shrunk.case,
-                failure,
-                is_flaky: false,
-                is_finished: shrunk.is_minimal,
-            }),
-            Ok(None) | Err(Unavailable::Interrupted) => Ok(Minimal {
-                case: case.clone(),
-                failure: confirmed,
-                is_flaky: false,
-                is_finished: false,
-            }),
-            Err(error) => Err(error),
         }
+        self.complete(&mut confirmed.evidence, case);
+        Ok(Some(Minimal {
+            case: case.clone(),
+            failure: confirmed,
+            is_flaky: false,
+            is_finished: false,
+        }))
+    }
+
+    fn reduce(
+        &self,
+        case: &Case,
+        first: &Failure,
+        purpose: Purpose,
+        deadline: Option<Instant>,
+    ) -> Result<Option<Minimal>, Unavailable> {
+        if is_late(deadline) {
+            return Ok(None);
+        }
+        let mut trouble = None;
+        let mut fails = |case: &Case, trial: &Trial| {
+            trouble.is_none()
+                && !is_late(deadline)
+                && self
+                    .again(case, first, trial, purpose)
+                    .map_err(|error| trouble = Some(error))
+                    .is_ok_and(|again| again.is_some())
+        };
+        let trial = self.fewest_flags(first.trial.clone(), &mut |trial| fails(case, trial));
+        let shrunk = syncsmith_shrink::shrink(case.clone(), &|| is_late(deadline), |candidate| {
+            fails(candidate, &trial)
+        });
+        let trial = self.fewest_flags(trial, &mut |trial| fails(&shrunk.case, trial));
+        trouble.map_or(Ok(()), Err)?;
+        // An earlier stage may fail on the small program too, and then the blame is its own.
+        let trial =
+            Trial { stages: 0..trial.stages.end, is_front_end_only: trial.flaw.is_some(), ..trial };
+        let last = self.judge(&shrunk.case, &trial, Purpose::Report)?.failure();
+        Ok(last.map(|failure| Minimal {
+            case: shrunk.case,
+            failure,
+            is_flaky: false,
+            is_finished: shrunk.is_minimal,
+        }))
+    }
+
+    /// Drops each flag, or else trades it for the first of its group that will do.
+    fn fewest_flags(&self, mut trial: Trial, fails: &mut dyn FnMut(&Trial) -> bool) -> Trial {
+        for group in &self.description.flags {
+            let Some(position) = trial.flags.iter().position(|flag| group.contains(flag)) else {
+                continue;
+            };
+            let earlier = group.iter().take_while(|flag| **flag != trial.flags[position]).map(Some);
+            let with = |flag: Option<&String>| {
+                let mut other = trial.clone();
+                other.flags.splice(position..=position, flag.cloned());
+                other
+            };
+            let plainer = [None].into_iter().chain(earlier).map(with).find(|other| fails(other));
+            trial = plainer.unwrap_or(trial);
+        }
+        trial
     }
 }

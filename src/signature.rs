@@ -5,6 +5,42 @@ use std::collections::BTreeSet;
 use syncsmith_lang::NameSet;
 use syncsmith_lang::ast::*;
 use syncsmith_lang::walk::Term;
+use syncsmith_reports::{Kind, Signature};
+
+use crate::judge::{Failure, Judge};
+use crate::minimise::Minimal;
+use crate::traits::has_keyword_name;
+
+/// A second compiler has many words for this one bug.
+const UNESCAPED_NAME: &str = "a name clashes with the generated code";
+
+impl Judge<'_> {
+    /// Unless the program is shrunk, its shape is all that it has.
+    pub fn signature(&self, failure: &Failure, program: &Program, is_shrunk: bool) -> Signature {
+        let may_be_name = !matches!(failure.kind, Kind::Hang | Kind::AcceptsInvalid)
+            && (is_shrunk || failure.kind == Kind::InvalidCode);
+        Signature {
+            kind: failure.kind,
+            stage: self.description.stages[failure.stage()].clone(),
+            flags: failure.trial.flags.clone(),
+            message: if may_be_name && has_keyword_name(program) {
+                UNESCAPED_NAME
+            } else {
+                &failure.message
+            }
+            .to_owned(),
+            shape: shape(program, is_shrunk),
+        }
+    }
+
+    pub fn signature_of(&self, minimal: &Minimal) -> Signature {
+        self.signature(
+            &minimal.failure,
+            &minimal.case.program,
+            minimal.is_finished && !minimal.is_flaky,
+        )
+    }
+}
 
 /// The line of a target's output that states the failure, without what varies between programs.
 pub fn normalised(messages: &str, program: &Program) -> String {
@@ -60,7 +96,9 @@ fn constructs(program: &Program) -> (BTreeSet<&'static str>, BTreeSet<&'static s
         }
         Term::Equation(equation) => note_equation(equation, &mut structures),
     });
-    structures.extend(declared.iter().any(|variable| variable.init.is_some()).then_some("delay"));
+    structures.extend(
+        declared.iter().filter(|variable| variable.init.is_some()).flat_map(|_| ["delay", "init"]),
+    );
     structures
         .extend(declared.iter().any(|variable| variable.default.is_some()).then_some("default"));
     (structures, operators)
@@ -120,17 +158,11 @@ fn note_equation(equation: &Equation, structures: &mut BTreeSet<&'static str>) {
     }
 }
 
-/// What a shrunk program needs. Beside control structures, operators only make memory visible.
-pub fn shape(program: &Program) -> BTreeSet<String> {
+/// Beside control structures, the operators of a shrunk program only make memory visible.
+fn shape(program: &Program, is_shrunk: bool) -> BTreeSet<String> {
     let (structures, mut operators) = constructs(program);
-    if structures.iter().any(|name| *name != "delay") {
+    if is_shrunk && structures.iter().any(|name| !["delay", "init"].contains(name)) {
         operators.clear();
     }
-    structures.into_iter().chain(operators).map(str::to_owned).collect()
-}
-
-/// Everything that a program has, to test against the shapes of known bugs.
-pub fn inventory(program: &Program) -> BTreeSet<String> {
-    let (structures, operators) = constructs(program);
     structures.into_iter().chain(operators).map(str::to_owned).collect()
 }

@@ -123,7 +123,8 @@ impl Target for BuiltIn {
                 &format!("{ours} with {version}"),
             ),
         };
-        Description { stages: stages.map(Stage::to_string).collect(), ..description }
+        let batch = if self.toolchain.is_some() { 16 } else { 1 };
+        Description { stages: stages.map(Stage::to_string).collect(), batch, ..description }
     }
 
     fn narrow(&self, generator: &mut Config, _: &mut Settings) {

@@ -25,6 +25,6 @@ mod transform;
 pub use built_in::{BuiltIn, Toolchain};
 pub use command_line::CommandLine;
 pub use in_process::Passes;
-pub use outside::Outside;
+pub use outside::{Outside, Setup, TargetFile};
 pub use target::{Description, Execution, Job, Outcome, Target, Unavailable};
 pub use transform::Transform;

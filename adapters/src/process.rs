@@ -54,7 +54,8 @@ pub struct Finished {
 }
 
 /// Signs that an error exit is the tool's own failure, and no verdict on the program.
-const CRASH_MARKS: [&str; 9] = [
+const CRASH_MARKS: [&str; 10] = [
+    "macro panicked",
     "panicked at",
     "fatal error",
     "traceback (most recent",
@@ -188,6 +189,14 @@ impl Sandbox {
             .spawn()
             .map_err(|error| Unavailable::Broken(format!("cannot run `{program}`: {error}")))?;
         let status = Group { leader: child, status: None }.wait(time, [&stdout, &stderr])?;
+        // A target that cannot write its files is not at fault.
+        const LEAST_FREE_BYTES: u64 = 64 << 10;
+        let is_full = |disk: rustix::fs::StatVfs| {
+            disk.f_blocks > 0 && disk.f_bfree.saturating_mul(disk.f_frsize) < LEAST_FREE_BYTES
+        };
+        if rustix::fs::statvfs(self.path()).is_ok_and(is_full) {
+            return Err(Unavailable::Broken("the disk of the temporary folder is full".to_owned()));
+        }
         Ok(Finished { status, stdout: contents(stdout)?, stderr: contents(stderr)? })
     }
 }

@@ -1,9 +1,10 @@
 //! The interface between a campaign and what it tests.
 
-use syncsmith_gen::Config;
+use syncsmith_engine::Engine;
+use syncsmith_gen::{Config, Flaw};
 use syncsmith_lang::ast::Program;
 use syncsmith_lang::{Case, ErrorKind, Trace, Value};
-use syncsmith_oracle::{Machine, Settings};
+use syncsmith_oracle::{Run, Settings};
 
 /// A compiler, an interpreter or a source-to-source pass.
 pub trait Target: Sync {
@@ -23,12 +24,31 @@ pub struct Description {
     pub version: String,
     /// What can be run and blamed apart, in order. A failure goes to the first that shows it.
     pub stages: Vec<String>,
+    /// Options that must not change the outputs. A run has at most one of each group.
+    pub flags: Vec<Vec<String>>,
+    /// The flaws that it promises to reject.
+    pub checks: Vec<Flaw>,
+    /// It prints floats with only this many decimals.
+    pub decimals: Option<u8>,
+    /// How many programs a campaign may join into one.
+    pub batch: usize,
+    /// A run costs far more than a program does to generate, so known bugs are worth avoiding.
+    pub is_costly: bool,
 }
 
 impl Description {
     /// A target of one stage.
     pub fn new(name: &str, version: &str) -> Self {
-        Self { name: name.to_owned(), version: version.to_owned(), stages: vec![name.to_owned()] }
+        Self {
+            name: name.to_owned(),
+            version: version.to_owned(),
+            stages: vec![name.to_owned()],
+            flags: Vec::new(),
+            checks: Vec::new(),
+            decimals: None,
+            batch: 1,
+            is_costly: false,
+        }
     }
 }
 
@@ -38,9 +58,16 @@ pub struct Job<'a> {
     pub case: &'a Case,
     /// An index into [`Description::stages`].
     pub stage: usize,
+    /// Some of [`Description::flags`].
+    pub flags: &'a [String],
+    /// What makes the program invalid, if it is.
+    pub flaw: Option<Flaw>,
+    /// [`Outcome::Accepted`] will do in place of outputs.
+    pub is_front_end_only: bool,
     /// How the oracle ran the case.
     pub settings: Settings,
-    /// The result may be reported, so [`Execution::files`] is wanted.
+    pub engine: Engine,
+    /// The result may be reported: it needs [`Execution::files`], and the most trusted tools.
     pub is_recorded: bool,
     /// One of many tries while shrinking, so a short time-out will do.
     pub is_hurried: bool,
@@ -48,7 +75,17 @@ pub struct Job<'a> {
 
 impl<'a> Job<'a> {
     pub fn new(case: &'a Case, stage: usize) -> Self {
-        Self { case, stage, settings: Settings::default(), is_recorded: false, is_hurried: false }
+        Self {
+            case,
+            stage,
+            settings: Settings::default(),
+            is_recorded: false,
+            is_hurried: false,
+            flags: &[],
+            flaw: None,
+            is_front_end_only: false,
+            engine: Engine::Fast,
+        }
     }
 }
 
@@ -61,6 +98,8 @@ pub enum Outcome {
     Unchanged,
     /// The target cannot be asked about this program, for the reason given.
     Skipped(String),
+    /// It compiled, and nothing more was asked.
+    Accepted,
     /// Refused with an ordinary error message.
     Rejected,
     Crashed,
@@ -79,6 +118,8 @@ pub struct Execution {
     pub commands: Vec<String>,
     /// Names and texts of files for a bug report.
     pub files: Vec<(String, String)>,
+    /// It failed in the part that [`Job::is_front_end_only`] keeps.
+    pub is_in_front_end: bool,
 }
 
 impl Execution {
@@ -87,7 +128,13 @@ impl Execution {
     }
 
     pub fn saying(outcome: Outcome, messages: impl Into<String>) -> Self {
-        Self { outcome, messages: messages.into(), commands: Vec::new(), files: Vec::new() }
+        Self {
+            outcome,
+            messages: messages.into(),
+            commands: Vec::new(),
+            files: Vec::new(),
+            is_in_front_end: false,
+        }
     }
 
     /// Runs the result of a source-to-source pass on the oracle.
@@ -95,19 +142,20 @@ impl Execution {
         if *program == job.case.program {
             return Self::new(Outcome::Unchanged);
         }
-        let mut execution = match Machine::new(program, job.case.node, job.settings) {
-            Ok(machine) => Self::of_machine(machine, &job.case.inputs),
-            Err(error) => Self::saying(Outcome::InvalidCode, error.to_string()),
-        };
+        let mut execution =
+            match job.engine.run(program, job.case.node, &job.case.inputs, job.settings) {
+                Ok(runs) => Self::of_runs(runs),
+                Err(error) => Self::saying(Outcome::InvalidCode, error.to_string()),
+            };
         if job.is_recorded {
             execution.files.push(("transformed.zls".to_owned(), program.to_string()));
         }
         execution
     }
 
-    fn of_machine(mut machine: Machine, inputs: &[Trace]) -> Self {
+    fn of_runs(runs: Vec<Run>) -> Self {
         let (mut traces, mut messages) = (Vec::new(), String::new());
-        for run in inputs.iter().map(|trace| machine.run(trace)) {
+        for run in runs {
             match run.error {
                 Some(error)
                     if matches!(error.diagnostic.kind, ErrorKind::Type | ErrorKind::Clock) =>

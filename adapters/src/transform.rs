@@ -41,7 +41,7 @@ fn interpret(finished: &Finished, job: &Job<'_>) -> Execution {
 
 impl Target for Transform {
     fn describe(&self) -> Description {
-        Description::new("transform", "unknown")
+        Description { is_costly: true, ..Description::new("transform", "unknown") }
     }
 
     fn run(&self, job: &Job<'_>) -> Result<Execution, Unavailable> {

@@ -157,10 +157,12 @@ impl Generator<'_, '_> {
         // A weak guard can read the whole body, unless an action's result hangs on it.
         let free = free_in(index, plan.weak_actions);
         let place = branch.place.below(self.lowest_rank(&free));
-        let until = plan.weak[index]
-            .iter()
-            .map(|&target| self.transition(plan, target, place, &free))
-            .collect();
+        let may_reset = !self.config.mixed_by_history || plan.strong.iter().all(Vec::is_empty);
+        let weak = |&target: &usize| {
+            let transition = self.transition(plan, target, place, &free);
+            Transition { resets: transition.resets && may_reset, ..transition }
+        };
+        let until = plan.weak[index].iter().map(weak).collect();
         let params = params.iter().map(|&id| self.variables[id].name).collect();
         State { name: plan.names[index], params, body, unless, until, span: Span::default() }
     }

@@ -83,6 +83,18 @@ pub enum Feature {
     Restart,
     /// A `restart` whose condition is on another clock than its call.
     RestartAnyClock,
+    /// Names that are reserved in C, OCaml or Rust, or common in generated code.
+    KeywordNames,
+    /// The largest integers, and floats that are tiny, huge or long.
+    ExtremeLiterals,
+    /// Expressions with no variable.
+    ConstantExpressions,
+    /// `not (not e)`, `-(-e)` and `e - (-1)`
+    DoubledOperators,
+    /// Delays that feed each other in a ring.
+    RegisterCycles,
+    /// Long chains of delays.
+    ManyDelays,
 }
 
 impl Feature {
@@ -103,8 +115,18 @@ pub struct Config {
     pub constructive: bool,
     /// Every `init` and `default` is a literal, and no input has one.
     pub plain_headers: bool,
+    /// Only a variable with an `init` has a last value.
+    pub last_needs_init: bool,
     /// The guards of `present` and of strong transitions have no memory.
     pub stateless_guards: bool,
+    /// In an automaton with both kinds of transition, the weak ones are all `continue`.
+    pub mixed_by_history: bool,
+    /// Products have a constant factor, and divisors are positive constants.
+    pub linear: bool,
+    /// The widest integer literal. Whatever is computed fits in 32 bits.
+    pub int_bits: u32,
+    /// With 32, every float literal is exact in single precision, and most results are.
+    pub float_bits: u32,
     /// Each program draws its own subset of the features that are not listed here.
     pub without: Vec<Feature>,
 }
@@ -117,7 +139,12 @@ impl Default for Config {
             traces: 3,
             constructive: false,
             plain_headers: false,
+            last_needs_init: false,
             stateless_guards: false,
+            mixed_by_history: false,
+            linear: false,
+            int_bits: 32,
+            float_bits: 64,
             without: Vec::new(),
         }
     }

@@ -19,6 +19,9 @@ pub const LATE: f64 = 1e3;
 /// The bound under a delay, where everything can be read.
 pub const DELAYED: f64 = 1e4;
 
+/// What is rarely written is drawn for fewer programs than the other features.
+const RARE_PERCENT: usize = 25;
+
 /// An index into [`Generator::variables`].
 pub type VarId = usize;
 
@@ -37,6 +40,8 @@ pub struct Variable {
     pub has_init: bool,
     pub has_default: bool,
     pub has_last: bool,
+    /// Its last value may be used only if it has an `init`.
+    pub needs_init: bool,
     pub starts_nil: bool,
     /// Clocks are told apart by name, so nothing may shadow a sampler or a clocked variable.
     pub is_pinned: bool,
@@ -180,6 +185,9 @@ impl<'g, 'b> Generator<'g, 'b> {
         if !choices.percent(60) {
             weights[Feature::Clocks as usize] = 0;
         }
+        for weight in &mut weights[Feature::KeywordNames as usize..] {
+            *weight *= usize::from(choices.percent(RARE_PERCENT));
+        }
         config.without.iter().for_each(|&feature| weights[feature as usize] = 0);
         if weights[Feature::Clocks as usize] == 0 {
             use Feature::{
@@ -236,6 +244,7 @@ impl<'g, 'b> Generator<'g, 'b> {
             has_init: false,
             has_default: false,
             has_last: false,
+            needs_init: self.config.last_needs_init,
             starts_nil: false,
             is_pinned: false,
             clock: None,

@@ -43,6 +43,7 @@ const EQUATIONS: &[Production<Group, Equation>] = {
         rule(Some(Local),           3, |_, r| has_room(r, 2),             |g, r| g.local_equation(r)),
         rule(Some(LetEquation),     2, |_, r| has_room(r, 2),             |g, r| g.let_equation(r)),
         rule(Some(Atomic),          2, |g, r| has_room(r, 1) && g.is_self_contained(r), |g, r| g.atomic_equation(r)),
+        rule(Some(RegisterCycles),  4, |g, r| has_state(r, 2) && g.has(Fby), |g, r| g.register_cycle(r)),
         rule(None,                  2, |g, r| g.config.constructive && has_state(r, 5), |g, r| g.cycle(r)),
     ]
 };

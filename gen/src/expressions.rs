@@ -47,6 +47,10 @@ const EXPRESSIONS: &[Production<Request, Built>] = {
         rule(Some(Current),     2,  |g, r| can_nest(r) && !r.place.stateless && g.has(Arrow), |g, r| g.current(r)),
         rule(Some(Atomic),      1,  |_, r| r.size > 2,                         |g, r| g.atomic_expr(r)),
         rule(Some(Annotations), 1,  |_, r| r.size > 3,                         |g, r| g.annotated(r)),
+        rule(Some(ExtremeLiterals),     3, |_, r| matches!(r.ty, Type::Int | Type::Float), |g, r| g.extreme(r)),
+        rule(Some(ConstantExpressions), 3, |_, _| true,                        |g, r| g.constant_expr(r)),
+        rule(Some(DoubledOperators),    3, |_, r| matches!(r.ty, Type::Int | Type::Float | Type::Bool), |g, r| g.doubled(r)),
+        rule(Some(ManyDelays),          1, |g, r| !r.place.stateless && g.has(Fby), |g, r| g.delay_chain(r)),
     ]
 };
 
@@ -83,11 +87,13 @@ impl Variable {
 
     /// Whether its last value is never nil here.
     pub fn is_initialised(&self, place: Place) -> bool {
-        self.has_last && (self.has_init || place.later_states > self.later_states)
+        self.has_last
+            && (self.has_init || (!self.needs_init && place.later_states > self.later_states))
     }
 
     fn last_is_readable(&self, place: Place) -> bool {
-        let is_defined = self.is_initialised(place) || (self.has_last && place.nil_allowed);
+        let is_defined =
+            self.is_initialised(place) || (self.has_last && !self.needs_init && place.nil_allowed);
         self.hidden == 0 && !place.stateless && self.header_bound <= place.bound && is_defined
     }
 }

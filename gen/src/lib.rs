@@ -30,10 +30,13 @@ mod cycles;
 mod dice;
 mod equations;
 mod expressions;
+mod flaws;
 mod inputs;
+mod mutate;
 mod operators;
 mod patterns;
 mod program;
+mod rare;
 
 use arbitrary::{Arbitrary, Unstructured};
 use proptest::prelude::{Strategy, any};
@@ -42,7 +45,10 @@ use syncsmith_lang::clocks::{Fit, fit_clocks};
 
 pub use config::{Config, Feature};
 pub use dice::Dice;
+pub use flaws::Flaw;
 pub use inputs::random_inputs;
+pub use mutate::mutate;
+pub use rare::is_keyword_name;
 
 /// Turns any bytes, or none, into a valid program and inputs.
 pub fn generate(bytes: &mut Unstructured<'_>, config: &Config) -> Case {

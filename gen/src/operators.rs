@@ -143,6 +143,16 @@ impl Generator<'_, '_> {
         truth(Expr::binary(op, left.expr, right.expr))
     }
 
+    fn numeric(&mut self, op: BinaryOp, request: &Request) -> Built {
+        let ty = &request.ty;
+        let (left, right) =
+            match self.config.linear && matches!(op, BinaryOp::Mul | BinaryOp::FloatMul) {
+                true => (self.expr(ty, request.place, request.size), self.literal(ty)),
+                false => self.operands(ty, request),
+            };
+        self.arithmetic(op, left, right, ty)
+    }
+
     fn integer(&mut self, request: &Request) -> Built {
         let casts = self.weight(Feature::Casts) * usize::from(self.has(Feature::Floats));
         let weights =
@@ -156,15 +166,15 @@ impl Generator<'_, '_> {
             Some(6) => return self.unary(UnaryOp::IntOfFloat, &Type::Float, request),
             _ => BinaryOp::Add,
         };
-        let (left, right) = self.operands(&Type::Int, request);
-        self.arithmetic(op, left, right, &Type::Int)
+        self.numeric(op, request)
     }
 
     /// The divisor itself is guarded: `if` steps both branches, so a guard around it would not do.
     fn quotient(&mut self, request: &Request) -> Built {
         let dividend = self.expr(&Type::Int, request.place, request.size);
-        let constant = int(self.choices.pick(&[2, 3, -2, 5, -1, 4, 1, -3]));
-        let variable = if self.choices.percent(50) {
+        let constant: i64 = self.choices.pick(&[2, 3, -2, 5, -1, 4, 1, -3]);
+        let constant = int(if self.config.linear { constant.abs() } else { constant });
+        let variable = if !self.config.linear && self.choices.percent(50) {
             self.variable(&Type::Int, request.place.defined())
         } else {
             None
@@ -197,7 +207,8 @@ impl Generator<'_, '_> {
             Some(2) => BinaryOp::FloatMul,
             Some(3) => return self.unary(UnaryOp::FloatNeg, &Type::Float, request),
             Some(4) => {
-                let divisor = Expr::float(self.choices.pick(&[2.0, -4.0, 3.0, 10.0]));
+                let exact = if self.config.float_bits > 32 { 4 } else { 2 };
+                let divisor = Expr::float(self.choices.pick(&[2.0, -4.0, 3.0, 10.0][..exact]));
                 let dividend = self.expr(&Type::Float, request.place, request.size);
                 return dividend
                     .map(|dividend| Expr::binary(BinaryOp::FloatDiv, dividend, divisor));
@@ -207,8 +218,7 @@ impl Generator<'_, '_> {
             Some(7) => return self.function(request),
             _ => BinaryOp::FloatAdd,
         };
-        let (left, right) = self.operands(&Type::Float, request);
-        self.arithmetic(op, left, right, &Type::Float)
+        self.numeric(op, request)
     }
 
     fn function(&mut self, request: &Request) -> Built {

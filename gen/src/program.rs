@@ -50,11 +50,11 @@ impl Generator<'_, '_> {
         }
         let name = Name::new("top");
         let top = self.node(&Outline { name, stateful: true, is_top: true, lines });
-        let types =
-            self.callees.pop().into_iter().flat_map(|callee| callee.inputs).map(|(ty, _)| ty);
-        let inputs = types.collect();
         declarations.push(Declaration::Node(top));
-        (Program { declarations }, name, inputs)
+        let mut program = Program { declarations };
+        self.keyword_name(&mut program, name);
+        let inputs = self.callees.pop().into_iter().flat_map(|callee| callee.inputs);
+        (program, name, inputs.map(|(ty, _)| ty).collect())
     }
 
     fn type_declarations(&mut self) -> Vec<TypeDecl> {

@@ -61,3 +61,10 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
         WINDOWS_1252
     }
 }
+
+/// A message about the line of a settings file that has the byte at `offset`, with that line.
+pub fn located(path: &Path, text: &str, offset: usize, message: &str) -> String {
+    let index = text.bytes().take(offset).filter(|byte| *byte == b'\n').count();
+    let line = text.lines().nth(index).unwrap_or_default();
+    format!("{}:{}: {}\n  | {line:.200}", path.display(), index + 1, message.trim_end())
+}

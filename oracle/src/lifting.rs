@@ -124,6 +124,13 @@ fn integer(result: Option<i64>, settings: Settings, span: Span) -> Step<Value> {
     }
 }
 
+fn float(result: f64, settings: Settings, span: Span) -> Step<Value> {
+    match settings.float_bits > 32 || f64::from(result as f32) == result {
+        true => Ok(Value::Float(result)),
+        false => fail(ErrorKind::Overflow, span, "the result is not exact in 32 bits"),
+    }
+}
+
 pub fn unary(op: UnaryOp, operand: Value, settings: Settings, span: Span) -> Step<Value> {
     Ok(match (op, &operand) {
         (_, Value::Bottom | Value::Nil | Value::Absent(_) | Value::Undecided(_)) => operand,
@@ -132,16 +139,16 @@ pub fn unary(op: UnaryOp, operand: Value, settings: Settings, span: Span) -> Ste
         (UnaryOp::Not, Value::Bool(a)) => Value::Bool(!a),
         (UnaryOp::Neg, Value::Int(a)) => integer(a.checked_neg(), settings, span)?,
         (UnaryOp::Abs, Value::Int(a)) => integer(a.checked_abs(), settings, span)?,
-        (UnaryOp::FloatOfInt, Value::Int(a)) => Value::Float(*a as f64),
+        (UnaryOp::FloatOfInt, Value::Int(a)) => float(*a as f64, settings, span)?,
         (UnaryOp::IntOfFloat, Value::Float(a)) => {
             let in_range = (i64::MIN as f64..i64::MAX as f64).contains(a);
             integer(in_range.then_some(*a as i64), settings, span)?
         }
         (UnaryOp::FloatNeg, Value::Float(a)) => Value::Float(-a),
         (UnaryOp::FloatAbs, Value::Float(a)) => Value::Float(a.abs()),
-        (UnaryOp::Sqrt, Value::Float(a)) => Value::Float(a.sqrt()),
-        (UnaryOp::Sin, Value::Float(a)) => Value::Float(a.sin()),
-        (UnaryOp::Cos, Value::Float(a)) => Value::Float(a.cos()),
+        (UnaryOp::Sqrt, Value::Float(a)) => float(a.sqrt(), settings, span)?,
+        (UnaryOp::Sin, Value::Float(a)) => float(a.sin(), settings, span)?,
+        (UnaryOp::Cos, Value::Float(a)) => float(a.cos(), settings, span)?,
         _ => {
             let takes = op.signature().map_or("pairs".to_owned(), |(ty, _)| ty.to_string());
             return type_error(span, &format!("`{}` takes {takes}", op.symbol()), &[&operand]);
@@ -163,6 +170,7 @@ pub fn binary(
     {
         return Ok(tick.carrying(value));
     }
+    let quotient = if settings.is_euclidean { i64::checked_div_euclid } else { i64::checked_div };
     let result = match (op, left, right) {
         (BinaryOp::Div | BinaryOp::Mod, Int(_), Int(0)) => {
             return fail(ErrorKind::DivisionByZero, span, "the divisor is 0");
@@ -170,15 +178,16 @@ pub fn binary(
         (BinaryOp::Add, Int(a), Int(b)) => return integer(a.checked_add(*b), settings, span),
         (BinaryOp::Sub, Int(a), Int(b)) => return integer(a.checked_sub(*b), settings, span),
         (BinaryOp::Mul, Int(a), Int(b)) => return integer(a.checked_mul(*b), settings, span),
-        (BinaryOp::Div, Int(a), Int(b)) => return integer(a.checked_div(*b), settings, span),
+        (BinaryOp::Div, Int(a), Int(b)) => return integer(quotient(*a, *b), settings, span),
         // Machines compute the remainder with the quotient, and trap if that overflows.
         (BinaryOp::Mod, Int(a), Int(b)) => {
-            return integer(a.checked_div(*b), settings, span).map(|_| Int(a % b));
+            let remainder = if settings.is_euclidean { i64::rem_euclid } else { i64::wrapping_rem };
+            return integer(quotient(*a, *b), settings, span).map(|_| Int(remainder(*a, *b)));
         }
-        (BinaryOp::FloatAdd, Float(a), Float(b)) => Some(Float(a + b)),
-        (BinaryOp::FloatSub, Float(a), Float(b)) => Some(Float(a - b)),
-        (BinaryOp::FloatMul, Float(a), Float(b)) => Some(Float(a * b)),
-        (BinaryOp::FloatDiv, Float(a), Float(b)) => Some(Float(a / b)),
+        (BinaryOp::FloatAdd, Float(a), Float(b)) => return float(a + b, settings, span),
+        (BinaryOp::FloatSub, Float(a), Float(b)) => return float(a - b, settings, span),
+        (BinaryOp::FloatMul, Float(a), Float(b)) => return float(a * b, settings, span),
+        (BinaryOp::FloatDiv, Float(a), Float(b)) => return float(a / b, settings, span),
         (BinaryOp::And, Bool(a), Bool(b)) => Some(Bool(a & b)),
         (BinaryOp::Or, Bool(a), Bool(b)) => Some(Bool(a | b)),
         (BinaryOp::Eq, ..) => equal(left, right).map(Bool),

@@ -42,11 +42,21 @@ pub struct Settings {
     pub allow_bottom: bool,
     /// An integer result that needs more bits is an overflow. At most 64.
     pub int_bits: u32,
+    /// With 32, so is a float result that single precision does not hold exactly. Otherwise 64.
+    pub float_bits: u32,
+    /// A remainder is never negative. Otherwise `/` and `mod` truncate.
+    pub is_euclidean: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { conditional: Conditional::Lazy, allow_bottom: false, int_bits: 64 }
+        Self {
+            conditional: Conditional::Lazy,
+            allow_bottom: false,
+            int_bits: 64,
+            float_bits: 64,
+            is_euclidean: false,
+        }
     }
 }
 
@@ -69,6 +79,11 @@ pub struct Run {
 }
 
 impl Run {
+    /// A run in which every instant is defined.
+    pub fn whole(outputs: Trace) -> Self {
+        Self { outputs, error: None, nil_condition: None }
+    }
+
     /// How many instants, from the first, every correct compiler must agree on.
     pub fn defined_instants(&self) -> usize {
         let ends = [self.error.as_ref().map(|error| error.instant), self.nil_condition];

@@ -2,7 +2,7 @@
 
 use syncsmith_lang::ast::*;
 use syncsmith_lang::walk::TermMut;
-use syncsmith_lang::{Name, NameMap, NameSet};
+use syncsmith_lang::{Name, NameMap, NameSet, Role};
 
 use crate::search::Search;
 
@@ -49,6 +49,33 @@ pub fn make_plain(search: &mut Search<'_>) {
         }
     }
     if candidate != search.best {
+        search.offer_at_any_cost(candidate);
+    }
+    one_by_one(search);
+}
+
+/// Shortens the names that are left, so that any long one which stays is one that matters.
+fn one_by_one(search: &mut Search<'_>) {
+    let mut names = Vec::new();
+    for declaration in &mut search.best.program.clone().declarations {
+        declaration.each_name(&mut |name, role| {
+            let is_long = name.as_str().trim_end_matches(|c: char| c.is_ascii_digit()).len() > 1;
+            if is_long && *name != search.best.node && !names.contains(&(*name, role)) {
+                names.push((*name, role));
+            }
+        });
+    }
+    for (number, (old, role)) in (1..).zip(names) {
+        let new = match role {
+            Role::Variable => "v".to_owned(),
+            Role::Node => "f".to_owned(),
+            Role::Type => "t".to_owned(),
+            Role::Constructor | Role::State => format!("K{number}"),
+        };
+        let mut candidate = search.best.clone();
+        candidate.respell(&|name, own| {
+            if (name, own) == (old.as_str(), role) { new.clone() } else { name.to_owned() }
+        });
         search.offer_at_any_cost(candidate);
     }
 }

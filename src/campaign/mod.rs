@@ -1,35 +1,55 @@
-//! The campaign loop: test programs on all cores, and triage their failures in order.
+//! The campaign loop: rounds of programs on all cores, and their failures settled in order.
 //!
-//! Results are taken in the order of the programs' indices, so that what a campaign finds does not
-//! depend on the number of threads.
+//! The rounds do not depend on the number of threads, so neither does what a campaign finds.
 
+mod baseline;
+mod batch;
 mod output;
 mod programs;
+mod round;
+mod settle;
 mod triage;
 
+use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 use syncsmith_adapters::{Target, Unavailable, interrupt};
+use syncsmith_engine::Engine;
 use syncsmith_lang::{Case, Trace, Value, zls};
-use syncsmith_oracle::Settings;
-use syncsmith_reports::{Finding, Kind, StoreError, Summary};
+use syncsmith_reports::{Ending, Finding, Kind, Report, Shard, StoreError, Summary, Suppressions};
 
-use crate::judge::{Judge, Judgement, Purpose, Verdict};
+use crate::judge::{Judge, Purpose};
+use crate::minimise::is_late;
+use crate::traits::{Nestings, Traits};
 pub use output::Output;
 pub use programs::{Given, Programs, variant};
+use round::{Round, Slot, Tested};
 use triage::Triage;
 
-/// A batch grows until it takes this long: the threads wait for each other only between batches.
-const BATCH_TIME: Duration = Duration::from_millis(400);
-const MAX_BATCH: usize = 4096;
+/// Rounds start small, so that a frequent bug is known early, and double up to one of these.
+const FIRST_ROUND: u64 = 16;
+const COSTLY_ROUND: u64 = 256;
+const CHEAP_ROUND: u64 = 2048;
+/// One program in so many is tested whatever it has, so that steering never leaves nothing.
+const UNSTEERED_ONE_IN: u64 = 200;
 
 pub struct Plan {
     pub source: Programs,
+    pub shard: Option<Shard>,
+    /// Of all the shards together.
     pub programs: Option<u64>,
     pub time: Option<Duration>,
     pub max_findings: Option<usize>,
-    /// The options that choose the target, to be stored with each finding.
+    pub engine: Engine,
+    pub steers: bool,
+    pub batch: Option<usize>,
+    pub baseline: Vec<Finding>,
+    pub suppressions: Suppressions,
+    /// What the output folder had, if this run goes on from it.
+    pub earlier: Option<Report>,
+    pub options: BTreeMap<String, String>,
+    /// Those that choose the target, to be stored with each finding.
     pub target_options: Vec<String>,
 }
 
@@ -50,63 +70,66 @@ impl From<StoreError> for Trouble {
     }
 }
 
-pub struct Results {
-    pub summary: Summary,
-    pub findings: Vec<Finding>,
-    /// How many programs no stage changed.
-    pub unchanged: u64,
-    pub was_interrupted: bool,
-}
-
 struct Campaign<'c> {
     plan: Plan,
     judge: Judge<'c>,
     triage: Triage,
     output: &'c mut Output,
     summary: Summary,
-    unchanged: u64,
     start: Instant,
+    seconds_before: f64,
+    deadline: Option<Instant>,
+    /// Failures that the end of the run left unconfirmed.
+    unsettled: u64,
 }
 
-/// Runs until the plan's first limit. `progress` is called between batches.
+/// Runs until the plan's first limit. What was found comes back even if it could not be saved.
 pub fn run(
     target: &dyn Target,
     mut plan: Plan,
     output: &mut Output,
     progress: &mut dyn FnMut(&Summary),
-) -> Result<Results, Trouble> {
-    let mut settings = Settings::default();
-    target.narrow(&mut plan.source.generator, &mut settings);
-    let description = target.describe();
+) -> (Report, Result<(), Trouble>) {
+    let judge = Judge { engine: plan.engine, ..Judge::new(target, &mut plan.source.generator) };
+    let Report { summary, findings } = plan.earlier.take().unwrap_or_default();
     let summary = Summary {
-        target: description.name,
-        target_version: description.version,
+        target: judge.description.name.clone(),
+        target_version: judge.description.version.clone(),
         seed: plan.source.seed,
-        ..Summary::default()
+        shard: plan.shard,
+        options: plan.options.clone(),
+        ending: Ending::Unfinished,
+        gaps: Vec::new(),
+        ..summary
     };
-    let judge = Judge::new(target, settings);
+    let (mut triage, start) = (Triage::default(), Instant::now());
+    for mut finding in findings {
+        plan.suppressions.apply(&mut finding.record);
+        triage.adopt(finding, &judge.description.stages);
+    }
+    let spent = Duration::try_from_secs_f64(summary.seconds).unwrap_or_default();
+    let deadline = plan.time.map(|time| start + time.saturating_sub(spent));
+    // The last second or so is for the run that confirms a finding.
+    deadline
+        .zip(plan.time)
+        .into_iter()
+        .for_each(|(deadline, time)| interrupt::at(deadline + Duration::from_secs(1) + time / 100));
     let mut campaign = Campaign {
+        seconds_before: summary.seconds,
+        unsettled: 0,
         plan,
         judge,
-        triage: Triage::default(),
+        triage,
         output,
         summary,
-        unchanged: 0,
-        start: Instant::now(),
+        start,
+        deadline,
     };
-    let ending = try_simplest(&campaign.judge)
-        .map_err(Trouble::from)
-        .and_then(|()| campaign.search(progress));
-    campaign.save()?;
-    match ending {
-        Ok(()) | Err(Trouble::Target(Unavailable::Interrupted)) => Ok(Results {
-            summary: campaign.summary,
-            findings: campaign.triage.into_findings(),
-            unchanged: campaign.unchanged,
-            was_interrupted: interrupt::requested(),
-        }),
-        Err(trouble) => Err(trouble),
-    }
+    let result = match campaign.search(progress) {
+        Err(Trouble::Target(Unavailable::Interrupted)) => Ok(()),
+        other => other,
+    };
+    campaign.finish(result)
 }
 
 /// A target that cannot take the plainest program is set up wrongly: that is no finding.
@@ -118,9 +141,12 @@ pub fn try_simplest(judge: &Judge<'_>) -> Result<(), Unavailable> {
         rows: [3, 5].map(|value| vec![Value::Int(value)]).into(),
     }];
     let case = Case { program, node: "top".into(), inputs };
-    match judge.judge(&case, judge.all_stages(), Purpose::Report)?.failure() {
-        Some(failure) if failure.kind != Kind::Mismatch => {
-            let headline = judge.signature(&failure, Default::default()).headline();
+    match judge.judge(&case, &judge.trial(), Purpose::Report)?.failure() {
+        Some(failure)
+            if failure.kind != Kind::Mismatch
+                || failure.evidence.actual.as_ref().is_some_and(is_unreadable) =>
+        {
+            let headline = judge.signature(&failure, &case.program, true).headline();
             Err(Unavailable::Broken(format!(
                 "{headline}, even the simplest:\n\n{}",
                 failure.evidence.to_text().trim_end()
@@ -130,100 +156,173 @@ pub fn try_simplest(judge: &Judge<'_>) -> Result<(), Unavailable> {
     }
 }
 
+/// Such outputs say that we do not read the target as it writes.
+fn is_unreadable(outputs: &Trace) -> bool {
+    outputs.rows.len() < 2 || outputs.rows.iter().flatten().any(Value::has_bottom)
+}
+
 impl Campaign<'_> {
-    fn deadline(&self) -> Option<Instant> {
-        self.plan.time.and_then(|time| self.start.checked_add(time))
+    fn seconds(&self) -> f64 {
+        ((self.seconds_before + self.start.elapsed().as_secs_f64()) * 1000.0).round() / 1000.0
     }
 
-    fn is_over(&self) -> bool {
-        self.plan.programs.is_some_and(|limit| self.summary.programs >= limit)
-            || self.plan.max_findings.is_some_and(|limit| self.triage.count() >= limit)
+    /// How many more findings the plan allows.
+    fn room(&self) -> usize {
+        self.plan
+            .max_findings
+            .map_or(usize::MAX, |limit| limit.saturating_sub(self.triage.count_new()))
+    }
+
+    fn programs_left(&self) -> u64 {
+        let shard = self.plan.shard.unwrap_or(Shard::WHOLE);
+        self.plan
+            .programs
+            .map_or(u64::MAX, |total| shard.share(total).saturating_sub(self.summary.programs))
     }
 
     fn search(&mut self, progress: &mut dyn FnMut(&Summary)) -> Result<(), Trouble> {
-        let deadline = self.deadline();
-        let is_stopped = || {
-            interrupt::requested() || deadline.is_some_and(|deadline| Instant::now() >= deadline)
-        };
-        let mut size = rayon::current_num_threads();
-        while !self.is_over() && !is_stopped() {
-            let (first, began) = (self.summary.programs, Instant::now());
-            let end = self.plan.programs.unwrap_or(u64::MAX).min(first + size as u64);
-            let (plan, judge) = (&self.plan, &self.judge);
-            let test = |index: u64| {
-                let case = (!is_stopped()).then(|| plan.source.case(index))?;
-                let judgement = judge.judge(&case, judge.all_stages(), Purpose::Search);
-                let has_failed =
-                    matches!(judgement, Ok(Judgement { verdict: Verdict::Failed(_), .. }));
-                Some((has_failed.then_some(case), judgement))
-            };
-            let batch: Vec<_> = (0..(end - first) as usize)
-                .into_par_iter()
-                .with_max_len(1)
-                .map(|offset| test(first + offset as u64))
-                .collect();
-            size = if began.elapsed() < BATCH_TIME { MAX_BATCH.min(size * 2) } else { size };
-            for (case, judgement) in batch.into_iter().map_while(|tested| tested) {
-                if self.is_over() || (case.is_some() && is_stopped()) {
-                    break;
-                }
-                self.take(case, judgement?)?;
-            }
-            self.save_now_and_then()?;
-            progress(&self.summary);
-        }
-        Ok(())
-    }
-
-    /// Counts the next program, and triages its failure if it has one.
-    fn take(&mut self, case: Option<Case>, judgement: Judgement) -> Result<(), Trouble> {
-        let reason = match &judgement.verdict {
-            Verdict::Agreed { unchanged } => {
-                self.unchanged += u64::from(*unchanged == self.judge.stages.len());
-                None
-            }
-            Verdict::Failed(failure) => {
-                (failure.kind != Kind::Mismatch).then(|| failure.kind.to_string())
-            }
-            Verdict::NotCompared(reason) => Some(reason.clone()),
-        };
-        let (is_whole, varies) = (judgement.is_whole, judgement.varies);
-        if let (Some(case), Some(failure)) = (case, judgement.failure()) {
-            let occasion = triage::Occasion {
-                judge: &self.judge,
-                plan: &self.plan,
-                summary: &self.summary,
-                deadline: self.deadline(),
-            };
-            self.triage.take(&case, failure, &occasion, self.output)?;
-        }
-        let summary = &mut self.summary;
-        summary.programs += 1;
-        summary.varying += u64::from(varies);
-        match reason {
-            Some(reason) => *summary.not_compared.entry(reason).or_default() += 1,
-            None => {
-                summary.compared += 1;
-                summary.fully_compared += u64::from(is_whole);
-            }
-        }
-        Ok(())
-    }
-
-    fn save_now_and_then(&mut self) -> Result<(), StoreError> {
-        let is_stale = self.start.elapsed().as_secs_f64() - self.summary.seconds > 1.0;
-        if is_stale || self.triage.count() != self.summary.findings.len() {
-            self.save()
+        self.save()?;
+        try_simplest(&self.judge)?;
+        self.take_baseline()?;
+        let description = &self.judge.description;
+        let widest = self.plan.batch.unwrap_or(description.batch);
+        let largest = if description.is_costly || widest > 1 {
+            COSTLY_ROUND.max(16 * widest as u64)
         } else {
-            Ok(())
+            CHEAP_ROUND
+        };
+        let (mut size, mut batch) = (FIRST_ROUND, widest.min(4));
+        while self.programs_left() > 0 && self.room() > 0 && !is_late(self.deadline) {
+            let slots = self.choose(size.min(self.programs_left()) as usize);
+            let last_stretch = self
+                .deadline
+                .zip(self.plan.time)
+                .and_then(|(deadline, time)| deadline.checked_sub(time / 4));
+            let round = Round {
+                judge: &self.judge,
+                source: &self.plan.source,
+                triage: &self.triage,
+                deadline: self.deadline,
+                last_stretch,
+                batch,
+            };
+            let outcome = round.run(slots);
+            // A batch pays only while most batches agree.
+            let spoilers = outcome
+                .tested
+                .iter()
+                .filter(|tested| tested.failing.is_some() || tested.not_compared.is_some())
+                .count();
+            batch = (outcome.tested.len() / (2 * spoilers).max(1)).clamp(1, widest);
+            self.settle(outcome.tested)?;
+            outcome.trouble.map_or(Ok(()), Err)?;
+            let is_stall =
+                |time: Duration| outcome.longest_abandoned > (time / 4).max(Duration::from_secs(3));
+            if self.plan.time.is_some_and(is_stall) && !interrupt::was_signalled() {
+                let seconds = outcome.longest_abandoned.as_secs();
+                self.summary.gaps.push(format!("the target had not answered for {seconds} s when time ran out: lower --timeout to see if it hangs"));
+            }
+            if self.seconds() - self.summary.seconds > 1.0 {
+                self.save()?;
+            }
+            self.summary.list(&self.triage.findings);
+            progress(&self.summary);
+            size = largest.min(2 * size);
         }
+        Ok(())
+    }
+
+    /// The next programs, without those that have the trigger of a frequent bug.
+    fn choose(&mut self, count: usize) -> Vec<Slot> {
+        let (shard, source, description) =
+            (self.plan.shard.unwrap_or(Shard::WHOLE), &self.plan.source, &self.judge.description);
+        let slot = |position: u64| {
+            let index = shard.index(position);
+            Slot { position, index, flags: source.flags(index, description), case: None }
+        };
+        let done = self.summary.progress.clone();
+        let mut positions = done.remaining();
+        let Some(is_avoided) = self
+            .triage
+            .avoided(self.summary.programs)
+            .filter(|_| self.plan.steers && description.is_costly)
+        else {
+            return positions.take(count).map(slot).collect();
+        };
+        let admit = |position: u64| {
+            let slot = slot(position);
+            let case = source.case(slot.index);
+            let is_admitted = position.is_multiple_of(UNSTEERED_ONE_IN)
+                || !is_avoided(&Traits::of(&case.program), &slot.flags);
+            if is_admitted { Ok(Slot { case: Some(case), ..slot }) } else { Err(position) }
+        };
+        let mut slots = Vec::new();
+        while slots.len() < count && !is_late(self.deadline) {
+            let candidates: Vec<_> = positions.by_ref().take(count - slots.len()).collect();
+            for candidate in candidates.into_par_iter().map(admit).collect::<Vec<_>>() {
+                match candidate {
+                    Ok(slot) => slots.push(slot),
+                    Err(position) => {
+                        self.summary.progress.mark(position);
+                        self.summary.steered_around += 1;
+                    }
+                }
+            }
+        }
+        slots
+    }
+
+    fn count(&mut self, all: &[Tested]) {
+        let (summary, programs) = (&mut self.summary, || {
+            all.iter().filter(|tested| tested.position != Tested::NO_PROGRAM)
+        });
+        for tested in programs() {
+            summary.progress.mark(tested.position);
+            summary.programs += 1;
+            summary.varying += u64::from(tested.varies);
+            summary.unchanged += u64::from(tested.is_unchanged);
+            summary.invalid_programs += u64::from(tested.had_invalid_twin);
+            match &tested.not_compared {
+                Some(reason) => *summary.not_compared.entry(reason.clone()).or_default() += 1,
+                None => {
+                    summary.compared += 1;
+                    summary.fully_compared += u64::from(tested.is_whole);
+                }
+            }
+        }
+        Nestings::count(
+            programs().filter(|tested| tested.not_compared.is_none()).map(|tested| tested.nestings),
+            summary,
+        );
     }
 
     fn save(&mut self) -> Result<(), StoreError> {
-        self.summary.seconds = (self.start.elapsed().as_secs_f64() * 1000.0).round() / 1000.0;
-        self.summary.findings = self.triage.entries();
-        let Some(store) = self.output.opened() else { return Ok(()) };
-        self.triage.save_hits(store)?;
-        store.write_summary(&self.summary)
+        self.summary.seconds = self.seconds();
+        self.summary.list(&self.triage.findings);
+        self.output.opened().map_or(Ok(()), |store| store.write_summary(&self.summary))
+    }
+
+    fn finish(mut self, result: Result<(), Trouble>) -> (Report, Result<(), Trouble>) {
+        self.summary.seconds = self.seconds();
+        self.summary.list(&self.triage.findings);
+        let gap = match &result {
+            Err(Trouble::Target(error)) => error.to_string().lines().next().map(str::to_owned),
+            Err(Trouble::Store(error)) => Some(error.to_string()),
+            Ok(()) => (self.unsettled > 0)
+                .then(|| "the run ended before a failure could be confirmed".to_owned()),
+        };
+        self.summary.gaps.extend(gap);
+        self.summary.ending = match result {
+            Err(_) => Ending::Unfinished,
+            Ok(()) if interrupt::was_signalled() => Ending::Interrupted,
+            Ok(()) => Ending::Complete,
+        };
+        let report = Report { summary: self.summary, findings: self.triage.findings };
+        // After a failed write, the last summary is the one that matches the folder.
+        let saved = match (&result, self.output.opened()) {
+            (Err(Trouble::Store(_)), _) | (_, None) => Ok(()),
+            (_, Some(store)) => store.write_report(&report),
+        };
+        (report, result.and(saved.map_err(Trouble::from)))
     }
 }

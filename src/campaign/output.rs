@@ -1,6 +1,6 @@
 //! Where a campaign's results go.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use syncsmith_reports::{Store, StoreError};
 
@@ -10,8 +10,8 @@ const DEFAULT_FOLDER: &str = "syncsmith-out";
 pub struct Output(Option<Store>);
 
 impl Output {
-    pub fn new(folder: Option<&Path>) -> Result<Self, StoreError> {
-        folder.map(Store::create).transpose().map(Self)
+    pub fn new(store: Option<Store>) -> Self {
+        Self(store)
     }
 
     pub fn opened(&self) -> Option<&Store> {

@@ -1,9 +1,13 @@
 //! Where a campaign's programs come from. Each depends on the seed and its index alone.
 
+use std::collections::BTreeMap;
+
+use syncsmith_adapters::Description;
+use syncsmith_engine::Engine;
 use syncsmith_gen::{Config, Dice};
 use syncsmith_lang::ast::Program;
 use syncsmith_lang::{Case, Type};
-use syncsmith_oracle::{Machine, Settings};
+use syncsmith_oracle::Settings;
 
 /// A program of the user's own.
 pub struct Given {
@@ -22,6 +26,29 @@ pub struct Programs {
 }
 
 impl Programs {
+    /// Dice for one decision about a program, apart from those that make it.
+    pub fn dice(&self, index: u64, decision: u64) -> Dice {
+        Dice::new(self.seed ^ (decision << 56), index)
+    }
+
+    /// Neighbours share their flags, so that they can share a run of the compiler.
+    pub fn flags(&self, index: u64, target: &Description) -> Vec<String> {
+        if target.flags.is_empty() {
+            return Vec::new();
+        }
+        let mut dice = self.dice(index / target.batch.max(1) as u64, 3);
+        let all: Vec<_> = target
+            .flags
+            .iter()
+            .enumerate()
+            .flat_map(|(group, flags)| flags.iter().map(move |flag| (group, flag)))
+            .collect();
+        let count = [0, 0, 0, 1, 1, 1, 1, 1, 2, 3][dice.below(10)];
+        let drawn: BTreeMap<_, _> =
+            (0..count).filter_map(|_| all.get(dice.below(all.len())).copied()).collect();
+        drawn.into_values().cloned().collect()
+    }
+
     pub fn case(&self, index: u64) -> Case {
         let (original, is_variant) =
             (index / (self.variants + 1), !index.is_multiple_of(self.variants + 1));
@@ -47,9 +74,9 @@ impl Programs {
 
 /// A program that must behave as that of `case` does, on its inputs.
 pub fn variant(case: &Case, seed: u64, index: u64) -> Case {
-    let fails = |program: &Program| match Machine::new(program, case.node, Settings::default()) {
-        Ok(mut machine) => case.inputs.iter().any(|inputs| machine.run(inputs).error.is_some()),
-        Err(_) => true,
+    let fails = |program: &Program| {
+        let runs = Engine::Fast.run(program, case.node, &case.inputs, Settings::default());
+        runs.map_or(true, |runs| runs.iter().any(|run| run.error.is_some()))
     };
     let mut dice = Dice::new(!seed, index);
     Case {

@@ -1,27 +1,30 @@
 //! `syncsmith fuzz`
 
-use std::path::PathBuf;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use syncsmith_adapters::interrupt;
-use syncsmith_reports::Summary;
+use syncsmith_engine::Engine;
+use syncsmith_reports::{
+    Finding, Report, Shard, Status, Store, Summary, Suppressions, read_finding,
+};
 
 use super::STACK_BYTES;
 use super::generate::Shaping;
 use super::given::programs_in;
-use super::outcome::{Exit, Problem, counted, emit, note};
+use super::outcome::{Exit, Problem, counted, note};
+use super::report::{conclude, list};
+use super::run::engine_parser;
 use super::target::{Choice, duration};
-use crate::campaign::{self, Output, Plan, Programs, Results, Trouble};
+use crate::campaign::{self, Output, Plan, Programs, Trouble};
 
 const DEFAULT_TIME: Duration = Duration::from_secs(10);
 const GIVEN_VARIANTS: u32 = 9;
-/// With a smaller share compared, finding nothing means nothing.
-const CLEAN_PERCENT: u64 = 50;
-/// With a smaller share compared, the target is broken or set up wrongly, whatever was found.
-const USABLE_PERCENT: u64 = 5;
-/// Fewer programs than this say nothing about that share.
-const SAMPLE: u64 = 20;
+/// What a resumed run may change.
+const LIMITS: [&str; 7] =
+    ["programs", "time", "max-findings", "timeout", "memory", "baseline", "suppress"];
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -30,13 +33,13 @@ pub struct Arguments {
     /// The same seed gives the same programs [default: from the clock]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
-    /// Stop after this many programs
+    /// Stop after this many programs, in all shards together
     #[arg(long, value_name = "N")]
     programs: Option<u64>,
     /// Stop after this long [default: 10s, unless --programs is given]
     #[arg(long, value_name = "TIME", value_parser = duration)]
     time: Option<Duration>,
-    /// Stop after this many distinct findings
+    /// Stop after this many new findings
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     max_findings: Option<u32>,
     /// How many threads to use [default: one for each core]
@@ -44,7 +47,31 @@ pub struct Arguments {
     jobs: Option<u16>,
     /// A new folder for the summary and the findings [default: syncsmith-out, if there is a finding]
     #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
+    pub out: Option<PathBuf>,
+    /// Go on from where the run in --out stopped. Its limits count what it has done
+    #[arg(long)]
+    pub resume: bool,
+    /// Test only this part of the programs, from 1/N to N/N
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// The output of an earlier run: its findings are known, or else reported as fixed
+    #[arg(long, value_name = "DIR")]
+    baseline: Option<PathBuf>,
+    /// A file with a line `ID reason` for each finding that must not fail the run
+    #[arg(long, value_name = "FILE")]
+    suppress: Option<PathBuf>,
+    /// A file with these options, as `name = value` [default: syncsmith.toml, if it is there]
+    #[arg(long, value_name = "FILE.toml")]
+    pub settings: Option<PathBuf>,
+    /// Also test the programs that have the trigger of a known bug
+    #[arg(long)]
+    no_steering: bool,
+    /// Join at most this many programs for one run of a compiler [default: the target's]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    batch: Option<u16>,
+    /// What gives the expected outputs in a search. The oracle confirms every finding
+    #[arg(long, default_value = "fast", value_parser = engine_parser())]
+    engine: Engine,
     /// Start from the .zls and .lus programs in this folder, and not from generated ones
     #[arg(long, value_name = "DIR")]
     from: Option<PathBuf>,
@@ -53,6 +80,9 @@ pub struct Arguments {
     variants: Option<u32>,
     #[command(flatten)]
     shaping: Shaping,
+    /// All that were set, to be stored with the run.
+    #[arg(skip)]
+    pub options: BTreeMap<String, String>,
 }
 
 fn clock_seed() -> u64 {
@@ -60,104 +90,135 @@ fn clock_seed() -> u64 {
     since_epoch.as_micros() as u64 % 1_000_000_000
 }
 
-pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
-    let target = arguments.choice.target()?;
+fn baseline(folder: &Path, target: &str) -> Result<Vec<Finding>, Problem> {
+    let mut findings: Vec<Finding> = Vec::new();
+    for path in Store::open(folder).finding_folders()? {
+        let finding = read_finding(&path)?;
+        if finding.record.target != target {
+            let theirs = &finding.record.target;
+            return Err(Problem::usage(format!(
+                "{} is a finding of `{theirs}`, but this run tests `{target}`",
+                path.display()
+            )));
+        }
+        if finding.record.status != Status::Fixed
+            && findings.iter().all(|other| other.record.id != finding.record.id)
+        {
+            findings.push(finding);
+        }
+    }
+    Ok(findings)
+}
+
+fn open_output(arguments: &Arguments) -> Result<(Option<Store>, Option<Report>), Problem> {
+    let (store, earlier) = match (&arguments.out, arguments.resume) {
+        (None, false) => return Ok((None, None)),
+        (None, true) => return Err(Problem::usage("--resume needs --out, the folder of the run")),
+        (Some(folder), false) if Store::open(folder).has_summary() => {
+            return Err(Problem::usage(format!(
+                "{} is not empty: it has a run, which --resume goes on with",
+                folder.display()
+            )));
+        }
+        (Some(folder), false) => (Store::create(folder)?, None),
+        (Some(folder), true) => Store::resume(folder)?,
+    };
+    if let Some(Report { summary, .. }) = &earlier {
+        let (then, now) = (&summary.options, &arguments.options);
+        if let Some(name) = then
+            .keys()
+            .chain(now.keys())
+            .find(|name| !LIMITS.contains(&name.as_str()) && then.get(*name) != now.get(*name))
+        {
+            let value = then.get(name).map_or("not set".to_owned(), |value| format!("`{value}`"));
+            return Err(Problem::usage(format!(
+                "cannot resume {}: --{name} was {value} there",
+                store.root().display()
+            )));
+        }
+    }
+    Ok((Some(store), earlier))
+}
+
+pub fn main(mut arguments: Arguments) -> Result<Exit, Problem> {
+    if arguments.shard.is_some() && arguments.seed.is_none() {
+        return Err(Problem::usage("--shard needs --seed, the same for every shard"));
+    }
+    let untested = |error: &dyn std::fmt::Display| Problem::new(Exit::Untested, error);
+    interrupt::catch().map_err(|error| untested(&error))?;
+    let suppressions = arguments
+        .suppress
+        .as_deref()
+        .map(Suppressions::read)
+        .transpose()
+        .map_err(Problem::usage)?
+        .unwrap_or_default();
+    let (target, seed) = (arguments.choice.target()?, arguments.seed.unwrap_or_else(clock_seed));
+    arguments.options.insert("seed".to_owned(), seed.to_string());
+    let name = target.describe().name;
+    let baseline = arguments
+        .baseline
+        .as_deref()
+        .map(|folder| baseline(folder, &name))
+        .transpose()?
+        .unwrap_or_default();
+    let source = Programs {
+        seed,
+        generator: arguments.shaping.config(),
+        given: arguments.from.as_deref().map(programs_in).transpose()?.unwrap_or_default(),
+        variants: arguments
+            .variants
+            .unwrap_or(if arguments.from.is_some() { GIVEN_VARIANTS } else { 0 })
+            .into(),
+    };
+    let (store, earlier) = open_output(&arguments)?;
+    let resumed = earlier.as_ref().map_or(String::new(), |report| {
+        format!(", after {}", counted(report.summary.programs, "program"))
+    });
     let plan = Plan {
-        source: Programs {
-            seed: arguments.seed.unwrap_or_else(clock_seed),
-            generator: arguments.shaping.config(),
-            given: arguments.from.as_deref().map(programs_in).transpose()?.unwrap_or_default(),
-            variants: arguments
-                .variants
-                .unwrap_or(if arguments.from.is_some() { GIVEN_VARIANTS } else { 0 })
-                .into(),
-        },
+        shard: arguments.shard,
         programs: arguments.programs,
         time: arguments.time.or(arguments.programs.is_none().then_some(DEFAULT_TIME)),
         max_findings: arguments.max_findings.map(|count| count as usize),
+        engine: arguments.engine,
+        steers: !arguments.no_steering,
+        batch: arguments.batch.map(usize::from),
+        suppressions: suppressions.clone(),
+        options: arguments.options,
         target_options: arguments.choice.options(),
+        source,
+        baseline,
+        earlier,
     };
-    let untested = |error: &dyn std::fmt::Display| Problem::new(Exit::Untested, error);
     let threads = rayon::ThreadPoolBuilder::new()
         .num_threads(arguments.jobs.unwrap_or(0).into())
         .stack_size(STACK_BYTES);
     threads.build_global().map_err(|error| untested(&error))?;
-    interrupt::catch().map_err(|error| untested(&error))?;
-    let mut output = Output::new(arguments.out.as_deref())?;
-    note(format!("Testing {} with seed {}.", target.describe().name, plan.source.seed));
-    let line = ProgressBar::new_spinner().with_style(
-        ProgressStyle::with_template("{elapsed} {wide_msg}").map_err(|error| untested(&error))?,
-    );
-    let results = campaign::run(&*target, plan, &mut output, &mut |summary| {
+    note(format!("Testing {name} with seed {seed}{resumed}."));
+    let style =
+        ProgressStyle::with_template("{elapsed} {wide_msg}").map_err(|error| untested(&error))?;
+    let (line, mut output) = (ProgressBar::new_spinner().with_style(style), Output::new(store));
+    let (report, result) = campaign::run(&*target, plan, &mut output, &mut |summary| {
         line.set_message(progress(summary))
     });
     line.finish_and_clear();
-    match results {
-        Ok(results) => conclude(&results, &output),
-        Err(Trouble::Target(error)) => Err(error.into()),
-        Err(Trouble::Store(error)) => Err(error.into()),
-    }
+    list(&report, output.opened().filter(|_| !matches!(result, Err(Trouble::Store(_)))))?;
+    result.map_err(|trouble| match trouble {
+        Trouble::Target(error) => Problem::from(error),
+        Trouble::Store(error) => untested(&format!(
+            "cannot save: {error}\nWhat was saved is whole, and --resume goes on from it."
+        )),
+    })?;
+    let is_idle = |id: &&str| report.summary.findings.iter().all(|entry| entry.id != *id);
+    suppressions
+        .ids()
+        .filter(is_idle)
+        .for_each(|id| note(format!("note: {id} is suppressed, but this run does not have it")));
+    conclude(&report.summary)
 }
 
 fn progress(summary: &Summary) -> String {
-    format!(
-        "{}, {} compared, {}",
-        counted(summary.programs, "program"),
-        summary.compared,
-        counted(summary.findings.len(), "finding")
-    )
-}
-
-fn conclude(
-    Results { summary, findings, unchanged, was_interrupted }: &Results,
-    output: &Output,
-) -> Result<Exit, Problem> {
-    for finding in findings {
-        let record = &finding.record;
-        let flaky = if record.flaky { ", flaky" } else { "" };
-        let facts = format!(
-            "{}, first in program {}{flaky}",
-            counted(record.hits, "hit"),
-            record.first_program
-        );
-        emit(format!(
-            "{}: {} ({facts})\n\n{}",
-            record.id,
-            record.signature.headline(),
-            finding.shrunk.to_text()
-        ))?;
-        output.opened().into_iter().try_for_each(|store| {
-            emit(format!("\nSaved in {}\n\n", store.finding_path(&record.id).display()))
-        })?;
-    }
-    for (reason, count) in &summary.not_compared {
-        note(format!("note: {} not compared: {reason}", counted(count, "program")));
-    }
-    if *was_interrupted {
-        note("note: interrupted");
-    }
-    let is_below = |percent: u64| summary.compared * 100 < summary.programs * percent;
-    let is_unusable = summary.programs >= SAMPLE && is_below(USABLE_PERCENT);
-    if is_unusable || (findings.is_empty() && (summary.compared == 0 || is_below(CLEAN_PERCENT))) {
-        let message = format!(
-            "only {} of {} could be compared, so this run shows too little",
-            summary.compared,
-            counted(summary.programs, "program")
-        );
-        return Err(Problem::new(Exit::Untested, message));
-    }
-    if *unchanged == summary.programs {
-        note("warning: the target returned every program unchanged");
-    }
-    let run = format!("seed {}, {:.1} s", summary.seed, summary.seconds);
-    if findings.is_empty() {
-        emit(format!("{} agreed ({run}).\n", counted(summary.compared, "program")))?;
-        return Ok(Exit::Clean);
-    }
-    emit(format!(
-        "{} in {} ({run}).\n",
-        counted(findings.len(), "finding"),
-        counted(summary.programs, "program")
-    ))?;
-    Ok(Exit::Found)
+    let (programs, found) =
+        (counted(summary.programs, "program"), counted(summary.count(Status::New), "new finding"));
+    format!("{programs}, {} compared, {found}", summary.compared)
 }

@@ -60,7 +60,7 @@ pub struct Arguments {
 
 pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
     let (mut config, mut settings) = (arguments.shaping.config(), Settings::default());
-    Choice::named(arguments.target).target()?.narrow(&mut config, &mut settings);
+    Choice::named(arguments.target).narrow(&mut config, &mut settings)?;
     arguments.out.as_deref().map(Store::create).transpose()?;
     for index in arguments.first..arguments.first.saturating_add(arguments.count) {
         let case = seeded(arguments.seed, index, &config);

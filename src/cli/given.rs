@@ -43,12 +43,18 @@ fn load(path: &Path) -> Result<Given, Problem> {
     Ok(Given { case, input_types })
 }
 
-/// The programs below a folder, in the order of their paths. `NAME.in.csv` gives inputs for `NAME`.
-pub fn programs_in(folder: &Path) -> Result<Vec<Given>, Problem> {
+/// The files of programs below a folder, in the order of their paths.
+pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>, Problem> {
     let mut files = Vec::new();
     collect(folder, &mut files)
         .map_err(|error| Problem::usage(format!("cannot read {}: {error}", folder.display())))?;
     files.sort();
+    Ok(files)
+}
+
+/// `NAME.in.csv` gives inputs for `NAME`.
+pub fn programs_in(folder: &Path) -> Result<Vec<Given>, Problem> {
+    let files = files_in(folder)?;
     let skip = |problem: Problem| note(format!("note: left out: {}", problem.summary()));
     let given: Vec<_> = files.iter().filter_map(|path| load(path).map_err(skip).ok()).collect();
     if given.is_empty() {

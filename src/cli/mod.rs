@@ -8,7 +8,10 @@ mod fuzz;
 mod generate;
 mod given;
 mod outcome;
+mod replay;
+mod report;
 mod run;
+mod settings;
 mod shrink;
 mod source;
 mod target;
@@ -35,7 +38,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Test passes or a compiler on random programs
-    Fuzz(fuzz::Arguments),
+    Fuzz(Box<fuzz::Arguments>),
     /// Run a program on the oracle
     Run(run::Arguments),
     /// Check a program's types, clocks, causality and initialisation
@@ -50,6 +53,10 @@ enum Command {
     Compare(compare::Arguments),
     /// Cut a failing program down to a few lines
     Shrink(shrink::Arguments),
+    /// Run stored findings, or programs with expected traces, again
+    Replay(replay::Arguments),
+    /// Merge the output folders of shards, and write their reports
+    Report(report::Arguments),
     /// List the targets, and try each on a known program
     Targets,
     /// List the faults that --fault can plant
@@ -58,7 +65,9 @@ enum Command {
 
 fn dispatch(command: Command) -> Result<Exit, Problem> {
     match command {
-        Command::Fuzz(arguments) => fuzz::main(arguments),
+        Command::Fuzz(_) => settings::fuzz_arguments().and_then(fuzz::main),
+        Command::Replay(arguments) => replay::main(arguments),
+        Command::Report(arguments) => report::main(arguments),
         Command::Run(arguments) => run::main(arguments),
         Command::Check(arguments) => check::main(arguments),
         Command::Gen(arguments) => generate::main(arguments),

@@ -18,11 +18,14 @@ pub enum Exit {
     Found = 1,
     Usage = 2,
     Untested = 3,
+    /// What tells `git bisect run` to skip a commit, and to stop.
+    BisectSkip = 125,
+    BisectAbort = 128,
 }
 
 /// Why a command stopped early.
 pub struct Problem {
-    exit: Exit,
+    pub exit: Exit,
     text: String,
 }
 

@@ -4,8 +4,10 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::json;
+use syncsmith_engine::Engine;
 use syncsmith_lang::{Trace, Value};
 use syncsmith_oracle::{Conditional, Machine, RunError, Settings};
+use syncsmith_reports::to_vcd;
 
 use super::outcome::{Exit, Problem, emit};
 use super::source::{Source, Stimulus};
@@ -15,6 +17,8 @@ enum Format {
     Table,
     Csv,
     Json,
+    /// For waveform viewers
+    Vcd,
 }
 
 #[derive(clap::Args)]
@@ -35,6 +39,11 @@ impl Semantics {
     }
 }
 
+pub fn engine_parser() -> impl TypedValueParser<Value = Engine> {
+    PossibleValuesParser::new(["fast", "oracle"])
+        .map(|name| if name == "fast" { Engine::Fast } else { Engine::Oracle })
+}
+
 #[derive(clap::Args)]
 pub struct Arguments {
     file: PathBuf,
@@ -44,26 +53,36 @@ pub struct Arguments {
     semantics: Semantics,
     #[arg(long, default_value = "table")]
     format: Format,
+    /// The fast engine, or the readable oracle that it is tested against
+    #[arg(long, default_value = "fast", value_parser = engine_parser())]
+    engine: Engine,
 }
 
 pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
     let source = Source::load(&arguments.file)?;
     let node = source.node(arguments.stimulus.node.as_deref())?;
-    let mut machine = Machine::new(&source.program, node.name, arguments.semantics.settings())
-        .map_err(|error| source.problem(&error))?;
-    let Some(mut inputs) = arguments.stimulus.given(&source, node)? else {
+    let settings = arguments.semantics.settings();
+    // A fault in the program comes before one in its inputs.
+    let program_first = |problem| {
+        Machine::new(&source.program, node.name, settings)
+            .map_or_else(|error| source.problem(&error), |_| problem)
+    };
+    let Some(mut inputs) = arguments.stimulus.given(&source, node).map_err(program_first)? else {
         let names: Vec<_> = node.params.iter().map(|param| param.name.as_str()).collect();
-        return Err(Problem::usage(format!(
+        return Err(program_first(Problem::usage(format!(
             "`{}` has inputs: give --inputs a CSV file with the columns {:.200}",
             node.name,
             names.join(", ")
-        )));
+        ))));
     };
-    let run = machine.run(&inputs);
+    let runs =
+        arguments.engine.run(&source.program, node.name, std::slice::from_ref(&inputs), settings);
+    let run = runs.map_err(|error| source.problem(&error))?.remove(0);
     inputs.rows.truncate(run.outputs.rows.len());
     match arguments.format {
         Format::Table => emit(run.outputs.table(&inputs))?,
         Format::Csv => emit(run.outputs.to_csv())?,
+        Format::Vcd => emit(to_vcd(&[("inputs", &inputs), ("outputs", &run.outputs)]))?,
         Format::Json => {
             let error = run.error.as_ref().map(|e| json!({"instant": e.instant, "kind": e.diagnostic.kind.to_string(), "message": e.diagnostic.message}));
             let result = json!({"node": node.name.as_str(), "inputs": streams(&inputs), "outputs": streams(&run.outputs), "error": error});

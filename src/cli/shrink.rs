@@ -7,13 +7,12 @@ use syncsmith_adapters::process::{Limits, Sandbox};
 use syncsmith_adapters::{CommandLine, Unavailable, interrupt};
 use syncsmith_gen::Config;
 use syncsmith_lang::{Case, zls};
-use syncsmith_oracle::Settings;
 use syncsmith_reports::Store;
 
 use super::outcome::{Exit, Problem, counted, emit, note};
 use super::source::{Language, Source, Stimulus};
 use super::target::{Choice, anchored, duration};
-use crate::judge::{Judge, Purpose, Verdict};
+use crate::judge::{Judge, Purpose, Trial, Verdict};
 
 /// How many random traces are tried when there is no `--inputs`.
 const TRACES: usize = 8;
@@ -73,18 +72,31 @@ pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
     Ok(Exit::Clean)
 }
 
+/// Tries the target with no flag, and then with each.
+fn first_failure(judge: &Judge<'_>, case: &Case) -> Result<Verdict, Unavailable> {
+    let mut verdict = judge.judge(case, &judge.trial(), Purpose::Search)?;
+    for flag in judge.description.flags.iter().flatten() {
+        if matches!(verdict, Verdict::Agreed { .. }) {
+            verdict = judge.judge(
+                case,
+                &Trial { flags: vec![flag.clone()], ..judge.trial() },
+                Purpose::Search,
+            )?;
+        }
+    }
+    Ok(verdict)
+}
+
 fn by_target(
     arguments: &Arguments,
     source: &Source,
     deadline: Option<Instant>,
 ) -> Result<(Case, bool), Problem> {
     let target = arguments.choice.target()?;
-    let mut settings = Settings::default();
-    target.narrow(&mut Config::default(), &mut settings);
-    let judge = Judge::new(&*target, settings);
+    let judge = Judge::new(&*target, &mut Config::default());
     let mut case = arguments.stimulus.case(source, 0, TRACES)?;
     case.respell(&zls::legal_name);
-    let failure = match judge.judge(&case, judge.all_stages(), Purpose::Search)?.verdict {
+    let failure = match first_failure(&judge, &case)? {
         Verdict::Failed(failure) => *failure,
         Verdict::Agreed { .. } => {
             let hint = if arguments.stimulus.inputs.is_none() {
@@ -104,7 +116,12 @@ fn by_target(
             ));
         }
     };
-    let minimal = judge.minimise(&case, failure, deadline)?;
+    let unconfirmed = || {
+        Problem::usage(
+            "there is nothing to shrink: the oracle or the system's compiler does not confirm the failure",
+        )
+    };
+    let minimal = judge.minimise(&case, failure, deadline)?.ok_or_else(unconfirmed)?;
     let evidence = &minimal.failure.evidence;
     note(format!(
         "{}\n\n{}{}",

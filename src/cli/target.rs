@@ -1,10 +1,15 @@
 //! The options that choose what to test.
 
+use std::path::Path;
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use syncsmith_adapters::process::Limits;
-use syncsmith_adapters::{BuiltIn, CommandLine, Outside, Passes, Target, Toolchain, Transform};
+use syncsmith_adapters::{
+    BuiltIn, CommandLine, Outside, Passes, Setup, Target, TargetFile, Toolchain, Transform,
+};
+use syncsmith_gen::Config;
+use syncsmith_oracle::Settings;
 use syncsmith_passes::compiler::Stage;
 use syncsmith_passes::{Fault, Pass};
 
@@ -52,10 +57,10 @@ pub fn duration(text: &str) -> Result<Duration, String> {
         .ok_or("expected a time above zero, such as 30s, 10m or 2h".to_owned())
 }
 
-#[derive(clap::Args)]
+#[derive(Clone, Default, clap::Parser)]
 pub struct Choice {
-    /// What to test (see `syncsmith targets`) [default: passes]
-    #[arg(long, value_name = "NAME", conflicts_with = "transform")]
+    /// What to test (see `syncsmith targets`), or a file that describes it [default: passes]
+    #[arg(long, value_name = "NAME|FILE.toml", conflicts_with = "transform")]
     target: Option<String>,
     /// A command that reads a .zls program on standard input and writes one on standard output
     #[arg(long, value_name = "COMMAND", conflicts_with_all = ["fault", "pass"])]
@@ -67,17 +72,17 @@ pub struct Choice {
     #[arg(long, value_name = "NAME", value_parser = fault_parser(), hide_possible_values = true)]
     fault: Option<Fault>,
     /// The outside compiler's command [default: its usual name, on the path]
-    #[arg(long, value_name = "COMMAND", requires = "target")]
+    #[arg(long, value_name = "COMMAND")]
     tool: Option<CommandLine>,
-    /// The C compiler
-    #[arg(long, value_name = "COMMAND", default_value = "cc")]
-    cc: CommandLine,
-    /// How long one run of an outside command may take
-    #[arg(long, value_name = "TIME", default_value = "10s", value_parser = duration)]
-    timeout: Duration,
-    /// How much memory it may take, or 0 for no limit
-    #[arg(long, value_name = "MIB", default_value_t = 4096)]
-    memory: u32,
+    /// The C compiler [default: cc, and tcc in a search of an outside compiler]
+    #[arg(long, value_name = "COMMAND")]
+    cc: Option<CommandLine>,
+    /// How long one run of an outside command may take [default: 10s]
+    #[arg(long, value_name = "TIME", value_parser = duration)]
+    timeout: Option<Duration>,
+    /// How much memory it may take, or 0 for no limit [default: 4096]
+    #[arg(long, value_name = "MIB")]
+    memory: Option<u32>,
 }
 
 /// Resolves the relative paths in a command against the current folder.
@@ -87,27 +92,61 @@ pub fn anchored(command: &CommandLine) -> CommandLine {
 
 impl Choice {
     pub fn named(target: Option<String>) -> Self {
-        Self {
-            target,
-            transform: None,
-            pass: Vec::new(),
-            fault: None,
-            tool: None,
-            cc: CommandLine::new("cc"),
-            timeout: Limits::default().time,
-            memory: 0,
-        }
+        Self { target, ..Self::default() }
     }
 
     pub fn is_given(&self) -> bool {
-        !self.options().is_empty()
+        self.target.is_some()
+            || self.transform.is_some()
+            || !self.pass.is_empty()
+            || self.fault.is_some()
+    }
+
+    /// The choice that a finding has stored, unless this one names a target of its own.
+    pub fn or_stored(&self, options: &[String]) -> Result<Self, Problem> {
+        if self.is_given() {
+            return Ok(self.clone());
+        }
+        let words = ["replay"].into_iter().chain(options.iter().map(String::as_str));
+        let stored = <Self as clap::Parser>::try_parse_from(words).map_err(|error| {
+            Problem::usage(format!("the stored options cannot be used: {}", error.kind()))
+        })?;
+        let Self { tool, cc, timeout, memory, .. } = self.clone();
+        Ok(Self {
+            tool: tool.or(stored.tool),
+            cc: cc.or(stored.cc),
+            timeout: timeout.or(stored.timeout),
+            memory: memory.or(stored.memory),
+            ..stored
+        })
     }
 
     pub fn limits(&self) -> Limits {
         let mut limits = Limits::default();
-        (limits.time, limits.memory) =
-            (self.timeout, (self.memory > 0).then_some(u64::from(self.memory) << 20));
+        limits.time = self.timeout.unwrap_or(limits.time);
+        limits.memory = self
+            .memory
+            .map_or(limits.memory, |memory| (memory > 0).then_some(u64::from(memory) << 20));
         limits
+    }
+
+    /// None unless the target is an outside compiler.
+    fn file(&self) -> Result<Option<TargetFile>, Problem> {
+        match self.target.as_deref() {
+            Some(path) if path.to_lowercase().ends_with(".toml") => {
+                TargetFile::read(Path::new(path)).map(Some).map_err(Problem::usage)
+            }
+            name => Ok(name.and_then(TargetFile::built_in)),
+        }
+    }
+
+    /// As the target does, but with no need for it to be installed.
+    pub fn narrow(&self, generator: &mut Config, oracle: &mut Settings) -> Result<(), Problem> {
+        match self.file()? {
+            Some(file) => file.narrow(generator, oracle),
+            None => self.target()?.narrow(generator, oracle),
+        }
+        Ok(())
     }
 
     pub fn target(&self) -> Result<Box<dyn Target>, Problem> {
@@ -121,7 +160,8 @@ impl Choice {
             None
         };
         let name = self.target.as_deref().or(implied).unwrap_or("passes");
-        if self.tool.is_some() && Outside::names().all(|outside| outside != name) {
+        let file = self.file()?;
+        if self.tool.is_some() && file.is_none() {
             return Err(Problem::usage(format!(
                 "--tool goes with an outside compiler, and not with `{name}`"
             )));
@@ -154,16 +194,19 @@ impl Choice {
             "compiler" => Ok(Box::new(BuiltIn::in_process(self.fault))),
             "c" | "c-ubsan" => {
                 let toolchain = Toolchain {
-                    compiler: anchored(&self.cc),
+                    compiler: self.cc.as_ref().map_or(CommandLine::new("cc"), anchored),
                     sanitizes: name == "c-ubsan",
                     limits: self.limits(),
                 };
                 Ok(Box::new(BuiltIn::through_c(self.fault, toolchain)?))
             }
             _ => {
-                let tool = self.tool.as_ref().map(anchored);
-                match Outside::find(name, tool, anchored(&self.cc), self.limits()) {
-                    Some(target) => Ok(Box::new(target?)),
+                let mut setup = Setup::default();
+                (setup.tool, setup.cc) =
+                    (self.tool.as_ref().map(anchored), self.cc.as_ref().map(anchored));
+                setup.limits = self.limits();
+                match file {
+                    Some(file) => Ok(Box::new(Outside::new(file, setup)?)),
                     None => Err(Problem::usage(format!(
                         "there is no target `{name}`; there are: {}",
                         names().collect::<Vec<_>>().join(", ")
@@ -181,6 +224,10 @@ impl Choice {
             ("--transform", self.transform.as_ref().map(CommandLine::to_string)),
             ("--pass", passes),
             ("--fault", self.fault.map(|fault| fault.to_string())),
+            ("--tool", self.tool.as_ref().map(CommandLine::to_string)),
+            ("--cc", self.cc.as_ref().map(CommandLine::to_string)),
+            ("--timeout", self.timeout.map(|time| time.as_secs_f64().to_string())),
+            ("--memory", self.memory.map(|memory| memory.to_string())),
         ];
         options
             .into_iter()

@@ -1,8 +1,7 @@
 //! `syncsmith targets`
 
-use syncsmith_adapters::Outside;
+use syncsmith_gen::Config;
 use syncsmith_lang::{Case, Trace, Value, zls};
-use syncsmith_oracle::Settings;
 
 use super::outcome::{Exit, Problem, emit};
 use super::target::{Choice, names};
@@ -19,14 +18,10 @@ fn try_out(name: &str) -> Result<String, String> {
     let inputs =
         Trace { names: vec!["i".into()], rows: [3, 5, -2].map(|i| vec![Value::Int(i)]).into() };
     let case = Case { program, node: "top".into(), inputs: vec![inputs] };
-    let judge = Judge::new(&*target, Settings::default());
-    // A compiler whose optimisations go wrong is ready to be tested.
-    let stages =
-        if Outside::names().any(|outside| outside == name) { 0..1 } else { judge.all_stages() };
-    let judgement = judge.judge(&case, stages, Purpose::Search);
-    match judgement.map_err(|error| error.to_string())?.verdict {
+    let judge = Judge::new(&*target, &mut Config::default());
+    match judge.judge(&case, &judge.trial(), Purpose::Report).map_err(|error| error.to_string())? {
         Verdict::Agreed { .. } => Ok(target.describe().version),
-        Verdict::Failed(failure) => Err(judge.signature(&failure, Default::default()).headline()),
+        Verdict::Failed(failure) => Err(judge.signature(&failure, &case.program, true).headline()),
         Verdict::NotCompared(reason) => Err(reason),
     }
 }
@@ -34,8 +29,8 @@ fn try_out(name: &str) -> Result<String, String> {
 pub fn main() -> Result<Exit, Problem> {
     for name in names() {
         emit(match try_out(name) {
-            Ok(version) => format!("{name:10}ready        {version}\n"),
-            Err(reason) => format!("{name:10}unavailable  {reason}\n"),
+            Ok(version) => format!("{name:13}ready        {version}\n"),
+            Err(reason) => format!("{name:13}unavailable  {reason}\n"),
         })?;
     }
     Ok(Exit::Clean)

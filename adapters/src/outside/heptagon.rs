@@ -1,33 +1,36 @@
 //! Heptagon, through its C back end.
 
-use syncsmith_gen::{Config, Feature};
+use syncsmith_gen::{Config, Feature, Flaw};
 use syncsmith_lang::ast::*;
 use syncsmith_lang::lustre::{self, Dialect, Spelling, Standard, Unprintable, Writer, Written};
 use syncsmith_lang::walk::Term;
 use syncsmith_lang::{BinaryOp, Name, Role, Trace, Type, UnaryOp};
 use syncsmith_oracle::Settings;
 
-use super::ports::Ports;
-use super::session::{Session, Stop};
+use super::session::{Session, Source, Stop};
 use super::shared::*;
-use super::{Installation, Tool};
+use super::{FEW_PARENTHESES, Installation, Tool, ask, first_line, has_flag};
 use crate::process::Sandbox;
 use crate::{CommandLine, Unavailable};
 
 pub(super) const TOOL: Tool = Tool {
     name: "heptagon",
     executable: "heptc",
+    file: "shrunk.ept",
     flags: &[
-        "-flatten",
-        "-tomato",
-        "-bool",
-        "-O",
-        "-memalloc",
-        "-deadcode",
-        "-old-scheduler",
-        "-simple-scheduler",
-        "-strict_ssa",
+        &["-flatten"],
+        &["-bool"],
+        &["-deadcode", "-tomato", "-memalloc", "-O"],
+        &["-old-scheduler", "-simple-scheduler"],
+        &["-strict_ssa"],
+        &[FEW_PARENTHESES],
     ],
+    checks: &[Flaw::Type, Flaw::Clock, Flaw::Causality, Flaw::Initialisation],
+    decimals: Some(6),
+    batch: 8,
+    print: |program, flags| {
+        lustre::write_with(&program, &Heptagon, has_flag(flags, FEW_PARENTHESES))
+    },
     stricter: &[
         ("Causality error", "Heptagon's causality analysis is stricter"),
         ("Initialization error", "Heptagon's initialisation analysis is stricter"),
@@ -43,8 +46,6 @@ pub(super) const TOOL: Tool = Tool {
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
     generator.without.extend([
-        // Its floats have 32 bits, and it computes with a literal in 64.
-        Floats,
         FloatFunctions,
         Casts,
         Abs,
@@ -63,7 +64,6 @@ fn narrow(generator: &mut Config, oracle: &mut Settings) {
         BranchOrder,
         Atomic,
         Assert,
-        MixedAutomata,
         StateParameters,
         InitialState,
         Actions,
@@ -71,30 +71,28 @@ fn narrow(generator: &mut Config, oracle: &mut Settings) {
         Current,
         Restart,
     ]);
-    (generator.plain_headers, generator.stateless_guards, oracle.int_bits) = (true, true, 32);
+    (generator.plain_headers, generator.stateless_guards, generator.mixed_by_history) =
+        (true, true, true);
+    (oracle.int_bits, oracle.float_bits) = (32, 32);
 }
 
-fn locate(sandbox: &mut Sandbox, heptc: &CommandLine) -> Result<Installation, Unavailable> {
-    let mut ask = |option| {
-        Ok::<_, Unavailable>(sandbox.run(&heptc.clone().args([option]), "")?.stdout_text())
-    };
-    let version = ask("-version")?.lines().next().unwrap_or("unknown").to_owned();
-    Ok(Installation { version, headers: format!("{}/c", ask("-where")?.trim()) })
+fn locate(heptc: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Unavailable> {
+    let version = first_line(&ask(&mut sandbox, heptc, &["-version"])?);
+    let library = format!("{}/c", first_line(&ask(&mut sandbox, heptc, &["-where"])?));
+    Ok(Installation { version, library, prepared: None })
 }
 
-fn run(session: &mut Session<'_>, program: Program) -> Result<Vec<Trace>, Stop> {
+fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
+    let Source { text, node, ports, .. } = session.source()?;
+    session.compile(&["-target", "c", "-hepts", "-s", node.as_str()], text)?;
+    session.link(&[])?;
     let case = session.case;
-    let (source, names) = lustre::write(&program, &Heptagon)?;
-    let ports =
-        Ports::new(&program, case, |name, _| names.get(name, Role::Constructor).to_string())?;
-    let node = names.get(case.node, Role::Node);
-    session.compile(&["-target", "c", "-hepts", "-s", node.as_str()], "shrunk.ept", source)?;
-    session.build(session.c_files("shrunk_c"))?;
     let outputs = |inputs: &Trace| {
+        let command = CommandLine::new("./program").args([inputs.rows.len().to_string()]);
         // To the executable, 0 instants means for ever.
         let printed = match inputs.rows.len() {
             0 => String::new(),
-            instants => session.execute(Some(instants.to_string()), &ports.feed(inputs))?,
+            _ => session.execute(&command, &ports.feed(inputs, ["0", "1"]))?,
         };
         Ok(ports.read(printed.split_whitespace()))
     };
@@ -215,13 +213,25 @@ impl Dialect for Heptagon {
     }
 
     fn unary(&self, op: UnaryOp) -> Option<Spelling> {
-        matches!(op, UnaryOp::Not | UnaryOp::Neg).then(|| Standard.unary(op))?
+        match op {
+            UnaryOp::FloatNeg => Some(Spelling::Prefix("-.")),
+            _ => matches!(op, UnaryOp::Not | UnaryOp::Neg).then(|| Standard.unary(op))?,
+        }
+    }
+
+    fn float_type(&self) -> &'static str {
+        "float"
     }
 
     fn binary(&self, op: BinaryOp, operands: &Type) -> Option<&'static str> {
         let is_order = matches!(op, BinaryOp::Lt | BinaryOp::Le | BinaryOp::Gt | BinaryOp::Ge);
         match (op, operands) {
             (_, Type::Tuple(_)) => None,
+            (BinaryOp::Lt, Type::Float) => Some("<."),
+            (BinaryOp::Le, Type::Float) => Some("<=."),
+            (BinaryOp::Gt, Type::Float) => Some(">."),
+            (BinaryOp::Ge, Type::Float) => Some(">=."),
+            (_, Type::Float) => Some(op.symbol()),
             (_, ty) if is_order && *ty != Type::Int => None,
             (BinaryOp::Div, _) => Some("/"),
             (BinaryOp::Mod, _) => Some("%"),
@@ -235,7 +245,13 @@ impl Dialect for Heptagon {
 
     fn expr(&self, writer: &mut Writer<'_>, expr: &Expr) -> Option<Written> {
         match &expr.kind {
-            _ if writer.type_of(expr) == Type::Float => Some(Err(Unprintable("floats of 64 bits"))),
+            ExprKind::Literal(Literal::Float(value)) if f64::from(*value as f32) != *value => {
+                Some(Err(Unprintable("floats of 64 bits")))
+            }
+            ExprKind::Literal(Literal::Float(value)) if value.is_sign_negative() => {
+                writer.out.text("-.").text(&self.float(-value));
+                Some(Ok(()))
+            }
             ExprKind::Last(name) => {
                 writer.out.text("last ").show(name);
                 Some(Ok(()))

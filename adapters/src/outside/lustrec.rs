@@ -2,24 +2,29 @@
 
 use std::fmt::Write;
 
-use syncsmith_gen::{Config, Feature};
+use syncsmith_gen::{Config, Feature, Flaw};
 use syncsmith_lang::ast::*;
 use syncsmith_lang::lustre::{self, Dialect, Spelling, Standard, Unprintable, Writer, Written};
 use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{BinaryOp, Name, Renaming, Role, Trace, Type, UnaryOp};
 use syncsmith_oracle::Settings;
 
-use super::ports::{Port, Ports};
-use super::session::{Session, Stop};
+use super::ports::{Choice, Port, Ports};
+use super::session::{Session, Source, Stop};
 use super::shared::*;
-use super::{Installation, Tool};
+use super::{FEW_PARENTHESES, Installation, Printed, Tool, ask, first_line, has_flag};
 use crate::process::Sandbox;
 use crate::{CommandLine, Unavailable};
 
 pub(super) const TOOL: Tool = Tool {
     name: "lustrec",
     executable: "lustrec",
-    flags: &["-O 0", "-O 1", "-O 3", "-O 4", "-inline", "-dynamic"],
+    file: "shrunk.lus",
+    flags: &[&["-O 0", "-O 1", "-O 3", "-O 4"], &["-inline"], &["-dynamic"], &[FEW_PARENTHESES]],
+    checks: &[Flaw::Type, Flaw::Clock, Flaw::Causality],
+    decimals: None,
+    batch: 8,
+    print,
     stricter: &[
         ("algebraic loop", "LustreC's causality analysis is stricter"),
         ("Clock calculus error", "LustreC's clock calculus is stricter"),
@@ -31,49 +36,18 @@ pub(super) const TOOL: Tool = Tool {
 
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
-    generator.without.extend([
-        FloatFunctions,
-        Casts,
-        Abs,
-        Tuples,
-        Projections,
-        Variants,
-        Constants,
-        CallFeedback,
-        PresentExpr,
-        MatchExpr,
-        ResetExpr,
-        LetExpr,
-        LocalExpr,
-        IfEquation,
-        PresentEquation,
-        MatchEquation,
-        ResetEquation,
-        RichPatterns,
-        Init,
-        Default,
-        Last,
-        Omission,
-        Atomic,
-        Assert,
-        MixedAutomata,
-        StateParameters,
-        InitialState,
-        Actions,
-        ClockedInterfaces,
-        Current,
-        RestartAnyClock,
-    ]);
-    (generator.stateless_guards, oracle.int_bits) = (true, 32);
+    generator.without.extend(BEYOND_LUSTRE.into_iter().chain([Assert, Current, RestartAnyClock]));
+    (generator.stateless_guards, generator.mixed_by_history, oracle.int_bits) = (true, true, 32);
 }
 
-fn locate(sandbox: &mut Sandbox, lustrec: &CommandLine) -> Result<Installation, Unavailable> {
-    let said = sandbox.run(&lustrec.clone().args(["-version"]), "")?.stdout_text();
-    let headers = said.lines().find_map(|line| line.trim().strip_prefix("Standard lib:"));
+fn locate(lustrec: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Unavailable> {
+    let said = ask(&mut sandbox, lustrec, &["-version"])?;
+    let library = said.lines().find_map(|line| line.trim().strip_prefix("Standard lib:"));
     let lost = || Unavailable::Broken(format!("`{lustrec} -version` names no standard library"));
     Ok(Installation {
-        version: said.lines().next().unwrap_or_default().to_owned(),
-        headers: headers.ok_or_else(lost)?.trim().to_owned(),
+        version: first_line(&said),
+        library: library.ok_or_else(lost)?.trim().to_owned(),
+        prepared: None,
     })
 }
 
@@ -83,30 +57,56 @@ const WRAPPER: &str = "with_numbers";
 /// The input of a node that has none, which LustreC does not allow.
 const PACE: &str = "pace";
 
-fn run(session: &mut Session<'_>, mut program: Program) -> Result<Vec<Trace>, Stop> {
-    let case = session.case;
-    let ports = Ports::new(&program, case, |_, index| index.to_string())?;
+fn print(mut program: Program, flags: &[String]) -> Printed {
     adapt(&mut program);
-    let (mut source, names) = lustre::write(&program, &LustreC)?;
-    let mut node = names.get(case.node, Role::Node);
-    if ports.inputs.iter().chain(&ports.outputs).any(|port| matches!(port, Port::Enum(..))) {
-        source += &wrapper(node, &ports, &names);
+    lustre::write_with(&program, &LustreC, has_flag(flags, FEW_PARENTHESES))
+}
+
+fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
+    let (case, Source { mut text, mut node, mut ports, names }) = (session.case, session.source()?);
+    ports.spell(&|_, index| index.to_string());
+    if ports.inputs.iter().chain(&ports.outputs).any(|port| matches!(port, Port::Named(..))) {
+        text += &wrapper(node, &ports, &names);
         node = WRAPPER.into();
     }
-    let options = ["-verbose", "0", "-real-print-prec", DECIMALS, "-node", node.as_str()];
-    session.compile(&options, "shrunk.lus", source)?;
-    let library = ["io_frontend.c", "arrow.c"].map(|file| format!("{}/{file}", session.headers()));
-    session.build([session.c_files("."), library.into()].concat())?;
+    session
+        .compile(&["-verbose", "0", "-real-print-prec", DECIMALS, "-node", node.as_str()], text)?;
+    session.link(&["io_frontend.c", "arrow.c"])?;
     let outputs = |inputs: &Trace| {
-        let printed = session.execute(None, &ports.feed(inputs))?;
+        let printed =
+            session.execute(&CommandLine::new("./program"), &ports.feed(inputs, ["0", "1"]))?;
         // Each line is `'name': 'value'`.
         Ok(ports.read(printed.lines().filter_map(|line| line.split('\'').nth(3))))
     };
     case.inputs.iter().map(outputs).collect()
 }
 
+/// A constant of LustreC is a literal with no sign, so any other is written out where it is used.
+fn unfold_constants(program: &mut Program) {
+    let mut values = syncsmith_lang::NameMap::<Expr>::default();
+    program.declarations.retain_mut(|declaration| {
+        declaration.rewrite(&mut |term| {
+            if let TermMut::Expr(expr) = term
+                && let Some(value) = expr.as_var().and_then(|name| values.get(&name))
+            {
+                *expr = value.clone();
+            }
+        });
+        match declaration {
+            Declaration::Constant(Constant { name, value, .. })
+                if !value.is_literal() || value.to_string().starts_with('-') =>
+            {
+                values.insert(*name, value.take());
+                false
+            }
+            _ => true,
+        }
+    });
+}
+
 /// Gives every node an input, and every state a name that is unique in the file.
 fn adapt(program: &mut Program) {
+    unfold_constants(program);
     program.declarations.sort_by_key(|declaration| !matches!(declaration, Declaration::Type(_)));
     for node in program.nodes_mut().filter(|node| node.params.is_empty()) {
         node.params.push(VarDecl { ty: Some(Type::Bool), ..VarDecl::new(PACE.into()) });
@@ -133,17 +133,17 @@ fn wrapper(node: Name, ports: &Ports, names: &Renaming) -> String {
         let declaration = |(index, port): (usize, &Port)| match port {
             Port::Bool => format!("{prefix}{index} : bool"),
             Port::Float => format!("{prefix}{index} : real"),
-            Port::Enum(ty, _) if is_inner => {
+            Port::Named(ty, _) if is_inner => {
                 format!("{prefix}{index} : {}", names.get(*ty, Role::Type))
             }
-            Port::Int | Port::Enum(..) => format!("{prefix}{index} : int"),
+            _ => format!("{prefix}{index} : int"),
         };
         ports.iter().enumerate().map(declaration).collect::<Vec<_>>().join("; ")
     };
     let convert = |variable: String, port: &Port, to_number: bool| {
-        let Port::Enum(_, spelt) = port else { return variable };
+        let Port::Named(_, spelt) = port else { return variable };
         let mut text = String::new();
-        for (index, (name, number)) in spelt.iter().enumerate() {
+        for (index, Choice { name, word: number, .. }) in spelt.iter().enumerate() {
             let name = names.get(*name, Role::Constructor).to_string();
             let (from, to) = if to_number { (&name, number) } else { (number, &name) };
             _ = match index + 1 == spelt.len() {
@@ -247,7 +247,7 @@ impl Dialect for LustreC {
     }
 
     fn unary(&self, op: UnaryOp) -> Option<Spelling> {
-        matches!(op, UnaryOp::Not | UnaryOp::Neg | UnaryOp::FloatNeg).then(|| Standard.unary(op))?
+        only_signs_and_not(op)
     }
 
     fn binary(&self, op: BinaryOp, operands: &Type) -> Option<&'static str> {
@@ -290,10 +290,6 @@ impl Dialect for LustreC {
             ""
         });
         Ok(())
-    }
-
-    fn constant(&self, _: &mut Writer<'_>, _: &Constant) -> Written {
-        Err(Unprintable("printer for constants"))
     }
 
     fn node(&self, writer: &mut Writer<'_>, node: &Node) -> Written {

@@ -1,52 +1,87 @@
 //! Other people's compilers. Each is one file, and one row of [`TOOLS`].
 
+mod chandeliers;
+mod file;
 mod heptagon;
+mod jkind;
 mod lustrec;
 mod ports;
+mod recipe;
 mod session;
 mod shared;
+mod zelus;
+mod zrun;
 
-use std::hash::{DefaultHasher, Hash, Hasher};
-
-use syncsmith_gen::Config;
-use syncsmith_lang::Trace;
+use syncsmith_gen::{Config, Flaw};
 use syncsmith_lang::ast::Program;
-use syncsmith_lang::check::specialise;
+use syncsmith_lang::lustre::Unprintable;
+use syncsmith_lang::{Renaming, Trace};
 use syncsmith_oracle::Settings;
 
 use crate::process::{Limits, Sandbox};
-use crate::{CommandLine, Description, Execution, Job, Outcome, Target, Unavailable};
+use crate::{CommandLine, Description, Execution, Job, Target, Unavailable};
+pub use file::TargetFile;
 use session::{Session, Stop};
 
-const TOOLS: [&Tool; 2] = [&heptagon::TOOL, &lustrec::TOOL];
+const TOOLS: [&Tool; 6] =
+    [&zrun::TOOL, &heptagon::TOOL, &lustrec::TOOL, &zelus::TOOL, &chandeliers::TOOL, &jkind::TOOL];
+
+/// Drawn and minimised as the compiler's own flags are, but meant for our printer.
+const FEW_PARENTHESES: &str = "(few parentheses)";
+
+/// A program in a dialect, and what its names were changed to.
+type Printed = Result<(String, Renaming), Unprintable>;
 
 /// What an adapter knows of its compiler.
 struct Tool {
     name: &'static str,
     executable: &'static str,
-    /// Each is tried on its own, as a stage after the one with no flags.
-    flags: &'static [&'static str],
+    /// The name of the source file.
+    file: &'static str,
+    /// As [`Description::flags`]. Only those that start with `-` go on the command line.
+    flags: &'static [&'static [&'static str]],
     /// What it says when an analysis that is stricter than ours refuses a program, and the reason
     /// to count. That is no finding.
     stricter: &'static [(&'static str, &'static str)],
+    checks: &'static [Flaw],
+    decimals: Option<u8>,
+    batch: usize,
     narrow: fn(&mut Config, &mut Settings),
-    /// Asks the compiler for its version and the folder of its C headers.
-    locate: fn(&mut Sandbox, &CommandLine) -> Result<Installation, Unavailable>,
-    /// Compiles and runs a program in which every type is settled.
-    run: fn(&mut Session<'_>, Program) -> Result<Vec<Trace>, Stop>,
+    locate: fn(&CommandLine, Sandbox) -> Result<Installation, Unavailable>,
+    /// Gets a program in which every type is settled, and the flags.
+    print: fn(Program, &[String]) -> Printed,
+    run: fn(&mut Session<'_>) -> Result<Vec<Trace>, Stop>,
 }
 
+#[derive(Default)]
 struct Installation {
     version: String,
-    headers: String,
+    /// The folder of what generated code needs.
+    library: String,
+    /// In place of the command that was given, with the folder that it needs.
+    prepared: Option<(CommandLine, Sandbox)>,
+}
+
+/// Where the tools are, and how they may run.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Setup {
+    /// None for the compiler's usual name, on the path.
+    pub tool: Option<CommandLine>,
+    /// None for `cc`, and for `tcc` in a search if it is there.
+    pub cc: Option<CommandLine>,
+    pub limits: Limits,
 }
 
 /// An installed compiler.
 pub struct Outside {
     tool: &'static Tool,
+    file: TargetFile,
     command: CommandLine,
     installation: Installation,
     cc: CommandLine,
+    /// Builds ten times sooner, and confirms nothing.
+    quick_cc: Option<CommandLine>,
     limits: Limits,
 }
 
@@ -55,49 +90,80 @@ impl Outside {
         TOOLS.into_iter().map(|tool| tool.name)
     }
 
-    /// None if there is no such adapter. Without `command`, the compiler is looked for on the path.
-    pub fn find(
-        name: &str,
-        command: Option<CommandLine>,
-        cc: CommandLine,
-        limits: Limits,
-    ) -> Option<Result<Self, Unavailable>> {
-        let tool = TOOLS.into_iter().find(|tool| tool.name == name)?;
-        let command = command.unwrap_or_else(|| CommandLine::new(tool.executable));
-        let installation =
-            Sandbox::new(limits).and_then(|mut sandbox| (tool.locate)(&mut sandbox, &command));
-        Some(installation.map(|installation| Self { tool, command, installation, cc, limits }))
+    /// Finds the tools that the file needs.
+    pub fn new(file: TargetFile, setup: Setup) -> Result<Self, Unavailable> {
+        let (tool, limits) = (file.tool, setup.limits);
+        let command =
+            setup.tool.or(file.command.clone()).unwrap_or(CommandLine::new(tool.executable));
+        let mut installation = match file.recipe {
+            None => (tool.locate)(&command, Sandbox::new(limits)?)?,
+            Some(_) => Installation { version: "unknown".to_owned(), ..Installation::default() },
+        };
+        if let Some(version) = &file.version {
+            installation.version = first_line(&ask(&mut Sandbox::new(limits)?, version, &[])?);
+        }
+        let is_there = |tcc: &CommandLine| {
+            Sandbox::new(limits).and_then(|mut s| ask(&mut s, tcc, &["-v"])).is_ok()
+        };
+        Ok(Self {
+            command: installation.prepared.as_ref().map_or(command, |(command, _)| command.clone()),
+            quick_cc: setup.cc.is_none().then(|| CommandLine::new("tcc")).filter(is_there),
+            cc: setup.cc.unwrap_or(CommandLine::new("cc")),
+            tool,
+            file,
+            installation,
+            limits,
+        })
     }
+}
 
-    /// A search tries one flag on each program, so that flags do not multiply its cost.
-    fn is_drawn(&self, job: &Job<'_>) -> bool {
-        let mut hasher = DefaultHasher::new();
-        job.case.program.to_string().hash(&mut hasher);
-        job.stage as u64 == 1 + hasher.finish() % self.tool.flags.len() as u64
+/// What a tool prints for a question such as `-version`.
+fn ask(
+    sandbox: &mut Sandbox,
+    command: &CommandLine,
+    options: &[&str],
+) -> Result<String, Unavailable> {
+    let command = command.clone().args(options.iter().copied());
+    let finished = sandbox.run(&command, "")?;
+    match finished.is_success() {
+        true => Ok(finished.stdout_text() + &String::from_utf8_lossy(&finished.stderr)),
+        false => Err(Unavailable::Broken(format!(
+            "`{command}` fails: {}",
+            finished.messages().trim_end()
+        ))),
     }
+}
+
+fn first_line(text: &str) -> String {
+    text.lines().map(str::trim).find(|line| !line.is_empty()).unwrap_or("unknown").to_owned()
+}
+
+fn has_flag(flags: &[String], flag: &str) -> bool {
+    flags.iter().any(|own| own == flag)
 }
 
 impl Target for Outside {
     fn describe(&self) -> Description {
-        let Tool { name, flags, .. } = self.tool;
-        let mut description = Description::new(name, &self.installation.version);
-        description.stages.extend(flags.iter().map(|flag| format!("{name} {flag}")));
-        description
+        let TargetFile { name, flags, checks, decimals, batch, .. } = &self.file;
+        Description {
+            flags: flags.clone(),
+            checks: checks.clone(),
+            decimals: *decimals,
+            batch: *batch,
+            is_costly: true,
+            ..Description::new(name, &self.installation.version)
+        }
     }
 
     fn narrow(&self, generator: &mut Config, oracle: &mut Settings) {
-        generator.constructive = false;
-        (self.tool.narrow)(generator, oracle);
+        self.file.narrow(generator, oracle);
     }
 
     fn run(&self, job: &Job<'_>) -> Result<Execution, Unavailable> {
-        if !(job.stage == 0 || job.is_recorded || job.is_hurried || self.is_drawn(job)) {
-            return Ok(Execution::new(Outcome::Unchanged));
-        }
         let mut session = Session::new(self, job)?;
-        let ending = match specialise(job.case) {
-            Ok(program) => (self.tool.run)(&mut session, program),
-            Err(error) => Err(Stop::skipped(format!("`check` reports: {}", error.kind))),
+        let ending = match &self.file.recipe {
+            Some(recipe) => recipe.run(&mut session),
+            None => (self.tool.run)(&mut session),
         };
         session.finish(ending)
     }

@@ -1,109 +1,183 @@
 //! The inputs and outputs of the node under test, as words on a stream.
 
+use std::sync::Arc;
+
 use syncsmith_lang::ast::{Program, VarDecl};
 use syncsmith_lang::check::Typed;
 use syncsmith_lang::lustre::Unprintable;
 use syncsmith_lang::{Case, Name, Trace, Type, Value};
 
-/// A constructor, and the word that stands for it on the stream.
-pub(super) type Spelt = (Name, String);
+pub(super) struct Choice {
+    pub name: Name,
+    /// What stands for it on the stream.
+    pub word: String,
+    pub argument: Option<Port>,
+}
 
 pub(super) enum Port {
     Bool,
     Int,
     Float,
-    Enum(Name, Vec<Spelt>),
+    Named(Name, Vec<Choice>),
+    /// Its components follow each other.
+    Tuple(Vec<Port>),
 }
 
 pub(super) struct Ports {
     pub inputs: Vec<Port>,
     pub outputs: Vec<Port>,
-    output_names: Vec<Name>,
+    pub output_names: Vec<Name>,
 }
 
 const OTHER_PORTS: Unprintable = Unprintable("way to read or print such inputs and outputs");
 
+impl Port {
+    fn new(ty: &Type, program: &Program) -> Result<Self, Unprintable> {
+        Ok(match ty {
+            Type::Bool => Self::Bool,
+            Type::Int => Self::Int,
+            Type::Float => Self::Float,
+            Type::Named(name) => {
+                let choices =
+                    program.type_decl(*name).ok_or(OTHER_PORTS)?.constructors.iter().map(|each| {
+                        let argument =
+                            each.argument.as_ref().map(|ty| Self::new(ty, program)).transpose()?;
+                        Ok(Choice { name: each.name, word: each.name.to_string(), argument })
+                    });
+                Self::Named(*name, choices.collect::<Result<_, _>>()?)
+            }
+            Type::Tuple(parts) => Self::Tuple(
+                parts.iter().map(|ty| Self::new(ty, program)).collect::<Result<_, _>>()?,
+            ),
+            Type::Unit | Type::Variable(_) => return Err(OTHER_PORTS),
+        })
+    }
+
+    fn spell(&mut self, spell: &dyn Fn(Name, usize) -> String) {
+        match self {
+            Self::Named(_, choices) => {
+                for (index, choice) in choices.iter_mut().enumerate() {
+                    choice.word = spell(choice.name, index);
+                    choice.argument.iter_mut().for_each(|port| port.spell(spell));
+                }
+            }
+            Self::Tuple(parts) => parts.iter_mut().for_each(|port| port.spell(spell)),
+            _ => {}
+        }
+    }
+
+    /// A scalar as a literal of most languages. A negative one is in parentheses.
+    pub fn literal(&self, value: &Value) -> String {
+        match self.word(value, ["false", "true"]) {
+            word if word.starts_with('-') => format!("({word})"),
+            word => word,
+        }
+    }
+
+    fn word(&self, value: &Value, booleans: [&str; 2]) -> String {
+        match (self, value) {
+            (_, Value::Bool(value)) => booleans[usize::from(*value)].to_owned(),
+            (Self::Named(_, choices), Value::Constructor(name, _)) => choices
+                .iter()
+                .find(|own| own.name == *name)
+                .map_or(String::new(), |own| own.word.clone()),
+            _ => value.to_string(),
+        }
+    }
+
+    /// None when the words end. One that is no value of its type is read as ⊥, which only nil allows.
+    fn read<'w>(&self, words: &mut impl Iterator<Item = &'w str>) -> Option<Value> {
+        if let Self::Tuple(parts) = self {
+            return parts
+                .iter()
+                .map(|port| port.read(words))
+                .collect::<Option<_>>()
+                .map(Value::tuple);
+        }
+        let value = match (self, words.next()?) {
+            (_, "nil") => Some(Value::Nil),
+            (Self::Bool, "0" | "false") => Some(Value::Bool(false)),
+            (Self::Bool, "1" | "true") => Some(Value::Bool(true)),
+            (Self::Int, word) => word.parse().ok().map(Value::Int),
+            (Self::Float, word) => match word.split_once('/') {
+                Some((above, below)) => {
+                    above.parse::<f64>().ok().zip(below.parse::<f64>().ok()).map(|(a, b)| a / b)
+                }
+                None => word.parse().ok(),
+            }
+            .map(Value::Float),
+            (Self::Named(_, choices), word) => {
+                choices.iter().find(|own| own.word == word).and_then(|own| {
+                    let argument =
+                        own.argument.as_ref().map(|port| port.read(words).unwrap_or_default());
+                    let is_defined =
+                        argument.iter().all(|value| !value.has_bottom() && !value.has_nil());
+                    is_defined.then(|| Value::Constructor(own.name, argument.map(Arc::new)))
+                })
+            }
+            _ => None,
+        };
+        Some(value.unwrap_or(Value::Bottom))
+    }
+}
+
 impl Ports {
-    /// `spell` gets a constructor and its index.
-    pub fn new(
-        program: &Program,
-        case: &Case,
-        spell: impl Fn(Name, usize) -> String,
-    ) -> Result<Self, Unprintable> {
-        let typed = Typed::new(program).map_err(|_| OTHER_PORTS)?;
+    pub fn new(program: &Program, case: &Case) -> Result<Self, Unprintable> {
+        let typed = Typed::without_clocks(program).map_err(|_| OTHER_PORTS)?;
         let (node, signature) =
             case.program.node(case.node).zip(typed.signature(case.node)).ok_or(OTHER_PORTS)?;
         // An executable prints a stale value for an absent one.
         let is_clocked = |variable: &VarDecl| variable.clock.is_some();
-        let has_gaps = |trace: &Trace| {
-            trace.rows.iter().flatten().any(|value| *value == Value::ABSENT || value.has_nil())
+        let is_scalar = |value: &Value| {
+            matches!(
+                value,
+                Value::Bool(_) | Value::Int(_) | Value::Float(_) | Value::Constructor(_, None)
+            )
         };
         if node.params.iter().chain(node.outputs()).any(is_clocked)
-            || case.inputs.iter().any(has_gaps)
+            || !case.inputs.iter().flat_map(|trace| &trace.rows).flatten().all(is_scalar)
         {
             return Err(OTHER_PORTS);
         }
-        let port = |ty: &Type| match ty {
-            Type::Bool => Ok(Port::Bool),
-            Type::Int => Ok(Port::Int),
-            Type::Float => Ok(Port::Float),
-            Type::Named(name) => {
-                let constructors = &program.type_decl(*name).ok_or(OTHER_PORTS)?.constructors;
-                let spelt =
-                    constructors.iter().enumerate().map(|(i, c)| (c.name, spell(c.name, i)));
-                Ok(Port::Enum(*name, spelt.collect()))
-            }
-            _ => Err(OTHER_PORTS),
-        };
         let output_names = node.output_names();
-        let outputs = match &signature.output {
-            Type::Tuple(parts) if parts.len() == output_names.len() => {
-                parts.iter().map(port).collect()
-            }
-            whole => port(whole).map(|port| vec![port]),
-        }?;
-        let inputs = signature.inputs.iter().map(port).collect::<Result<_, _>>()?;
+        let outputs = match Port::new(&signature.output, program)? {
+            Port::Tuple(parts) if parts.len() == output_names.len() => parts,
+            whole => vec![whole],
+        };
+        let inputs =
+            signature.inputs.iter().map(|ty| Port::new(ty, program)).collect::<Result<_, _>>()?;
         Ok(Self { inputs, outputs, output_names })
     }
 
-    /// A line for each instant, with 0 and 1 for booleans. It is `0` where there is no input.
-    pub fn feed(&self, trace: &Trace) -> String {
-        let word = |(port, value): (&Port, &Value)| match (port, value) {
-            (_, Value::Bool(value)) => u8::from(*value).to_string(),
-            (Port::Enum(_, spelt), Value::Constructor(name, _)) => spelt
-                .iter()
-                .find(|(own, _)| own == name)
-                .map_or(String::new(), |(_, word)| word.clone()),
-            _ => value.to_string(),
-        };
-        let line = |row: &Vec<Value>| {
-            let words = self.inputs.iter().zip(row).map(word);
-            words.reduce(|line, word| format!("{line} {word}")).unwrap_or("0".to_owned()) + "\n"
+    /// `spell` gets a constructor and its index.
+    pub fn spell(&mut self, spell: &dyn Fn(Name, usize) -> String) {
+        self.inputs.iter_mut().chain(&mut self.outputs).for_each(|port| port.spell(spell));
+    }
+
+    pub fn words(&self, row: &[Value], booleans: [&str; 2]) -> Vec<String> {
+        self.inputs.iter().zip(row).map(|(port, value)| port.word(value, booleans)).collect()
+    }
+
+    pub fn literals(&self, row: &[Value]) -> Vec<String> {
+        self.inputs.iter().zip(row).map(|(port, value)| port.literal(value)).collect()
+    }
+
+    /// A line for each instant. It is false where there is no input.
+    pub fn feed(&self, trace: &Trace, booleans: [&str; 2]) -> String {
+        let line = |row: &Vec<Value>| match self.words(row, booleans) {
+            words if words.is_empty() => format!("{}\n", booleans[0]),
+            words => words.join(" ") + "\n",
         };
         trace.rows.iter().map(line).collect()
     }
 
-    /// A word that is no value of its type is read as ⊥, which only nil allows.
-    pub fn read<'w>(&self, words: impl Iterator<Item = &'w str>) -> Trace {
-        let value = |(port, word): (&Port, &&str)| {
-            match port {
-                Port::Bool => {
-                    ["0", "1"].iter().position(|own| own == word).map(|i| Value::Bool(i == 1))
-                }
-                Port::Int => word.parse().ok().map(Value::Int),
-                Port::Float => word.parse().ok().map(Value::Float),
-                Port::Enum(_, spelt) => spelt
-                    .iter()
-                    .find(|(_, own)| own == word)
-                    .map(|(name, _)| Value::Constructor(*name, None)),
-            }
-            .unwrap_or(Value::Bottom)
-        };
-        let words: Vec<_> = words.collect();
-        let rows = words.chunks_exact(self.outputs.len());
-        Trace {
-            names: self.output_names.clone(),
-            rows: rows.map(|row| self.outputs.iter().zip(row).map(value).collect()).collect(),
-        }
+    pub fn read<'w>(&self, mut words: impl Iterator<Item = &'w str>) -> Trace {
+        let row = || self.outputs.iter().map(|port| port.read(&mut words)).collect();
+        Trace { names: self.output_names.clone(), rows: std::iter::from_fn(row).collect() }
+    }
+
+    /// The traces of a driver that ends each with a line `--`.
+    pub fn read_all(&self, printed: &str) -> Vec<Trace> {
+        printed.split_terminator("--\n").map(|trace| self.read(trace.split_whitespace())).collect()
     }
 }

@@ -1,10 +1,16 @@
-//! One program's way through an outside compiler, a C compiler and its own executable.
+//! One program's way through an outside compiler, a second compiler and its own executable.
 
+use std::path::Path;
+
+use syncsmith_lang::ast::{Expr, ExprKind, Literal, Program};
+use syncsmith_lang::check::specialise;
 use syncsmith_lang::lustre::Unprintable;
-use syncsmith_lang::{Case, Trace};
+use syncsmith_lang::walk::TermMut;
+use syncsmith_lang::{BinaryOp, Case, Name, Renaming, Role, Trace};
 
 use super::Outside;
-use crate::process::Sandbox;
+use super::ports::Ports;
+use crate::process::{Finished, Sandbox};
 use crate::{CommandLine, Execution, Job, Outcome, Unavailable};
 
 /// Why there are no outputs.
@@ -31,65 +37,174 @@ impl From<Unprintable> for Stop {
     }
 }
 
+/// The case in the target's dialect.
+pub(super) struct Source {
+    pub text: String,
+    pub names: Renaming,
+    pub node: Name,
+    pub ports: Ports,
+}
+
 pub(super) struct Session<'s> {
+    pub job: Job<'s>,
     pub case: &'s Case,
-    target: &'s Outside,
-    flag: &'static str,
-    sandbox: Sandbox,
+    pub target: &'s Outside,
+    pub sandbox: Sandbox,
     files: Vec<(String, String)>,
+    is_past_front_end: bool,
+}
+
+/// Printers need types, so in an ill-typed sum this number stands for `true` until the text is made.
+const STAND_IN: i64 = 987_654_321;
+
+fn disguised(program: &Program) -> Program {
+    let mut program = program.clone();
+    program.rewrite(&mut |term| {
+        if let TermMut::Expr(Expr { kind: ExprKind::Binary(BinaryOp::Add, _, addend), .. }) = term
+            && matches!(addend.kind, ExprKind::Literal(Literal::Bool(_)))
+        {
+            **addend = Expr::int(STAND_IN);
+        }
+    });
+    program
 }
 
 impl<'s> Session<'s> {
     pub fn new(target: &'s Outside, job: &Job<'s>) -> Result<Self, Unavailable> {
-        let flag = job.stage.checked_sub(1).map_or("", |index| target.tool.flags[index]);
         let sandbox = Sandbox::for_job(target.limits, job)?;
-        Ok(Self { case: job.case, target, flag, sandbox, files: Vec::new() })
-    }
-
-    pub fn headers(&self) -> &'s str {
-        &self.target.installation.headers
-    }
-
-    /// Saves the source as `file`, and runs the compiler under test on it.
-    pub fn compile(&mut self, options: &[&str], file: &str, source: String) -> Result<(), Stop> {
-        self.sandbox.write(file, &source)?;
-        self.files.push((file.to_owned(), source));
-        let words = options.iter().copied().chain(self.flag.split_whitespace()).chain([file]);
-        let finished = self.sandbox.run(&self.target.command.clone().args(words), "")?;
-        let Some(outcome) = finished.failure() else { return Ok(()) };
-        let messages = finished.messages();
-        Err(match self.target.tool.stricter.iter().find(|(mark, _)| messages.contains(mark)) {
-            Some((_, reason)) => Stop::skipped(*reason),
-            None => Stop::Ended(outcome, messages),
+        Ok(Self {
+            job: *job,
+            case: job.case,
+            target,
+            sandbox,
+            files: Vec::new(),
+            is_past_front_end: false,
         })
     }
 
-    /// The C files that the compiler has written to a folder.
-    pub fn c_files(&self, folder: &str) -> Vec<String> {
-        let entries = std::fs::read_dir(self.sandbox.path().join(folder)).into_iter().flatten();
+    pub fn library(&self) -> &'s str {
+        &self.target.installation.library
+    }
+
+    pub fn flags(&self) -> impl Iterator<Item = &'s str> + use<'s> {
+        self.job
+            .flags
+            .iter()
+            .filter(|flag| flag.starts_with('-'))
+            .flat_map(|flag| flag.split_whitespace())
+    }
+
+    pub fn source(&self) -> Result<Source, Stop> {
+        let flawed = self
+            .job
+            .flaw
+            .map(|_| Case { program: disguised(&self.case.program), ..self.case.clone() });
+        let settled = specialise(flawed.as_ref().unwrap_or(self.case));
+        let settled =
+            settled.map_err(|error| Stop::skipped(format!("`check` reports: {}", error.kind)))?;
+        let mut ports = Ports::new(&settled, self.case)?;
+        let (mut text, names) = (self.target.tool.print)(settled, self.job.flags)?;
+        if flawed.is_some() {
+            text = text.replace(&STAND_IN.to_string(), "true");
+        }
+        ports.spell(&|name, _| names.get(name, Role::Constructor).to_string());
+        Ok(Source { text, node: names.get(self.case.node, Role::Node), names, ports })
+    }
+
+    /// Writes a file, and keeps it for a bug report.
+    pub fn save(&mut self, name: &str, text: String) -> Result<(), Stop> {
+        self.sandbox.write(name, &text)?;
+        self.files.retain(|(own, _)| own != name);
+        self.files.push((name.to_owned(), text));
+        Ok(())
+    }
+
+    /// A run of the compiler under test, which may refuse the program.
+    pub fn judged(&self, finished: Finished) -> Result<String, Stop> {
+        let Some(outcome) = finished.failure() else { return Ok(finished.stdout_text()) };
+        let messages = finished.messages();
+        Err(match self.target.file.stricter.iter().find(|(mark, _)| messages.contains(mark)) {
+            Some((_, reason)) if self.job.flaw.is_none() => Stop::skipped(reason),
+            _ => Stop::Ended(outcome, messages),
+        })
+    }
+
+    /// What the tool under test prints for a source.
+    pub fn submit(&mut self, options: &[&str], source: String) -> Result<String, Stop> {
+        let file = self.target.tool.file;
+        self.save(file, source)?;
+        let words = options.iter().copied().chain(self.flags()).chain([file]);
+        let finished = self.sandbox.run(&self.target.command.clone().args(words), "")?;
+        self.judged(finished)
+    }
+
+    /// Stops here if no more is asked.
+    pub fn pass_front_end(&mut self) -> Result<(), Stop> {
+        self.is_past_front_end = true;
+        if self.job.is_front_end_only {
+            Err(Stop::Ended(Outcome::Accepted, String::new()))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn compile(&mut self, options: &[&str], source: String) -> Result<(), Stop> {
+        self.submit(options, source).and_then(|_| self.pass_front_end())
+    }
+
+    /// The C files that the compiler has written, in the private folder and one level below it.
+    pub fn c_files(&self) -> Vec<String> {
+        let entries = |folder: &Path| {
+            std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path())
+        };
+        let root = self.sandbox.path();
+        let paths = entries(root).flat_map(|path| entries(&path).chain([path]));
         let names =
-            entries.flatten().map(|entry| format!("{folder}/{}", entry.file_name().display()));
+            paths.filter_map(|path| Some(path.strip_prefix(root).ok()?.display().to_string()));
         let mut files: Vec<_> = names.filter(|name| name.ends_with(".c")).collect();
         files.sort();
         files
     }
 
-    pub fn build(&mut self, c_files: Vec<String>) -> Result<(), Stop> {
-        let options = ["-w", "-I", self.headers(), "-o", "program"];
-        let command = self.target.cc.clone().args(options).args(c_files).args(["-lm"]);
-        let built = self.sandbox.run(&command, "")?;
-        if built.is_success() {
-            Ok(())
-        } else {
-            Err(Stop::Ended(Outcome::InvalidCode, built.messages()))
+    /// Compiles generated code, which must be valid.
+    pub fn build(&mut self, command: &CommandLine) -> Result<(), Stop> {
+        let built = self.sandbox.run(command, "")?;
+        match built.failure() {
+            None => Ok(()),
+            Some(Outcome::Hung) => Err(Stop::skipped("the generated code takes too long to build")),
+            Some(_) => Err(Stop::Ended(Outcome::InvalidCode, built.messages())),
         }
     }
 
-    /// What the executable prints.
-    pub fn execute(&mut self, arguments: Option<String>, input: &str) -> Result<String, Stop> {
-        let ran = self.sandbox.run(&CommandLine::new("./program").args(arguments), input)?;
-        if self.case.inputs.len() == 1 {
+    /// Runs the command that `with` makes of a C compiler. Only the trusted one may refuse the code.
+    pub fn build_c(&mut self, with: impl Fn(&CommandLine) -> CommandLine) -> Result<(), Stop> {
+        let target = self.target;
+        match &target.quick_cc {
+            Some(quick) if !self.job.is_recorded && self.build(&with(quick)).is_ok() => Ok(()),
+            _ => self.build(&with(&target.cc)),
+        }
+    }
+
+    /// Builds `./program` from the generated C and these files of the library.
+    pub fn link(&mut self, library_files: &[&str]) -> Result<(), Stop> {
+        let library = self.library();
+        let mut files = self.c_files();
+        files.extend(library_files.iter().map(|file| format!("{library}/{file}")));
+        self.build_c(|cc| {
+            cc.clone().args(["-w", "-I", library, "-o", "program"]).args(&files).args(["-lm"])
+        })
+    }
+
+    /// What compiled code prints.
+    pub fn execute(&mut self, command: &CommandLine, input: &str) -> Result<String, Stop> {
+        let ran = self.sandbox.run(command, input)?;
+        if self.case.inputs.len() == 1 && !input.is_empty() {
             self.files.push(("program.stdin".to_owned(), input.to_owned()));
+            self.sandbox
+                .commands
+                .last_mut()
+                .into_iter()
+                .for_each(|line| *line += " < program.stdin");
         }
         match ran.failure_at_run_time() {
             Some(outcome) => Err(Stop::Ended(outcome, ran.messages())),
@@ -103,6 +218,12 @@ impl<'s> Session<'s> {
             Err(Stop::Ended(outcome, messages)) => Execution::saying(outcome, messages),
             Err(Stop::Unavailable(error)) => return Err(error),
         };
-        Ok(Execution { files: self.files, commands: self.sandbox.commands, ..execution })
+        let is_in_front_end = !self.is_past_front_end;
+        Ok(Execution {
+            files: self.files,
+            commands: self.sandbox.commands,
+            is_in_front_end,
+            ..execution
+        })
     }
 }

@@ -1,9 +1,10 @@
 //! What the dialects lack alike. The generator avoids these, but a shrinker or a user may not.
 
+use syncsmith_gen::Feature;
 use syncsmith_lang::ast::*;
-use syncsmith_lang::lustre::{Unprintable, Writer, Written};
+use syncsmith_lang::lustre::{Dialect, Spelling, Standard, Unprintable, Writer, Written};
 use syncsmith_lang::walk::Term;
-use syncsmith_lang::{Name, Role, Type};
+use syncsmith_lang::{Name, NameSet, Role, Type, UnaryOp};
 
 /// Constructors and states start in upper case, and all else in lower case.
 pub(super) fn legal_name(name: &str, role: Role, reserved: &str) -> String {
@@ -55,8 +56,10 @@ pub(super) fn is_plain(program: &Program, automaton: &Automaton) -> Written {
         Err(Unprintable("state parameters, actions or choice of initial state"))
     } else if strong().any(|transition| has_memory(program, &transition.guard)) {
         Err(Unprintable("documented meaning for strong guards with memory"))
-    } else if strong().next().is_some() && states().any(|state| !state.until.is_empty()) {
-        Err(Unprintable("documented meaning for mixed transitions"))
+    } else if strong().next().is_some()
+        && states().flat_map(|state| &state.until).any(|weak| weak.resets)
+    {
+        Err(Unprintable("documented meaning for a weak reset before a strong transition"))
     } else {
         Ok(())
     }
@@ -101,4 +104,104 @@ pub(super) fn with_whenot(sampler: Sampler) -> String {
         Tag::Bool(false) => format!("whenot {}", sampler.variable),
         _ => format!("when {sampler}"),
     }
+}
+
+/// The first thing that `find` names in the program.
+pub(super) fn refuse(
+    program: &Program,
+    mut find: impl FnMut(Term<'_>) -> Option<&'static str>,
+) -> Written {
+    let mut lack = None;
+    program.walk(&mut |term| lack = lack.or_else(|| find(term)));
+    lack.map_or(Ok(()), |lack| Err(Unprintable(lack)))
+}
+
+/// What ZRun and Zélus both lack, or define otherwise than the paper.
+pub(super) fn refuse_beyond_zls_tools(program: &Program) -> Written {
+    if program.has_clocks() {
+        return Err(Unprintable("clocks"));
+    }
+    // The paper does not say whether a later guard steps after an earlier one has fired.
+    fn later_guards<T>(program: &Program, cases: &[Guarded<T>]) -> Option<&'static str> {
+        let has_memory = cases.iter().skip(1).any(|case| has_memory(program, &case.guard));
+        has_memory.then_some("documented meaning for later guards with memory")
+    }
+    refuse(program, |term| match term {
+        Term::Expr(expr) => match &expr.kind {
+            ExprKind::Call { restart: Some(_), .. } => Some("`restart`"),
+            ExprKind::Present { cases, .. } => later_guards(program, cases),
+            _ => None,
+        },
+        Term::Equation(equation) => match &equation.kind {
+            EquationKind::Present { cases, .. } => later_guards(program, cases),
+            EquationKind::Automaton(automaton) => {
+                let states = &automaton.states;
+                let is_mixed = states.iter().any(|s| !s.until.is_empty())
+                    && states.iter().any(|s| !s.unless.is_empty());
+                is_mixed.then_some("mixed transitions")
+            }
+            _ => None,
+        },
+    })?;
+    program.declarations.iter().try_for_each(needs_only_declared_last_values)
+}
+
+/// The variables must have distinct names.
+fn needs_only_declared_last_values(declaration: &Declaration) -> Written {
+    let (mut with_init, mut with_either) = (NameSet::default(), NameSet::default());
+    declaration.each_declared(&mut |variable| {
+        with_init.extend(variable.init.is_some().then_some(variable.name));
+        with_either
+            .extend(variable.init.as_ref().or(variable.default.as_ref()).map(|_| variable.name));
+    });
+    let mut needs_more = false;
+    let mut is_needy = |term: Term<'_>| match term {
+        Term::Expr(expr) => matches!(&expr.kind, ExprKind::Last(name) if !with_init.contains(name)),
+        Term::Equation(equation) => equation
+            .defined()
+            .into_iter()
+            .any(|name| !with_either.contains(&name) && omits(equation, name)),
+    };
+    declaration.terms(&mut |term| needs_more |= term.any(&mut is_needy));
+    if needs_more { Err(Unprintable("last value without `init`")) } else { Ok(()) }
+}
+
+/// What no plain Lustre has.
+pub(super) const BEYOND_LUSTRE: [Feature; 27] = {
+    use Feature::*;
+    [
+        Tuples,
+        Projections,
+        Variants,
+        CallFeedback,
+        PresentExpr,
+        MatchExpr,
+        ResetExpr,
+        LetExpr,
+        LocalExpr,
+        IfEquation,
+        PresentEquation,
+        MatchEquation,
+        ResetEquation,
+        RichPatterns,
+        Init,
+        Default,
+        Last,
+        Omission,
+        Atomic,
+        StateParameters,
+        InitialState,
+        Actions,
+        ClockedInterfaces,
+        FloatFunctions,
+        Casts,
+        Abs,
+        BranchOrder,
+    ]
+};
+pub(super) const AUTOMATA: [Feature; 3] =
+    [Feature::WeakAutomata, Feature::StrongAutomata, Feature::MixedAutomata];
+
+pub(super) fn only_signs_and_not(op: UnaryOp) -> Option<Spelling> {
+    matches!(op, UnaryOp::Not | UnaryOp::Neg | UnaryOp::FloatNeg).then(|| Standard.unary(op))?
 }

@@ -18,7 +18,7 @@ mod token;
 mod write;
 
 pub use dialect::{Dialect, Spelling, Standard};
-pub use write::{Unprintable, Writer, Written, write};
+pub use write::{Unprintable, Writer, Written, write, write_with};
 
 use crate::ast::Program;
 use crate::clocks::{Fit, fit_clocks};

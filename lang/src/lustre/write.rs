@@ -12,7 +12,7 @@ use crate::check::{Typed, resolve};
 use crate::layout::Layout;
 use crate::limits::recurse;
 use crate::walk::Term;
-use crate::{BinaryOp, Name, NameMap, Renaming, Type};
+use crate::{BinaryOp, Name, NameMap, Renaming, Type, UnaryOp};
 
 /// The construct that the dialect lacks.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -25,6 +25,15 @@ const ILL_TYPED: Unprintable = Unprintable("way to write an ill-typed program");
 
 /// The text, and what its names were changed to. A type that is left open becomes `int`.
 pub fn write(program: &Program, dialect: &dyn Dialect) -> Result<(String, Renaming), Unprintable> {
+    write_with(program, dialect, false)
+}
+
+/// With few parentheses, signs, `not`, comparisons and `else` rely on their usual precedence too.
+pub fn write_with(
+    program: &Program,
+    dialect: &dyn Dialect,
+    has_few_parentheses: bool,
+) -> Result<(String, Renaming), Unprintable> {
     let typed = Typed::without_clocks(program).map_err(|_| ILL_TYPED)?;
     let mut program = typed.program().clone();
     let mut names = resolve(&mut program).map_err(|_| ILL_TYPED)?.supply;
@@ -52,6 +61,7 @@ pub fn write(program: &Program, dialect: &dyn Dialect) -> Result<(String, Renami
         variables: &none,
         declaration: None,
         keeps_samplers: false,
+        has_few_parentheses,
     };
     for (index, declaration) in typed.program().declarations.iter().enumerate() {
         writer.declaration = Some(declaration);
@@ -83,6 +93,7 @@ pub struct Writer<'w> {
     declaration: Option<&'w Declaration>,
     /// Where no context gives a constant its clock.
     keeps_samplers: bool,
+    has_few_parentheses: bool,
 }
 
 /// A higher level binds tighter. None for operators that always get parentheses.
@@ -314,6 +325,19 @@ impl Writer<'_> {
             {
                 writer.expr(operand)
             }
+            ExprKind::Binary(inner, ..)
+                if writer.has_few_parentheses && own < 3 && shared_precedence(inner).is_none() =>
+            {
+                writer.expr(operand)
+            }
+            ExprKind::Unary(UnaryOp::Not, _) if writer.has_few_parentheses && own < 3 => {
+                writer.expr(operand)
+            }
+            ExprKind::Unary(UnaryOp::Neg | UnaryOp::FloatNeg, _) | ExprKind::Literal(_)
+                if writer.has_few_parentheses && own == 4 =>
+            {
+                writer.expr(operand)
+            }
             _ => writer.operand(operand),
         };
         side(self, left, own)?;
@@ -345,7 +369,16 @@ impl Writer<'_> {
                         ) =>
                     {
                         self.out.text(symbol);
-                        self.atom(operand)?;
+                        match self.visible(operand).kind {
+                            ExprKind::Unary(inner, _)
+                                if inner == *op && self.has_few_parentheses =>
+                            {
+                                // `--` would open a comment.
+                                self.out.text(if symbol.starts_with('-') { " " } else { "" });
+                                self.expr(operand)
+                            }
+                            _ => self.atom(operand),
+                        }?;
                     }
                     Spelling::Prefix(name) | Spelling::Function(name) => {
                         self.out.text(name);
@@ -384,7 +417,9 @@ impl Writer<'_> {
                 for (keyword, part) in [("if ", condition), ("then ", then), ("else ", otherwise)] {
                     (keyword != "if ").then(|| self.out.space());
                     self.out.text(keyword);
-                    if matches!(part.kind, ExprKind::Binary(..)) && keyword != "else " {
+                    if matches!(part.kind, ExprKind::Binary(..))
+                        && (keyword != "else " || self.has_few_parentheses)
+                    {
                         self.expr(part)
                     } else {
                         self.operand(part)

@@ -71,6 +71,15 @@ fn find_header(text: &str, columns: &[Column]) -> Option<(u8, Record)> {
 }
 
 impl Trace {
+    /// Reads every column of what [`Self::to_csv`] wrote.
+    pub fn from_own_csv(text: &str, program: &Program) -> Result<Self, TraceError> {
+        let header =
+            text.lines().next().unwrap_or_default().split(',').filter(|name| !name.is_empty());
+        let columns: Vec<_> =
+            header.map(|name| Column { name: Name::new(name.trim()), ty: None }).collect();
+        Self::from_csv(text, &columns, program).map(|(trace, _)| trace)
+    }
+
     /// Reads `columns` by name, in any order, and returns the names of the other columns too.
     pub fn from_csv(
         text: &str,

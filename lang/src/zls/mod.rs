@@ -13,6 +13,7 @@ use crate::ast::Program;
 use crate::cursor::{Cursor, Parsed};
 use crate::limits::{check_extent, recurse};
 use crate::{Diagnostic, Name, NameMap, NameSet, Role, Type};
+pub use print::{Style, print};
 use token::Token;
 
 /// Reads a program. [`Program`]'s `Display` prints it back.

@@ -34,6 +34,9 @@ impl Printer {
 
     /// `[local x, ...] do E`, without what ends it.
     pub(super) fn block(&mut self, block: &Block) {
+        if self.style.is_zelus {
+            return self.zelus_block(block);
+        }
         if !block.variables.is_empty() {
             self.out.text("local ");
             self.variables(&block.variables);
@@ -48,7 +51,7 @@ impl Printer {
     }
 
     /// One equation a line.
-    fn equations(&mut self, equation: &Equation) {
+    pub(super) fn equations(&mut self, equation: &Equation) {
         for (index, part) in equation.parts().iter().enumerate() {
             if index > 0 {
                 self.out.newline().text("and ");
@@ -60,7 +63,9 @@ impl Printer {
     /// A branch. Most forms need `do ... done` so as not to take an `else` or an `end`.
     fn branch(&mut self, equation: &Equation) {
         match &equation.kind {
-            EquationKind::Define(_, value) if level(value) > Level::Delay => {
+            EquationKind::Define(_, value)
+                if level(value) > Level::Delay && !self.style.is_zelus =>
+            {
                 self.out.text(" ");
                 self.equation(equation, 0);
             }
@@ -113,6 +118,7 @@ impl Printer {
                 self.out.space().text("then");
                 self.branch(then);
                 self.else_branch(otherwise);
+                self.out.text(if self.style.is_zelus { " end" } else { "" });
             }
             EquationKind::Present { cases, otherwise } => {
                 self.guarded_cases(cases, Self::branch);
@@ -140,7 +146,7 @@ impl Printer {
     }
 
     fn else_branch(&mut self, otherwise: &Equation) {
-        if !otherwise.is_empty() {
+        if !otherwise.is_empty() || self.style.is_zelus {
             self.out.space().text("else");
             self.branch(otherwise);
         }

@@ -121,6 +121,10 @@ impl Printer {
                 match operand.kind {
                     // Without parentheses the sign would become part of the literal.
                     ExprKind::Literal(_) => self.arguments(std::slice::from_ref(operand)),
+                    ExprKind::Unary(inner, _) if inner == *op && self.style.has_few_parentheses => {
+                        self.out.text(" ");
+                        self.expr(operand, Level::Prefix);
+                    }
                     _ => self.expr(operand, Level::Application),
                 }
             }
@@ -192,6 +196,8 @@ impl Printer {
                 let is_plain = op.operand_type().is_some()
                     && inner != BinaryOp::Div
                     && (inner == op || op != BinaryOp::Mod);
+                let is_plain =
+                    is_plain || (self.style.has_few_parentheses && op.operand_type().is_some());
                 Level::Operator(own + u8::from(!is_plain))
             }
             _ => Level::Operator(own),
@@ -199,6 +205,7 @@ impl Printer {
         self.expr(left, left_least);
         self.out.space().text(op.symbol()).text(" ");
         let is_signed = level(right) == Level::Prefix && !matches!(right.kind, ExprKind::Pre(_));
+        let is_signed = is_signed && !self.style.has_few_parentheses;
         self.expr(right, if is_signed { Level::Atom } else { Level::Operator(own + 1) });
     }
 

@@ -2,6 +2,7 @@
 
 mod equation;
 mod expr;
+mod zelus;
 
 use std::fmt::{self, Display};
 
@@ -9,9 +10,19 @@ use crate::ast::*;
 use crate::layout::Layout;
 use expr::{CLOSED, Level};
 
+/// How to depart from the usual text.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Style {
+    /// Relies on the usual precedence of arithmetic, as a person would.
+    pub has_few_parentheses: bool,
+    /// The syntax of Zélus, which our reader does not take.
+    pub is_zelus: bool,
+}
+
 #[derive(Default)]
 struct Printer {
     out: Layout,
+    style: Style,
 }
 
 impl Printer {
@@ -79,22 +90,27 @@ impl Printer {
                 self.out.text("let ").show(constant.name).text(" = ");
                 self.expr(&constant.value, Level::Open);
             }
+            Declaration::Node(node) if self.style.is_zelus => self.zelus_node(node),
             Declaration::Node(node) => self.node(node),
         }
         self.out.close().newline();
     }
 }
 
+pub fn print(program: &Program, style: Style) -> String {
+    let mut printer = Printer { style, ..Printer::default() };
+    for (index, declaration) in program.declarations.iter().enumerate() {
+        if index > 0 && matches!(declaration, Declaration::Node(_)) {
+            printer.out.newline();
+        }
+        printer.declaration(declaration);
+    }
+    printer.out.finish()
+}
+
 impl Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut printer = Printer::default();
-        for (index, declaration) in self.declarations.iter().enumerate() {
-            if index > 0 && matches!(declaration, Declaration::Node(_)) {
-                printer.out.newline();
-            }
-            printer.declaration(declaration);
-        }
-        f.write_str(&printer.out.finish())
+        f.write_str(&print(self, Style::default()))
     }
 }
 

@@ -1,0 +1,249 @@
+//! Chandeliers, a procedural macro. Cargo resolves it once, as it does for any crate that uses it,
+//! and each program then takes one run of `rustc`.
+
+use std::fmt::Write;
+use std::time::Duration;
+
+use syncsmith_gen::{Config, Feature, Flaw};
+use syncsmith_lang::ast::*;
+use syncsmith_lang::lustre::{self, Dialect, Spelling, Standard, Unprintable, Writer, Written};
+use syncsmith_lang::walk::Term;
+use syncsmith_lang::{BinaryOp, Role, Trace, Type, UnaryOp};
+use syncsmith_oracle::Settings;
+
+use super::session::{Session, Source, Stop};
+use super::shared::*;
+use super::{FEW_PARENTHESES, Installation, Printed, Tool, ask, first_line, has_flag};
+use crate::process::{Limits, Sandbox};
+use crate::{CommandLine, Outcome, Unavailable};
+
+const UNIVERSAL_PRE: &str = "#[universal_pre]";
+/// In place of the folder of a checkout.
+const RELEASE: &str = "chandeliers-lus";
+
+pub(super) const TOOL: Tool = Tool {
+    name: "chandeliers",
+    executable: RELEASE,
+    file: "shrunk.rs",
+    flags: &[&[UNIVERSAL_PRE], &["-C opt-level=1"], &[FEW_PARENTHESES]],
+    stricter: &[
+        ("depends on itself", "Chandeliers's causality analysis is stricter"),
+        ("is not positive", "Chandeliers's initialisation analysis is stricter"),
+        (
+            "does not provide an initialization value",
+            "Chandeliers's initialisation analysis is stricter",
+        ),
+    ],
+    checks: &[Flaw::Type, Flaw::Clock, Flaw::Causality, Flaw::Initialisation],
+    decimals: None,
+    // A node has at most 11 inputs.
+    batch: 1,
+    narrow,
+    locate,
+    print,
+    run,
+};
+
+fn narrow(generator: &mut Config, _: &mut Settings) {
+    use Feature::*;
+    generator.without.extend(BEYOND_LUSTRE.into_iter().chain(AUTOMATA));
+    generator.without.extend([Enums, NilVariables, Current, Restart]);
+    generator.size = generator.size.div_ceil(2);
+}
+
+fn locate(place: &CommandLine, _: Sandbox) -> Result<Installation, Unavailable> {
+    let mut folder = Sandbox::new(Limits { time: Duration::from_secs(600), memory: None })?;
+    let mut manifest =
+        "[package]\nname = \"user\"\nedition = \"2021\"\n[lib]\npath = \"lib.rs\"\n".to_owned();
+    manifest += "[workspace]\n[dependencies]\n";
+    for name in ["chandeliers-lus", "chandeliers-sem"] {
+        _ = match place.words()[0].as_str() {
+            RELEASE => writeln!(manifest, "{name} = \"1\""),
+            checkout => {
+                writeln!(manifest, "{name} = {{ path = {:?} }}", format!("{checkout}/{name}"))
+            }
+        };
+    }
+    folder.write("Cargo.toml", &manifest)?;
+    folder.write("lib.rs", "")?;
+    let root = first_line(&ask(
+        &mut folder,
+        &CommandLine::new("rustc"),
+        &["+nightly", "--print", "sysroot"],
+    )?);
+    let said = ask(
+        &mut folder,
+        &CommandLine::new("cargo"),
+        &["+nightly", "build", "--target-dir=target", "--message-format=json"],
+    )?;
+    let messages: Vec<serde_json::Value> =
+        said.lines().filter_map(|line| serde_json::from_str(line).ok()).collect();
+    let mut rustc = CommandLine::new(format!("{root}/bin/rustc")).args([
+        "--edition=2021",
+        "--cap-lints=allow",
+        "--error-format=short",
+    ]);
+    let mut version = String::new();
+    for name in ["chandeliers_sem", "chandeliers_lus"] {
+        let is_own = |message: &&serde_json::Value| {
+            message["reason"] == "compiler-artifact"
+                && message["target"]["name"]
+                    .as_str()
+                    .is_some_and(|own| own.replace('-', "_") == name)
+        };
+        let built = messages
+            .iter()
+            .rfind(is_own)
+            .ok_or_else(|| Unavailable::Broken(format!("cargo made no library `{name}`")))?;
+        // A library and its metadata may be two files.
+        let files =
+            built["filenames"].as_array().into_iter().flatten().filter_map(|file| file.as_str());
+        rustc = rustc.args(files.map(|file| format!("--extern={name}={file}")));
+        version = built["package_id"]
+            .as_str()
+            .and_then(|id| id.rsplit(['@', '#']).next())
+            .unwrap_or("unknown")
+            .to_owned();
+    }
+    let rustc = rustc.args([format!("-Ldependency={}/target/debug/deps", folder.path().display())]);
+    Ok(Installation { version, library: String::new(), prepared: Some((rustc, folder)) })
+}
+
+fn print(program: Program, flags: &[String]) -> Printed {
+    let dialect = Chandeliers { has_universal_pre: has_flag(flags, UNIVERSAL_PRE) };
+    lustre::write_with(&program, &dialect, has_flag(flags, FEW_PARENTHESES))
+}
+
+fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
+    let Source { text, node, ports, .. } = session.source()?;
+    let text = text.replace(&format!("node {node}("), &format!("#[export] node {node}("));
+    let results: Vec<_> = (0..ports.outputs.len()).map(|index| format!("v{index}")).collect();
+    let mut source = format!(
+        "chandeliers_lus::decl! {{\n{text}}}\n\nfn main() {{\n    use chandeliers_sem::traits::*;\n"
+    );
+    for trace in session.case.inputs.iter().filter(|_| !session.job.is_front_end_only) {
+        let rows: Vec<_> =
+            trace.rows.iter().map(|row| format!("({})", ports.literals(row).join(", "))).collect();
+        if !rows.is_empty() {
+            let format =
+                results.iter().map(|result| format!("{{{result}}}")).collect::<Vec<_>>().join(" ");
+            _ = writeln!(
+                source,
+                "    let mut node = {node}::default();\n    for input in [{}] {{",
+                rows.join(", ")
+            );
+            _ = writeln!(
+                source,
+                "        let ({}) = node.step(input.embed());",
+                results.join(", ")
+            );
+            _ = writeln!(source, "        println!(\"{format}\");\n    }}");
+        }
+        source += "    println!(\"--\");\n";
+    }
+    let options =
+        if session.job.is_front_end_only { ["--emit", "metadata"] } else { ["-o", "program"] };
+    match session.compile(&options, source + "}\n") {
+        // The macro's own errors have no code, and come first.
+        Err(Stop::Ended(Outcome::Rejected, said)) if first_line(&said).contains("error[E") => {
+            Err(Stop::Ended(Outcome::InvalidCode, said))
+        }
+        other => other,
+    }?;
+    Ok(ports.read_all(&session.execute(&CommandLine::new("./program"), "")?))
+}
+
+struct Chandeliers {
+    has_universal_pre: bool,
+}
+
+const RESERVED: &str = "true false fby if then else or and not pre node const extern returns var let tel assert \
+    when whenot merge crate self super move static int bool float main";
+
+impl Dialect for Chandeliers {
+    fn name(&self, name: &str, role: Role) -> String {
+        legal_name(name, role, RESERVED)
+    }
+
+    fn float_type(&self) -> &'static str {
+        "float"
+    }
+
+    fn unary(&self, op: UnaryOp) -> Option<Spelling> {
+        only_signs_and_not(op)
+    }
+
+    fn binary(&self, op: BinaryOp, operands: &Type) -> Option<&'static str> {
+        let is_order = matches!(op, BinaryOp::Lt | BinaryOp::Le | BinaryOp::Gt | BinaryOp::Ge);
+        match (op, operands) {
+            (_, Type::Tuple(_)) => None,
+            (_, Type::Bool) if is_order => None,
+            (BinaryOp::Div, _) => Some("/"),
+            (BinaryOp::Mod, _) => Some("%"),
+            _ => Standard::operator(op, operands),
+        }
+    }
+
+    fn sampler(&self, sampler: Sampler) -> Option<String> {
+        matches!(sampler.tag, Tag::Bool(_)).then(|| with_whenot(sampler))
+    }
+
+    fn expr(&self, writer: &mut Writer<'_>, expr: &Expr) -> Option<Written> {
+        match &expr.kind {
+            ExprKind::Merge { clock, arms } => {
+                writer.out.text("merge ").show(clock.as_var()?);
+                Some([true, false].into_iter().try_for_each(|value| {
+                    let arm = arms
+                        .iter()
+                        .find(|(tag, _)| *tag == Tag::Bool(value))
+                        .ok_or(Unprintable("such clocks"))?;
+                    writer.out.space().text("(");
+                    writer.expr(&arm.1).map(|()| _ = writer.out.text(")"))
+                }))
+            }
+            // It has no `=` on floats.
+            ExprKind::Binary(op @ (BinaryOp::Eq | BinaryOp::Ne), left, right)
+                if writer.type_of(left) == Type::Float =>
+            {
+                let words = if *op == BinaryOp::Eq {
+                    ["(", " <= ", " and ", " >= "]
+                } else {
+                    ["(", " < ", " or ", " > "]
+                };
+                let written = words.into_iter().zip([left, right, left, right]).try_for_each(
+                    |(word, operand)| {
+                        writer.out.text(word);
+                        writer.atom(operand)
+                    },
+                );
+                writer.out.text(")");
+                Some(written)
+            }
+            _ => refuse_beyond_kernel(writer, expr),
+        }
+    }
+
+    fn equation(&self, _: &mut Writer<'_>, equation: &Equation) -> Option<Written> {
+        let EquationKind::Define(pattern, _) = &equation.kind else { return None };
+        refuse_rich_pattern(pattern)
+    }
+
+    fn type_decl(&self, _: &mut Writer<'_>, _: &TypeDecl) -> Written {
+        Err(Unprintable("enumerations"))
+    }
+
+    fn node(&self, writer: &mut Writer<'_>, node: &Node) -> Written {
+        const MAX_PORTS: usize = 11;
+        refuse_clocked_interface(node)?;
+        if node.params.len().max(node.outputs().len()) > MAX_PORTS || node.outputs().is_empty() {
+            return Err(Unprintable("nodes with so many inputs or outputs, or with no output"));
+        }
+        // Its manual asks for the attribute wherever a delay is on a slower clock.
+        let has_clocks =
+            writer.any(|term| matches!(term, Term::Expr(Expr { kind: ExprKind::When { .. }, .. })));
+        if self.has_universal_pre || has_clocks {
+            writer.out.text(UNIVERSAL_PRE).newline();
+        }
+        writer.node(node, "node", ";", "tel;")
+    }
+}

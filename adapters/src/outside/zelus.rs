@@ -1,0 +1,201 @@
+//! Zélus, through OCaml's bytecode compiler.
+
+use std::fmt::Write;
+
+use syncsmith_gen::{Config, Feature, Flaw};
+use syncsmith_lang::ast::*;
+use syncsmith_lang::lustre::Unprintable;
+use syncsmith_lang::walk::Term;
+use syncsmith_lang::{Name, Trace, zls};
+use syncsmith_oracle::Settings;
+
+use super::ports::{Choice, Port};
+use super::session::{Session, Source, Stop};
+use super::shared::{legal_name, refuse, refuse_beyond_zls_tools};
+use super::{FEW_PARENTHESES, Installation, Printed, Tool, ask, first_line, has_flag};
+use crate::process::Sandbox;
+use crate::{CommandLine, Unavailable};
+
+pub(super) const TOOL: Tool = Tool {
+    name: "zelus",
+    executable: "zeluc",
+    file: "for_zelus.zls",
+    flags: &[
+        &["-inline 0", "-inlineall"],
+        &["-nopt"],
+        &["-nodeadcode"],
+        &["-noreduce"],
+        &["-copy"],
+        &[FEW_PARENTHESES],
+    ],
+    stricter: &[
+        ("Causality error", "Zélus's causality analysis is stricter"),
+        ("Initialization error", "Zélus's initialisation analysis is stricter"),
+        ("expected to be combinatorial", "Zélus compares only in discrete code"),
+    ],
+    checks: &[Flaw::Type, Flaw::Causality],
+    decimals: None,
+    batch: 8,
+    narrow,
+    locate,
+    print,
+    run,
+};
+
+const RESERVED: &str = "as forall automaton atomic inline continue disc do done until unless emit present match \
+    period with end exception external static fun node hybrid discrete proba init initialize default in before out \
+    and open val local let rec where fby next up der reset pre type every true false or of on last run if then else \
+    quo mod land lor lxor lsl lsr asr";
+
+fn narrow(generator: &mut Config, oracle: &mut Settings) {
+    use Feature::*;
+    generator.without.extend([Assert, Atomic, LocalExpr, MixedAutomata, Actions, Clocks, Restart]);
+    (generator.plain_headers, generator.last_needs_init, generator.stateless_guards) =
+        (true, true, true);
+    oracle.int_bits = 63;
+}
+
+fn locate(zeluc: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Unavailable> {
+    let version = first_line(&ask(&mut sandbox, zeluc, &["-version"])?);
+    let shared = first_line(&ask(&mut sandbox, zeluc, &["-where"])?);
+    let folders = [format!("{shared}/../../lib/zelus"), shared.clone()];
+    let library =
+        folders.into_iter().find(|folder| std::path::Path::new(folder).join("ztypes.cmi").exists());
+    let lost = || {
+        Unavailable::Broken(format!(
+            "there is no ztypes.cmi in {shared}, nor in lib/zelus beside it"
+        ))
+    };
+    Ok(Installation { version, library: library.ok_or_else(lost)?, prepared: None })
+}
+
+fn print(mut program: Program, flags: &[String]) -> Printed {
+    refuse_beyond_zls_tools(&program)?;
+    refuse(&program, |term| match term {
+        Term::Expr(Expr { kind: ExprKind::Atomic(_) | ExprKind::Local(..), .. }) => {
+            Some("`atomic` or `local` on expressions")
+        }
+        Term::Equation(Equation {
+            kind: EquationKind::Atomic(_) | EquationKind::Assert(_),
+            ..
+        }) => Some("`assert` or `atomic`"),
+        Term::Equation(Equation { kind: EquationKind::Automaton(automaton), .. }) => automaton
+            .transitions()
+            .any(|transition| !transition.action.is_empty())
+            .then_some("actions as the paper's"),
+        _ => None,
+    })?;
+    if program
+        .nodes()
+        .flat_map(|node| &node.params)
+        .any(|input| input.init.is_some() || input.default.is_some())
+    {
+        return Err(Unprintable("`init` or `default` on an input"));
+    }
+    program.nodes_mut().for_each(keep_defaults_local);
+    name_defaults(&mut program)?;
+    let names = program.respell(&|name, role| legal_name(name, role, RESERVED));
+    let style =
+        zls::Style { has_few_parentheses: has_flag(flags, FEW_PARENTHESES), is_zelus: true };
+    Ok((zls::print(&program, style), names))
+}
+
+/// Only a local variable can have a `default`, so such outputs are copies of local ones.
+fn keep_defaults_local(node: &mut Node) {
+    let Body::Returns(block) = &mut node.body else { return };
+    if block.equation.is_empty() || block.variables.iter().any(|output| output.default.is_some()) {
+        let Block { variables, mut equation } = std::mem::take(block);
+        let copy = |output: &VarDecl| Name::new(&format!("{}_result", output.name));
+        equation.extend(
+            variables.iter().map(|output| Equation::define(copy(output), Expr::var(output.name))),
+        );
+        block.variables = variables.iter().map(|output| VarDecl::new(copy(output))).collect();
+        block.equation = Equation::local(variables, equation);
+    }
+}
+
+/// A `default` is a name or a literal with no sign, so any other literal becomes a constant.
+fn name_defaults(program: &mut Program) -> Result<(), Unprintable> {
+    let (mut declarations, mut is_computed) = (Vec::new(), false);
+    for mut declaration in std::mem::take(&mut program.declarations) {
+        declaration.blocks_mut(&mut |block, _| {
+            for default in
+                block.variables.iter_mut().filter_map(|variable| variable.default.as_mut())
+            {
+                is_computed |= !default.is_literal();
+                if !matches!(default.kind, ExprKind::Literal(Literal::Bool(_) | Literal::Int(0..)))
+                {
+                    let name = Name::new(&format!("default_{}", declarations.len()));
+                    let value = std::mem::replace(default, Expr::var(name));
+                    declarations.push(Declaration::Constant(Constant {
+                        name,
+                        value,
+                        span: Span::default(),
+                    }));
+                }
+            }
+        });
+        declarations.push(declaration);
+    }
+    program.declarations = declarations;
+    if is_computed { Err(Unprintable("`default` that is computed")) } else { Ok(()) }
+}
+
+/// An OCaml function that prints a value as words.
+fn printer(port: &Port) -> String {
+    match port {
+        Port::Bool => r#"(Printf.printf "%b ")"#.to_owned(),
+        Port::Int => r#"(Printf.printf "%d ")"#.to_owned(),
+        Port::Float => r#"(Printf.printf "%.17g ")"#.to_owned(),
+        Port::Tuple(parts) => tuple_printer(parts),
+        Port::Named(_, choices) => {
+            let arm = |Choice { word, argument, .. }: &Choice| match argument {
+                None => format!(r#"| {word} -> print_string "{word} ""#),
+                Some(port) => {
+                    let width = if let Port::Tuple(parts) = port { parts.len() } else { 1 };
+                    let all = variables(width);
+                    format!(r#"| {word} {all} -> print_string "{word} "; {} {all}"#, printer(port))
+                }
+            };
+            format!("(function {})", choices.iter().map(arm).collect::<Vec<_>>().join(" "))
+        }
+    }
+}
+
+fn variables(count: usize) -> String {
+    format!("({})", (0..count).map(|index| format!("v{index}")).collect::<Vec<_>>().join(", "))
+}
+
+fn tuple_printer(parts: &[Port]) -> String {
+    let calls: Vec<_> = parts
+        .iter()
+        .enumerate()
+        .map(|(index, port)| format!("{} v{index}", printer(port)))
+        .collect();
+    format!("(fun {} -> {})", variables(parts.len()), calls.join("; "))
+}
+
+fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
+    let Source { text, node, ports, .. } = session.source()?;
+    if !session.case.program.node(session.case.node).is_some_and(|node| node.stateful) {
+        return Err(Unprintable("driver for a function").into());
+    }
+    session.compile(&[], text)?;
+    let wrapper = if has_flag(session.job.flags, "-copy") { "Cnode" } else { "Node" };
+    let mut driver = format!(
+        "open For_zelus\nlet show = {}\nlet run trace =\n  let Ztypes.{wrapper} {{ alloc; reset; step; _ }} = For_zelus.{node} in\n  \
+         let state = alloc () in\n  reset state;\n  List.iter (fun input -> show (step state input); print_newline ()) trace;\n  \
+         print_endline \"--\"\n",
+        tuple_printer(&ports.outputs),
+    );
+    for trace in &session.case.inputs {
+        let rows: Vec<_> =
+            trace.rows.iter().map(|row| format!("({})", ports.literals(row).join(", "))).collect();
+        _ = writeln!(driver, "let () = run [{}]", rows.join("; "));
+    }
+    session.save("driver.ml", driver)?;
+    let options =
+        ["-w", "-a", "-I", session.library(), "for_zelus.ml", "driver.ml", "-o", "program"];
+    session.build(&CommandLine::new("ocamlc").args(options))?;
+    Ok(ports.read_all(&session.execute(&CommandLine::new("./program"), "")?))
+}

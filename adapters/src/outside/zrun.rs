@@ -1,0 +1,87 @@
+//! ZRun, the interpreter of the paper's authors. It reads no input, so a last node holds them.
+
+use syncsmith_gen::{Config, Feature, Flaw};
+use syncsmith_lang::ast::*;
+use syncsmith_lang::walk::{Term, TermMut};
+use syncsmith_lang::{BinaryOp, Trace, UnaryOp, zls};
+use syncsmith_oracle::Settings;
+
+use super::session::{Session, Source, Stop};
+use super::shared::{refuse, refuse_beyond_zls_tools};
+use super::{FEW_PARENTHESES, Installation, Printed, Tool, ask, has_flag};
+use crate::process::Sandbox;
+use crate::{CommandLine, Unavailable};
+
+pub(super) const TOOL: Tool = Tool {
+    name: "zrun",
+    executable: "zrun",
+    file: "for_zrun.zls",
+    flags: &[&["-esterel"], &[FEW_PARENTHESES]],
+    stricter: &[],
+    checks: &[Flaw::Type, Flaw::Causality],
+    decimals: Some(6),
+    batch: 1,
+    narrow,
+    locate,
+    print,
+    run,
+};
+
+fn narrow(generator: &mut Config, oracle: &mut Settings) {
+    use Feature::*;
+    generator.without.extend([Projections, MixedAutomata, Clocks, Restart]);
+    (generator.last_needs_init, generator.stateless_guards, oracle.int_bits) = (true, true, 63);
+    // It takes up to ten milliseconds for an instant.
+    (generator.size, generator.traces) = (generator.size.div_ceil(2), generator.traces.min(2));
+}
+
+/// It has no option that gives its version.
+fn locate(zrun: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Unavailable> {
+    ask(&mut sandbox, zrun, &["-help"])?;
+    Ok(Installation { version: "unknown".to_owned(), ..Installation::default() })
+}
+
+fn print(mut program: Program, flags: &[String]) -> Printed {
+    refuse_beyond_zls_tools(&program)?;
+    refuse(&program, |term| {
+        let is_projection = matches!(
+            term,
+            Term::Expr(Expr { kind: ExprKind::Unary(UnaryOp::Fst | UnaryOp::Snd, _), .. })
+        );
+        is_projection.then_some("`fst` or `snd`")
+    })?;
+    program.rewrite(&mut |term| {
+        if let TermMut::Expr(expr) = term
+            && let ExprKind::Binary(op @ BinaryOp::Ne, ..) = &mut expr.kind
+        {
+            *op = BinaryOp::Eq;
+            *expr = Expr::unary(UnaryOp::Not, expr.take());
+        }
+    });
+    let names = program.respell(&zls::legal_name);
+    let style =
+        zls::Style { has_few_parentheses: has_flag(flags, FEW_PARENTHESES), is_zelus: false };
+    Ok((zls::print(&program, style), names))
+}
+
+fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
+    let (case, Source { text, node, ports, .. }) = (session.case, session.source()?);
+    let outputs = |inputs: &Trace| {
+        if inputs.rows.is_empty() {
+            return Ok(ports.read(std::iter::empty()));
+        }
+        let chain = |column: usize| {
+            let values = inputs.rows.iter().map(|row| ports.inputs[column].literal(&row[column]));
+            values.rev().reduce(|later, first| format!("{first} fby {later}")).unwrap_or_default()
+        };
+        let arguments: Vec<_> =
+            (0..inputs.names.len()).map(|column| format!("({})", chain(column))).collect();
+        let source = format!("{text}\nlet node with_inputs() = {node}({})\n", arguments.join(", "));
+        let printed =
+            session.submit(&["-s", "with_inputs", "-n", &inputs.rows.len().to_string()], source)?;
+        // After a heading come the values, and a long tuple wraps over lines.
+        let values = printed.split_once('\n').unwrap_or_default().1;
+        Ok(ports.read(values.split([' ', '\n', '(', ')', ',']).filter(|word| !word.is_empty())))
+    };
+    case.inputs.iter().map(outputs).collect()
+}

@@ -1,0 +1,146 @@
+//! What is legal, but rarely written.
+
+use syncsmith_lang::ast::{Equation, Expr, Program, VarDecl};
+use syncsmith_lang::{BinaryOp, Name, Role, Type, UnaryOp, zls};
+
+use crate::Feature;
+use crate::context::{Built, GIVEN, Generator, Place, STORED};
+use crate::equations::Group;
+use crate::expressions::{MAX_DEPTH, Request};
+use crate::operators::{float, int};
+
+const LOWER_KEYWORDS: [&str; 24] = [
+    "char", "double", "goto", "long", "register", "signed", "void", "volatile", "self", "stdin",
+    "main", "printf", "method", "object", "class", "lazy", "new", "mutable", "impl", "ref", "use",
+    "step", "alloc", "mem",
+];
+const UPPER_KEYWORDS: [&str; 5] = ["NULL", "EOF", "Node", "None", "Self"];
+
+/// Whether [`Feature::KeywordNames`] may bring this name in.
+pub fn is_keyword_name(name: &str) -> bool {
+    LOWER_KEYWORDS.contains(&name) || UPPER_KEYWORDS.contains(&name)
+}
+
+impl Generator<'_, '_> {
+    /// Renames one thing, but never the node to run.
+    pub fn keyword_name(&mut self, program: &mut Program, top: Name) {
+        if !self.uses(Feature::KeywordNames, 50) {
+            return;
+        }
+        let mut names = Vec::new();
+        for declaration in &mut program.declarations {
+            declaration
+                .each_name(&mut |name, role| names.extend((*name != top).then_some((*name, role))));
+        }
+        let (old, role) = self.choices.pick(&names);
+        let is_upper = matches!(role, Role::Constructor | Role::State);
+        let new = self.choices.pick(if is_upper { &UPPER_KEYWORDS[..] } else { &LOWER_KEYWORDS });
+        let new = Name::new(&zls::legal_name(new, role));
+        for declaration in &mut program.declarations {
+            declaration.each_name(&mut |name, own| {
+                *name = if (*name, own) == (old, role) { new } else { *name }
+            });
+        }
+        // The types of the inputs are known by their old names.
+        for (ty, _) in self.callees.iter_mut().flat_map(|callee| &mut callee.inputs) {
+            if role == Role::Type && *ty == Type::Named(old) {
+                *ty = Type::Named(new);
+            }
+        }
+    }
+
+    pub fn extreme(&mut self, request: &Request) -> Built {
+        if request.ty == Type::Float {
+            return self.extreme_float();
+        }
+        let largest = i64::MAX >> (64 - self.config.int_bits.clamp(32, 64));
+        let value = self.choices.pick(&[
+            largest,
+            -largest,
+            largest / 2 + 1,
+            i32::MAX.into(),
+            65_536,
+            -32_769,
+        ]);
+        if (self.config.linear && value < 0) || self.choices.percent(50) {
+            return self.fit(int(value), &Type::Int, STORED);
+        }
+        // A Euclidean remainder can be as large as its divisor.
+        let op = if self.config.linear {
+            BinaryOp::Div
+        } else {
+            self.choices.pick(&[BinaryOp::Mod, BinaryOp::Div])
+        };
+        self.expr(&Type::Int, request.place, request.size)
+            .map(|dividend| Expr::binary(op, dividend, Expr::int(value)))
+    }
+
+    fn extreme_float(&mut self) -> Built {
+        let power = |exponent: i32| 2.0_f64.powi(exponent);
+        let product = |a: f64, b: f64| {
+            Built::new(
+                Expr::binary(BinaryOp::FloatMul, Expr::float(a), Expr::float(b)),
+                (a * b).abs(),
+            )
+        };
+        match self.choices.below(if self.config.float_bits > 32 { 8 } else { 3 }) {
+            0 => product(power(-30), power(30)),
+            1 => product(-power(100), power(-99)),
+            2 => product(1.0 + power(-10), 1024.0),
+            3 => float(0.1 + 0.2),
+            4 => float(1.234_567_890_123_456_7),
+            5 => float(1e-7),
+            6 => product(1e300, 1e-300),
+            _ => float(5e-324),
+        }
+    }
+
+    pub fn constant_expr(&mut self, request: &Request) -> Built {
+        let place = Place { stateless: true, depth: MAX_DEPTH, ..request.place.below(2.0 * GIVEN) };
+        self.operator(&Request { ty: request.ty.clone(), place, size: request.size.min(5) })
+    }
+
+    pub fn doubled(&mut self, request: &Request) -> Built {
+        let operand = self.expr(&request.ty, request.place, request.size);
+        let (op, minus, one) = match request.ty {
+            Type::Int => (UnaryOp::Neg, Some(BinaryOp::Sub), int(-1)),
+            Type::Float => (UnaryOp::FloatNeg, Some(BinaryOp::FloatSub), float(-1.0)),
+            _ => (UnaryOp::Not, None, int(0)),
+        };
+        match minus.filter(|_| self.choices.percent(35)) {
+            Some(minus) => self.arithmetic(minus, operand, one, &request.ty),
+            None => operand.map(|operand| Expr::unary(op, Expr::unary(op, operand))),
+        }
+    }
+
+    pub fn delay_chain(&mut self, request: &Request) -> Built {
+        let length = self.choices.pick(&[3, 3, 4, 6, 9, 17, 33]);
+        let last = self.expr(&request.ty, request.place.delayed(), request.size.min(2));
+        (0..length).fold(last, |later, _| {
+            let first = self.literal(&request.ty);
+            Built::new(Expr::fby(first.expr, later.expr), first.magnitude.max(later.magnitude))
+        })
+    }
+
+    /// No order of plain assignments updates such a ring: one of them needs a copy.
+    pub fn register_cycle(&mut self, group: &Group) -> Equation {
+        let (count, ty, place) =
+            (self.choices.pick(&[2, 2, 3, 3, 5]), self.scalar_type(), group.place.nested());
+        self.scoped(|g| {
+            let ring: Vec<_> =
+                (0..count).map(|_| g.declare("r", ty.clone(), GIVEN, place)).collect();
+            let names: Vec<_> = ring.iter().map(|&id| g.variables[id].name).collect();
+            g.variables[ring[0]].anchor = group.targets.last().copied();
+            let link = |index: usize| {
+                let next = Expr::var(names[(index + 1) % count]);
+                Equation::define(names[index], Expr::fby(g.literal(&ty).expr, next))
+            };
+            let mut parts: Vec<_> = (0..count).map(link).collect();
+            parts.extend(
+                g.equations(&group.targets, place, group.lines.saturating_sub(count)).into_parts(),
+            );
+            g.choices.shuffle(&mut parts);
+            Equation::local(names.into_iter().map(VarDecl::new).collect(), Equation::all(parts))
+        })
+    }
+}

@@ -1,0 +1,62 @@
+//! What shows a failure.
+
+use std::fmt::Write;
+
+use syncsmith_lang::{Trace, Value};
+
+/// A failure, as a person needs to see it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Evidence {
+    pub program: String,
+    pub inputs: Trace,
+    pub expected: Trace,
+    /// None unless the target got as far as running the program.
+    pub actual: Option<Trace>,
+    /// The state of each automaton whose body runs.
+    pub states: Trace,
+    pub messages: String,
+    /// Names and texts of the target's own files.
+    pub files: Vec<(String, String)>,
+}
+
+impl Evidence {
+    /// The traces side by side with the first difference marked, or the expected one alone.
+    pub fn table(&self) -> String {
+        let Some((actual, at)) = self
+            .actual
+            .as_ref()
+            .and_then(|actual| Some((actual, self.expected.difference(actual, Value::allows)?)))
+        else {
+            return self.expected.table(&self.inputs);
+        };
+        let mut text = self.expected.table_beside(actual, &self.inputs, ["expected", "actual"], at);
+        _ = match at.column {
+            Some(column) => writeln!(
+                text,
+                "First difference: `{}` at instant {}.",
+                self.expected.names[column], at.instant
+            ),
+            None => writeln!(text, "The actual run stops at instant {}.", at.instant),
+        };
+        text
+    }
+
+    /// The program, the traces and the messages, for a terminal.
+    pub fn to_text(&self) -> String {
+        let mut text = self.program.clone();
+        if !self.expected.rows.is_empty() {
+            _ = write!(text, "\n{}", self.table());
+        }
+        if !self.messages.trim().is_empty() {
+            _ = writeln!(text, "\n{}", printable(self.messages.trim_end()));
+        }
+        text
+    }
+}
+
+/// A target's output with nothing that a terminal would obey.
+pub fn printable(text: &str) -> String {
+    text.chars()
+        .map(|c| if c.is_control() && !matches!(c, '\n' | '\t') { '\u{fffd}' } else { c })
+        .collect()
+}

@@ -1,0 +1,94 @@
+//! `report.html`: one page with no script, and nothing to fetch.
+
+mod automata;
+mod coverage;
+mod highlight;
+mod timing;
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use crate::{Finding, Report, Status, printable};
+
+const SECTIONS: [(Status, &str); 4] = [
+    (Status::New, "New"),
+    (Status::Known, "Known"),
+    (Status::Suppressed, "Suppressed"),
+    (Status::Fixed, "Fixed"),
+];
+
+impl Report {
+    pub fn to_html(&self) -> String {
+        let summary = &self.summary;
+        let mood = match summary.why_untested() {
+            Some(_) => "untested",
+            None if summary.count(Status::New) > 0 => "new",
+            None => "fixed",
+        };
+        let page = html! {
+            (DOCTYPE)
+            html lang="en" {
+                head {
+                    meta charset="utf-8";
+                    meta name="viewport" content="width=device-width, initial-scale=1";
+                    meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
+                    title { "syncsmith: " (printable(&summary.target)) ": " (summary.verdict()) }
+                    style { (PreEscaped(include_str!("page.css"))) }
+                }
+                body {
+                    header class=(mood) {
+                        h1 { (summary.verdict()) }
+                        p {
+                            b { (printable(&summary.target)) } " " (printable(&summary.target_version)) " · seed " (summary.seed)
+                            @if let Some(shard) = summary.shard { " · shard " (shard.to_string()) }
+                            " · " (summary.compared) " of " (summary.programs) " programs compared in " (format!("{:.0}", summary.seconds)) " s"
+                        }
+                        @for gap in &summary.gaps { p.gap { (printable(gap)) } }
+                    }
+                    nav {
+                        @for (status, title) in SECTIONS {
+                            a class=(status) href={ "#" (status) } { b { (summary.count(status)) } " " (title.to_lowercase()) }
+                        }
+                        a href="#tested" { "What was tested" }
+                    }
+                    @for (status, title) in SECTIONS {
+                        section id=(status) {
+                            @if summary.count(status) > 0 { h2 { (title) " findings" } }
+                            @for finding in self.with_status(status) { (card(finding)) }
+                        }
+                    }
+                    section #tested { (coverage::section(self)) }
+                }
+            }
+        };
+        page.into_string()
+    }
+}
+
+/// Text between backticks is code.
+fn with_code(text: &str) -> Markup {
+    html! { @for (index, part) in printable(text).split('`').enumerate() { @if index % 2 == 1 { code { (part) } } @else { (part) } } }
+}
+
+fn card(finding: &Finding) -> Markup {
+    let Finding { record, shrunk, .. } = finding;
+    html! {
+        details class={ "finding " (record.status) } id=(record.id) open[record.status == Status::New] {
+            summary {
+                (with_code(&record.signature.headline()))
+                small { (record.id) " · " (record.lines) " lines · " (record.hits) @if record.hits == 1 { " hit" } @else { " hits" } }
+            }
+            @if let Some(reason) = &record.reason { p { "Suppressed: " (printable(reason)) } }
+            @if let Some(caveat) = finding.caveat() { p.gap { (caveat) } }
+            .beside {
+                pre.program { (highlight::program(&shrunk.program)) }
+                @if !shrunk.expected.rows.is_empty() { figure { (timing::diagram(shrunk)) } }
+            }
+            .beside { (automata::pictures(&shrunk.program)) }
+            @if !shrunk.messages.trim().is_empty() { h3 { "The target said" } pre.said { (printable(shrunk.messages.trim_end())) } }
+            @for (name, text) in &shrunk.files { details { summary { (printable(name)) } pre { (printable(text)) } } }
+            h3 { "To reproduce" }
+            pre.command { "syncsmith replay " (record.folder()) }
+            @if !record.commands.is_empty() { details { summary { "The target's own commands" } pre { (printable(&record.commands.join("\n"))) } } }
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! Turns the failures of a round into hits and findings. It shrinks several at once, and files
+//! them in order, so that the result does not depend on the number of threads.
+
+use rayon::prelude::*;
+use syncsmith_adapters::Unavailable;
+use syncsmith_reports::{FORMAT, Finding, Record, Status};
+
+use super::round::{Failing, Tested};
+use super::{Campaign, Trouble};
+use crate::minimise::{Minimal, is_late};
+use crate::traits::Traits;
+
+/// How many failures are shrunk at once, and how many of them may look alike.
+const WAVE: usize = 8;
+const ALIKE_IN_WAVE: usize = 2;
+
+impl Campaign<'_> {
+    /// Counts the programs. One whose failure is not settled is left for a resumed run.
+    pub(super) fn settle(&mut self, tested: Vec<Tested>) -> Result<(), Trouble> {
+        let (mut pending, agreed): (Vec<_>, Vec<_>) =
+            tested.into_iter().partition(|tested| tested.failing.is_some());
+        let mut last = None;
+        while !pending.is_empty() && self.room() > 0 {
+            let wave;
+            (wave, pending) = self.next_wave(pending);
+            let (judge, deadline) = (&self.judge, self.deadline);
+            let minimise = |Failing { case, failure, .. }: &Failing| {
+                judge.minimise(case, failure.clone(), deadline)
+            };
+            let results: Vec<_> = wave
+                .par_iter()
+                .with_max_len(1)
+                .filter_map(|tested| tested.failing.as_deref())
+                .map(minimise)
+                .collect();
+            for (mut tested, result) in wave.into_iter().zip(results) {
+                last = Some(tested.position);
+                match (result, tested.failing.take()) {
+                    (Ok(Some(minimal)), Some(failing)) => self.file(&failing, minimal)?,
+                    (Ok(_), _) => {
+                        tested.not_compared = Some(
+                            "the oracle or the system's compiler does not confirm a failure"
+                                .to_owned(),
+                        )
+                    }
+                    (Err(Unavailable::Interrupted), _) => {
+                        self.unsettled += 1;
+                        continue;
+                    }
+                    (Err(error), _) => return Err(error.into()),
+                }
+                self.count(&[tested]);
+                self.save()?;
+            }
+        }
+        // A run that has its findings ends at the last of them.
+        let end = last
+            .filter(|_| self.room() == 0)
+            .map_or(agreed.len(), |last| agreed.partition_point(|tested| tested.position < last));
+        self.count(&agreed[..end]);
+        Ok(())
+    }
+
+    /// Counts the hits of known bugs. Gives the failures to shrink now, and those that wait for them.
+    fn next_wave(&mut self, pending: Vec<Tested>) -> (Vec<Tested>, Vec<Tested>) {
+        let (mut wave, mut waiting, mut hits) = (Vec::<Tested>::new(), Vec::new(), Vec::new());
+        let (is_late, size) = (is_late(self.deadline), WAVE.min(self.room()));
+        for tested in pending {
+            let Some(failing) = tested.failing.as_deref() else { continue };
+            let is_alike = |other: &&Failing| other.failure.is_like(&failing.failure);
+            let alike =
+                wave.iter().filter_map(|other| other.failing.as_deref()).filter(is_alike).count();
+            let has_place = wave.len() < size
+                && alike < if failing.failure.message.is_empty() { ALIKE_IN_WAVE } else { 1 };
+            let by_shape = || {
+                let signature =
+                    self.judge.signature(&failing.failure, &failing.case.program, false);
+                self.triage.findings.iter().position(|known| {
+                    known.record.status != Status::Fixed
+                        && known.record.signature.explains(&signature)
+                })
+            };
+            match self.triage.suspect(failing).or_else(|| is_late.then(by_shape)?) {
+                Some(index) if is_late || !has_place || !self.triage.wants_example(index) => {
+                    self.triage.count_hit(index, failing);
+                    hits.push(tested);
+                }
+                _ if has_place => wave.push(tested),
+                _ => waiting.push(tested),
+            }
+        }
+        self.count(&hits);
+        (wave, waiting)
+    }
+
+    fn file(&mut self, failing: &Failing, minimal: Minimal) -> Result<(), Trouble> {
+        if let Some(index) =
+            self.triage.suspect(failing).filter(|_| !minimal.is_finished || minimal.is_flaky)
+        {
+            self.triage.count_hit(index, failing);
+            return Ok(());
+        }
+        let (signature, traits) =
+            (self.judge.signature_of(&minimal), Traits::of(&minimal.case.program));
+        let mut record = Record {
+            format: FORMAT,
+            id: signature.id(),
+            status: Status::New,
+            reason: None,
+            signature,
+            lines: minimal.case.lines(),
+            hits: 1,
+            seed: self.plan.source.seed,
+            first_program: failing.index,
+            found_after: self.seconds(),
+            flaky: minimal.is_flaky,
+            fully_shrunk: minimal.is_finished && !minimal.is_flaky,
+            node: minimal.case.node.to_string(),
+            instants: minimal.failure.evidence.inputs.rows.len(),
+            target: self.summary.target.clone(),
+            target_version: self.summary.target_version.clone(),
+            target_options: self.plan.target_options.clone(),
+            commands: minimal.failure.commands,
+        };
+        self.plan.suppressions.apply(&mut record);
+        let finding = Finding {
+            record,
+            shrunk: minimal.failure.evidence,
+            original_program: failing.case.program.to_string(),
+            original_inputs: failing.failure.evidence.inputs.clone(),
+        };
+        let change = self.triage.add(finding, failing, traits);
+        let store = self.output.store()?;
+        change
+            .added
+            .into_iter()
+            .try_for_each(|index| store.write_finding(&self.triage.findings[index]))?;
+        Ok(change.removed.iter().try_for_each(|record| store.remove_finding(record))?)
+    }
+}

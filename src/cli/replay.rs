@@ -1,0 +1,174 @@
+//! `syncsmith replay`
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use syncsmith_adapters::{Target, interrupt};
+use syncsmith_gen::Config;
+use syncsmith_lang::check::check;
+use syncsmith_lang::{Case, Trace, Value, text, zls};
+use syncsmith_oracle::{Machine, Settings};
+use syncsmith_reports::{Store, Suppressions, printable, read_finding};
+
+use super::given::files_in;
+use super::outcome::{Exit, Problem, emit, note};
+use super::source::{Source, Stimulus};
+use super::target::Choice;
+use crate::campaign::try_simplest;
+use crate::judge::{Judge, Purpose, Verdict};
+use crate::replay::Replayed;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Folders with findings, or with programs that have a NAME.out.csv
+    ///
+    /// Unless a target is given, each finding runs the commands that it has stored.
+    #[arg(required = true, value_name = "DIR")]
+    folders: Vec<PathBuf>,
+    #[command(flatten)]
+    choice: Choice,
+    /// Leave out the findings that this file lists
+    #[arg(long, value_name = "FILE")]
+    suppress: Option<PathBuf>,
+    /// Exit as `git bisect run` needs: 125 if the target cannot be tested, and 128 for bad usage
+    #[arg(long)]
+    bisect: bool,
+}
+
+/// With what there is to say about it.
+enum Ending {
+    Passes(&'static str),
+    Fails(String),
+    Untested(String),
+}
+
+/// Each is set up once, by its options.
+#[derive(Default)]
+struct Targets(BTreeMap<Vec<String>, Box<dyn Target>>);
+
+impl Targets {
+    fn judge(&mut self, choice: &Choice) -> Result<Judge<'_>, Problem> {
+        let options = choice.options();
+        if !self.0.contains_key(&options) {
+            let target = choice.target()?;
+            note(format!(
+                "Replaying on {}.",
+                if options.is_empty() {
+                    target.describe().name
+                } else {
+                    printable(&options.join(" "))
+                }
+            ));
+            try_simplest(&Judge::new(&*target, &mut Config::default()))?;
+            self.0.insert(options.clone(), target);
+        }
+        Ok(Judge::new(&*self.0[&options], &mut Config::default()))
+    }
+}
+
+/// The oracle must give the stored trace, and the target the oracle's.
+fn replay_program(path: &Path, judge: &Judge<'_>) -> Result<Ending, Problem> {
+    let (source, expected_path) = (Source::load(path)?, path.with_extension("out.csv"));
+    let unreadable = |error: &dyn std::fmt::Display| {
+        Problem::usage(format!("{}: {error}", expected_path.display()))
+    };
+    let stored = text::read(&expected_path).map_err(|error| unreadable(&error))?;
+    let stored =
+        Trace::from_own_csv(&stored, &source.program).map_err(|error| unreadable(&error))?;
+    let inputs = Some(path.with_extension("in.csv")).filter(|inputs| inputs.exists());
+    let mut case: Case =
+        Stimulus { node: None, inputs, steps: Some(stored.rows.len().max(1) as u64) }
+            .case(&source, 0, 1)?;
+    let mut settings = Settings::default();
+    settings.allow_bottom = true;
+    let run = Machine::new(&case.program, case.node, settings)
+        .map_err(|error| source.problem(&error))?
+        .run(&case.inputs[0]);
+    let outputs = run.outputs.arranged_as(&stored.names).unwrap_or_default();
+    if let Some(at) = stored.difference(&outputs, Value::eq) {
+        return Ok(Ending::Fails(format!(
+            "the oracle parts from {} at instant {}",
+            expected_path.display(),
+            at.instant
+        )));
+    }
+    if check(&case.program).is_err() {
+        return Ok(Ending::Untested(
+            "a compiler may reject it, and the oracle gives its trace".to_owned(),
+        ));
+    }
+    case.respell(&zls::legal_name);
+    Ok(match judge.judge(&case, &judge.trial(), Purpose::Report)? {
+        Verdict::Agreed { .. } => Ending::Passes("agrees"),
+        Verdict::Failed(failure) => {
+            Ending::Fails(judge.signature(&failure, &case.program, false).headline())
+        }
+        Verdict::NotCompared(reason) => Ending::Untested(reason),
+    })
+}
+
+fn replay(arguments: &Arguments) -> Result<Exit, Problem> {
+    interrupt::catch().map_err(|error| Problem::new(Exit::Untested, error))?;
+    let suppressions = arguments
+        .suppress
+        .as_deref()
+        .map(Suppressions::read)
+        .transpose()
+        .map_err(Problem::usage)?
+        .unwrap_or_default();
+    let (mut targets, mut counts, mut is_finding_untested) = (Targets::default(), [0; 3], false);
+    let mut show = |name: &Path, result: Ending| {
+        let (index, word, detail) = match result {
+            Ending::Passes(word) => (0, word, String::new()),
+            Ending::Fails(detail) => (1, "FAILS", format!(": {detail}")),
+            Ending::Untested(detail) => (2, "skipped", format!(": {detail}")),
+        };
+        counts[index] += 1;
+        emit(printable(&format!("{word:8}{}{detail}\n", name.display())))
+    };
+    for folder in &arguments.folders {
+        for path in Store::open(folder).finding_folders()? {
+            let finding = read_finding(&path)?;
+            if suppressions.ids().any(|id| id == finding.record.id) {
+                show(&path, Ending::Untested("it is suppressed".to_owned()))?;
+                continue;
+            }
+            let judge =
+                targets.judge(&arguments.choice.or_stored(&finding.record.target_options)?)?;
+            let result = match judge.replay(&finding)? {
+                Replayed::Fixed => Ending::Passes("fixed"),
+                Replayed::Same => Ending::Fails(finding.record.signature.headline()),
+                Replayed::Changed(other) => Ending::Fails(format!(
+                    "now {}",
+                    judge.signature(&other.1, &other.0.program, true).headline()
+                )),
+                Replayed::NotCompared(reason) => Ending::Untested(reason),
+            };
+            is_finding_untested |= matches!(result, Ending::Untested(_));
+            show(&path, result)?;
+        }
+        for path in files_in(folder)?.iter().filter(|path| path.with_extension("out.csv").exists())
+        {
+            show(path, replay_program(path, &targets.judge(&arguments.choice)?)?)?;
+        }
+    }
+    emit(format!("{} pass, {} fail, {} skipped.\n", counts[0], counts[1], counts[2]))?;
+    match counts {
+        [_, failed, _] if failed > 0 => Ok(Exit::Found),
+        [0, ..] => Err(Problem::new(Exit::Untested, "nothing was replayed")),
+        _ if is_finding_untested => {
+            Err(Problem::new(Exit::Untested, "a finding could not be replayed"))
+        }
+        _ => Ok(Exit::Clean),
+    }
+}
+
+pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
+    replay(&arguments).map_err(|mut problem| {
+        if arguments.bisect {
+            problem.exit =
+                if problem.exit == Exit::Untested { Exit::BisectSkip } else { Exit::BisectAbort };
+        }
+        problem
+    })
+}

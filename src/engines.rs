@@ -1,0 +1,44 @@
+//! Holds the fast engine to the oracle, for a property test and a fuzz target.
+
+use syncsmith_engine::Circuit;
+use syncsmith_lang::Case;
+use syncsmith_oracle::{Machine, Settings};
+
+/// How far the fast engine went on its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reach {
+    /// It left the program to the oracle.
+    Declined,
+    /// It left a trace to the oracle at an instant that is defined.
+    Early,
+    /// It stopped where the oracle meets an error or a nil condition.
+    Error,
+    End,
+}
+
+/// An error if the fast engine gives an instant that the oracle does not, or gives it otherwise.
+pub fn compare_engines(case: &Case, settings: Settings) -> Result<Reach, String> {
+    let Some(circuit) = Circuit::new(&case.program, case.node, &case.inputs, settings) else {
+        return Ok(Reach::Declined);
+    };
+    let mut machine = Machine::new(&case.program, case.node, settings);
+    let mut reach = Reach::End;
+    for (fast, inputs) in circuit.run(&case.inputs).iter().zip(&case.inputs) {
+        let run = machine.as_mut().map(|machine| machine.run(inputs));
+        let defined =
+            run.as_ref().map_or(&[][..], |run| &run.outputs.rows[..run.defined_instants()]);
+        if !defined.starts_with(&fast.rows) {
+            let (program, table) = (&case.program, fast.table(inputs));
+            let oracle = run.map(|run| (run.outputs.to_csv(), run.error, run.nil_condition));
+            return Err(format!(
+                "{program}\n{settings:?}\nThe fast engine:\n{table}\nThe oracle: {oracle:?}"
+            ));
+        }
+        reach = reach.min(match fast.rows.len() {
+            instants if instants < defined.len() => Reach::Early,
+            instants if instants < inputs.rows.len() => Reach::Error,
+            _ => Reach::End,
+        });
+    }
+    Ok(reach)
+}

@@ -1,0 +1,56 @@
+//! Runs a stored finding again, from its text.
+
+use syncsmith_adapters::Unavailable;
+use syncsmith_lang::{Case, Name, zls};
+use syncsmith_reports::{Finding, Kind};
+
+use crate::judge::{Failure, Judge, Purpose, Trial, Verdict};
+
+pub enum Replayed {
+    Same,
+    /// The program still fails, but in another way.
+    Changed(Box<(Case, Failure)>),
+    Fixed,
+    NotCompared(String),
+}
+
+impl Judge<'_> {
+    pub fn replay(
+        &self,
+        Finding { record, shrunk, .. }: &Finding,
+    ) -> Result<Replayed, Unavailable> {
+        let program = match zls::parse(&shrunk.program) {
+            Ok(program) => program,
+            Err(error) => return Ok(Replayed::NotCompared(error.to_string())),
+        };
+        let (case, signature) = (
+            Case { program, node: Name::new(&record.node), inputs: vec![shrunk.inputs.clone()] },
+            &record.signature,
+        );
+        let flaw =
+            signature.message.parse().ok().filter(|_| signature.kind == Kind::AcceptsInvalid);
+        let stage = self.description.stages.iter().position(|stage| *stage == signature.stage);
+        let stages = stage.map_or(self.trial().stages, |stage| stage..stage + 1);
+        // Another target may not have these flags.
+        let is_offered = |flag: &&String| {
+            self.description.name == record.target
+                || self.description.flags.iter().any(|group| group.contains(flag))
+        };
+        let flags = signature.flags.iter().filter(is_offered).cloned().collect();
+        let trial = Trial { stages, flags, flaw, is_front_end_only: flaw.is_some() };
+        Ok(match self.judge(&case, &trial, Purpose::Report)? {
+            Verdict::Agreed { .. } if record.flaky => {
+                Replayed::NotCompared("it is flaky, so one good run shows nothing".to_owned())
+            }
+            Verdict::Agreed { .. } => Replayed::Fixed,
+            Verdict::NotCompared(reason) => Replayed::NotCompared(reason),
+            Verdict::Failed(failure) => {
+                let now = self.signature(&failure, &case.program, record.fully_shrunk);
+                match (now.kind, &now.message) == (signature.kind, &signature.message) {
+                    true => Replayed::Same,
+                    false => Replayed::Changed(Box::new((case, *failure))),
+                }
+            }
+        })
+    }
+}
