@@ -11,7 +11,7 @@ use syncsmith_oracle::{Run, Settings};
 use syncsmith_reports::{Evidence, Kind};
 
 use crate::invalid::has_only;
-use crate::signature::normalised;
+use crate::message::normalised;
 
 pub struct Judge<'t> {
     pub target: &'t dyn Target,

@@ -21,6 +21,7 @@ pub mod engines;
 mod harness;
 mod invalid;
 mod judge;
+mod message;
 mod minimise;
 mod replay;
 mod signature;

@@ -3,10 +3,12 @@
 use std::time::Instant;
 
 use syncsmith_adapters::{Unavailable, interrupt};
+use syncsmith_gen::is_keyword_name;
 use syncsmith_lang::Case;
 use syncsmith_reports::Kind;
 
-use crate::judge::{Failure, Judge, Purpose, Trial};
+use crate::judge::{Failure, Judge, Purpose, Trial, Verdict};
+use crate::traits::has_keyword_name;
 
 pub struct Minimal {
     pub case: Case,
@@ -58,14 +60,10 @@ impl Judge<'_> {
                 is_finished: true,
             }));
         };
-        // What only the quick tools show can take the place of the bug. Then the slow ones shrink.
-        for purpose in [Purpose::Shrink, Purpose::Report] {
-            match self.reduce(case, &confirmed, purpose, deadline) {
-                Ok(Some(minimal)) => return Ok(Some(minimal)),
-                Ok(None) if confirmed.kind != Kind::Hang => {}
-                Ok(None) | Err(Unavailable::Interrupted) => break,
-                Err(error) => return Err(error),
-            }
+        match self.reduce(case, &confirmed, Purpose::Shrink, deadline) {
+            Ok(Some(minimal)) => return Ok(Some(minimal)),
+            Ok(None) | Err(Unavailable::Interrupted) => {}
+            Err(error) => return Err(error),
         }
         self.complete(&mut confirmed.evidence, case);
         Ok(Some(Minimal {
@@ -86,31 +84,65 @@ impl Judge<'_> {
         if is_late(deadline) {
             return Ok(None);
         }
+        // A second compiler words a clash of names differently for each place that it stands in.
+        let needs_name = first.kind == Kind::InvalidCode && has_keyword_name(&case.program) && {
+            let mut plain = case.clone();
+            plain.respell(&|name, _| {
+                if is_keyword_name(name) { format!("{name}1") } else { name.to_owned() }
+            });
+            self.judge(&plain, &first.trial, purpose)?
+                .failure()
+                .is_none_or(|other| other.kind != first.kind)
+        };
         let mut trouble = None;
         let mut fails = |case: &Case, trial: &Trial| {
-            trouble.is_none()
-                && !is_late(deadline)
-                && self
-                    .again(case, first, trial, purpose)
-                    .map_err(|error| trouble = Some(error))
-                    .is_ok_and(|again| again.is_some())
+            if trouble.is_some()
+                || is_late(deadline)
+                || (needs_name && !has_keyword_name(&case.program))
+            {
+                return false;
+            }
+            let failure = self
+                .judge(case, trial, purpose)
+                .map_err(|error| trouble = Some(error))
+                .ok()
+                .and_then(Verdict::failure);
+            failure.is_some_and(|failure| {
+                failure.is_like(first) || (needs_name && failure.kind == first.kind)
+            })
         };
         let trial = self.fewest_flags(first.trial.clone(), &mut |trial| fails(case, trial));
+        let mut steps = vec![case.clone()];
         let shrunk = syncsmith_shrink::shrink(case.clone(), &|| is_late(deadline), |candidate| {
-            fails(candidate, &trial)
+            fails(candidate, &trial).then(|| steps.push(candidate.clone())).is_some()
         });
         let trial = self.fewest_flags(trial, &mut |trial| fails(&shrunk.case, trial));
         trouble.map_or(Ok(()), Err)?;
         // An earlier stage may fail on the small program too, and then the blame is its own.
         let trial =
             Trial { stages: 0..trial.stages.end, is_front_end_only: trial.flaw.is_some(), ..trial };
-        let last = self.judge(&shrunk.case, &trial, Purpose::Report)?.failure();
-        Ok(last.map(|failure| Minimal {
-            case: shrunk.case,
-            failure,
-            is_flaky: false,
-            is_finished: shrunk.is_minimal,
-        }))
+        match self.judge(&shrunk.case, &trial, Purpose::Report)?.failure() {
+            Some(failure) => Ok(Some(Minimal {
+                case: shrunk.case,
+                failure,
+                is_flaky: false,
+                is_finished: shrunk.is_minimal,
+            })),
+            None if purpose == Purpose::Report || first.kind == Kind::Hang => Ok(None),
+            // On the way, something that only the quick tools show took the place of the bug.
+            None => {
+                let is_real = |step: &Case| {
+                    self.again(step, first, &first.trial, Purpose::Report)
+                        .is_ok_and(|again| again.is_some())
+                };
+                self.reduce(
+                    &steps[steps[1..].partition_point(is_real)],
+                    first,
+                    Purpose::Report,
+                    deadline,
+                )
+            }
+        }
     }
 
     /// Drops each flag, or else trades it for the first of its group that will do.

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use syncsmith_lang::NameSet;
 use syncsmith_lang::ast::*;
 use syncsmith_lang::walk::Term;
 use syncsmith_reports::{Kind, Signature};
@@ -40,45 +39,6 @@ impl Judge<'_> {
             minimal.is_finished && !minimal.is_flaky,
         )
     }
-}
-
-/// The line of a target's output that states the failure, without what varies between programs.
-pub fn normalised(messages: &str, program: &Program) -> String {
-    const MAX_LENGTH: usize = 160;
-    let lines = || messages.lines().map(str::trim).filter(|line| !line.is_empty());
-    let telling = |line: &&str| {
-        ["error", "exception", "panicked", "assert", "signal"]
-            .iter()
-            .any(|word| line.to_lowercase().contains(word))
-    };
-    let line = lines().find(telling).or_else(|| lines().next()).unwrap_or("no message");
-    let mut names = NameSet::default();
-    for mut declaration in program.declarations.iter().cloned() {
-        declaration.each_name(&mut |name, _| _ = names.insert(*name));
-    }
-    let names: BTreeSet<&str> = names.into_iter().map(|name| name.as_str()).collect();
-    // Quoted text is usually a piece of the program.
-    let unquoted: Vec<_> = line
-        .split('`')
-        .enumerate()
-        .map(|(index, part)| if index % 2 == 1 { "_" } else { part })
-        .collect();
-    let mut words: Vec<&str> = Vec::new();
-    let unquoted = unquoted.concat();
-    for word in unquoted
-        .split(|c: char| !(c.is_alphanumeric() || "_/.".contains(c)))
-        .map(|word| word.trim_matches('.'))
-    {
-        let varies = word.contains(|c: char| c.is_ascii_digit() || c == '/')
-            || word.starts_with('_')
-            || word.chars().count() == 1
-            || names.contains(word);
-        if !word.is_empty() && !varies {
-            words.push(word);
-        }
-    }
-    let text = if words.is_empty() { "no message".to_owned() } else { words.join(" ") };
-    text.chars().take(MAX_LENGTH).collect()
 }
 
 /// The structures and the operators in a program. Those that shrinking can trade for each other share a name.

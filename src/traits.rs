@@ -147,6 +147,33 @@ fn label(term: Term<'_>) -> u32 {
     construct(term).unwrap_or_else(finer)
 }
 
+/// What a term shares with others that a compiler treats alike.
+fn class(term: Term<'_>) -> Option<u32> {
+    const DELAY: u32 = 200;
+    let Term::Expr(expr) = term else { return None };
+    let is_constant = |expr: &Expr| {
+        !Term::Expr(expr).any(&mut |term| {
+            !matches!(
+                term,
+                Term::Expr(Expr {
+                    kind: ExprKind::Literal(_)
+                        | ExprKind::Constructor(..)
+                        | ExprKind::Unary(..)
+                        | ExprKind::Binary(..),
+                    ..
+                })
+            )
+        })
+    };
+    match &expr.kind {
+        ExprKind::Fby(first, _) if !first.is_literal() => Some(DELAY + 1),
+        ExprKind::Arrow(..) => Some(DELAY + 1),
+        ExprKind::Pre(_) | ExprKind::Fby(..) | ExprKind::Last(_) => Some(DELAY),
+        ExprKind::Unary(..) | ExprKind::Binary(..) if is_constant(expr) => Some(DELAY + 2),
+        _ => None,
+    }
+}
+
 pub fn has_keyword_name(program: &Program) -> bool {
     let mut is_found = false;
     for mut declaration in program.declarations.iter().cloned() {
@@ -155,9 +182,21 @@ pub fn has_keyword_name(program: &Program) -> bool {
     is_found
 }
 
+/// The most delays, and the most calls, in one node.
+fn crowds(program: &Program) -> [u32; 2] {
+    program.nodes().fold([0, 0], |most, node| {
+        let mut own = [0, 0];
+        node.walk(&mut |term| {
+            construct(term)
+                .filter(|index| *index < 6)
+                .into_iter()
+                .for_each(|index| own[index as usize / 4] += 1)
+        });
+        [most[0].max(own[0]), most[1].max(own[1])]
+    })
+}
+
 /// Small facts about a program: what it has, what is inside what, and what is an operand of what.
-///
-/// Those that all the failures of one bug share are its trigger.
 #[derive(Clone, Debug, Default)]
 pub struct Traits(Vec<u32>);
 
@@ -167,10 +206,16 @@ impl Traits {
         let mut note = |sort: u32, a: u32, b: u32| found.push(sort << 16 | a << 8 | b);
         walk_nested(program, &mut |term, around| {
             let (own, mut position) = (label(term), 0);
-            note(0, 0, own);
-            bits(around).for_each(|outer| note(1, outer, own));
+            for what in [own].into_iter().chain(class(term)) {
+                note(0, 0, what);
+                bits(around).for_each(|outer| note(1, outer, what));
+            }
+            class(term).into_iter().for_each(|class| note(11, own, class));
             term.children(&mut |child| {
-                note(2 + position, own, label(child));
+                [label(child)]
+                    .into_iter()
+                    .chain(class(child))
+                    .for_each(|what| note(2 + position, own, what));
                 position = (position + u32::from(matches!(term, Term::Expr(_)))).min(2);
             });
             if let Term::Equation(Equation { kind: EquationKind::Automaton(automaton), .. }) = term
@@ -208,6 +253,7 @@ impl Traits {
                 Declaration::Type(_) => note(7, 2, 0),
             }
             declaration.each_declared(&mut |variable| {
+                note(12, u32::from(variable.init.is_some()), u32::from(variable.default.is_some()));
                 for (sort, header) in [(8, &variable.init), (9, &variable.default)] {
                     header.iter().for_each(|header| {
                         [255, label(Term::Expr(header))]
@@ -217,17 +263,20 @@ impl Traits {
                 }
             });
         }
+        for (sort, count) in (13..).zip(crowds(program)) {
+            (1..=count.max(1).ilog2()).for_each(|magnitude| note(sort, 0, magnitude));
+        }
         found.extend(has_keyword_name(program).then_some(10 << 16));
         found.sort_unstable();
         found.dedup();
         Self(found)
     }
 
-    pub fn is_within(&self, other: &Self) -> bool {
-        self.0.iter().all(|own| other.0.binary_search(own).is_ok())
+    pub fn has(&self, one: u32) -> bool {
+        self.0.binary_search(&one).is_ok()
     }
 
-    pub fn keep_shared(&mut self, other: &Self) {
-        self.0.retain(|own| other.0.binary_search(own).is_ok());
+    pub fn iter(&self) -> impl Iterator<Item = u32> {
+        self.0.iter().copied()
     }
 }

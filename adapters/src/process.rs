@@ -182,6 +182,8 @@ impl Sandbox {
             .args(&line.words()[1..])
             .current_dir(self.path())
             .env("TMPDIR", self.path())
+            // A backtrace tells one uncaught exception from another.
+            .env("OCAMLRUNPARAM", "b")
             .process_group(0);
         command.stdin(stdin).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
         restrict(&mut command, self.limits.memory, time);

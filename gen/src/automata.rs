@@ -31,7 +31,9 @@ impl Generator<'_, '_> {
         let mut initial = vec![0];
         let has_initial = self.uses(Feature::InitialState, 35);
         if has_initial {
-            initial = (0..self.choices.between(1, 2)).map(|_| self.choices.below(count)).collect();
+            initial = (0..1 + usize::from(self.uses(Feature::InitialChoice, 60)))
+                .map(|_| self.choices.below(count))
+                .collect();
         }
         let mut params = vec![Vec::new(); count];
         for types in &mut params[usize::from(!has_initial)..] {
@@ -77,14 +79,20 @@ impl Generator<'_, '_> {
             weak_actions: has_actions && !strong_actions,
         };
         let initial = has_initial.then(|| self.initial_state(&plan, &initial, group.place));
-        let states =
-            (0..count).map(|index| self.scoped(|g| g.state(&plan, index, group))).collect();
+        let barred = if self.config.strict_automata { self.barred(group) } else { Vec::new() };
+        let state = |index: usize| {
+            self.scoped(|g| {
+                g.hide(&barred);
+                g.state(&plan, index, group)
+            })
+        };
+        let states = (0..count).map(state).collect();
         EquationKind::Automaton(Box::new(Automaton { states, initial })).into()
     }
 
     fn state_ref(&mut self, plan: &Plan, target: usize, place: Place) -> StateRef {
         let argument = |ty: &Type| {
-            let size = self.choices.between(1, 4);
+            let size = self.choices.between(1, if self.config.plain_headers { 1 } else { 4 });
             self.stored(ty, place, size).expr
         };
         StateRef::new(plan.names[target], plan.params[target].iter().map(argument).collect())

@@ -56,7 +56,8 @@ impl Generator<'_, '_> {
                 && self.is_fast_enough(*id, place)
                 && !self.tags(*id).is_empty()
         };
-        let has_room = self.upwards(place.clock).count() < MAX_LEVELS;
+        let has_room = self.upwards(place.clock).count() < MAX_LEVELS
+            && (place.branches == 0 || self.has(Feature::ControlledClocks));
         (0..self.variables.len()).filter(|id| has_room && can_sample(id)).collect()
     }
 
@@ -227,7 +228,10 @@ impl Generator<'_, '_> {
     pub fn plain_definition(&mut self, id: VarId, place: Place) -> Equation {
         let value = self.value_for(id, place.on(self.variables[id].clock), 2);
         let definition = Equation::define(self.variables[id].name, value);
-        if place.stateless || !self.uses(Feature::ResetEquation, 15) {
+        if place.stateless
+            || !self.has(Feature::ControlledClocks)
+            || !self.uses(Feature::ResetEquation, 15)
+        {
             return definition;
         }
         Equation::reset(definition, self.condition(place.below(self.variables[id].rank)))

@@ -22,6 +22,8 @@ pub enum Feature {
     Projections,
     /// `(x, y) = e`
     TupleEquations,
+    /// One component of a tuple reads another.
+    TupleFeedback,
     Enums,
     /// Constructors with arguments.
     Variants,
@@ -61,7 +63,9 @@ pub enum Feature {
     /// Branches that order their variables differently.
     BranchOrder,
     Shadowing,
+    /// On expressions and equations.
     Atomic,
+    AtomicNodes,
     Assert,
     WeakAutomata,
     StrongAutomata,
@@ -71,9 +75,13 @@ pub enum Feature {
     History,
     StateParameters,
     InitialState,
+    /// `init if c then A else B`
+    InitialChoice,
     Actions,
     /// `when` and `merge`
     Clocks,
+    /// Clocks inside branches, states and resets.
+    ControlledClocks,
     /// Local variables that are declared with a clock.
     ClockedVariables,
     EnumClocks,
@@ -113,12 +121,17 @@ pub struct Config {
     pub traces: usize,
     /// Add cycles that are causal only constructively, which the static check rejects.
     pub constructive: bool,
-    /// Every `init` and `default` is a literal, and no input has one.
+    /// Every `init` and `default` is a literal, and no input has one. Constants and the arguments
+    /// of states have no condition and no memory.
     pub plain_headers: bool,
     /// Only a variable with an `init` has a last value.
     pub last_needs_init: bool,
     /// The guards of `present` and of strong transitions have no memory.
     pub stateless_guards: bool,
+    /// A `present`, `match` or `reset` expression needs all that it reads, even through a delay.
+    pub strict_control_expressions: bool,
+    /// So does an automaton, but for its own variables.
+    pub strict_automata: bool,
     /// In an automaton with both kinds of transition, the weak ones are all `continue`.
     pub mixed_by_history: bool,
     /// Products have a constant factor, and divisors are positive constants.
@@ -141,6 +154,8 @@ impl Default for Config {
             plain_headers: false,
             last_needs_init: false,
             stateless_guards: false,
+            strict_control_expressions: false,
+            strict_automata: false,
             mixed_by_history: false,
             linear: false,
             int_bits: 32,

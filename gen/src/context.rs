@@ -66,6 +66,8 @@ impl Variable {
 pub struct Place {
     /// Only lower ranks can be read without a delay.
     pub bound: f64,
+    /// No delay lifts the bound above this.
+    pub ceiling: f64,
     pub clock: Clock,
     /// A `->` covers the first instant.
     pub nil_allowed: bool,
@@ -83,6 +85,7 @@ impl Place {
     pub fn top(stateless: bool) -> Self {
         Self {
             bound: DELAYED,
+            ceiling: DELAYED,
             clock: None,
             nil_allowed: false,
             stateless,
@@ -98,7 +101,7 @@ impl Place {
     }
 
     pub fn below(self, bound: f64) -> Self {
-        Self { bound, ..self.defined() }
+        Self { bound: bound.min(self.ceiling), ..self.defined() }
     }
 
     pub fn on(self, clock: Clock) -> Self {
@@ -188,6 +191,8 @@ impl<'g, 'b> Generator<'g, 'b> {
         for weight in &mut weights[Feature::KeywordNames as usize..] {
             *weight *= usize::from(choices.percent(RARE_PERCENT));
         }
+        // Only a dialect goes without this one.
+        weights[Feature::ControlledClocks as usize] = 2;
         config.without.iter().for_each(|&feature| weights[feature as usize] = 0);
         if weights[Feature::Clocks as usize] == 0 {
             use Feature::{

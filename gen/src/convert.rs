@@ -148,7 +148,9 @@ impl Generator<'_, '_> {
             return Some(self.read(id));
         }
         let cover: fn(Expr, Expr) -> Expr = match variable.starts_nil {
-            _ if variable.hidden > 0 || place.stateless => return None,
+            _ if variable.hidden > 0 || place.stateless || variable.rank >= place.ceiling => {
+                return None;
+            }
             true if variable.rank < place.bound => Expr::arrow,
             false if self.has(Feature::Fby) => Expr::fby,
             false if self.has(Feature::Pre) && self.has(Feature::Arrow) => {

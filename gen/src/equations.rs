@@ -37,9 +37,9 @@ const EQUATIONS: &[Production<Group, Equation>] = {
         rule(Some(PresentEquation), 3, |_, r| has_room(r, 2),             |g, r| g.present_equation(r)),
         rule(Some(MatchEquation),   5, |_, r| has_room(r, 2),             |g, r| g.match_equation(r)),
         rule(Some(ResetEquation),   5, |_, r| has_state(r, 1),            |g, r| g.reset_equation(r)),
-        rule(Some(WeakAutomata),    6, |_, r| has_state(r, 3),            |g, r| g.automaton(r, false, true)),
-        rule(Some(StrongAutomata),  6, |_, r| has_state(r, 3),            |g, r| g.automaton(r, true, false)),
-        rule(Some(MixedAutomata),   2, |_, r| has_state(r, 3),            |g, r| g.automaton(r, true, true)),
+        rule(Some(WeakAutomata),    6, |g, r| g.fits_automaton(r),        |g, r| g.automaton(r, false, true)),
+        rule(Some(StrongAutomata),  6, |g, r| g.fits_automaton(r),        |g, r| g.automaton(r, true, false)),
+        rule(Some(MixedAutomata),   2, |g, r| g.fits_automaton(r),        |g, r| g.automaton(r, true, true)),
         rule(Some(Local),           3, |_, r| has_room(r, 2),             |g, r| g.local_equation(r)),
         rule(Some(LetEquation),     2, |_, r| has_room(r, 2),             |g, r| g.let_equation(r)),
         rule(Some(Atomic),          2, |g, r| has_room(r, 1) && g.is_self_contained(r), |g, r| g.atomic_equation(r)),
@@ -109,7 +109,9 @@ impl Generator<'_, '_> {
             false => self.choices.between(1, 5) + spare_lines.min(3),
         };
         let value = match &ty {
-            Type::Tuple(halves) if self.variables[id].hidden == 0 && self.choices.percent(25) => {
+            Type::Tuple(halves)
+                if self.variables[id].hidden == 0 && self.uses(Feature::TupleFeedback, 30) =>
+            {
                 return self.self_reading_pair(id, halves, place);
             }
             _ if place.branches > 0 => self.remembering(&ty, place, size),
@@ -153,9 +155,13 @@ impl Generator<'_, '_> {
                 self.expr(&Type::Tuple(self.target_types(group)), group.place, 5).expr
             } else {
                 // Each component has its own bound, so one can read another.
-                Expr::tuple(
-                    group.targets.iter().map(|&id| self.value_for(id, group.place, 0)).collect(),
-                )
+                let ceiling = if self.has(Feature::TupleFeedback) {
+                    group.place.ceiling
+                } else {
+                    group.place.bound
+                };
+                let place = Place { ceiling, ..group.place };
+                Expr::tuple(group.targets.iter().map(|&id| self.value_for(id, place, 0)).collect())
             };
         EquationKind::Define(
             Pattern::vars(group.targets.iter().map(|&id| self.variables[id].name)),
@@ -195,7 +201,7 @@ impl Generator<'_, '_> {
     }
 
     /// What an `atomic` around the group must not read, even through a delay.
-    fn barred(&self, group: &Group) -> Vec<VarId> {
+    pub fn barred(&self, group: &Group) -> Vec<VarId> {
         let is_barred = |id: &VarId| {
             self.variables[*id].rank >= group.place.bound && !group.targets.contains(id)
         };
@@ -207,6 +213,10 @@ impl Generator<'_, '_> {
             !variable.is_read && variable.anchor.is_some_and(|a| group.targets.contains(&a))
         };
         self.barred(group).into_iter().all(|id| !waits(&self.variables[id]))
+    }
+
+    fn fits_automaton(&self, group: &Group) -> bool {
+        has_state(group, 3) && (!self.config.strict_automata || self.is_self_contained(group))
     }
 
     fn atomic_equation(&mut self, group: &Group) -> Equation {

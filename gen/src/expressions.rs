@@ -212,14 +212,21 @@ impl Generator<'_, '_> {
         Built::new(Expr::if_then_else(condition, a.expr, b.expr), a.magnitude.max(b.magnitude))
     }
 
+    /// The place of a body of a control structure on expressions.
+    fn controlled(&self, place: Place) -> Place {
+        let ceiling =
+            if self.config.strict_control_expressions { place.bound } else { place.ceiling };
+        Place { ceiling, ..place.branch() }
+    }
+
     fn present_expr(&mut self, request: &Request) -> Built {
         let count = self.choices.pick(&[1, 1, 2]);
         let sizes = self.choices.split(request.size + count, count + 1);
         let Built { expr: otherwise, mut magnitude } =
-            self.remembering(&request.ty, request.place.branch(), sizes[0]);
+            self.remembering(&request.ty, self.controlled(request.place), sizes[0]);
         let mut cases = Vec::new();
         for &size in &sizes[1..] {
-            let body = self.remembering(&request.ty, request.place.branch(), size);
+            let body = self.remembering(&request.ty, self.controlled(request.place), size);
             magnitude = magnitude.max(body.magnitude);
             cases.push(Guarded {
                 guard: self.condition(self.of_guard(request.place)),
@@ -232,7 +239,7 @@ impl Generator<'_, '_> {
     fn match_expr(&mut self, request: &Request) -> Built {
         let (subject, shapes) = self.subject(request.place);
         let sizes = self.choices.split(request.size + shapes.len(), shapes.len());
-        let place = request.place.branch();
+        let place = self.controlled(request.place);
         let mut magnitude = 0.0_f64;
         let mut arms = Vec::new();
         for (shape, size) in shapes.into_iter().zip(sizes) {
@@ -249,7 +256,7 @@ impl Generator<'_, '_> {
 
     fn reset_expr(&mut self, request: &Request) -> Built {
         let condition = self.condition(request.place);
-        self.remembering(&request.ty, request.place.branch(), request.size + 1)
+        self.remembering(&request.ty, self.controlled(request.place), request.size + 1)
             .map(|body| Expr::reset(body, condition))
     }
 

@@ -1,7 +1,7 @@
 //! Whole programs: types, constants, functions and nodes, and last the node `top`.
 
 use syncsmith_lang::ast::*;
-use syncsmith_lang::{Name, Type};
+use syncsmith_lang::{BinaryOp, Name, Type};
 
 use crate::Feature;
 use crate::blocks::Readers;
@@ -91,7 +91,16 @@ impl Generator<'_, '_> {
         while constants.len() < 2 && self.uses(Feature::Constants, 40) {
             let (ty, place) = (self.scalar_type(), Place::top(true));
             let size = self.choices.between(1, 3);
-            let value = self.stored(&ty, place, size);
+            let value = match (self.config.plain_headers, &ty) {
+                (false, _) => self.stored(&ty, place, size),
+                (true, Type::Int) if size > 1 => {
+                    let [a, b] = [(); 2].map(|()| self.leaf(&ty, place));
+                    let op = self.choices.pick(&[BinaryOp::Add, BinaryOp::Sub, BinaryOp::Mul]);
+                    let built = self.arithmetic(op, a, b, &ty);
+                    self.fit(built, &ty, STORED)
+                }
+                (true, _) => self.leaf(&ty, place),
+            };
             let id = self.declare("k", ty, GIVEN, place);
             (self.variables[id].magnitude, self.variables[id].is_read) = (value.magnitude, true);
             constants.push(Constant {
@@ -123,7 +132,7 @@ impl Generator<'_, '_> {
         // Calls may double the size of a node's instance, and nodes call only the last few.
         let budget = 2 * outline.lines.clamp(20, MAX_NODE_LINES);
         self.call_budget = budget;
-        let atomic = !outline.is_top && self.uses(Feature::Atomic, 20);
+        let atomic = !outline.is_top && self.uses(Feature::AtomicNodes, 20);
         let output_count = self.choices.between(1, 1 + outline.lines / 4).min(3);
         let output_type = |_| {
             if outline.is_top && !self.choices.percent(15) {

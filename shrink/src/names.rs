@@ -65,12 +65,14 @@ fn one_by_one(search: &mut Search<'_>) {
             }
         });
     }
-    for (number, (old, role)) in (1..).zip(names) {
+    let mut constructors = 0;
+    for (old, role) in names {
+        constructors += usize::from(matches!(role, Role::Constructor | Role::State));
         let new = match role {
             Role::Variable => "v".to_owned(),
             Role::Node => "f".to_owned(),
             Role::Type => "t".to_owned(),
-            Role::Constructor | Role::State => format!("K{number}"),
+            Role::Constructor | Role::State => format!("K{constructors}"),
         };
         let mut candidate = search.best.clone();
         candidate.respell(&|name, own| {

@@ -4,9 +4,9 @@ use rayon::prelude::*;
 use syncsmith_reports::{Finding, Status};
 
 use super::round::{Failing, Tested};
+use super::trigger::Sample;
 use super::{Campaign, Trouble};
 use crate::replay::Replayed;
-use crate::traits::Traits;
 
 impl Campaign<'_> {
     pub(super) fn take_baseline(&mut self) -> Result<(), Trouble> {
@@ -25,7 +25,7 @@ impl Campaign<'_> {
                     let (case, failure) = *other;
                     changed.push(Failing {
                         index: record.first_program,
-                        traits: Traits::of(&case.program),
+                        sample: Sample::of(&case, &failure.trial.flags),
                         case,
                         failure,
                     });

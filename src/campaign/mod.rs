@@ -9,6 +9,7 @@ mod programs;
 mod round;
 mod settle;
 mod triage;
+mod trigger;
 
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
@@ -21,18 +22,21 @@ use syncsmith_reports::{Ending, Finding, Kind, Report, Shard, StoreError, Summar
 
 use crate::judge::{Judge, Purpose};
 use crate::minimise::is_late;
-use crate::traits::{Nestings, Traits};
+use crate::traits::Nestings;
 pub use output::Output;
 pub use programs::{Given, Programs, variant};
 use round::{Round, Slot, Tested};
 use triage::Triage;
+use trigger::Sample;
 
 /// Rounds start small, so that a frequent bug is known early, and double up to one of these.
 const FIRST_ROUND: u64 = 16;
 const COSTLY_ROUND: u64 = 256;
 const CHEAP_ROUND: u64 = 2048;
-/// One program in so many is tested whatever it has, so that steering never leaves nothing.
-const UNSTEERED_ONE_IN: u64 = 200;
+/// One program in so many is tested whatever it has, which corrects a trigger that is too wide.
+const UNSTEERED_ONE_IN: usize = 48;
+/// With more than so many left out for each that is tested, steering gives up for the round.
+const MAX_LEFT_OUT: usize = 60;
 
 pub struct Plan {
     pub source: Programs,
@@ -242,22 +246,21 @@ impl Campaign<'_> {
         };
         let done = self.summary.progress.clone();
         let mut positions = done.remaining();
-        let Some(is_avoided) = self
-            .triage
-            .avoided(self.summary.programs)
-            .filter(|_| self.plan.steers && description.is_costly)
-        else {
+        let avoided = self.triage.avoided(self.summary.programs);
+        if avoided.is_empty() || !self.plan.steers || !description.is_costly {
             return positions.take(count).map(slot).collect();
-        };
+        }
+        let mut slots: Vec<_> =
+            positions.by_ref().take(count / UNSTEERED_ONE_IN).map(slot).collect();
         let admit = |position: u64| {
             let slot = slot(position);
             let case = source.case(slot.index);
-            let is_admitted = position.is_multiple_of(UNSTEERED_ONE_IN)
-                || !is_avoided(&Traits::of(&case.program), &slot.flags);
+            let sample = Sample::of(&case, &slot.flags);
+            let is_admitted = !avoided.iter().any(|trigger| trigger.matches(&sample));
             if is_admitted { Ok(Slot { case: Some(case), ..slot }) } else { Err(position) }
         };
-        let mut slots = Vec::new();
-        while slots.len() < count && !is_late(self.deadline) {
+        let limit = self.summary.steered_around + (MAX_LEFT_OUT * count) as u64;
+        while slots.len() < count && self.summary.steered_around < limit {
             let candidates: Vec<_> = positions.by_ref().take(count - slots.len()).collect();
             for candidate in candidates.into_par_iter().map(admit).collect::<Vec<_>>() {
                 match candidate {
@@ -269,6 +272,8 @@ impl Campaign<'_> {
                 }
             }
         }
+        let lacking = count - slots.len();
+        slots.extend(positions.take(lacking).map(slot));
         slots
     }
 

@@ -9,11 +9,13 @@ use syncsmith_gen::Dice;
 use syncsmith_lang::Case;
 
 use super::batch::{can_join, join};
+use super::triage::MAX_AGREED;
+use super::trigger::Sample;
 use super::{Programs, Triage};
 use crate::invalid::broken;
 use crate::judge::{Expected, Failure, Judge, Purpose, Trial, Verdict};
 use crate::minimise::is_late;
-use crate::traits::{Nestings, Traits};
+use crate::traits::Nestings;
 
 /// One program in so many is also broken, for the front end.
 const INVALID_ONE_IN: usize = 20;
@@ -32,7 +34,7 @@ pub struct Slot {
 pub struct Failing {
     pub index: u64,
     pub case: Case,
-    pub traits: Traits,
+    pub sample: Sample,
     pub failure: Failure,
 }
 
@@ -46,6 +48,8 @@ pub struct Tested {
     pub is_unchanged: bool,
     pub had_invalid_twin: bool,
     pub nestings: Nestings,
+    /// Of some of the programs that agree.
+    pub sample: Option<Sample>,
     /// Of the program, or of its invalid twin.
     pub failing: Option<Box<Failing>>,
 }
@@ -182,7 +186,7 @@ impl Round<'_> {
         let failing = |case: Case, failure: Failure| {
             Box::new(Failing {
                 index: slot.index,
-                traits: Traits::of(&case.program),
+                sample: Sample::of(&case, &slot.flags),
                 case,
                 failure,
             })
@@ -203,6 +207,9 @@ impl Round<'_> {
             }
             Verdict::Agreed { is_unchanged } => {
                 tested.is_unchanged = is_unchanged;
+                let is_sampled =
+                    self.judge.description.is_costly || slot.position < MAX_AGREED as u64;
+                tested.sample = is_sampled.then(|| Sample::of(case, &slot.flags));
                 let checks = &self.judge.description.checks;
                 let twin = |mut dice: Dice| {
                     (dice.below(INVALID_ONE_IN) == 0).then(|| broken(case, checks, &mut dice))?

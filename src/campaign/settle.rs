@@ -1,6 +1,8 @@
 //! Turns the failures of a round into hits and findings. It shrinks several at once, and files
 //! them in order, so that the result does not depend on the number of threads.
 
+use std::time::{Duration, Instant};
+
 use rayon::prelude::*;
 use syncsmith_adapters::Unavailable;
 use syncsmith_reports::{FORMAT, Finding, Record, Status};
@@ -17,15 +19,23 @@ const ALIKE_IN_WAVE: usize = 2;
 impl Campaign<'_> {
     /// Counts the programs. One whose failure is not settled is left for a resumed run.
     pub(super) fn settle(&mut self, tested: Vec<Tested>) -> Result<(), Trouble> {
-        let (mut pending, agreed): (Vec<_>, Vec<_>) =
+        let (mut pending, mut agreed): (Vec<_>, Vec<_>) =
             tested.into_iter().partition(|tested| tested.failing.is_some());
+        self.triage.add_agreed(agreed.iter_mut().filter_map(|tested| tested.sample.take()));
         let mut last = None;
         while !pending.is_empty() && self.room() > 0 {
+            self.triage.learn();
             let wave;
             (wave, pending) = self.next_wave(pending);
-            let (judge, deadline) = (&self.judge, self.deadline);
+            let (judge, limits) = (&self.judge, self.deadline.zip(self.plan.time));
+            // One slow case must not take the whole run.
+            let deadline = || {
+                limits.map(|(deadline, time)| {
+                    deadline.min(Instant::now() + (time / 4).max(Duration::from_secs(30)))
+                })
+            };
             let minimise = |Failing { case, failure, .. }: &Failing| {
-                judge.minimise(case, failure.clone(), deadline)
+                judge.minimise(case, failure.clone(), deadline())
             };
             let results: Vec<_> = wave
                 .par_iter()
@@ -53,6 +63,7 @@ impl Campaign<'_> {
                 self.save()?;
             }
         }
+        self.triage.learn();
         // A run that has its findings ends at the last of them.
         let end = last
             .filter(|_| self.room() == 0)
@@ -81,7 +92,9 @@ impl Campaign<'_> {
                 })
             };
             match self.triage.suspect(failing).or_else(|| is_late.then(by_shape)?) {
-                Some(index) if is_late || !has_place || !self.triage.wants_example(index) => {
+                Some(index)
+                    if is_late || !has_place || !self.triage.wants_example(index, failing) =>
+                {
                     self.triage.count_hit(index, failing);
                     hits.push(tested);
                 }
@@ -129,7 +142,7 @@ impl Campaign<'_> {
             original_program: failing.case.program.to_string(),
             original_inputs: failing.failure.evidence.inputs.clone(),
         };
-        let change = self.triage.add(finding, failing, traits);
+        let change = self.triage.add(finding, failing, &traits);
         let store = self.output.store()?;
         change
             .added

@@ -1,56 +1,44 @@
 //! One bug, one finding. A known bug is recognised without shrinking, and then avoided.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use syncsmith_lang::zls;
 use syncsmith_reports::{Finding, Kind, Record, Status, file};
 
 use super::round::Failing;
-use crate::judge::Failure;
+use super::trigger::{Sample, Trigger};
 use crate::traits::Traits;
 
 /// A bug is avoided once it has more hits than this, and one in so many programs.
-const FREE_HITS: u64 = 3;
+const FREE_HITS: u64 = 2;
 const ONE_HIT_IN: u64 = 600;
+/// How many programs that agreed are kept, to tell triggers from.
+pub const MAX_AGREED: usize = 400;
 
-/// How a failure looks before it is shrunk.
-#[derive(Clone, PartialEq)]
-struct Look {
-    kind: Kind,
-    stage: usize,
-    message: String,
-    /// The flags that it was found to need.
-    flags: Vec<String>,
-}
+/// The kind, the stage and the message of a failure before it is shrunk.
+type Look = (Kind, usize, String);
 
-impl Look {
-    fn of(failure: &Failure, flags: &[String]) -> Self {
-        Self {
-            kind: failure.kind,
-            stage: failure.stage(),
-            message: failure.message.clone(),
-            flags: flags.to_vec(),
-        }
-    }
-
-    fn needs_only(&self, flags: &[String]) -> bool {
-        self.flags.iter().all(|flag| flags.contains(flag))
-    }
+fn look(Failing { failure, .. }: &Failing) -> Look {
+    (failure.kind, failure.stage(), failure.message.clone())
 }
 
 /// What a campaign has learnt of a bug.
+#[derive(Default)]
 struct Bug {
-    /// What its shrunk examples and all its sure hits have in common.
-    trigger: Traits,
+    trigger: Trigger,
     looks: Vec<Look>,
-    /// How many failures were taken for it before they were shrunk.
-    suspects: u64,
+    /// How many failures were taken for it before they were shrunk, with its trigger and without.
+    suspects: [u64; 2],
+    is_stale: bool,
 }
 
 #[derive(Default)]
 pub struct Triage {
     pub findings: Vec<Finding>,
     bugs: BTreeMap<String, Bug>,
+    agreed: VecDeque<Sample>,
+    /// How many of them came after the triggers were all learnt.
+    unlearnt: usize,
 }
 
 /// What [`Triage::add`] leaves to be done on disk.
@@ -65,14 +53,15 @@ impl Triage {
         let Record { id, signature, status, .. } = &finding.record;
         if *status != Status::Fixed {
             let stage = stages.iter().position(|stage| *stage == signature.stage).unwrap_or(0);
-            let look = Look {
-                kind: signature.kind,
-                stage,
-                message: signature.message.clone(),
-                flags: signature.flags.clone(),
+            let mut bug = Bug {
+                looks: vec![(signature.kind, stage, signature.message.clone())],
+                is_stale: true,
+                ..Bug::default()
             };
-            let trigger = Traits::of(&zls::parse(&finding.shrunk.program).unwrap_or_default());
-            self.bugs.insert(id.clone(), Bug { trigger, looks: vec![look], suspects: 0 });
+            let [shrunk, original] = [&finding.shrunk.program, &finding.original_program]
+                .map(|text| Traits::of(&zls::parse(text).unwrap_or_default()));
+            bug.trigger.add_example(&shrunk, signature.flags.clone(), &original);
+            self.bugs.insert(id.clone(), bug);
         }
         self.findings.push(finding);
     }
@@ -81,17 +70,31 @@ impl Triage {
         self.findings.iter().filter(|finding| finding.record.status == Status::New).count()
     }
 
+    pub fn add_agreed(&mut self, samples: impl Iterator<Item = Sample>) {
+        for sample in samples {
+            self.agreed.truncate(MAX_AGREED - 1);
+            self.agreed.push_front(sample);
+            self.unlearnt += 1;
+        }
+    }
+
+    /// Brings the triggers up to date with the latest hits.
+    pub fn learn(&mut self) {
+        let is_due = 2 * self.unlearnt >= self.agreed.len().max(1);
+        for bug in self.bugs.values_mut().filter(|bug| bug.is_stale || is_due) {
+            bug.trigger.learn(&self.agreed);
+            bug.is_stale = false;
+        }
+        self.unlearnt *= usize::from(!is_due);
+    }
+
     /// The finding that the failure most likely is. Its own message is proof, and else its trigger a sign.
-    pub fn suspect(&self, Failing { failure, traits, .. }: &Failing) -> Option<usize> {
+    pub fn suspect(&self, failing: &Failing) -> Option<usize> {
+        let look = look(failing);
         self.findings.iter().position(|Finding { record, .. }| {
+            let is_proof = !look.2.is_empty() && look.2 == record.signature.message;
             self.bugs.get(&record.id).is_some_and(|bug| {
-                bug.looks.iter().any(|look| {
-                    (look.kind, look.stage, &look.message)
-                        == (failure.kind, failure.stage(), &failure.message)
-                        && ((!look.message.is_empty() && look.message == record.signature.message)
-                            || (look.needs_only(&failure.trial.flags)
-                                && bug.trigger.is_within(traits)))
-                })
+                bug.looks.contains(&look) && (is_proof || bug.trigger.matches(&failing.sample))
             })
         })
     }
@@ -100,18 +103,20 @@ impl Triage {
         self.suspect(failing).is_none()
     }
 
-    /// Ever fewer suspects are shrunk: one may be smaller, or another bug after all.
-    pub fn wants_example(&mut self, index: usize) -> bool {
+    /// Ever fewer suspects are shrunk. One without the trigger teaches another way to set the bug
+    /// off, and one without a message may be another bug after all.
+    pub fn wants_example(&mut self, index: usize, failing: &Failing) -> bool {
         let record = &self.findings[index].record;
         let Some(bug) = self.bugs.get_mut(&record.id) else { return true };
-        bug.suspects += 1;
-        let is_due = bug.suspects.is_power_of_two() && bug.suspects.ilog2() % 2 == 0;
-        match record.signature.message.is_empty() {
-            true => is_due,
+        let is_unforeseen = !bug.trigger.matches(&failing.sample);
+        bug.suspects[usize::from(is_unforeseen)] += 1;
+        let count = bug.suspects[usize::from(is_unforeseen)];
+        match is_unforeseen {
+            true => count > 1 && count.is_power_of_two(),
             false => {
-                record.status == Status::New
-                    && is_due
-                    && (bug.suspects == 1 || !record.fully_shrunk)
+                (record.signature.message.is_empty() || !record.fully_shrunk)
+                    && count.is_power_of_two()
+                    && count.ilog2() % 2 == 1
             }
         }
     }
@@ -123,62 +128,44 @@ impl Triage {
             record.first_program = record.first_program.min(failing.index);
         }
         if let Some(bug) = self.bugs.get_mut(&record.id) {
-            bug.trigger.keep_shared(&failing.traits);
-            // The message is the same, so the flags that this hit lacks are not needed.
-            for look in bug
-                .looks
-                .iter_mut()
-                .filter(|look| !look.message.is_empty() && look.message == failing.failure.message)
-            {
-                look.flags.retain(|flag| failing.failure.trial.flags.contains(flag));
-            }
+            bug.trigger.add_hit(failing.sample.clone());
+            bug.is_stale = true;
         }
     }
 
     /// Files the shrunk example of a failure.
-    pub fn add(&mut self, finding: Finding, failing: &Failing, shrunk: Traits) -> Change {
+    pub fn add(&mut self, finding: Finding, failing: &Failing, shrunk: &Traits) -> Change {
         // A flag may have been traded for another of its group, which says nothing of the first.
-        let (needed, given) = (&finding.record.signature.flags, &failing.failure.trial.flags);
-        let look = Look::of(
-            &failing.failure,
-            if needed.iter().all(|flag| given.contains(flag)) { needed } else { given },
-        );
+        let (needed, given) = (&finding.record.signature.flags, &failing.sample.flags);
+        let flags = if needed.iter().all(|flag| given.contains(flag)) { needed } else { given };
+        let mut bug = Bug { looks: vec![look(failing)], is_stale: true, ..Bug::default() };
+        bug.trigger.add_example(shrunk, flags.clone(), &failing.sample.traits);
+        bug.trigger.add_hit(failing.sample.clone());
         let filed = file(&mut self.findings, finding);
-        let mut bug = Bug { trigger: shrunk, looks: vec![look], suspects: 0 };
-        bug.trigger.keep_shared(&failing.traits);
-        let id = &self.findings[filed.index].record.id;
-        for old in filed
-            .replaced
-            .iter()
-            .map(|old| &old.id)
-            .chain([id])
-            .filter_map(|id| self.bugs.remove(id))
+        let kept = &self.findings[filed.index].record;
+        for old in
+            filed.replaced.iter().chain([kept]).filter_map(|record| self.bugs.remove(&record.id))
         {
-            bug.trigger.keep_shared(&old.trigger);
+            bug.trigger.absorb(old.trigger);
             bug.suspects = bug.suspects.max(old.suspects);
-            let others: Vec<_> =
-                old.looks.into_iter().filter(|look| !bug.looks.contains(look)).collect();
-            bug.looks.extend(others);
+            bug.looks.extend(old.looks.into_iter().filter(|own| *own != look(failing)));
         }
-        self.bugs.insert(id.clone(), bug);
-        let folder = self.findings[filed.index].record.folder();
-        let removed = filed.replaced.into_iter().filter(|old| old.folder() != folder).collect();
+        self.bugs.insert(kept.id.clone(), bug);
+        let removed =
+            filed.replaced.into_iter().filter(|old| old.folder() != kept.folder()).collect();
         Change { added: filed.is_added.then_some(filed.index), removed }
     }
 
-    /// The bugs that have had more than their share of `programs`. None if there is none.
-    pub fn avoided(&self, programs: u64) -> Option<impl Fn(&Traits, &[String]) -> bool + Sync> {
+    /// The triggers of the bugs that have had more than their share of `programs`.
+    pub fn avoided(&self, programs: u64) -> Vec<&Trigger> {
         let is_frequent = |record: &&Record| {
             record.hits > FREE_HITS + programs / ONE_HIT_IN
                 && record.signature.kind != Kind::AcceptsInvalid
         };
         let records = self.findings.iter().map(|finding| &finding.record);
-        let bugs: Vec<_> =
-            records.filter(is_frequent).filter_map(|record| self.bugs.get(&record.id)).collect();
-        (!bugs.is_empty()).then_some(move |traits: &Traits, flags: &[String]| {
-            bugs.iter().any(|bug| {
-                bug.looks.iter().any(|look| look.needs_only(flags)) && bug.trigger.is_within(traits)
-            })
-        })
+        records
+            .filter(is_frequent)
+            .filter_map(|record| Some(&self.bugs.get(&record.id)?.trigger))
+            .collect()
     }
 }

@@ -74,7 +74,7 @@ pub struct Choice {
     /// The outside compiler's command [default: its usual name, on the path]
     #[arg(long, value_name = "COMMAND")]
     tool: Option<CommandLine>,
-    /// The C compiler [default: cc, and tcc in a search of an outside compiler]
+    /// What builds generated code [default: cc or ocamlc, and tcc in a search of an outside compiler]
     #[arg(long, value_name = "COMMAND")]
     cc: Option<CommandLine>,
     /// How long one run of an outside command may take [default: 10s]

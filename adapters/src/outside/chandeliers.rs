@@ -47,7 +47,7 @@ pub(super) const TOOL: Tool = Tool {
 fn narrow(generator: &mut Config, _: &mut Settings) {
     use Feature::*;
     generator.without.extend(BEYOND_LUSTRE.into_iter().chain(AUTOMATA));
-    generator.without.extend([Enums, NilVariables, Current, Restart]);
+    generator.without.extend([Enums, TupleFeedback, NilVariables, Current, Restart]);
     generator.size = generator.size.div_ceil(2);
 }
 

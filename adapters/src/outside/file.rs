@@ -55,7 +55,7 @@ struct Fields {
 struct Profile {
     without: Vec<Word>,
     checks: Option<Vec<Word>>,
-    stricter: Vec<Word>,
+    stricter: Option<Vec<Word>>,
     int_bits: Option<Spanned<u32>>,
     float_bits: Option<Spanned<u32>>,
     euclidean: Option<bool>,
@@ -240,14 +240,14 @@ impl Fields {
         if let Some(bits) = float_bits.as_ref().filter(|bits| ![32, 64].contains(bits.get_ref())) {
             return mistake(bits, "this must be 32 or 64");
         }
-        if let Some(blank) = stricter.iter().find(|mark| mark.get_ref().trim().is_empty()) {
+        if let Some(blank) = stricter.iter().flatten().find(|mark| mark.get_ref().trim().is_empty())
+        {
             return mistake(blank, "a blank text would excuse every failure");
         }
-        file.stricter.extend(
-            stricter.into_iter().map(|mark| {
-                (mark.get_ref().clone(), format!("the target says `{}`", mark.get_ref()))
-            }),
-        );
+        let excuse =
+            |mark: Word| (mark.get_ref().clone(), format!("the target says `{}`", mark.get_ref()));
+        file.stricter =
+            stricter.map_or(file.stricter, |marks| marks.into_iter().map(excuse).collect());
         Ok(TargetFile {
             without: each_of(&without, Feature::all())?,
             checks: checks

@@ -7,6 +7,7 @@ use syncsmith_lang::walk::Term;
 use syncsmith_lang::{BinaryOp, Name, Role, Trace, Type, UnaryOp};
 use syncsmith_oracle::Settings;
 
+use super::numbers::{Style, with_numbers};
 use super::session::{Session, Source, Stop};
 use super::shared::*;
 use super::{FEW_PARENTHESES, Installation, Tool, ask, first_line, has_flag};
@@ -20,9 +21,9 @@ pub(super) const TOOL: Tool = Tool {
     flags: &[
         &["-flatten"],
         &["-bool"],
-        &["-deadcode", "-tomato", "-memalloc", "-O"],
+        // `-strict_ssa` excludes the allocation of memory.
+        &["-deadcode", "-tomato", "-strict_ssa", "-memalloc", "-O"],
         &["-old-scheduler", "-simple-scheduler"],
-        &["-strict_ssa"],
         &[FEW_PARENTHESES],
     ],
     checks: &[Flaw::Type, Flaw::Clock, Flaw::Causality, Flaw::Initialisation],
@@ -50,6 +51,8 @@ fn narrow(generator: &mut Config, oracle: &mut Settings) {
         Casts,
         Abs,
         Tuples,
+        TupleFeedback,
+        ControlledClocks,
         Projections,
         Variants,
         CallFeedback,
@@ -63,6 +66,7 @@ fn narrow(generator: &mut Config, oracle: &mut Settings) {
         Default,
         BranchOrder,
         Atomic,
+        AtomicNodes,
         Assert,
         StateParameters,
         InitialState,
@@ -73,7 +77,7 @@ fn narrow(generator: &mut Config, oracle: &mut Settings) {
     ]);
     (generator.plain_headers, generator.stateless_guards, generator.mixed_by_history) =
         (true, true, true);
-    (oracle.int_bits, oracle.float_bits) = (32, 32);
+    (generator.last_needs_init, oracle.int_bits, oracle.float_bits) = (true, 32, 32);
 }
 
 fn locate(heptc: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Unavailable> {
@@ -83,7 +87,13 @@ fn locate(heptc: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Una
 }
 
 fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
-    let Source { text, node, ports, .. } = session.source()?;
+    let source = session.source()?;
+    // With this flag, an enumeration is read and printed as several booleans.
+    let Source { text, node, ports, .. } = if has_flag(session.job.flags, "-bool") {
+        with_numbers(source, Style::Heptagon)
+    } else {
+        source
+    };
     session.compile(&["-target", "c", "-hepts", "-s", node.as_str()], text)?;
     session.link(&[])?;
     let case = session.case;

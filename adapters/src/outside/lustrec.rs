@@ -1,15 +1,13 @@
 //! LustreC.
 
-use std::fmt::Write;
-
 use syncsmith_gen::{Config, Feature, Flaw};
 use syncsmith_lang::ast::*;
 use syncsmith_lang::lustre::{self, Dialect, Spelling, Standard, Unprintable, Writer, Written};
 use syncsmith_lang::walk::{Term, TermMut};
-use syncsmith_lang::{BinaryOp, Name, Renaming, Role, Trace, Type, UnaryOp};
+use syncsmith_lang::{BinaryOp, Name, Role, Trace, Type, UnaryOp};
 use syncsmith_oracle::Settings;
 
-use super::ports::{Choice, Port, Ports};
+use super::numbers::{Style, with_numbers};
 use super::session::{Session, Source, Stop};
 use super::shared::*;
 use super::{FEW_PARENTHESES, Installation, Printed, Tool, ask, first_line, has_flag};
@@ -37,7 +35,9 @@ pub(super) const TOOL: Tool = Tool {
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
     generator.without.extend(BEYOND_LUSTRE.into_iter().chain([Assert, Current, RestartAnyClock]));
-    (generator.stateless_guards, generator.mixed_by_history, oracle.int_bits) = (true, true, 32);
+    (generator.stateless_guards, generator.mixed_by_history, generator.strict_automata) =
+        (true, true, true);
+    oracle.int_bits = 32;
 }
 
 fn locate(lustrec: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Unavailable> {
@@ -53,7 +53,6 @@ fn locate(lustrec: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, U
 
 /// Enough to print any double exactly.
 const DECIMALS: &str = "1074";
-const WRAPPER: &str = "with_numbers";
 /// The input of a node that has none, which LustreC does not allow.
 const PACE: &str = "pace";
 
@@ -63,12 +62,8 @@ fn print(mut program: Program, flags: &[String]) -> Printed {
 }
 
 fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
-    let (case, Source { mut text, mut node, mut ports, names }) = (session.case, session.source()?);
-    ports.spell(&|_, index| index.to_string());
-    if ports.inputs.iter().chain(&ports.outputs).any(|port| matches!(port, Port::Named(..))) {
-        text += &wrapper(node, &ports, &names);
-        node = WRAPPER.into();
-    }
+    let (case, Source { text, node, ports, .. }) =
+        (session.case, with_numbers(session.source()?, Style::LustreC));
     session
         .compile(&["-verbose", "0", "-real-print-prec", DECIMALS, "-node", node.as_str()], text)?;
     session.link(&["io_frontend.c", "arrow.c"])?;
@@ -81,7 +76,7 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
     case.inputs.iter().map(outputs).collect()
 }
 
-/// A constant of LustreC is a literal with no sign, so any other is written out where it is used.
+/// A constant of LustreC is a literal, so any other is written out where it is used.
 fn unfold_constants(program: &mut Program) {
     let mut values = syncsmith_lang::NameMap::<Expr>::default();
     program.declarations.retain_mut(|declaration| {
@@ -93,9 +88,7 @@ fn unfold_constants(program: &mut Program) {
             }
         });
         match declaration {
-            Declaration::Constant(Constant { name, value, .. })
-                if !value.is_literal() || value.to_string().starts_with('-') =>
-            {
+            Declaration::Constant(Constant { name, value, .. }) if !value.is_literal() => {
                 values.insert(*name, value.take());
                 false
             }
@@ -127,50 +120,6 @@ fn adapt(program: &mut Program) {
     });
 }
 
-/// A main node with numbers in place of enumerations, which LustreC cannot read or print.
-fn wrapper(node: Name, ports: &Ports, names: &Renaming) -> String {
-    let declare = |prefix: &str, ports: &[Port], is_inner: bool| {
-        let declaration = |(index, port): (usize, &Port)| match port {
-            Port::Bool => format!("{prefix}{index} : bool"),
-            Port::Float => format!("{prefix}{index} : real"),
-            Port::Named(ty, _) if is_inner => {
-                format!("{prefix}{index} : {}", names.get(*ty, Role::Type))
-            }
-            _ => format!("{prefix}{index} : int"),
-        };
-        ports.iter().enumerate().map(declaration).collect::<Vec<_>>().join("; ")
-    };
-    let convert = |variable: String, port: &Port, to_number: bool| {
-        let Port::Named(_, spelt) = port else { return variable };
-        let mut text = String::new();
-        for (index, Choice { name, word: number, .. }) in spelt.iter().enumerate() {
-            let name = names.get(*name, Role::Constructor).to_string();
-            let (from, to) = if to_number { (&name, number) } else { (number, &name) };
-            _ = match index + 1 == spelt.len() {
-                true => write!(text, "{to}"),
-                false => write!(text, "if {variable} = {from} then {to} else "),
-            };
-        }
-        text
-    };
-    let inputs = if ports.inputs.is_empty() { &[Port::Bool] } else { &ports.inputs[..] };
-    let arguments: Vec<_> =
-        inputs.iter().enumerate().map(|(i, port)| convert(format!("i{i}"), port, false)).collect();
-    let results: Vec<_> = (0..ports.outputs.len()).map(|index| format!("r{index}")).collect();
-    let mut text = format!(
-        "\nnode {WRAPPER}({}) returns ({});\nvar {};\nlet\n  {} = {node}({});\n",
-        declare("i", inputs, false),
-        declare("o", &ports.outputs, false),
-        declare("r", &ports.outputs, true),
-        results.join(", "),
-        arguments.join(", "),
-    );
-    for (index, (result, port)) in results.into_iter().zip(&ports.outputs).enumerate() {
-        _ = writeln!(text, "  o{index} = {};", convert(result, port, true));
-    }
-    text + "tel\n"
-}
-
 struct LustreC;
 
 const RESERVED: &str = "function struct enum automaton state until unless resume restart if then else merge \
@@ -198,7 +147,14 @@ fn keep_samplers_local(node: &mut Node) {
             ports.iter_mut().find(|own| own.name == name).map(|own| own.name = port).is_some()
         };
         let (to, from) = if rename(&mut node.params) { (name, port) } else { (port, name) };
-        let mut copy = Equation::define(to, Expr::var(from));
+        // A plain copy would carry the clock out of the node.
+        let not = |operand| Expr::unary(UnaryOp::Not, operand);
+        let value = if to == port && local.ty == Some(Type::Bool) {
+            not(not(Expr::var(from)))
+        } else {
+            Expr::var(from)
+        };
+        let mut copy = Equation::define(to, value);
         match &mut node.body {
             Body::Expr(result) => *result = Expr::local(vec![local], copy, result.take()),
             Body::Returns(Block { variables, equation }) => {
@@ -290,6 +246,11 @@ impl Dialect for LustreC {
             ""
         });
         Ok(())
+    }
+
+    fn constant(&self, writer: &mut Writer<'_>, constant: &Constant) -> Written {
+        writer.out.text("const ").show(constant.name).text(" = ");
+        writer.expr(&constant.value).map(|()| _ = writer.out.text(";"))
     }
 
     fn node(&self, writer: &mut Writer<'_>, node: &Node) -> Written {

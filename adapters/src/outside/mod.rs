@@ -5,6 +5,7 @@ mod file;
 mod heptagon;
 mod jkind;
 mod lustrec;
+mod numbers;
 mod ports;
 mod recipe;
 mod session;
@@ -68,7 +69,7 @@ struct Installation {
 pub struct Setup {
     /// None for the compiler's usual name, on the path.
     pub tool: Option<CommandLine>,
-    /// None for `cc`, and for `tcc` in a search if it is there.
+    /// What builds generated code. None for `ocamlc` or `cc`, and for `tcc` in a search if it is there.
     pub cc: Option<CommandLine>,
     pub limits: Limits,
 }
@@ -79,7 +80,7 @@ pub struct Outside {
     file: TargetFile,
     command: CommandLine,
     installation: Installation,
-    cc: CommandLine,
+    cc: Option<CommandLine>,
     /// Builds ten times sooner, and confirms nothing.
     quick_cc: Option<CommandLine>,
     limits: Limits,
@@ -88,6 +89,10 @@ pub struct Outside {
 impl Outside {
     pub fn names() -> impl Iterator<Item = &'static str> {
         TOOLS.into_iter().map(|tool| tool.name)
+    }
+
+    fn c_compiler(&self) -> CommandLine {
+        self.cc.clone().unwrap_or(CommandLine::new("cc"))
     }
 
     /// Finds the tools that the file needs.
@@ -108,7 +113,7 @@ impl Outside {
         Ok(Self {
             command: installation.prepared.as_ref().map_or(command, |(command, _)| command.clone()),
             quick_cc: setup.cc.is_none().then(|| CommandLine::new("tcc")).filter(is_there),
-            cc: setup.cc.unwrap_or(CommandLine::new("cc")),
+            cc: setup.cc,
             tool,
             file,
             installation,

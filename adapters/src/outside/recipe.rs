@@ -115,7 +115,7 @@ impl Recipe {
         if let Some(first) = compile.first() {
             let first = filled(
                 first,
-                &[&values[..], &[("cc", session.target.cc.words().to_vec())]].concat(),
+                &[&values[..], &[("cc", session.target.c_compiler().words().to_vec())]].concat(),
             );
             let finished = session.sandbox.run(&first, &source.text)?;
             session.judged(finished)?;

@@ -11,7 +11,7 @@ use syncsmith_lang::{BinaryOp, Case, Name, Renaming, Role, Trace};
 use super::Outside;
 use super::ports::Ports;
 use crate::process::{Finished, Sandbox};
-use crate::{CommandLine, Execution, Job, Outcome, Unavailable};
+use crate::{CommandLine, Execution, Job, Outcome, Target, Unavailable};
 
 /// Why there are no outputs.
 pub(super) enum Stop {
@@ -124,9 +124,24 @@ impl<'s> Session<'s> {
         let Some(outcome) = finished.failure() else { return Ok(finished.stdout_text()) };
         let messages = finished.messages();
         Err(match self.target.file.stricter.iter().find(|(mark, _)| messages.contains(mark)) {
-            Some((_, reason)) if self.job.flaw.is_none() => Stop::skipped(reason),
+            Some((_, reason))
+                if self.job.flaw.is_none() && !self.is_accepted_without_flags()? =>
+            {
+                Stop::skipped(reason)
+            }
             _ => Stop::Ended(outcome, messages),
         })
+    }
+
+    /// An optimisation is no excuse for refusing a program.
+    fn is_accepted_without_flags(&self) -> Result<bool, Unavailable> {
+        let flags: Vec<_> =
+            self.job.flags.iter().filter(|flag| !flag.starts_with('-')).cloned().collect();
+        if flags.len() == self.job.flags.len() {
+            return Ok(false);
+        }
+        let plain = self.target.run(&Job { flags: &flags, is_front_end_only: true, ..self.job })?;
+        Ok(matches!(plain.outcome, Outcome::Accepted | Outcome::Outputs(_)))
     }
 
     /// What the tool under test prints for a source.
@@ -181,7 +196,7 @@ impl<'s> Session<'s> {
         let target = self.target;
         match &target.quick_cc {
             Some(quick) if !self.job.is_recorded && self.build(&with(quick)).is_ok() => Ok(()),
-            _ => self.build(&with(&target.cc)),
+            _ => self.build(&with(&target.c_compiler())),
         }
     }
 

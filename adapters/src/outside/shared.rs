@@ -3,8 +3,8 @@
 use syncsmith_gen::Feature;
 use syncsmith_lang::ast::*;
 use syncsmith_lang::lustre::{Dialect, Spelling, Standard, Unprintable, Writer, Written};
-use syncsmith_lang::walk::Term;
-use syncsmith_lang::{Name, NameSet, Role, Type, UnaryOp};
+use syncsmith_lang::walk::{Term, TermMut};
+use syncsmith_lang::{Name, NameMap, NameSet, Role, Type, UnaryOp};
 
 /// Constructors and states start in upper case, and all else in lower case.
 pub(super) fn legal_name(name: &str, role: Role, reserved: &str) -> String {
@@ -40,7 +40,10 @@ pub(super) fn has_memory(program: &Program, expr: &Expr) -> bool {
         Term::Expr(expr) => {
             matches!(expr.kind, ExprKind::Pre(_) | ExprKind::Fby(..) | ExprKind::Arrow(..))
         }
-        Term::Equation(_) => true,
+        Term::Equation(equation) => !matches!(
+            equation.kind,
+            EquationKind::Define(..) | EquationKind::And(_) | EquationKind::Assert(_)
+        ),
     })
 }
 
@@ -129,10 +132,12 @@ pub(super) fn refuse_beyond_zls_tools(program: &Program) -> Written {
     refuse(program, |term| match term {
         Term::Expr(expr) => match &expr.kind {
             ExprKind::Call { restart: Some(_), .. } => Some("`restart`"),
+            ExprKind::Atomic(_) => Some("`atomic` but on nodes"),
             ExprKind::Present { cases, .. } => later_guards(program, cases),
             _ => None,
         },
         Term::Equation(equation) => match &equation.kind {
+            EquationKind::Atomic(_) => Some("`atomic` but on nodes"),
             EquationKind::Present { cases, .. } => later_guards(program, cases),
             EquationKind::Automaton(automaton) => {
                 let states = &automaton.states;
@@ -154,6 +159,21 @@ fn needs_only_declared_last_values(declaration: &Declaration) -> Written {
         with_either
             .extend(variable.init.as_ref().or(variable.default.as_ref()).map(|_| variable.name));
     });
+    let mut defined = NameSet::from_iter(if let Declaration::Node(node) = declaration {
+        node.input_names()
+    } else {
+        Vec::new()
+    });
+    declaration.terms(&mut |term| {
+        term.walk(&mut |term| {
+            if let Term::Equation(Equation { kind: EquationKind::Define(pattern, _), .. }) = term {
+                defined.extend(pattern.names());
+            }
+        });
+    });
+    if !with_either.is_subset(&defined) {
+        return Err(Unprintable("variables with no definition"));
+    }
     let mut needs_more = false;
     let mut is_needy = |term: Term<'_>| match term {
         Term::Expr(expr) => matches!(&expr.kind, ExprKind::Last(name) if !with_init.contains(name)),
@@ -167,7 +187,7 @@ fn needs_only_declared_last_values(declaration: &Declaration) -> Written {
 }
 
 /// What no plain Lustre has.
-pub(super) const BEYOND_LUSTRE: [Feature; 27] = {
+pub(super) const BEYOND_LUSTRE: [Feature; 28] = {
     use Feature::*;
     [
         Tuples,
@@ -189,6 +209,7 @@ pub(super) const BEYOND_LUSTRE: [Feature; 27] = {
         Last,
         Omission,
         Atomic,
+        AtomicNodes,
         StateParameters,
         InitialState,
         Actions,
@@ -204,4 +225,34 @@ pub(super) const AUTOMATA: [Feature; 3] =
 
 pub(super) fn only_signs_and_not(op: UnaryOp) -> Option<Spelling> {
     matches!(op, UnaryOp::Not | UnaryOp::Neg | UnaryOp::FloatNeg).then(|| Standard.unary(op))?
+}
+
+/// As in OCaml, a constructor of several arguments does not take them as one tuple.
+pub(super) fn spread_arguments(program: &mut Program) {
+    let constructors = program.type_decls().flat_map(|decl| &decl.constructors);
+    let widths: NameMap<usize> = constructors
+        .filter_map(|each| {
+            if let Some(Type::Tuple(parts)) = &each.argument {
+                Some((each.name, parts.len()))
+            } else {
+                None
+            }
+        })
+        .collect();
+    program.rewrite(&mut |term| {
+        if let TermMut::Expr(expr) = term
+            && let ExprKind::Constructor(name, Some(argument)) = &mut expr.kind
+            && let Some(&width) =
+                widths.get(name).filter(|_| !matches!(argument.kind, ExprKind::Tuple(_)))
+        {
+            let parts = || (0..width).map(|index| Name::new(&format!("part_{index}")));
+            let tuple =
+                std::mem::replace(&mut **argument, Expr::tuple(parts().map(Expr::var).collect()));
+            *expr = Expr::let_in(
+                false,
+                EquationKind::Define(Pattern::vars(parts()), tuple).into(),
+                expr.take(),
+            );
+        }
+    });
 }

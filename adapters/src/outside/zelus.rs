@@ -11,7 +11,7 @@ use syncsmith_oracle::Settings;
 
 use super::ports::{Choice, Port};
 use super::session::{Session, Source, Stop};
-use super::shared::{legal_name, refuse, refuse_beyond_zls_tools};
+use super::shared::{legal_name, refuse, refuse_beyond_zls_tools, spread_arguments};
 use super::{FEW_PARENTHESES, Installation, Printed, Tool, ask, first_line, has_flag};
 use crate::process::Sandbox;
 use crate::{CommandLine, Unavailable};
@@ -49,10 +49,21 @@ const RESERVED: &str = "as forall automaton atomic inline continue disc do done 
 
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
-    generator.without.extend([Assert, Atomic, LocalExpr, MixedAutomata, Actions, Clocks, Restart]);
+    generator.without.extend([
+        TupleFeedback,
+        CallFeedback,
+        Assert,
+        Atomic,
+        LocalExpr,
+        MixedAutomata,
+        InitialChoice,
+        Actions,
+        Clocks,
+        Restart,
+    ]);
     (generator.plain_headers, generator.last_needs_init, generator.stateless_guards) =
         (true, true, true);
-    oracle.int_bits = 63;
+    (generator.strict_control_expressions, oracle.int_bits) = (true, 63);
 }
 
 fn locate(zeluc: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Unavailable> {
@@ -72,18 +83,22 @@ fn locate(zeluc: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Una
 fn print(mut program: Program, flags: &[String]) -> Printed {
     refuse_beyond_zls_tools(&program)?;
     refuse(&program, |term| match term {
-        Term::Expr(Expr { kind: ExprKind::Atomic(_) | ExprKind::Local(..), .. }) => {
-            Some("`atomic` or `local` on expressions")
+        Term::Expr(expr) => {
+            matches!(expr.kind, ExprKind::Local(..)).then_some("`local` on expressions")
         }
-        Term::Equation(Equation {
-            kind: EquationKind::Atomic(_) | EquationKind::Assert(_),
-            ..
-        }) => Some("`assert` or `atomic`"),
-        Term::Equation(Equation { kind: EquationKind::Automaton(automaton), .. }) => automaton
-            .transitions()
-            .any(|transition| !transition.action.is_empty())
-            .then_some("actions as the paper's"),
-        _ => None,
+        Term::Equation(equation) => match &equation.kind {
+            EquationKind::Assert(_) => Some("`assert`"),
+            EquationKind::Automaton(automaton)
+                if matches!(automaton.initial, Some(InitialState::If(..))) =>
+            {
+                Some("choice of initial state")
+            }
+            EquationKind::Automaton(automaton) => automaton
+                .transitions()
+                .any(|each| !each.action.is_empty())
+                .then_some("actions as the paper's"),
+            _ => None,
+        },
     })?;
     if program
         .nodes()
@@ -94,6 +109,7 @@ fn print(mut program: Program, flags: &[String]) -> Printed {
     }
     program.nodes_mut().for_each(keep_defaults_local);
     name_defaults(&mut program)?;
+    spread_arguments(&mut program);
     let names = program.respell(&|name, role| legal_name(name, role, RESERVED));
     let style =
         zls::Style { has_few_parentheses: has_flag(flags, FEW_PARENTHESES), is_zelus: true };
@@ -196,6 +212,7 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
     session.save("driver.ml", driver)?;
     let options =
         ["-w", "-a", "-I", session.library(), "for_zelus.ml", "driver.ml", "-o", "program"];
-    session.build(&CommandLine::new("ocamlc").args(options))?;
+    session
+        .build(&session.target.cc.clone().unwrap_or(CommandLine::new("ocamlc")).args(options))?;
     Ok(ports.read_all(&session.execute(&CommandLine::new("./program"), "")?))
 }

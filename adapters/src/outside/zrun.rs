@@ -7,7 +7,7 @@ use syncsmith_lang::{BinaryOp, Trace, UnaryOp, zls};
 use syncsmith_oracle::Settings;
 
 use super::session::{Session, Source, Stop};
-use super::shared::{refuse, refuse_beyond_zls_tools};
+use super::shared::{refuse, refuse_beyond_zls_tools, spread_arguments};
 use super::{FEW_PARENTHESES, Installation, Printed, Tool, ask, has_flag};
 use crate::process::Sandbox;
 use crate::{CommandLine, Unavailable};
@@ -29,7 +29,7 @@ pub(super) const TOOL: Tool = Tool {
 
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
-    generator.without.extend([Projections, MixedAutomata, Clocks, Restart]);
+    generator.without.extend([Projections, Casts, Atomic, MixedAutomata, Clocks, Restart]);
     (generator.last_needs_init, generator.stateless_guards, oracle.int_bits) = (true, true, 63);
     // It takes up to ten milliseconds for an instant.
     (generator.size, generator.traces) = (generator.size.div_ceil(2), generator.traces.min(2));
@@ -44,11 +44,9 @@ fn locate(zrun: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Unav
 fn print(mut program: Program, flags: &[String]) -> Printed {
     refuse_beyond_zls_tools(&program)?;
     refuse(&program, |term| {
-        let is_projection = matches!(
-            term,
-            Term::Expr(Expr { kind: ExprKind::Unary(UnaryOp::Fst | UnaryOp::Snd, _), .. })
-        );
-        is_projection.then_some("`fst` or `snd`")
+        let Term::Expr(Expr { kind: ExprKind::Unary(op, _), .. }) = term else { return None };
+        matches!(op, UnaryOp::Fst | UnaryOp::Snd | UnaryOp::FloatOfInt | UnaryOp::IntOfFloat)
+            .then_some("projections or casts")
     })?;
     program.rewrite(&mut |term| {
         if let TermMut::Expr(expr) = term
@@ -58,6 +56,7 @@ fn print(mut program: Program, flags: &[String]) -> Printed {
             *expr = Expr::unary(UnaryOp::Not, expr.take());
         }
     });
+    spread_arguments(&mut program);
     let names = program.respell(&zls::legal_name);
     let style =
         zls::Style { has_few_parentheses: has_flag(flags, FEW_PARENTHESES), is_zelus: false };

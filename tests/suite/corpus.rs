@@ -1,10 +1,8 @@
 //! The programs of `corpus/semantics` give their traces, under each conditional and after each pass.
 
-mod common;
-
 use std::path::{Path, PathBuf};
 
-use common::{Desk, corpus};
+use crate::common::{Desk, corpus};
 use syncsmith::Pass;
 
 fn programs() -> Vec<PathBuf> {

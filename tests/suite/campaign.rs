@@ -1,15 +1,6 @@
 //! `syncsmith fuzz`, end to end.
 
-mod common;
-
-use std::time::Duration;
-
-use common::Desk;
-use serde_json::Value;
-
-fn findings(desk: &Desk, folder: &str) -> Vec<Value> {
-    desk.json(&format!("{folder}/summary.json"))["findings"].as_array().unwrap().clone()
-}
+use crate::common::{Desk, wait_for};
 
 #[test]
 fn correct_passes_agree_and_leave_no_folder() {
@@ -23,7 +14,7 @@ fn a_fault_is_blamed_on_its_pass_and_its_folder_stands_alone() {
     let desk = Desk::new();
     let said = desk.run("fuzz --seed 1 --programs 60 --pass inline,automata,schedule --fault history-lost --out found");
     said.is(1, "`automata` changes the output streams").is(1, "First difference");
-    let [finding] = &findings(&desk, "found")[..] else {
+    let [finding] = &desk.findings("found")[..] else {
         panic!("{}", desk.read("found/summary.json"))
     };
     assert_eq!(finding["kind"], "mismatch");
@@ -56,7 +47,7 @@ fn the_number_of_threads_changes_nothing() {
     });
     assert_eq!(summaries[0], summaries[1]);
     assert_eq!(summaries[0]["programs"], 80);
-    assert!(!findings(&desk, "j1").is_empty());
+    assert!(!desk.findings("j1").is_empty());
 }
 
 #[test]
@@ -98,7 +89,7 @@ fn each_way_to_fail_has_its_kind() {
         _ = std::fs::remove_dir_all(desk.path("out"));
         desk.run("fuzz --seed 4 --programs 12 --size 10 --transform 'sh pass.sh' --out out")
             .is(1, "1 finding");
-        let [finding] = &findings(&desk, "out")[..] else { panic!("{misdeed}") };
+        let [finding] = &desk.findings("out")[..] else { panic!("{misdeed}") };
         assert_eq!(finding["kind"], kind, "{misdeed}");
         assert!(finding["lines"].as_u64() <= Some(3), "{finding}");
     }
@@ -136,13 +127,7 @@ fn ctrl_c_ends_a_target_and_all_that_it_started() {
         .stderr(std::process::Stdio::null())
         .spawn()
         .unwrap();
-    let wait_for = |done: &dyn Fn() -> bool| {
-        assert!((0..6000).any(|_| done() || {
-            std::thread::sleep(Duration::from_millis(10));
-            false
-        }))
-    };
-    wait_for(&|| std::fs::read_to_string(&pid_file).is_ok_and(|text| text.ends_with('\n')));
+    wait_for(|| std::fs::read_to_string(&pid_file).is_ok_and(|text| text.ends_with('\n')));
     std::process::Command::new("kill").args(["-INT", &campaign.id().to_string()]).status().unwrap();
     assert_eq!(campaign.wait().unwrap().code(), Some(3));
     let state = || {
@@ -152,6 +137,6 @@ fn ctrl_c_ends_a_target_and_all_that_it_started() {
             .unwrap()
             .stdout
     };
-    wait_for(&|| matches!(state().trim_ascii().first(), None | Some(b'Z')));
+    wait_for(|| matches!(state().trim_ascii().first(), None | Some(b'Z')));
     assert_eq!(std::fs::read_dir(desk.path("tmp")).unwrap().count(), 0);
 }

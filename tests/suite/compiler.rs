@@ -1,8 +1,6 @@
 //! The compiler agrees with the oracle at each stage and through `cc`, and its faults are found.
 
-mod common;
-
-use common::{Desk, corpus};
+use crate::common::{Desk, corpus};
 use syncsmith::{BuiltIn, Config, Fault, check_target, seeded};
 
 #[test]

@@ -1,8 +1,6 @@
 //! `run`, `check`, `compare`, `gen`, `transform` and `shrink`, as a user calls them.
 
-mod common;
-
-use common::Desk;
+use crate::common::Desk;
 
 const SUM: &str =
     "let node top(go, x) returns (sum)\n  sum = (0 fby sum) + (if go then x else 0)\n";
@@ -104,7 +102,8 @@ fn gen_saves_programs_that_check_and_give_their_traces() {
 #[test]
 fn shrink_takes_a_transform_or_a_test_command() {
     let desk = desk();
-    let stopwatch = std::fs::read(common::corpus("semantics").join("stopwatch.zls")).unwrap();
+    let stopwatch =
+        std::fs::read(crate::common::corpus("semantics").join("stopwatch.zls")).unwrap();
     desk.write("watch.zls", stopwatch).write("has.sh", "grep -q unless \"$1\"\n");
     let by_transform = desk
         .run("shrink watch.zls --transform 'sed s/+/-/' --out small")

@@ -1,11 +1,9 @@
 //! Generated programs are valid, alive, varied and reproducible.
 
-mod common;
-
 use std::collections::BTreeSet;
 
+use crate::common::runs;
 use arbitrary::Unstructured;
-use common::runs;
 use syncsmith::lang::ast::*;
 use syncsmith::lang::check::{Typed, check};
 use syncsmith::lang::walk::Term;

@@ -1,10 +1,8 @@
 //! The adapters, on recorded runs and, with `--ignored`, on the real compilers.
 
-mod common;
-
 use std::path::Path;
 
-use common::{Desk, corpus};
+use crate::common::{Desk, corpus};
 use syncsmith::lang::trace::Column;
 use syncsmith::lang::{Trace, zls};
 use syncsmith::{Case, Config, Job, Outcome, Settings, Target, seeded};

@@ -1,5 +1,3 @@
-#![allow(dead_code, reason = "each test binary uses its own part")]
-
 use std::path::{Path, PathBuf};
 
 use syncsmith::lang::ast::Program;
@@ -15,6 +13,17 @@ pub fn runs(program: &Program, case: &Case, settings: Settings) -> Vec<Run> {
 
 pub fn corpus(folder: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(folder)
+}
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_syncsmith");
+
+/// Waits for another process to get somewhere.
+pub fn wait_for(done: impl Fn() -> bool) {
+    let pause = || std::thread::sleep(std::time::Duration::from_millis(2));
+    assert!((0..60_000).any(|_| done() || {
+        pause();
+        false
+    }));
 }
 
 /// A scratch folder in which the command runs.
@@ -49,8 +58,18 @@ impl Desk {
         serde_json::from_str(&self.read(name)).unwrap()
     }
 
+    /// The findings in the summary of an output folder.
+    pub fn findings(&self, folder: &str) -> Vec<serde_json::Value> {
+        self.json(&format!("{folder}/summary.json"))["findings"].as_array().unwrap().clone()
+    }
+
+    /// Writes `pass.sh`, which runs one of our passes with these options.
+    pub fn pass(&self, options: &str) -> &Self {
+        self.write("pass.sh", format!("exec {BINARY:?} transform - {options}"))
+    }
+
     pub fn command(&self, arguments: &[&str]) -> std::process::Command {
-        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_syncsmith"));
+        let mut command = std::process::Command::new(BINARY);
         command.args(arguments).current_dir(self.0.path());
         command
     }

@@ -1,8 +1,6 @@
 //! The Lustre and Vélus papers' results that are more than one trace, and `.lus` on the command line.
 
-mod common;
-
-use common::{Desk, corpus, runs};
+use crate::common::{Desk, corpus, runs};
 use syncsmith::lang::ast::{Equation, EquationKind, Expr, ExprKind, Pattern};
 use syncsmith::lang::{Trace, Value, lustre, zls};
 use syncsmith::{Case, Config, Feature, Settings, seeded};

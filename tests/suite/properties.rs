@@ -1,11 +1,9 @@
 //! Seeded properties of the printer, the static checks and the oracle.
 
-mod common;
-
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use common::runs;
+use crate::common::runs;
 use proptest::prelude::*;
 use proptest::test_runner::{Config as Runs, RngSeed, TestRunner};
 use syncsmith::lang::ast::*;

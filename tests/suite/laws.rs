@@ -1,8 +1,6 @@
 //! The laws rewrite as the paper states them, and no rewrite changes a stream.
 
-mod common;
-
-use common::runs;
+use crate::common::runs;
 use syncsmith::lang::check::check;
 use syncsmith::lang::{Value, zls};
 use syncsmith::{Config, Settings, seeded, variant};

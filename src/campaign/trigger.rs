@@ -1,0 +1,132 @@
+//! Learns what sets a bug off: a few traits of a shrunk example that its hits have, and that
+//! programs which agree lack. It is the sequential covering of rule learners.
+
+use std::collections::VecDeque;
+
+use syncsmith_lang::Case;
+
+use crate::traits::Traits;
+
+const MAX_HITS: usize = 48;
+const MAX_EXAMPLES: usize = 12;
+/// With fewer programs to tell it from, only a whole example is known to set a bug off.
+const MIN_AGREED: usize = 8;
+const MAX_TRAITS: usize = 4;
+
+/// A program that ran, and its flags.
+#[derive(Clone)]
+pub struct Sample {
+    pub traits: Traits,
+    pub flags: Vec<String>,
+}
+
+impl Sample {
+    pub fn of(case: &Case, flags: &[String]) -> Self {
+        Self { traits: Traits::of(&case.program), flags: flags.to_vec() }
+    }
+
+    fn has_flags(&self, flags: &[String]) -> bool {
+        flags.iter().all(|flag| self.flags.contains(flag))
+    }
+}
+
+struct Rule {
+    traits: Vec<u32>,
+    flags: Vec<String>,
+}
+
+impl Rule {
+    fn matches(&self, sample: &Sample) -> bool {
+        sample.has_flags(&self.flags) && self.traits.iter().all(|one| sample.traits.has(*one))
+    }
+}
+
+struct Example {
+    shrunk: Traits,
+    /// Those that the program which it came from has too.
+    shared: Vec<u32>,
+    flags: Vec<String>,
+}
+
+#[derive(Default)]
+pub struct Trigger {
+    examples: Vec<Example>,
+    hits: VecDeque<Sample>,
+    /// One for each example. Any of them sets the bug off.
+    rules: Vec<Rule>,
+}
+
+impl Trigger {
+    pub fn matches(&self, sample: &Sample) -> bool {
+        self.rules.iter().any(|rule| rule.matches(sample))
+    }
+
+    pub fn add_hit(&mut self, hit: Sample) {
+        self.hits.truncate(MAX_HITS - 1);
+        self.hits.push_front(hit);
+    }
+
+    pub fn add_example(&mut self, shrunk: &Traits, flags: Vec<String>, original: &Traits) {
+        self.examples.insert(
+            0,
+            Example {
+                shrunk: shrunk.clone(),
+                shared: shrunk.iter().filter(|one| original.has(*one)).collect(),
+                flags,
+            },
+        );
+        self.examples.truncate(MAX_EXAMPLES);
+    }
+
+    pub fn absorb(&mut self, other: Self) {
+        self.examples.extend(other.examples);
+        self.examples.truncate(MAX_EXAMPLES);
+        other.hits.into_iter().for_each(|hit| self.add_hit(hit));
+    }
+
+    pub fn learn(&mut self, agreed: &VecDeque<Sample>) {
+        let rule = |Example { shrunk, shared, flags }: &Example| {
+            let [hits, agreed]: [Vec<_>; 2] = [&self.hits, agreed]
+                .map(|all| all.iter().filter(|sample| sample.has_flags(flags)).collect());
+            let learnt = Rule {
+                traits: telling(shared, hits.clone(), agreed.clone()),
+                flags: flags.clone(),
+            };
+            let [right, wrong] = [hits, agreed.clone()]
+                .map(|all| all.into_iter().filter(|sample| learnt.matches(sample)).count());
+            // Shrinking can lead to a trigger that the original lacks, and then the two share only commonplaces.
+            let is_sharp = wrong <= 3 * right && 3 * wrong <= agreed.len();
+            match agreed.len() >= MIN_AGREED && is_sharp && !learnt.traits.is_empty() {
+                true => learnt,
+                false => Rule { traits: shrunk.iter().collect(), ..learnt },
+            }
+        };
+        self.rules = self.examples.iter().map(rule).collect();
+    }
+}
+
+/// Adds the trait with the most information gain, for as long as one gains any.
+fn telling<'s>(
+    candidates: &[u32],
+    mut hits: Vec<&'s Sample>,
+    mut agreed: Vec<&'s Sample>,
+) -> Vec<u32> {
+    let mut chosen = Vec::new();
+    while chosen.len() < MAX_TRAITS && !agreed.is_empty() {
+        // The example itself counts as a hit.
+        let purity =
+            |hits: usize, agreed: usize| ((hits + 1) as f64 / (hits + agreed + 1) as f64).ln();
+        let gain = |one: u32| {
+            let [kept, wrong] = [&hits, &agreed]
+                .map(|all| all.iter().filter(|sample| sample.traits.has(one)).count());
+            (one, (kept + 1) as f64 * (purity(kept, wrong) - purity(hits.len(), agreed.len())))
+        };
+        let best = candidates.iter().copied().map(gain).max_by(|a, b| a.1.total_cmp(&b.1));
+        let Some((one, _)) = best.filter(|(_, gain)| *gain > 0.0) else { break };
+        [&mut hits, &mut agreed]
+            .into_iter()
+            .for_each(|all| all.retain(|sample| sample.traits.has(one)));
+        chosen.push(one);
+    }
+    chosen
+}

@@ -1,0 +1,125 @@
+//! What a target said, without what varies from one program to the next.
+
+use std::collections::BTreeSet;
+
+use syncsmith_lang::ast::Program;
+
+const MAX_LENGTH: usize = 200;
+const SIGNS: [&str; 5] = ["error", "exception", "panicked", "assert", "signal"];
+/// A line with no more words than this names a class of errors, and the next says which.
+const FEW_WORDS: usize = 3;
+
+/// A quoted line of the program, a place, or a rule.
+fn is_decoration(line: &str) -> bool {
+    let is_place = line.contains("File \"") && line.ends_with(':');
+    is_place
+        || line.starts_with('>')
+        || !line.contains(char::is_alphabetic)
+        || line
+            .split_once('|')
+            .is_some_and(|(margin, _)| margin.trim().chars().all(|c| c.is_ascii_digit()))
+}
+
+/// The function in a line of an OCaml or Java backtrace.
+fn frame(line: &str) -> Option<&str> {
+    let starts =
+        ["Raised at ", "Raised by primitive operation at ", "Re-raised at ", "Called from ", "at "];
+    let rest = starts.iter().find_map(|start| line.strip_prefix(start))?;
+    rest.split([' ', '(', '$']).next()
+}
+
+fn is_library(function: &&str) -> bool {
+    ["Stdlib", "java.", "Graph__", "Misc.", "Zmisc.", "Main", "file", "unknown"]
+        .iter()
+        .any(|start| function.starts_with(start))
+}
+
+fn steady_words(line: &str, names: &BTreeSet<&str>) -> Vec<String> {
+    // Quoted text is usually a piece of the program.
+    let unquoted: String = line.split(['`', '‘', '’']).step_by(2).collect::<Vec<_>>().join(" ");
+    let words = unquoted
+        .split(|c: char| !(c.is_alphanumeric() || "_/.".contains(c)))
+        .map(|word| word.trim_matches('.'));
+    // A compiler's own source file says where it gave up.
+    let words = words.map(|word| {
+        if word.ends_with(".ml") { word.rsplit('/').next().unwrap_or(word) } else { word }
+    });
+    let varies = |word: &str| {
+        word.contains(|c: char| c.is_ascii_digit() || c == '/')
+            || word.starts_with('_')
+            || word.chars().count() < 2
+            || names.contains(word)
+    };
+    words.filter(|word| !varies(word)).map(str::to_owned).collect()
+}
+
+/// The line that states the failure, and the function that it came from.
+pub fn normalised(messages: &str, program: &Program) -> String {
+    let mut names = BTreeSet::from(["true", "false"]);
+    for mut declaration in program.declarations.iter().cloned() {
+        declaration.each_name(&mut |name, _| _ = names.insert(name.as_str()));
+    }
+    let all = || messages.lines().map(str::trim);
+    let lines: Vec<_> =
+        all().filter(|line| !is_decoration(line) && frame(line).is_none()).collect();
+    let telling =
+        lines.iter().position(|line| SIGNS.iter().any(|sign| line.to_lowercase().contains(sign)));
+    let mut rest = lines[telling.unwrap_or(0)..].iter().map(|line| steady_words(line, &names));
+    let mut words = rest.next().unwrap_or_default();
+    if words.len() <= FEW_WORDS
+        && words.last().is_some_and(|last| last.eq_ignore_ascii_case("error"))
+    {
+        words.extend(rest.next().unwrap_or_default());
+    }
+    if !words.iter().any(|word| word.ends_with(".ml")) {
+        words.extend(
+            all()
+                .filter_map(frame)
+                .find(|function| !is_library(function))
+                .map(|function| format!("in {function}")),
+        );
+    }
+    let text = if words.is_empty() { "no message".to_owned() } else { words.join(" ") };
+    text.chars().take(MAX_LENGTH).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn of(messages: &str) -> String {
+        normalised(
+            messages,
+            &syncsmith_lang::zls::parse("let node top(speed) returns (o) o = speed").unwrap(),
+        )
+    }
+
+    #[test]
+    fn names_numbers_places_and_quoted_source_do_not_count() {
+        let said = "File \"a.zls\", line 3, characters 1-9:\n>  assert speed\n>  ^^^\nthe value speed is unbound at 14";
+        assert_eq!(of(said), "the value is unbound at");
+        assert_eq!(
+            of("dir/p.c:15:23: error: expected ‘)’ before ‘x’\n   15 | error();"),
+            "error expected before"
+        );
+    }
+
+    #[test]
+    fn two_exceptions_of_one_name_differ_by_their_functions() {
+        let from = |function: &str| {
+            of(&format!(
+                "Fatal error: exception Not_found\nRaised at Stdlib__Map.find in file\nCalled from {function} in file"
+            ))
+        };
+        assert_eq!(from("Typing.node"), "Fatal error exception Not_found in Typing.node");
+        assert_ne!(from("Typing.node"), from("Schedule.order"));
+    }
+
+    #[test]
+    fn a_bare_heading_takes_the_next_line() {
+        assert_eq!(
+            of("-----\nInternal compiler error\nPass: folding\n"),
+            "Internal compiler error Pass folding"
+        );
+    }
+}

@@ -1,0 +1,140 @@
+//! Campaigns that are killed or run out of room, and targets that misbehave.
+
+use std::process::{Command, Stdio};
+
+use serde_json::Value;
+
+use crate::common::{BINARY, Desk, wait_for};
+
+const FUZZ: &str = "fuzz --pass automata --fault history-lost --seed 3 --programs 1500 --jobs 1";
+
+fn outcome(desk: &Desk, folder: &str) -> [Value; 5] {
+    let summary = desk.json(&format!("{folder}/summary.json"));
+    let finding = &summary["findings"][0];
+    [
+        &summary["programs"],
+        &summary["constructs"],
+        &finding["id"],
+        &finding["hits"],
+        &finding["first_program"],
+    ]
+    .map(Value::clone)
+}
+
+fn finding_folders(desk: &Desk) -> usize {
+    std::fs::read_dir(desk.path("out/findings")).map_or(0, Iterator::count)
+}
+
+#[test]
+fn a_campaign_killed_at_any_moment_keeps_its_findings_and_resumes() {
+    let desk = Desk::new();
+    desk.run(&format!("{FUZZ} --out whole")).is(1, "1 finding");
+    let programs = || {
+        std::fs::read_to_string(desk.path("out/summary.json"))
+            .ok()
+            .map(|text| serde_json::from_str::<Value>(&text).unwrap()["programs"].as_u64().unwrap())
+    };
+    let moments: [(&str, &dyn Fn() -> bool); 5] = [
+        ("KILL", &|| desk.path("out").exists()),
+        ("KILL", &|| finding_folders(&desk) > 0),
+        ("TERM", &|| programs() > Some(0)),
+        ("INT", &|| programs() > Some(16)),
+        ("KILL", &|| programs() > Some(100)),
+    ];
+    for (signal, has_come) in moments {
+        _ = std::fs::remove_dir_all(desk.path("out"));
+        let words: Vec<_> = FUZZ.split(' ').chain(["--out", "out"]).collect();
+        let mut campaign =
+            desk.command(&words).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        wait_for(has_come);
+        let had_finding = finding_folders(&desk) > 0;
+        Command::new("kill").args(["-s", signal, &campaign.id().to_string()]).status().unwrap();
+        campaign.wait().unwrap();
+        if had_finding {
+            desk.run("replay out").is(1, "FAILS");
+            desk.run(&format!("{FUZZ} --out out")).is(2, "--resume");
+        }
+        desk.run(&format!("{FUZZ} --out out --resume")).is(1, "1 finding in 1500 programs");
+        assert_eq!(outcome(&desk, "out"), outcome(&desk, "whole"), "{signal}");
+    }
+}
+
+#[test]
+fn a_resumed_run_keeps_its_options_and_may_change_only_its_limits() {
+    let desk = Desk::new();
+    desk.run("fuzz --target compiler --size 9 --programs 5 --out out").is(0, "");
+    desk.run("fuzz --out out --resume --programs 8")
+        .is(0, "Testing compiler")
+        .is(0, "after 5 programs")
+        .is(0, "8 programs agreed");
+    desk.run("fuzz --out out --resume --size 10").is(2, "--size was `9`");
+    desk.run("fuzz --resume").is(2, "--resume needs --out");
+    desk.write("notes.txt", "mine").run("fuzz --out . --resume").is(2, "summary.json");
+}
+
+#[test]
+fn a_write_that_fails_loses_nothing_and_is_no_green_run() {
+    let desk = Desk::new();
+    desk.run(&format!("{FUZZ} --out whole")).is(1, "");
+    // No file may pass 1 KiB, as if the disk were full by then.
+    let script = format!("ulimit -f 2; exec {BINARY:?} {FUZZ} --out out");
+    let said =
+        Command::new("sh").args(["-c", &script]).current_dir(desk.path("")).output().unwrap();
+    assert_eq!(said.status.code(), Some(3));
+    assert!(String::from_utf8_lossy(&said.stderr).contains("cannot save"));
+    assert!(String::from_utf8_lossy(&said.stdout).contains("automaton"));
+    desk.run("fuzz --out out --resume").is(1, "1 finding");
+    assert_eq!(outcome(&desk, "out"), outcome(&desk, "whole"));
+}
+
+/// A pass that misbehaves on any program with a `reset`.
+fn misbehaving(misdeed: &str) -> Desk {
+    let desk = Desk::new();
+    desk.write(
+        "pass.sh",
+        format!("text=$(cat); case $text in *reset*) {misdeed};; *) echo \"$text\";; esac"),
+    );
+    desk
+}
+
+const ON_PASS: &str =
+    "fuzz --transform 'sh pass.sh' --seed 4 --size 4 --max-findings 1 --programs 200 --out out";
+
+#[test]
+fn a_target_that_hangs_or_floods_is_a_finding() {
+    for (misdeed, timeout) in [("sleep 600", "400ms"), ("yes", "20s")] {
+        let desk = misbehaving(misdeed);
+        desk.run(&format!("{ON_PASS} --timeout {timeout}")).is(1, "does not finish");
+        assert!(
+            desk.read(&format!(
+                "out/findings/{}/shrunk.zls",
+                desk.findings("out")[0]["id"].as_str().unwrap()
+            ))
+            .contains("reset")
+        );
+    }
+}
+
+#[test]
+fn time_ends_a_run_whose_target_hangs_and_the_run_is_not_green() {
+    misbehaving("sleep 600").run(&format!("{ON_PASS} --timeout 10m --time 3s")).is(3, "");
+}
+
+#[test]
+fn what_a_target_forks_does_not_outlive_it() {
+    let desk = Desk::new();
+    desk.write("pass.sh", format!("sleep 600 & echo $! >> {:?}; cat", desk.path("pids")));
+    desk.run("fuzz --transform 'sh pass.sh' --programs 5").is(0, "5 programs agreed");
+    for pid in desk.read("pids").lines() {
+        let state = || Command::new("ps").args(["-o", "stat=", "-p", pid]).output().unwrap().stdout;
+        wait_for(|| matches!(state().trim_ascii().first(), None | Some(b'Z')));
+    }
+}
+
+#[test]
+fn a_failure_that_does_not_repeat_is_marked_flaky() {
+    let desk = Desk::new();
+    let once = desk.path("once");
+    desk.write("pass.sh", format!("text=$(cat); case $text in *reset*) mkdir {once:?} 2>/dev/null && kill -SEGV $$;; esac; echo \"$text\""));
+    desk.run(ON_PASS).is(1, ", flaky");
+}

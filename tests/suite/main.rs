@@ -1,0 +1,19 @@
+//! One binary for all the tests that span crates, since each more takes long to link.
+
+mod campaign;
+mod commands;
+mod common;
+mod compiler;
+mod corpus;
+mod durability;
+mod engine;
+mod generator;
+mod laws;
+mod lustre;
+mod nightly;
+mod outside;
+mod passes;
+mod properties;
+mod reports;
+mod steering;
+mod target_files;
