@@ -21,6 +21,8 @@ pub mod engines;
 mod harness;
 mod invalid;
 mod judge;
+#[doc(hidden)]
+pub mod lively;
 mod message;
 mod minimise;
 mod replay;

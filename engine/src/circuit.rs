@@ -10,7 +10,7 @@ use syncsmith_oracle::Settings;
 use crate::build::build;
 use crate::execute::Registers;
 use crate::flatten::Flat;
-use crate::graph::{Graph, Port};
+use crate::graph::{Event, Graph, Port};
 use crate::operation::Slot;
 use crate::order::{Order, Sorter};
 use crate::ports::Wires;
@@ -29,6 +29,7 @@ pub struct Circuit {
     pub(crate) outputs: Vec<Wires>,
     pub(crate) output_names: Vec<Name>,
     automata: Vec<(Vec<Name>, Wires)>,
+    events: Vec<(Event, Slot)>,
     pub(crate) settings: Settings,
 }
 
@@ -44,7 +45,28 @@ impl Circuit {
         inputs: &[Trace],
         settings: Settings,
     ) -> Option<Self> {
-        let mut graph = build(program, node, inputs, settings.conditional)?;
+        Self::of_graph(
+            build(program, node, inputs, settings.conditional, false)?,
+            program.node(node)?.output_names(),
+            settings,
+        )
+    }
+
+    /// As [`Self::new`], with what [`Self::events`] needs.
+    pub fn with_events(
+        program: &Program,
+        node: Name,
+        inputs: &[Trace],
+        settings: Settings,
+    ) -> Option<Self> {
+        Self::of_graph(
+            build(program, node, inputs, settings.conditional, true)?,
+            program.node(node)?.output_names(),
+            settings,
+        )
+    }
+
+    fn of_graph(mut graph: Graph, output_names: Vec<Name>, settings: Settings) -> Option<Self> {
         let flat = Flat::new(&mut graph)?;
         let mut sorter = Sorter::new(&flat);
         let watched = graph.automata.iter().map(|automaton| &automaton.port);
@@ -56,6 +78,7 @@ impl Circuit {
             .zip(&flat.operations)
             .filter(|(_, op)| op.code.can_fail())
             .for_each(|(slot, _)| sorter.need(slot));
+        graph.events.iter().flatten().for_each(|&(_, id)| sorter.need(flat.first(id)));
         let stores = stores(&graph, &flat, &mut sorter);
         let (order, registers, settle) = sorter.finish();
         let register = |slot: Slot| registers[slot as usize];
@@ -84,7 +107,13 @@ impl Circuit {
             on_cycles: leaves.filter(is_on_cycle).collect(),
             inputs: graph.inputs.iter().map(wires).collect(),
             outputs: graph.outputs.iter().map(wires).collect(),
-            output_names: program.node(node)?.output_names(),
+            output_names,
+            events: graph
+                .events
+                .iter()
+                .flatten()
+                .map(|&(event, id)| (event, register(flat.first(id))))
+                .collect(),
             automata: graph
                 .automata
                 .iter()
@@ -164,6 +193,17 @@ impl Circuit {
             states.rows.push(self.automata.iter().map(state).collect());
         });
         states
+    }
+
+    /// Every place at which an event can occur, and at how many instants it does on this trace.
+    pub fn events(&self, inputs: &Trace) -> Vec<(Event, u32)> {
+        let mut counts: Vec<_> = self.events.iter().map(|(event, _)| (*event, 0)).collect();
+        self.each_instant::<1>(std::slice::from_ref(inputs), |registers, _| {
+            for ((_, count), (_, slot)) in counts.iter_mut().zip(&self.events) {
+                *count += registers[*slot].flags & 1;
+            }
+        });
+        counts
     }
 
     /// Steps through the traces and keeps no output, to measure the cost of an instant.

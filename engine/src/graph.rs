@@ -77,6 +77,17 @@ pub struct Watched {
     pub port: Port,
 }
 
+/// What a program can do at an instant that a compiler must get right.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Event {
+    BranchTaken,
+    TransitionFired,
+    /// A state that has run before is entered again, with its memory.
+    StateResumed,
+    /// Memory that has stepped since its last reset is reset.
+    MemoryReset,
+}
+
 pub struct Graph {
     pub nodes: Vec<Node>,
     pub node_types: Vec<Ty>,
@@ -92,6 +103,8 @@ pub struct Graph {
     pub inputs: Vec<Port>,
     pub outputs: Vec<Port>,
     pub automata: Vec<Watched>,
+    /// None unless they are wanted.
+    pub events: Option<Vec<(Event, Id)>>,
     /// The program is one for the oracle. Building goes on with dummies, to keep the code plain.
     pub is_declined: bool,
 }
@@ -105,6 +118,7 @@ impl Graph {
             node_types: Vec::with_capacity(512),
             types: Types::new(),
             is_declined: false,
+            events: None,
             parts,
             stores,
             conditions,
@@ -255,6 +269,16 @@ impl Graph {
         match boolean {
             TRUE | FALSE => value,
             _ => self.add(Node::After { boolean, value }, self.ty(value)),
+        }
+    }
+
+    /// Adds the boolean that `occurs` makes, if events are wanted.
+    pub fn watch(&mut self, event: Event, occurs: impl FnOnce(&mut Self) -> Id) {
+        if self.events.is_some() {
+            let occurs = occurs(self);
+            self.events
+                .get_or_insert_default()
+                .extend((occurs != FALSE).then_some((event, occurs)));
         }
     }
 

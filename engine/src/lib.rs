@@ -33,6 +33,7 @@ use syncsmith_lang::{Diagnostic, Name, Trace};
 use syncsmith_oracle::{Machine, Run, Settings};
 
 pub use circuit::Circuit;
+pub use graph::Event;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Engine {

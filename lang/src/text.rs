@@ -43,13 +43,19 @@ pub fn decode(bytes: &[u8]) -> Result<String, TextError> {
         return Err(TextError::Binary);
     }
     // Old DOS editors end a file with Ctrl-Z, and joined files have a mark in the middle.
-    let text = text.trim_end_matches('\x1a').replace('\u{feff}', "");
+    let text = text.trim_end_matches('\x1a');
+    if text.is_ascii() && !text.contains('\r') {
+        return Ok(text.to_owned());
+    }
+    let text = text.replace('\u{feff}', "");
     Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {
     let mostly_zero = |parity: usize| {
-        bytes.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count() * 4 > bytes.len()
+        bytes.contains(&0)
+            && bytes.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count() * 4
+                > bytes.len()
     };
     if mostly_zero(1) {
         UTF_16LE

@@ -69,7 +69,7 @@ impl From<StoreError> for Problem {
 /// Writes a result to standard output. A reader such as `head` may stop listening.
 pub fn emit(text: impl Display) -> Result<(), Problem> {
     let mut stdout = std::io::stdout().lock();
-    match stdout.write_all(text.to_string().as_bytes()).and_then(|()| stdout.flush()) {
+    match write!(stdout, "{text}").and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(Problem::usage(format!("cannot write the result: {error}")))
         }

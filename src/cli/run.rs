@@ -89,6 +89,8 @@ pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
             emit(format!("{result}\n"))?;
         }
     }
+    // Freeing a long trace row by row takes as long as running it, and the process ends here.
+    std::mem::forget((inputs, run.outputs));
     run.error.map_or(Ok(Exit::Clean), |error| Err(run_problem(&source, error)))
 }
 

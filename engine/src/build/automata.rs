@@ -4,7 +4,7 @@ use syncsmith_lang::Name;
 use syncsmith_lang::ast::{Automaton, Equation, InitialState, State, StateRef, Transition};
 
 use super::{Builder, Context, Definition};
-use crate::graph::{FALSE, Id, Node, Port, TRUE, Watched};
+use crate::graph::{Event, FALSE, Id, Node, Port, TRUE, Watched};
 
 #[derive(Clone)]
 struct Mode {
@@ -94,6 +94,19 @@ impl Builder<'_> {
         })
     }
 
+    fn watch_resumption(&mut self) {
+        if self.graph.events.is_some() {
+            let is_active = self.context.is_active;
+            let (was_active, is_first) =
+                (self.delay(Some(FALSE), is_active, TRUE), self.is_first(is_active));
+            self.graph.watch(Event::StateResumed, |graph| {
+                [was_active, is_first]
+                    .into_iter()
+                    .fold(is_active, |all, not| graph.but_not(all, not))
+            });
+        }
+    }
+
     /// Adds the jumps, and gives what each action defines, and last the same for no transition.
     fn transitions(
         &mut self,
@@ -103,6 +116,7 @@ impl Builder<'_> {
     ) -> Vec<(Id, Vec<Definition>)> {
         let choice = self.guards(transitions.iter().map(|transition| &transition.guard));
         for (transition, &is_taken) in transitions.iter().zip(&choice) {
+            self.graph.watch(Event::TransitionFired, |_| is_taken);
             jumps.push(self.jump(automaton, &transition.target, is_taken, transition.resets));
         }
         let none = Equation::default();
@@ -208,6 +222,7 @@ impl Builder<'_> {
         for (state, mut entries) in automaton.states.iter().enumerate().zip(entries) {
             let State { body, until, .. } = state.1;
             branches.push(self.in_state(state, &mode, mode.resets_body, |b| {
+                b.watch_resumption();
                 let own = b.defined_by(|b| {
                     let declared = b.declare(&body.variables);
                     b.equation(&body.equation);

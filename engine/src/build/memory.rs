@@ -1,7 +1,7 @@
 //! Delays and reset. A reset clears no memory: it raises the flag that says "first instant".
 
 use super::{Builder, Context};
-use crate::graph::{FALSE, Id, Node, Store, TRUE};
+use crate::graph::{Event, FALSE, Id, Node, Store, TRUE};
 use crate::types::BOOL;
 
 impl Builder<'_> {
@@ -17,6 +17,7 @@ impl Builder<'_> {
             let is_first = graph.either(is_reset, memory);
             let next = if gate == TRUE { FALSE } else { graph.but_not(is_first, gate) };
             graph.stores.push(Store { memory, gate: TRUE, next });
+            graph.watch(Event::MemoryReset, |graph| graph.but_not(is_reset, memory));
             is_first
         })
     }

@@ -16,7 +16,7 @@ use syncsmith_lang::limits::{MAX_NESTING, MAX_TERMS, recurse};
 use syncsmith_lang::{Name, NameMap, Scopes, Trace, Value};
 use syncsmith_oracle::Conditional;
 
-use crate::graph::{FALSE, Graph, Id, Node, Port, TRUE};
+use crate::graph::{Event, FALSE, Graph, Id, Node, Port, TRUE};
 use crate::types::BOOL;
 use clocks::{BASE, Clock, ClockId};
 use variables::{Bound, VarId, Variable};
@@ -79,6 +79,7 @@ pub fn build(
     node: Name,
     inputs: &[Trace],
     conditional: Conditional,
+    has_events: bool,
 ) -> Option<Graph> {
     let (globals, readable, definable, variables, definitions, reads) = Default::default();
     let (subclocks, gates, first_flags) = Default::default();
@@ -100,6 +101,7 @@ pub fn build(
         gates,
         first_flags,
     };
+    builder.graph.events = has_events.then(Vec::new);
     builder.globals()?;
     builder.top(node, inputs)?;
     (!builder.graph.is_declined).then_some(builder.graph)
@@ -176,6 +178,7 @@ impl Builder<'_> {
     }
 
     fn only_if<T>(&mut self, is_active: Id, inside: impl FnOnce(&mut Self) -> T) -> T {
+        self.graph.watch(Event::BranchTaken, |_| is_active);
         self.within(Context { is_active, ..self.context }, inside)
     }
 }

@@ -73,15 +73,21 @@ impl Trace {
 
     /// A header of names, then one row an instant.
     pub fn to_csv(&self) -> String {
-        let mut text = String::new();
-        let mut line = |cells: &mut dyn Iterator<Item = String>| {
-            // No name or value holds a quote or a line break.
-            let quote =
-                |cell: String| if cell.contains(',') { format!("\"{cell}\"") } else { cell };
-            _ = writeln!(text, "{}", cells.map(quote).collect::<Vec<_>>().join(","));
-        };
-        line(&mut self.names.iter().map(Name::to_string));
-        self.rows.iter().for_each(|row| line(&mut row.iter().map(Value::to_string)));
+        let names: Vec<_> = self.names.iter().map(|name| name.as_str()).collect();
+        let mut text = names.join(",") + "\n";
+        for row in &self.rows {
+            for (index, value) in row.iter().enumerate() {
+                text += if index > 0 { "," } else { "" };
+                match value {
+                    Value::Bool(value) => text += if *value { "true" } else { "false" },
+                    Value::Int(value) => text += itoa::Buffer::new().format(*value),
+                    // No value holds a quote or a line break.
+                    _ if value.to_string().contains(',') => _ = write!(text, "\"{value}\""),
+                    _ => _ = write!(text, "{value}"),
+                }
+            }
+            text.push('\n');
+        }
         text
     }
 }

@@ -3,7 +3,7 @@
 use super::Trace;
 use super::cell::CellReader;
 use crate::ast::Program;
-use crate::{Name, Type};
+use crate::{Name, Type, Value};
 
 /// A stream to read. With its type, `1` can be told from `true` and from `1.0`.
 #[derive(Clone, Debug)]
@@ -70,6 +70,41 @@ fn find_header(text: &str, columns: &[Column]) -> Option<(u8, Record)> {
     })
 }
 
+/// The rows below the first line, if they have only booleans and integers as we write them, and
+/// the columns in order.
+fn plain_rows(
+    text: &str,
+    columns: &[Column],
+    places: &[usize],
+    width: usize,
+) -> Option<Vec<Vec<Value>>> {
+    (!places.is_empty() && places.iter().copied().eq(0..width)).then_some(())?;
+    let (mut rest, mut rows) = (text.split_once('\n')?.1.as_bytes(), Vec::new());
+    while !rest.is_empty() {
+        let mut row = Vec::with_capacity(width);
+        for (index, column) in columns.iter().enumerate() {
+            let length = rest.iter().position(|byte| matches!(byte, b',' | b'\n'))?;
+            (rest[length] == if index + 1 == width { b'\n' } else { b',' }).then_some(())?;
+            row.push(
+                match (
+                    &rest[..length],
+                    column.ty.as_ref().filter(|ty| !matches!(ty, Type::Variable(_))),
+                ) {
+                    (b"true", None | Some(Type::Bool)) => Value::Bool(true),
+                    (b"false", None | Some(Type::Bool)) => Value::Bool(false),
+                    (digits, None | Some(Type::Int)) => {
+                        Value::Int(std::str::from_utf8(digits).ok()?.parse().ok()?)
+                    }
+                    _ => return None,
+                },
+            );
+            rest = &rest[length + 1..];
+        }
+        rows.push(row);
+    }
+    Some(rows)
+}
+
 impl Trace {
     /// Reads every column of what [`Self::to_csv`] wrote.
     pub fn from_own_csv(text: &str, program: &Program) -> Result<Self, TraceError> {
@@ -113,35 +148,46 @@ impl Trace {
             cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
         };
         let reader = CellReader { program, decimal_comma: separator != b',' || header.len() == 1 };
-        for (line, mut cells) in
-            records(text, separator).skip_while(|(line, _)| *line <= header_line)
+        // The slow way reads all that the quick one does, and words the errors.
+        if let Some(rows) = (header_line == 1 && separator == b',')
+            .then(|| plain_rows(text, columns, &places, header.len()))
+            .flatten()
         {
-            if header.len() == 1 && separator == b',' && cells[0].contains('(') {
-                cells = vec![cells.join(",")];
-            }
-            if width(&cells) > width(&header) {
-                let (found, named) = (width(&cells), width(&header));
-                let hint = "quote a cell that holds the separator";
-                return Err(error(
-                    line,
-                    format!("{found} cells under a header of {named}: {hint}"),
-                ));
-            }
-            let read = |(column, &place): (&Column, &usize)| match cells
-                .get(place)
-                .map(String::as_str)
+            trace.rows = rows;
+        } else {
+            for (line, mut cells) in
+                records(text, separator).skip_while(|(line, _)| *line <= header_line)
             {
-                None | Some("") => {
-                    Err(error(line, format!("column `{}` has no value", column.name)))
+                if header.len() == 1 && separator == b',' && cells[0].contains('(') {
+                    cells = vec![cells.join(",")];
                 }
-                Some(cell) => reader.read(cell, column.ty.as_ref(), 0).map_err(|expected| {
-                    error(
+                if width(&cells) > width(&header) {
+                    let (found, named) = (width(&cells), width(&header));
+                    let hint = "quote a cell that holds the separator";
+                    return Err(error(
                         line,
-                        format!("column `{}` has `{cell:.60}`, but needs {expected}", column.name),
-                    )
-                }),
-            };
-            trace.rows.push(columns.iter().zip(&places).map(read).collect::<Result<_, _>>()?);
+                        format!("{found} cells under a header of {named}: {hint}"),
+                    ));
+                }
+                let read = |(column, &place): (&Column, &usize)| match cells
+                    .get(place)
+                    .map(String::as_str)
+                {
+                    None | Some("") => {
+                        Err(error(line, format!("column `{}` has no value", column.name)))
+                    }
+                    Some(cell) => reader.read(cell, column.ty.as_ref(), 0).map_err(|expected| {
+                        error(
+                            line,
+                            format!(
+                                "column `{}` has `{cell:.60}`, but needs {expected}",
+                                column.name
+                            ),
+                        )
+                    }),
+                };
+                trace.rows.push(columns.iter().zip(&places).map(read).collect::<Result<_, _>>()?);
+            }
         }
         let unused = header
             .into_iter()

@@ -1,0 +1,63 @@
+//! Every figure of the manual: `cargo bench --bench measure -- NAME ARGUMENTS`.
+
+mod instants;
+mod power;
+mod scaling;
+mod soundness;
+mod throughput;
+
+use std::time::Instant;
+
+use syncsmith_adapters::{CommandLine, Toolchain, process::Limits};
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+const BINARY: &str = env!("CARGO_BIN_EXE_syncsmith");
+const USAGE: &str = "give one of:
+  clocked PROGRAMS [CC]   the compiler on programs that have clocks
+  faults SEEDS            how soon each planted fault is found
+  feedback SEEDS          the same, with programs and inputs chosen by what they do
+  events                  what generated programs do when they run
+  zrun DIR                `run` against ZRun, on programs that have a NAME.in.csv
+  instant                 an instant of the fast engine against one of generated C
+  campaign                programs a second against one pass
+  outside TARGET          programs a second against a compiler
+  scaling                 larger programs, longer traces and deeper nesting";
+
+/// The least of three times, in seconds.
+fn seconds(mut work: impl FnMut()) -> f64 {
+    let once = |_| {
+        let start = Instant::now();
+        work();
+        start.elapsed().as_secs_f64()
+    };
+    (0..3).map(once).fold(f64::MAX, f64::min)
+}
+
+fn geometric_mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let logarithms: Vec<_> = values.into_iter().map(f64::ln).collect();
+    (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp()
+}
+
+fn through(cc: &str) -> Toolchain {
+    Toolchain { compiler: CommandLine::new(cc), sanitizes: false, limits: Limits::default() }
+}
+
+fn main() {
+    let words: Vec<_> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    let number = |word: &str| word.parse::<u64>().expect("a number");
+    match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["clocked", programs] => soundness::clocked(number(programs), None),
+        ["clocked", programs, cc] => soundness::clocked(number(programs), Some(cc)),
+        ["faults", seeds] => power::faults(number(seeds)),
+        ["feedback", seeds] => power::feedback(number(seeds)),
+        ["events"] => power::events(),
+        ["zrun", folder] => instants::against_zrun(folder.as_ref()),
+        ["instant"] => instants::against_c(),
+        ["campaign"] => throughput::in_process(),
+        ["outside", target] => throughput::outside(target),
+        ["scaling"] => scaling::all(),
+        _ => println!("{USAGE}"),
+    }
+}

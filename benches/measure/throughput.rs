@@ -1,0 +1,68 @@
+//! Programs a second in whole campaigns.
+
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use syncsmith::{Config, seeded};
+use syncsmith_reports::Store;
+
+use super::BINARY;
+
+/// The programs a second, and the share of the processor time that is our own. Needs Linux.
+fn campaign(options: &[&str]) -> (f64, f64) {
+    let out = tempfile::tempdir().expect("there is a temporary folder");
+    let mut command = Command::new(BINARY);
+    command.args(["fuzz", "--seed", "1"]).args(options).arg("--out").arg(out.path());
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().expect("it starts");
+    // Until it is waited for, a process that has ended keeps its times.
+    let fields = loop {
+        std::thread::sleep(Duration::from_millis(50));
+        let line = std::fs::read_to_string(format!("/proc/{}/stat", child.id()))
+            .expect("there is a /proc");
+        let fields: Vec<_> = line.split(' ').map(str::to_owned).collect();
+        if fields[2] == "Z" {
+            break fields;
+        }
+    };
+    child.wait().expect("it has ended");
+    let [own, children] = [13, 15].map(|at| {
+        fields[at..at + 2].iter().map(|ticks| ticks.parse::<f64>().expect("a number")).sum::<f64>()
+    });
+    let summary = Store::open(out.path()).summary().expect("it has a summary");
+    (summary.compared as f64 / summary.seconds, own / (own + children))
+}
+
+pub fn in_process() {
+    let mut config = Config::default();
+    config.size = 35;
+    let lines = (0..2000).map(|index| seeded(1, index, &config).lines()).sum::<usize>() / 2000;
+    for pass in ["commute", "inline", "normalise"] {
+        let [one, two] = ["1", "2"].map(|jobs| {
+            campaign(&["--pass", pass, "--size", "35", "--time", "4s", "--jobs", jobs]).0
+        });
+        println!(
+            "{pass}, {lines} lines: {one:.0} programs a second on one core, and {:.2} times that on two.",
+            two / one
+        );
+    }
+}
+
+/// With the corpus as its baseline, as on any night but the first.
+pub fn outside(target: &str) {
+    let known = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("corpus/findings")
+        .join(target)
+        .display()
+        .to_string();
+    let common = ["--target", target, "--baseline", &known, "--time", "60s", "--jobs", "1"];
+    let ((plain, _), (tuned, share)) = rayon::join(
+        || campaign(&[&common[..], &["--batch", "1", "--cc", "gcc"]].concat()),
+        || campaign(&common),
+    );
+    println!(
+        "{target}: {tuned:.1} programs a second, which is {:.1} times one gcc build each. {:.1}% of the time is ours.",
+        tuned / plain,
+        100.0 * share
+    );
+}
