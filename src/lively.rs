@@ -5,6 +5,9 @@ use syncsmith_gen::{Config, seeded};
 use syncsmith_lang::Case;
 use syncsmith_oracle::Settings;
 
+/// How many programs, and how many times as many traces, to choose from.
+pub const DRAWS: [usize; 2] = [3, 4];
+
 /// An event counts at its first and at its second instant: many bugs need a second visit.
 const VISITS: u32 = 2;
 

@@ -147,31 +147,50 @@ fn label(term: Term<'_>) -> u32 {
     construct(term).unwrap_or_else(finer)
 }
 
-/// What a term shares with others that a compiler treats alike.
-fn class(term: Term<'_>) -> Option<u32> {
-    const DELAY: u32 = 200;
-    let Term::Expr(expr) = term else { return None };
-    let is_constant = |expr: &Expr| {
-        !Term::Expr(expr).any(&mut |term| {
-            !matches!(
-                term,
-                Term::Expr(Expr {
-                    kind: ExprKind::Literal(_)
-                        | ExprKind::Constructor(..)
-                        | ExprKind::Unary(..)
-                        | ExprKind::Binary(..),
-                    ..
-                })
-            )
-        })
-    };
+/// The type of the first literal in an expression that has only operators and constants.
+fn constant_kind(expr: &Expr, program: &Program) -> Option<u32> {
     match &expr.kind {
-        ExprKind::Fby(first, _) if !first.is_literal() => Some(DELAY + 1),
-        ExprKind::Arrow(..) => Some(DELAY + 1),
-        ExprKind::Pre(_) | ExprKind::Fby(..) | ExprKind::Last(_) => Some(DELAY),
-        ExprKind::Unary(..) | ExprKind::Binary(..) if is_constant(expr) => Some(DELAY + 2),
+        ExprKind::Literal(Literal::Int(_)) => Some(0),
+        ExprKind::Literal(Literal::Float(_)) => Some(1),
+        ExprKind::Literal(_) => Some(2),
+        ExprKind::Constructor(..) => Some(3),
+        ExprKind::Unary(_, inner)
+        | ExprKind::Annotated(inner, _)
+        | ExprKind::When { stream: inner, .. } => constant_kind(inner, program),
+        ExprKind::Binary(_, left, right) => {
+            constant_kind(right, program).and_then(|_| constant_kind(left, program))
+        }
+        ExprKind::Var(name) => {
+            program.declarations.iter().find_map(|declaration| match declaration {
+                Declaration::Constant(constant) if constant.name == *name => {
+                    Some(constant_kind(&constant.value, &Program::default()).unwrap_or(0))
+                }
+                _ => None,
+            })
+        }
         _ => None,
     }
+}
+
+/// What a term shares with others that a compiler treats alike.
+fn class(term: Term<'_>, program: &Program) -> Option<u32> {
+    const FIRST: u32 = 200;
+    let Term::Expr(expr) = term else { return None };
+    Some(
+        FIRST
+            + match &expr.kind {
+                ExprKind::Fby(first, _) if !first.is_literal() => 1,
+                ExprKind::Arrow(..) => 1,
+                ExprKind::Pre(_) | ExprKind::Fby(..) | ExprKind::Last(_) => 0,
+                ExprKind::Binary(op, ..) if op.operand_type().is_none() => {
+                    4 + constant_kind(expr, program)?
+                }
+                ExprKind::Unary(..) | ExprKind::Binary(..) | ExprKind::Var(_) => {
+                    8 + constant_kind(expr, program)?
+                }
+                _ => return None,
+            },
+    )
 }
 
 pub fn has_keyword_name(program: &Program) -> bool {
@@ -206,15 +225,15 @@ impl Traits {
         let mut note = |sort: u32, a: u32, b: u32| found.push(sort << 16 | a << 8 | b);
         walk_nested(program, &mut |term, around| {
             let (own, mut position) = (label(term), 0);
-            for what in [own].into_iter().chain(class(term)) {
+            for what in [own].into_iter().chain(class(term, program)) {
                 note(0, 0, what);
                 bits(around).for_each(|outer| note(1, outer, what));
             }
-            class(term).into_iter().for_each(|class| note(11, own, class));
+            class(term, program).into_iter().for_each(|class| note(11, own, class));
             term.children(&mut |child| {
                 [label(child)]
                     .into_iter()
-                    .chain(class(child))
+                    .chain(class(child, program))
                     .for_each(|what| note(2 + position, own, what));
                 position = (position + u32::from(matches!(term, Term::Expr(_)))).min(2);
             });

@@ -285,7 +285,10 @@ impl Generator<'_, '_> {
         let fits = |callee: &Callee| {
             let has_one_result = callee.outputs.len() == 1
                 || (callee.outputs.len() == 2 && is_pair_usable && callee.clocked_output.is_none());
-            if callee.clocked_input.is_some() && place.clock.is_some() {
+            // Only `()` can give its clock to a call with no argument, and that goes with tuples.
+            let needs_base = callee.clocked_input.is_some()
+                || (callee.inputs.is_empty() && !self.has(Feature::Tuples));
+            if needs_base && place.clock.is_some() {
                 return false;
             }
             !(callee.stateful && place.stateless)

@@ -11,11 +11,16 @@ use crate::inputs::MAX_INPUT;
 /// A larger program has more nodes, not larger ones.
 const MAX_NODE_LINES: usize = 70;
 
+/// Or else `top` would grow with the program, and its cost with the square of that.
+const MAX_UNCALLED: usize = 8;
+
 /// What kind of node to make.
 struct Outline {
     name: Name,
     stateful: bool,
     is_top: bool,
+    /// It calls every node that nothing else has called.
+    calls_rest: bool,
     lines: usize,
 }
 
@@ -44,12 +49,16 @@ impl Generator<'_, '_> {
                 name,
                 stateful,
                 is_top: false,
+                calls_rest: stateful
+                    && self.callees.iter().filter(|callee| !callee.is_called).count()
+                        >= MAX_UNCALLED,
                 lines: own,
             })));
             lines -= own;
         }
         let name = Name::new("top");
-        let top = self.node(&Outline { name, stateful: true, is_top: true, lines });
+        let top =
+            self.node(&Outline { name, stateful: true, is_top: true, calls_rest: true, lines });
         declarations.push(Declaration::Node(top));
         let mut program = Program { declarations };
         self.keyword_name(&mut program, name);
@@ -144,7 +153,7 @@ impl Generator<'_, '_> {
         let outputs: Vec<_> = (0..output_count).map(output_type).collect();
         let mut inputs = Vec::new();
         for ty in self.input_types(outline) {
-            let may_wait = !outline.is_top && !atomic && self.uses(Feature::CallFeedback, 40);
+            let may_wait = !outline.calls_rest && !atomic && self.uses(Feature::CallFeedback, 40);
             let latest = output_count - usize::from(!outline.stateful);
             inputs.push((ty, if may_wait { self.choices.between(0, latest) } else { 0 }));
         }
@@ -160,8 +169,11 @@ impl Generator<'_, '_> {
             is_called: false,
         };
         self.clock_interface(&mut callee, outline.is_top);
+        let is_forced = |callee: &&Callee| outline.calls_rest && !callee.is_called;
+        let forced: usize = self.callees.iter().filter(is_forced).map(|callee| callee.cost).sum();
         let (params, body) = self.scoped(|g| g.interface_and_body(outline, &callee, place));
-        self.callees.push(Callee { cost: lines + 2 + budget - self.call_budget, ..callee });
+        self.callees
+            .push(Callee { cost: lines + 2 + forced + budget - self.call_budget, ..callee });
         Node { name, stateful, atomic, params, body, span: Span::default() }
     }
 
@@ -228,12 +240,11 @@ impl Generator<'_, '_> {
         let (on_base, clocked): (Vec<VarId>, Vec<VarId>) =
             outputs.iter().partition(|&&id| self.variables[id].clock.is_none());
         let needs_declarations = !clocked.is_empty()
-            || (outline.is_top && self.callees.iter().any(|c| c.clocked_output.is_some()));
+            || (outline.calls_rest && self.callees.iter().any(|c| c.clocked_output.is_some()));
         let is_where = !needs_declarations && self.uses(Feature::WhereRec, 25);
         let variables = if is_where { Vec::new() } else { self.declarations(outputs, place) };
-        // `top` calls every node that nothing else has called.
         let uncalled: Vec<_> = (0..self.callees.len())
-            .filter(|&i| outline.is_top && !self.callees[i].is_called)
+            .filter(|&i| outline.calls_rest && !self.callees[i].is_called)
             .collect();
         let count = self.choices.between(outline.lines / 12, outline.lines / 5);
         let readers = Readers::Variables(&on_base);

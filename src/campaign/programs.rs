@@ -9,6 +9,8 @@ use syncsmith_lang::ast::Program;
 use syncsmith_lang::{Case, Type};
 use syncsmith_oracle::Settings;
 
+use crate::lively::{DRAWS, lively};
+
 /// A program of the user's own.
 pub struct Given {
     /// With the inputs that came with it, if any did.
@@ -19,6 +21,7 @@ pub struct Given {
 pub struct Programs {
     pub seed: u64,
     pub generator: Config,
+    pub is_lively: bool,
     /// Taken in turn, in place of generated programs.
     pub given: Vec<Given>,
     /// How many variants follow each program.
@@ -53,6 +56,7 @@ impl Programs {
         let (original, is_variant) =
             (index / (self.variants + 1), !index.is_multiple_of(self.variants + 1));
         let case = match self.given.get((original % self.given.len().max(1) as u64) as usize) {
+            None if self.is_lively => lively(self.seed, original, &self.generator, DRAWS),
             None => syncsmith_gen::seeded(self.seed, original, &self.generator),
             Some(Given { case, input_types }) => {
                 let Config { traces, instants, .. } = self.generator;

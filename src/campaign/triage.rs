@@ -112,7 +112,7 @@ impl Triage {
         bug.suspects[usize::from(is_unforeseen)] += 1;
         let count = bug.suspects[usize::from(is_unforeseen)];
         match is_unforeseen {
-            true => count > 1 && count.is_power_of_two(),
+            true => count > 1 && (count.is_power_of_two() || (count < 16 && count % 2 == 0)),
             false => {
                 (record.signature.message.is_empty() || !record.fully_shrunk)
                     && count.is_power_of_two()

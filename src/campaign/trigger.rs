@@ -1,7 +1,7 @@
 //! Learns what sets a bug off: a few traits of a shrunk example that its hits have, and that
 //! programs which agree lack. It is the sequential covering of rule learners.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use syncsmith_lang::Case;
 
@@ -11,6 +11,7 @@ const MAX_HITS: usize = 48;
 const MAX_EXAMPLES: usize = 12;
 /// With fewer programs to tell it from, only a whole example is known to set a bug off.
 const MIN_AGREED: usize = 8;
+const MIN_HITS: usize = 4;
 const MAX_TRAITS: usize = 4;
 
 /// A program that ran, and its flags.
@@ -52,7 +53,7 @@ struct Example {
 pub struct Trigger {
     examples: Vec<Example>,
     hits: VecDeque<Sample>,
-    /// One for each example. Any of them sets the bug off.
+    /// Any of them sets the bug off.
     rules: Vec<Rule>,
 }
 
@@ -102,6 +103,41 @@ impl Trigger {
             }
         };
         self.rules = self.examples.iter().map(rule).collect();
+        self.learn_from_hits(agreed);
+    }
+
+    /// Many hits that no example explains can show their trigger without being shrunk.
+    fn learn_from_hits(&mut self, agreed: &VecDeque<Sample>) {
+        let flags = self
+            .examples
+            .iter()
+            .map(|example| &example.flags)
+            .min_by_key(|flags| flags.len())
+            .cloned()
+            .unwrap_or_default();
+        let agreed: Vec<_> = agreed.iter().filter(|sample| sample.has_flags(&flags)).collect();
+        for _ in 0..MAX_TRAITS {
+            let left: Vec<_> = self
+                .hits
+                .iter()
+                .filter(|hit| hit.has_flags(&flags) && !self.matches(hit))
+                .collect();
+            let shared_by = |one: &u32| left.iter().filter(|hit| hit.traits.has(*one)).count();
+            let candidates: BTreeSet<_> =
+                left.iter().take(MIN_HITS).flat_map(|hit| hit.traits.iter()).collect();
+            let candidates: Vec<_> =
+                candidates.into_iter().filter(|one| shared_by(one) >= MIN_HITS).collect();
+            let rule = Rule {
+                traits: telling(&candidates, left.clone(), agreed.clone()),
+                flags: flags.clone(),
+            };
+            let [right, wrong] = [&left, &agreed]
+                .map(|all| all.iter().filter(|sample| rule.matches(sample)).count());
+            if right < MIN_HITS || wrong > right || agreed.len() < MIN_AGREED {
+                break;
+            }
+            self.rules.push(rule);
+        }
     }
 }
 

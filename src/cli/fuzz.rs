@@ -165,6 +165,7 @@ pub fn main(mut arguments: Arguments) -> Result<Exit, Problem> {
     let source = Programs {
         seed,
         generator: arguments.shaping.config(),
+        is_lively: arguments.shaping.lively,
         given: arguments.from.as_deref().map(programs_in).transpose()?.unwrap_or_default(),
         variants: arguments
             .variants

@@ -10,6 +10,7 @@ use syncsmith_reports::Store;
 
 use super::outcome::{Exit, Problem, counted, emit, note};
 use super::target::Choice;
+use crate::lively::{DRAWS, lively};
 
 /// The options that shape programs.
 #[derive(clap::Args)]
@@ -23,6 +24,9 @@ pub struct Shaping {
     /// Add cycles that are causal only constructively
     #[arg(long)]
     constructive: bool,
+    /// Of several programs and input traces, take those that fire, resume and reset the most
+    #[arg(long)]
+    pub lively: bool,
     /// Leave these features out of every program
     #[arg(long, value_name = "FEATURE[,FEATURE...]", value_delimiter = ',', hide_short_help = true,
         value_parser = PossibleValuesParser::new(Feature::all().iter().map(<&str>::from)).try_map(|name| name.parse::<Feature>()))]
@@ -63,7 +67,11 @@ pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
     Choice::named(arguments.target).narrow(&mut config, &mut settings)?;
     arguments.out.as_deref().map(Store::create).transpose()?;
     for index in arguments.first..arguments.first.saturating_add(arguments.count) {
-        let case = seeded(arguments.seed, index, &config);
+        let case = if arguments.shaping.lively {
+            lively(arguments.seed, index, &config, DRAWS)
+        } else {
+            seeded(arguments.seed, index, &config)
+        };
         match &arguments.out {
             Some(folder) => save(&case, settings, &folder.join(format!("program_{index:05}")))?,
             None if arguments.count == 1 => emit(&case.program)?,

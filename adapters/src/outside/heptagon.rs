@@ -7,7 +7,6 @@ use syncsmith_lang::walk::Term;
 use syncsmith_lang::{BinaryOp, Name, Role, Trace, Type, UnaryOp};
 use syncsmith_oracle::Settings;
 
-use super::numbers::{Style, with_numbers};
 use super::session::{Session, Source, Stop};
 use super::shared::*;
 use super::{FEW_PARENTHESES, Installation, Tool, ask, first_line, has_flag};
@@ -87,13 +86,11 @@ fn locate(heptc: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Una
 }
 
 fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
-    let source = session.source()?;
-    // With this flag, an enumeration is read and printed as several booleans.
-    let Source { text, node, ports, .. } = if has_flag(session.job.flags, "-bool") {
-        with_numbers(source, Style::Heptagon)
-    } else {
-        source
-    };
+    let Source { text, node, ports, .. } = session.source()?;
+    if ports.has_enumeration() {
+        // With it, the executable reads and prints one as several booleans.
+        session.leave_out("-bool");
+    }
     session.compile(&["-target", "c", "-hepts", "-s", node.as_str()], text)?;
     session.link(&[])?;
     let case = session.case;

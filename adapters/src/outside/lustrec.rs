@@ -7,7 +7,7 @@ use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{BinaryOp, Name, Role, Trace, Type, UnaryOp};
 use syncsmith_oracle::Settings;
 
-use super::numbers::{Style, with_numbers};
+use super::numbers::with_numbers;
 use super::session::{Session, Source, Stop};
 use super::shared::*;
 use super::{FEW_PARENTHESES, Installation, Printed, Tool, ask, first_line, has_flag};
@@ -62,8 +62,7 @@ fn print(mut program: Program, flags: &[String]) -> Printed {
 }
 
 fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
-    let (case, Source { text, node, ports, .. }) =
-        (session.case, with_numbers(session.source()?, Style::LustreC));
+    let (case, Source { text, node, ports, .. }) = (session.case, with_numbers(session.source()?));
     session
         .compile(&["-verbose", "0", "-real-print-prec", DECIMALS, "-node", node.as_str()], text)?;
     session.link(&["io_frontend.c", "arrow.c"])?;

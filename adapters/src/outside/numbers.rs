@@ -1,4 +1,4 @@
-//! A main node with numbers in place of enumerations, for an executable that cannot read or print those.
+//! A main node with numbers in place of enumerations, which LustreC cannot read or print.
 
 use std::fmt::Write;
 
@@ -9,12 +9,6 @@ use super::session::Source;
 
 const WRAPPER: &str = "with_numbers";
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Style {
-    Heptagon,
-    LustreC,
-}
-
 /// `if v = a then x else ... z`
 fn chain(variable: &str, pairs: &[(String, String)]) -> String {
     let Some(((_, last), earlier)) = pairs.split_last() else { return String::new() };
@@ -23,9 +17,9 @@ fn chain(variable: &str, pairs: &[(String, String)]) -> String {
     })
 }
 
-pub(super) fn with_numbers(mut source: Source, style: Style) -> Source {
+pub(super) fn with_numbers(mut source: Source) -> Source {
     let Source { text, names, node, ports } = &mut source;
-    if !ports.inputs.iter().chain(&ports.outputs).any(|port| matches!(port, Port::Named(..))) {
+    if !ports.has_enumeration() {
         return source;
     }
     ports.spell(&|_, index| index.to_string());
@@ -45,32 +39,23 @@ pub(super) fn with_numbers(mut source: Source, style: Style) -> Source {
         let pairs = choices.iter().map(|Choice { name, word, .. }| {
             (names.get(*name, Role::Constructor).to_string(), word.clone())
         });
-        match (to_number, style) {
-            (false, _) => {
-                chain(&variable, &pairs.map(|(name, number)| (number, name)).collect::<Vec<_>>())
-            }
-            (true, Style::LustreC) => chain(&variable, &pairs.collect::<Vec<_>>()),
-            (true, Style::Heptagon) => pairs
-                .fold(format!("merge {variable}"), |text, (name, number)| {
-                    format!("{text} ({name} -> {number})")
-                }),
-        }
+        chain(
+            &variable,
+            &pairs
+                .map(|(name, number)| if to_number { (name, number) } else { (number, name) })
+                .collect::<Vec<_>>(),
+        )
     };
     // A node of LustreC has at least one input.
-    let inputs = if ports.inputs.is_empty() && style == Style::LustreC {
-        &[Port::Bool]
-    } else {
-        &ports.inputs[..]
-    };
+    let inputs = if ports.inputs.is_empty() { &[Port::Bool] } else { &ports.inputs[..] };
     let arguments: Vec<_> =
         inputs.iter().enumerate().map(|(i, port)| convert(format!("i{i}"), port, false)).collect();
     let results: Vec<_> = (0..ports.outputs.len()).map(|index| format!("r{index}")).collect();
     _ = write!(
         text,
-        "\nnode {WRAPPER}({}) returns ({}){}\nvar {};\nlet\n  ({}) = {node}({});\n",
+        "\nnode {WRAPPER}({}) returns ({});\nvar {};\nlet\n  {} = {node}({});\n",
         declare("i", inputs, false),
         declare("o", &ports.outputs, false),
-        if style == Style::LustreC { ";" } else { "" },
         declare("r", &ports.outputs, true),
         results.join(", "),
         arguments.join(", "),

@@ -149,6 +149,10 @@ impl Ports {
         Ok(Self { inputs, outputs, output_names })
     }
 
+    pub fn has_enumeration(&self) -> bool {
+        self.inputs.iter().chain(&self.outputs).any(|port| matches!(port, Port::Named(..)))
+    }
+
     /// `spell` gets a constructor and its index.
     pub fn spell(&mut self, spell: &dyn Fn(Name, usize) -> String) {
         self.inputs.iter_mut().chain(&mut self.outputs).for_each(|port| port.spell(spell));

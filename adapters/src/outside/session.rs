@@ -52,6 +52,8 @@ pub(super) struct Session<'s> {
     pub sandbox: Sandbox,
     files: Vec<(String, String)>,
     is_past_front_end: bool,
+    /// Those of the job that go on the command line.
+    flags: Vec<&'s str>,
 }
 
 /// Printers need types, so in an ill-typed sum this number stands for `true` until the text is made.
@@ -79,6 +81,12 @@ impl<'s> Session<'s> {
             sandbox,
             files: Vec::new(),
             is_past_front_end: false,
+            flags: job
+                .flags
+                .iter()
+                .map(String::as_str)
+                .filter(|flag| flag.starts_with('-'))
+                .collect(),
         })
     }
 
@@ -86,12 +94,8 @@ impl<'s> Session<'s> {
         &self.target.installation.library
     }
 
-    pub fn flags(&self) -> impl Iterator<Item = &'s str> + use<'s> {
-        self.job
-            .flags
-            .iter()
-            .filter(|flag| flag.starts_with('-'))
-            .flat_map(|flag| flag.split_whitespace())
+    pub fn leave_out(&mut self, flag: &str) {
+        self.flags.retain(|own| *own != flag);
     }
 
     pub fn source(&self) -> Result<Source, Stop> {
@@ -148,7 +152,11 @@ impl<'s> Session<'s> {
     pub fn submit(&mut self, options: &[&str], source: String) -> Result<String, Stop> {
         let file = self.target.tool.file;
         self.save(file, source)?;
-        let words = options.iter().copied().chain(self.flags()).chain([file]);
+        let words = options
+            .iter()
+            .copied()
+            .chain(self.flags.iter().flat_map(|flag| flag.split_whitespace()))
+            .chain([file]);
         let finished = self.sandbox.run(&self.target.command.clone().args(words), "")?;
         self.judged(finished)
     }
