@@ -79,14 +79,7 @@ impl Generator<'_, '_> {
             weak_actions: has_actions && !strong_actions,
         };
         let initial = has_initial.then(|| self.initial_state(&plan, &initial, group.place));
-        let barred = if self.config.strict_automata { self.barred(group) } else { Vec::new() };
-        let state = |index: usize| {
-            self.scoped(|g| {
-                g.hide(&barred);
-                g.state(&plan, index, group)
-            })
-        };
-        let states = (0..count).map(state).collect();
+        let states = (0..count).map(|index| self.scoped(|g| g.state(&plan, index, group))).collect();
         EquationKind::Automaton(Box::new(Automaton { states, initial })).into()
     }
 

@@ -130,8 +130,8 @@ pub struct Config {
     pub stateless_guards: bool,
     /// A `present`, `match` or `reset` expression needs all that it reads, even through a delay.
     pub strict_control_expressions: bool,
-    /// So does an automaton, but for its own variables.
-    pub strict_automata: bool,
+    /// So does a control structure on equations, but for its own variables.
+    pub strict_control_equations: bool,
     /// In an automaton with both kinds of transition, the weak ones are all `continue`.
     pub mixed_by_history: bool,
     /// Products have a constant factor, and divisors are positive constants.
@@ -155,7 +155,7 @@ impl Default for Config {
             last_needs_init: false,
             stateless_guards: false,
             strict_control_expressions: false,
-            strict_automata: false,
+            strict_control_equations: false,
             mixed_by_history: false,
             linear: false,
             int_bits: 32,

@@ -33,13 +33,13 @@ const EQUATIONS: &[Production<Group, Equation>] = {
         rule(None,                  8, |_, r| !has_room(r, 2),            |g, r| g.definitions(r)),
         rule(Some(TupleEquations),  3, |_, r| r.targets.len() > 1,        |g, r| g.tuple_equation(r)),
         rule(None,                  6, |g, r| g.matching_callee(r).is_some(), |g, r| g.matching_call(r)),
-        rule(Some(IfEquation),      4, |_, r| has_room(r, 1),             |g, r| g.if_equation(r)),
-        rule(Some(PresentEquation), 3, |_, r| has_room(r, 2),             |g, r| g.present_equation(r)),
-        rule(Some(MatchEquation),   5, |_, r| has_room(r, 2),             |g, r| g.match_equation(r)),
-        rule(Some(ResetEquation),   5, |_, r| has_state(r, 1),            |g, r| g.reset_equation(r)),
-        rule(Some(WeakAutomata),    6, |g, r| g.fits_automaton(r),        |g, r| g.automaton(r, false, true)),
-        rule(Some(StrongAutomata),  6, |g, r| g.fits_automaton(r),        |g, r| g.automaton(r, true, false)),
-        rule(Some(MixedAutomata),   2, |g, r| g.fits_automaton(r),        |g, r| g.automaton(r, true, true)),
+        rule(Some(IfEquation),      4, |g, r| g.may_control(r, 1, false), |g, r| g.control(r, |g| g.if_equation(r))),
+        rule(Some(PresentEquation), 3, |g, r| g.may_control(r, 2, false), |g, r| g.control(r, |g| g.present_equation(r))),
+        rule(Some(MatchEquation),   5, |g, r| g.may_control(r, 2, false), |g, r| g.control(r, |g| g.match_equation(r))),
+        rule(Some(ResetEquation),   5, |g, r| g.may_control(r, 1, true),  |g, r| g.control(r, |g| g.reset_equation(r))),
+        rule(Some(WeakAutomata),    6, |g, r| g.may_control(r, 3, true),  |g, r| g.control(r, |g| g.automaton(r, false, true))),
+        rule(Some(StrongAutomata),  6, |g, r| g.may_control(r, 3, true),  |g, r| g.control(r, |g| g.automaton(r, true, false))),
+        rule(Some(MixedAutomata),   2, |g, r| g.may_control(r, 3, true),  |g, r| g.control(r, |g| g.automaton(r, true, true))),
         rule(Some(Local),           3, |_, r| has_room(r, 2),             |g, r| g.local_equation(r)),
         rule(Some(LetEquation),     2, |_, r| has_room(r, 2),             |g, r| g.let_equation(r)),
         rule(Some(Atomic),          2, |g, r| has_room(r, 1) && g.is_self_contained(r), |g, r| g.atomic_equation(r)),
@@ -201,7 +201,7 @@ impl Generator<'_, '_> {
     }
 
     /// What an `atomic` around the group must not read, even through a delay.
-    pub fn barred(&self, group: &Group) -> Vec<VarId> {
+    fn barred(&self, group: &Group) -> Vec<VarId> {
         let is_barred = |id: &VarId| {
             self.variables[*id].rank >= group.place.bound && !group.targets.contains(id)
         };
@@ -215,8 +215,20 @@ impl Generator<'_, '_> {
         self.barred(group).into_iter().all(|id| !waits(&self.variables[id]))
     }
 
-    fn fits_automaton(&self, group: &Group) -> bool {
-        has_state(group, 3) && (!self.config.strict_automata || self.is_self_contained(group))
+    fn may_control(&self, group: &Group, spare_lines: usize, needs_state: bool) -> bool {
+        has_room(group, spare_lines)
+            && !(needs_state && group.place.stateless)
+            && (!self.config.strict_control_equations || self.is_self_contained(group))
+    }
+
+    fn control(&mut self, group: &Group, build: impl FnOnce(&mut Self) -> Equation) -> Equation {
+        if !self.config.strict_control_equations {
+            return build(self);
+        }
+        self.scoped(|g| {
+            g.hide(&g.barred(group));
+            build(g)
+        })
     }
 
     fn atomic_equation(&mut self, group: &Group) -> Equation {

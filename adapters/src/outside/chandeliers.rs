@@ -2,15 +2,17 @@
 //! and each program then takes one run of `rustc`.
 
 use std::fmt::Write;
+use std::ops::Range;
 use std::time::Duration;
 
 use syncsmith_gen::{Config, Feature, Flaw};
 use syncsmith_lang::ast::*;
 use syncsmith_lang::lustre::{self, Dialect, Spelling, Standard, Unprintable, Writer, Written};
 use syncsmith_lang::walk::Term;
-use syncsmith_lang::{BinaryOp, Role, Trace, Type, UnaryOp};
+use syncsmith_lang::{BinaryOp, Name, Role, Trace, Type, UnaryOp};
 use syncsmith_oracle::Settings;
 
+use super::ports::Ports;
 use super::session::{Session, Source, Stop};
 use super::shared::*;
 use super::{FEW_PARENTHESES, Installation, Printed, Tool, ask, first_line, has_flag};
@@ -36,8 +38,7 @@ pub(super) const TOOL: Tool = Tool {
     ],
     checks: &[Flaw::Type, Flaw::Clock, Flaw::Causality, Flaw::Initialisation],
     decimals: None,
-    // A node has at most 11 inputs.
-    batch: 1,
+    batch: 8,
     narrow,
     locate,
     print,
@@ -109,41 +110,59 @@ fn locate(place: &CommandLine, _: Sandbox) -> Result<Installation, Unavailable> 
     Ok(Installation { version, library: String::new(), prepared: Some((rustc, folder)) })
 }
 
-fn print(program: Program, flags: &[String]) -> Printed {
+/// The node that joins a batch would pass the limit of 11 inputs, so the driver makes its calls.
+/// Each comes with its numbers of arguments and of results.
+fn calls_of_batch(node: &Node) -> Option<Vec<(Name, usize, usize)>> {
+    let Body::Returns(Block { variables, equation }) = &node.body else { return None };
+    variables.first().filter(|output| output.name.as_str() == "out0_0")?;
+    let call = |part: &Equation| match &part.kind {
+        EquationKind::Define(results, Expr { kind: ExprKind::Call { callee, argument, .. }, .. }) => {
+            Some((*callee, argument.components().len(), results.names().len()))
+        }
+        _ => None,
+    };
+    equation.parts().iter().map(call).collect()
+}
+
+fn print(mut program: Program, flags: &[String]) -> Printed {
+    program.declarations.pop_if(|last| matches!(last, Declaration::Node(node) if calls_of_batch(node).is_some()));
     let dialect = Chandeliers { has_universal_pre: has_flag(flags, UNIVERSAL_PRE) };
     lustre::write_with(&program, &dialect, has_flag(flags, FEW_PARENTHESES))
 }
 
-fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
-    let Source { text, node, ports, .. } = session.source()?;
-    let text = text.replace(&format!("node {node}("), &format!("#[export] node {node}("));
-    let results: Vec<_> = (0..ports.outputs.len()).map(|index| format!("v{index}")).collect();
-    let mut source = format!(
-        "chandeliers_lus::decl! {{\n{text}}}\n\nfn main() {{\n    use chandeliers_sem::traits::*;\n"
-    );
-    for trace in session.case.inputs.iter().filter(|_| !session.job.is_front_end_only) {
-        let rows: Vec<_> =
-            trace.rows.iter().map(|row| format!("({})", ports.literals(row).join(", "))).collect();
-        if !rows.is_empty() {
-            let format =
-                results.iter().map(|result| format!("{{{result}}}")).collect::<Vec<_>>().join(" ");
-            _ = writeln!(
-                source,
-                "    let mut node = {node}::default();\n    for input in [{}] {{",
-                rows.join(", ")
-            );
-            _ = writeln!(
-                source,
-                "        let ({}) = node.step(input.embed());",
-                results.join(", ")
-            );
-            _ = writeln!(source, "        println!(\"{format}\");\n    }}");
-        }
-        source += "    println!(\"--\");\n";
+/// Runs the nodes side by side on each trace, and prints a line for each instant.
+fn driver(calls: &[(Name, usize, usize)], ports: &Ports, traces: &[Trace]) -> String {
+    let numbered = |prefix: &str, range: Range<usize>| range.map(|index| format!("{prefix}{index}")).collect::<Vec<_>>();
+    let (mut states, mut steps, mut first) = (String::new(), String::new(), 0);
+    for (index, (node, inputs, outputs)) in calls.iter().enumerate() {
+        let (arguments, results) = (numbered("i", first..first + inputs).join(", "), numbered("o", 0..*outputs));
+        _ = writeln!(states, "        let mut node{index} = {node}::default();");
+        _ = writeln!(steps, "            let ({}) = node{index}.step(({arguments}).embed());", results.join(", "));
+        _ = writeln!(steps, "            print!(\"{{{}}} \");", results.join("} {"));
+        first += inputs;
     }
-    let options =
+    let rows = |trace: &Trace| trace.rows.iter().map(|row| format!("({})", ports.literals(row).join(", "))).collect::<Vec<_>>().join(", ");
+    let traces: Vec<_> = traces.iter().map(|trace| format!("&[{}][..]", rows(trace))).collect();
+    format!(
+        "fn main() {{\n    use chandeliers_sem::traits::*;\n    for trace in [{}] {{\n{states}        for &({}) in trace {{\n\
+         {steps}            println!();\n        }}\n        println!(\"--\");\n    }}\n}}\n",
+        traces.join(",\n        "),
+        numbered("i", 0..first).join(", "),
+    )
+}
+
+fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
+    let (case, Source { mut text, names, ports, .. }) = (session.case, session.source()?);
+    let batch = case.program.node(case.node).and_then(calls_of_batch);
+    let mut calls = batch.unwrap_or(vec![(case.node, ports.inputs.len(), ports.outputs.len())]);
+    for (node, ..) in &mut calls {
+        *node = names.get(*node, Role::Node);
+        text = text.replace(&format!("node {node}("), &format!("#[export] node {node}("));
+    }
+    let source = format!("chandeliers_lus::decl! {{\n{text}}}\n\n{}", driver(&calls, &ports, &case.inputs));
+let options =
         if session.job.is_front_end_only { ["--emit", "metadata"] } else { ["-o", "program"] };
-    match session.compile(&options, source + "}\n") {
+    match session.compile(&options, source) {
         // The macro's own errors have no code, and come first.
         Err(Stop::Ended(Outcome::Rejected, said)) if first_line(&said).contains("error[E") => {
             Err(Stop::Ended(Outcome::InvalidCode, said))

@@ -35,7 +35,7 @@ pub(super) const TOOL: Tool = Tool {
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
     generator.without.extend(BEYOND_LUSTRE.into_iter().chain([Assert, Current, RestartAnyClock]));
-    (generator.stateless_guards, generator.mixed_by_history, generator.strict_automata) =
+    (generator.stateless_guards, generator.mixed_by_history, generator.strict_control_equations) =
         (true, true, true);
     oracle.int_bits = 32;
 }

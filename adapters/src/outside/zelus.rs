@@ -63,7 +63,9 @@ fn narrow(generator: &mut Config, oracle: &mut Settings) {
     ]);
     (generator.plain_headers, generator.last_needs_init, generator.stateless_guards) =
         (true, true, true);
-    (generator.strict_control_expressions, oracle.int_bits) = (true, 63);
+    // Its analyses can take minutes on fifty lines.
+    generator.size = generator.size.div_ceil(2);
+    (generator.strict_control_expressions, generator.strict_control_equations, oracle.int_bits) = (true, true, 63);
 }
 
 fn locate(zeluc: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Unavailable> {
