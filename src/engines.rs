@@ -1,8 +1,9 @@
 //! Holds the fast engine to the oracle, for a property test and a fuzz target.
 
 use syncsmith_engine::Circuit;
+use syncsmith_gen::{Dice, mutate};
 use syncsmith_lang::Case;
-use syncsmith_oracle::{Machine, Settings};
+use syncsmith_oracle::{Conditional, Machine, Settings};
 
 /// How far the fast engine went on its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,4 +42,13 @@ pub fn compare_engines(case: &Case, settings: Settings) -> Result<Reach, String>
         });
     }
     Ok(reach)
+}
+
+/// The same after a few edits that keep no rule. `choice` picks those, and the conditional.
+pub fn compare_mutated(mut case: Case, choice: u8) -> Result<Reach, String> {
+    let (mut dice, mut settings) = (Dice::new(choice.into(), 0), Settings::default());
+    (0..choice % 4).for_each(|_| mutate(&mut case.program, &mut dice));
+    settings.conditional =
+        [Conditional::Lazy, Conditional::Lustre, Conditional::Esterel][usize::from(choice % 3)];
+    compare_engines(&case, settings)
 }

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 use syncsmith_adapters::{Description, Execution, Job, Outcome, Target, Unavailable};
 use syncsmith_engine::{Circuit, Engine};
@@ -38,6 +39,8 @@ pub struct Trial {
     /// The target must reject the program for this.
     pub flaw: Option<Flaw>,
     pub is_front_end_only: bool,
+    /// For a target that reads SL. The case is then its translation, and its rules are the oracle.
+    pub sl: Option<Arc<syncsmith_sl::Program>>,
 }
 
 #[derive(Clone)]
@@ -122,7 +125,7 @@ impl<'t> Judge<'t> {
         purpose: Purpose,
     ) -> Result<Verdict, Unavailable> {
         let expected = match trial.flaw {
-            None => self.expect(case, purpose),
+            None => self.expect(case, trial, purpose),
             Some(flaw) if has_only(flaw, case) => {
                 Ok(Expected { case: Cow::Borrowed(case), outputs: Vec::new() })
             }
@@ -135,7 +138,19 @@ impl<'t> Judge<'t> {
     }
 
     /// The error says why no instant is defined.
-    pub fn expect<'c>(&self, case: &'c Case, purpose: Purpose) -> Result<Expected<'c>, String> {
+    pub fn expect<'c>(
+        &self,
+        case: &'c Case,
+        trial: &Trial,
+        purpose: Purpose,
+    ) -> Result<Expected<'c>, String> {
+        if let Some(program) = &trial.sl {
+            let kernel = program.kernel().map_err(|error| error.to_string())?;
+            return Ok(Expected {
+                case: Cow::Borrowed(case),
+                outputs: case.inputs.iter().map(|inputs| kernel.run_by_rules(inputs)).collect(),
+            });
+        }
         let runs = self.engine(purpose).run(&case.program, case.node, &case.inputs, self.settings);
         let runs = runs.map_err(|error| format!("the oracle reports: {}", error.kind))?;
         if runs.iter().all(|run| run.defined_instants() == 0) {
@@ -167,7 +182,8 @@ impl<'t> Judge<'t> {
         let (case, mut is_unchanged) = (&*expected.case, true);
         for stage in trial.stages.clone() {
             let mut job = Job::new(case, stage);
-            (job.settings, job.engine) = (self.settings, self.engine(purpose));
+            (job.settings, job.engine, job.sl) =
+                (self.settings, self.engine(purpose), trial.sl.as_deref());
             (job.flags, job.flaw, job.is_front_end_only) =
                 (&trial.flags, trial.flaw, trial.is_front_end_only);
             (job.is_recorded, job.is_hurried) =
@@ -203,7 +219,7 @@ impl<'t> Judge<'t> {
             let mut evidence =
                 Evidence { inputs, expected, actual, messages, files, ..Evidence::default() };
             if purpose == Purpose::Report {
-                self.complete(&mut evidence, case);
+                self.complete(&mut evidence, case, trial);
             }
             let is_front_end_only =
                 trial.is_front_end_only || (is_in_front_end && kind != Kind::Mismatch);
@@ -220,7 +236,8 @@ impl<'t> Judge<'t> {
     }
 
     /// Adds what only a reader needs.
-    pub fn complete(&self, evidence: &mut Evidence, case: &Case) {
+    pub fn complete(&self, evidence: &mut Evidence, case: &Case, trial: &Trial) {
+        evidence.sl = trial.sl.as_ref().map(|program| program.to_string());
         evidence.program = case.program.to_string();
         let circuit = Circuit::new(&case.program, case.node, &case.inputs, self.settings);
         evidence.states =

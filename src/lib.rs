@@ -25,8 +25,12 @@ mod judge;
 pub mod lively;
 mod message;
 mod minimise;
+mod proof;
 mod replay;
 mod signature;
+mod simplest;
+#[doc(hidden)]
+pub mod sl;
 mod traits;
 
 pub use campaign::variant;

@@ -1,5 +1,6 @@
 //! From a failing case to the smallest that fails in the same way, with the fewest flags.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use syncsmith_adapters::{Unavailable, interrupt};
@@ -8,6 +9,7 @@ use syncsmith_lang::Case;
 use syncsmith_reports::Kind;
 
 use crate::judge::{Failure, Judge, Purpose, Trial, Verdict};
+use crate::sl::translated;
 use crate::traits::has_keyword_name;
 
 pub struct Minimal {
@@ -52,7 +54,7 @@ impl Judge<'_> {
             if self.again(case, &first, &whole, Purpose::Search)?.is_some() {
                 return Ok(None);
             }
-            self.complete(&mut first.evidence, case);
+            self.complete(&mut first.evidence, case, &first.trial);
             return Ok(Some(Minimal {
                 case: case.clone(),
                 failure: first,
@@ -65,7 +67,7 @@ impl Judge<'_> {
             Ok(None) | Err(Unavailable::Interrupted) => {}
             Err(error) => return Err(error),
         }
-        self.complete(&mut confirmed.evidence, case);
+        self.complete(&mut confirmed.evidence, case, &confirmed.trial);
         Ok(Some(Minimal {
             case: case.clone(),
             failure: confirmed,
@@ -112,6 +114,29 @@ impl Judge<'_> {
             })
         };
         let trial = self.fewest_flags(first.trial.clone(), &mut |trial| fails(case, trial));
+        if let Some(program) = &trial.sl {
+            let with = |program: &syncsmith_sl::Program| Trial {
+                sl: Some(Arc::new(program.clone())),
+                ..trial.clone()
+            };
+            let holds = &mut |program: &_, inputs: &_| {
+                translated(program, inputs).is_some_and(|case| fails(&case, &with(program)))
+            };
+            let (program, inputs) =
+                syncsmith_sl::shrink(((**program).clone(), case.inputs.clone()), holds);
+            let case = translated(&program, &inputs).unwrap_or(case.clone());
+            let trial = self.fewest_flags(with(&program), &mut |trial| fails(&case, trial));
+            trouble.map_or(Ok(()), Err)?;
+            let failure = self
+                .judge(&case, &Trial { is_front_end_only: false, ..trial }, Purpose::Report)?
+                .failure();
+            return Ok(failure.map(|failure| Minimal {
+                case,
+                failure,
+                is_flaky: false,
+                is_finished: !is_late(deadline),
+            }));
+        }
         let mut steps = vec![case.clone()];
         let shrunk = syncsmith_shrink::shrink(case.clone(), &|| is_late(deadline), |candidate| {
             fails(candidate, &trial).then(|| steps.push(candidate.clone())).is_some()

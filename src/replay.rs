@@ -37,7 +37,17 @@ impl Judge<'_> {
                 || self.description.flags.iter().any(|group| group.contains(flag))
         };
         let flags = signature.flags.iter().filter(is_offered).cloned().collect();
-        let trial = Trial { stages, flags, flaw, is_front_end_only: flaw.is_some() };
+        let sl = match shrunk
+            .sl
+            .as_deref()
+            .filter(|_| self.description.reads_sl)
+            .map(syncsmith_sl::parse)
+            .transpose()
+        {
+            Ok(program) => program.map(std::sync::Arc::new),
+            Err(error) => return Ok(Replayed::NotCompared(error.to_string())),
+        };
+        let trial = Trial { stages, flags, flaw, is_front_end_only: flaw.is_some(), sl };
         Ok(match self.judge(&case, &trial, Purpose::Report)? {
             Verdict::Agreed { .. } if record.flaky => {
                 Replayed::NotCompared("it is flaky, so one good run shows nothing".to_owned())

@@ -6,6 +6,8 @@ use syncsmith_lang::ast::*;
 use syncsmith_lang::walk::Term;
 use syncsmith_reports::{Kind, Signature};
 
+use syncsmith_sl::Statement;
+
 use crate::judge::{Failure, Judge};
 use crate::minimise::Minimal;
 use crate::traits::has_keyword_name;
@@ -28,7 +30,16 @@ impl Judge<'_> {
                 &failure.message
             }
             .to_owned(),
-            shape: shape(program, is_shrunk),
+            shape: failure.trial.sl.as_ref().map_or_else(
+                || shape(program, is_shrunk),
+                |program| {
+                    let keywords = program.statements().map(Statement::keyword);
+                    keywords
+                        .filter(|keyword| !["nothing", "emit", "stop", ";"].contains(keyword))
+                        .map(str::to_owned)
+                        .collect()
+                },
+            ),
         }
     }
 

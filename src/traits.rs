@@ -291,6 +291,31 @@ impl Traits {
         Self(found)
     }
 
+    pub fn of_sl(program: &syncsmith_sl::Program) -> Self {
+        let label = |statement: &syncsmith_sl::Statement| {
+            statement.keyword().bytes().fold(0, |sum, byte| (sum * 7 + u32::from(byte)) % 251)
+        };
+        let mut found = Vec::new();
+        for outer in program.statements() {
+            found.extend(
+                outer
+                    .all()
+                    .into_iter()
+                    .skip(1)
+                    .map(|inner| 1 << 16 | label(outer) << 8 | label(inner))
+                    .chain([label(outer)]),
+            );
+            found.extend(
+                (2..).zip(outer.children()).map(|(position, child)| {
+                    position.min(3) << 16 | label(outer) << 8 | label(child)
+                }),
+            );
+        }
+        found.sort_unstable();
+        found.dedup();
+        Self(found)
+    }
+
     pub fn has(&self, one: u32) -> bool {
         self.0.binary_search(&one).is_ok()
     }

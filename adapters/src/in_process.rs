@@ -65,6 +65,10 @@ impl Target for Passes<'_> {
             Err(message) => Execution::saying(Outcome::Crashed, message),
         })
     }
+
+    fn transformed(&self, job: &Job<'_>) -> Option<Program> {
+        catch_panic(|| self.transform(job)).ok()?.ok()
+    }
 }
 
 thread_local! {

@@ -13,6 +13,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod automata;
 mod built_in;
 mod command_line;
 mod in_process;
@@ -22,6 +23,7 @@ pub mod process;
 mod target;
 mod transform;
 
+pub use automata::{ControlAutomata, SlEngines};
 pub use built_in::{BuiltIn, Toolchain};
 pub use command_line::CommandLine;
 pub use in_process::Passes;

@@ -15,6 +15,11 @@ pub trait Target: Sync {
 
     /// Runs the case through one stage. The inputs never lead to undefined behaviour.
     fn run(&self, job: &Job<'_>) -> Result<Execution, Unavailable>;
+
+    /// What a source-to-source stage makes of the case, so that the two can be proved equivalent.
+    fn transformed(&self, _job: &Job<'_>) -> Option<Program> {
+        None
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -34,6 +39,8 @@ pub struct Description {
     pub batch: usize,
     /// A run costs far more than a program does to generate, so known bugs are worth avoiding.
     pub is_costly: bool,
+    /// It takes [`Job::sl`], and no dataflow program.
+    pub reads_sl: bool,
 }
 
 impl Description {
@@ -48,6 +55,7 @@ impl Description {
             decimals: None,
             batch: 1,
             is_costly: false,
+            reads_sl: false,
         }
     }
 }
@@ -56,6 +64,8 @@ impl Description {
 #[non_exhaustive]
 pub struct Job<'a> {
     pub case: &'a Case,
+    /// The module of which the case is the translation, for a target that reads SL.
+    pub sl: Option<&'a syncsmith_sl::Program>,
     /// An index into [`Description::stages`].
     pub stage: usize,
     /// Some of [`Description::flags`].
@@ -83,6 +93,7 @@ impl<'a> Job<'a> {
             is_hurried: false,
             flags: &[],
             flaw: None,
+            sl: None,
             is_front_end_only: false,
             engine: Engine::Fast,
         }
@@ -142,6 +153,10 @@ impl Execution {
         if *program == job.case.program {
             return Self::new(Outcome::Unchanged);
         }
+        Self::of_program(program, job)
+    }
+
+    pub(crate) fn of_program(program: &Program, job: &Job<'_>) -> Self {
         let mut execution =
             match job.engine.run(program, job.case.node, &job.case.inputs, job.settings) {
                 Ok(runs) => Self::of_runs(runs),

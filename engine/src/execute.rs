@@ -5,6 +5,7 @@ use std::ops::{Index, Range};
 
 use crate::Circuit;
 use crate::operation::{Code, Initial, Operation, Slot};
+use crate::types::Leaf;
 
 /// Where the bytes for nil and ⊥ start in [`Register::flags`]. With both bits, a lane is ⊥.
 pub const NIL: usize = 8;
@@ -85,6 +86,16 @@ impl<const LANES: usize> Registers<LANES> {
         let flags = bits.map_or(1 << NIL, |bits| u32::from(bits == 1));
         register.flags = register.flags & !(SPREAD << lane) | flags << lane;
         register.words[lane] = bits.unwrap_or(0);
+    }
+
+    /// What [`Self::set`] takes. `leaf` says whether it is a boolean.
+    pub fn get(&self, slot: Slot, lane: usize, leaf: Leaf) -> Initial {
+        let Register { flags, words } = self[slot];
+        (undefined(flags) >> lane & 1 == 0).then_some(if leaf == Leaf::Bool {
+            (flags >> lane & 1).into()
+        } else {
+            words[lane]
+        })
     }
 
     /// Computes the instant, and gives the lanes in which it has an error or a nil condition.

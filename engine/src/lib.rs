@@ -20,20 +20,26 @@
 
 mod build;
 mod circuit;
+mod control;
 mod execute;
 mod flatten;
 mod graph;
 mod operation;
 mod order;
 mod ports;
+mod prove;
+mod symbolic;
 mod types;
+mod wording;
 
 use syncsmith_lang::ast::Program;
 use syncsmith_lang::{Diagnostic, Name, Trace};
 use syncsmith_oracle::{Machine, Run, Settings};
 
 pub use circuit::Circuit;
+pub use control::Automaton;
 pub use graph::Event;
+pub use prove::{Proof, all_inputs, prove};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Engine {

@@ -3,7 +3,7 @@
 /// An index into the scalars of a flat graph, or into the registers of a circuit.
 pub type Slot = u32;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Code {
     /// A constant, an input or a memory: nothing to compute.
     Source,

@@ -6,8 +6,8 @@ use syncsmith_lang::Value;
 
 use crate::Circuit;
 use crate::execute::{NIL, Registers};
-use crate::operation::Slot;
-use crate::types::{Shape, Ty, Types};
+use crate::operation::{Initial, Slot};
+use crate::types::{Leaf, Shape, Ty, Types};
 
 /// The registers of an input or an output.
 pub struct Wires {
@@ -126,7 +126,16 @@ impl<const LANES: usize> Registers<LANES> {
 }
 
 impl Circuit {
-    fn initial(&self, source: Slot) -> Option<i64> {
-        self.order.sources[source as usize - self.order.operations.len()].1
+    fn source(&self, slot: Slot) -> Option<(Leaf, Initial)> {
+        Some(self.order.sources[(slot as usize).checked_sub(self.order.operations.len())?])
+    }
+
+    /// What a constant, an input or a memory holds at the start.
+    pub(crate) fn initial(&self, source: Slot) -> Initial {
+        self.source(source)?.1
+    }
+
+    pub(crate) fn leaf(&self, slot: Slot) -> Leaf {
+        self.source(slot).map_or_else(|| self.order.leaves[slot as usize], |(leaf, _)| leaf)
     }
 }

@@ -79,7 +79,8 @@ impl Generator<'_, '_> {
             weak_actions: has_actions && !strong_actions,
         };
         let initial = has_initial.then(|| self.initial_state(&plan, &initial, group.place));
-        let states = (0..count).map(|index| self.scoped(|g| g.state(&plan, index, group))).collect();
+        let states =
+            (0..count).map(|index| self.scoped(|g| g.state(&plan, index, group))).collect();
         EquationKind::Automaton(Box::new(Automaton { states, initial })).into()
     }
 

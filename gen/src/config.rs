@@ -134,6 +134,8 @@ pub struct Config {
     pub strict_control_equations: bool,
     /// In an automaton with both kinds of transition, the weak ones are all `continue`.
     pub mixed_by_history: bool,
+    /// No variable is a number, so that inputs and memory are finite.
+    pub finite: bool,
     /// Products have a constant factor, and divisors are positive constants.
     pub linear: bool,
     /// The widest integer literal. Whatever is computed fits in 32 bits.
@@ -157,6 +159,7 @@ impl Default for Config {
             strict_control_expressions: false,
             strict_control_equations: false,
             mixed_by_history: false,
+            finite: false,
             linear: false,
             int_bits: 32,
             float_bits: 64,

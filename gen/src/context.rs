@@ -302,7 +302,13 @@ impl<'g, 'b> Generator<'g, 'b> {
         let is_enum = |decl: &&TypeDecl| decl.constructors.iter().all(|c| c.argument.is_none());
         let enums: Vec<_> =
             self.types.iter().filter(is_enum).map(|decl| Type::Named(decl.name)).collect();
-        match self.choices.weighted(&[8, 4, self.weight(Feature::Floats), 2 * enums.len()]) {
+        let numbers = usize::from(!self.config.finite);
+        match self.choices.weighted(&[
+            8 * numbers,
+            4,
+            self.weight(Feature::Floats) * numbers,
+            2 * enums.len(),
+        ]) {
             Some(1) => Type::Bool,
             Some(2) => Type::Float,
             Some(3) => self.choices.pick(&enums),

@@ -127,7 +127,7 @@ impl Generator<'_, '_> {
                 .map(|_| self.any_type())
                 .collect();
         }
-        let mut types = vec![Type::Bool, Type::Int];
+        let mut types = vec![Type::Bool, if self.config.finite { Type::Bool } else { Type::Int }];
         for _ in 0..self.choices.between(0, 1 + outline.lines / 12).min(4) {
             types.push(if self.choices.percent(45) { Type::Bool } else { self.scalar_type() });
         }

@@ -54,7 +54,9 @@ impl Generator<'_, '_> {
             return self.extreme_float();
         }
         let largest = i64::MAX >> (64 - self.config.int_bits.clamp(32, 64));
-        let value = self.choices.pick(&[largest, -largest - 1,
+        let value = self.choices.pick(&[
+            largest,
+            -largest - 1,
             largest / 2 + 1,
             i32::MAX.into(),
             65_536,

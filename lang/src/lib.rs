@@ -17,6 +17,7 @@ mod build;
 mod case;
 pub mod check;
 pub mod clocks;
+pub mod control;
 mod cursor;
 mod diagnostic;
 pub mod layout;

@@ -7,7 +7,10 @@ use syncsmith_lang::{Trace, Value};
 /// A failure, as a person needs to see it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Evidence {
+    /// As `.zls`.
     pub program: String,
+    /// The module of which `program` is the translation, if the target reads SL.
+    pub sl: Option<String>,
     pub inputs: Trace,
     pub expected: Trace,
     /// None unless the target got as far as running the program.
@@ -20,6 +23,11 @@ pub struct Evidence {
 }
 
 impl Evidence {
+    /// The program as the target was given it.
+    pub fn source(&self) -> &str {
+        self.sl.as_ref().unwrap_or(&self.program)
+    }
+
     /// The traces side by side with the first difference marked, or the expected one alone.
     pub fn table(&self) -> String {
         let Some((actual, at)) = self
@@ -43,7 +51,7 @@ impl Evidence {
 
     /// The program, the traces and the messages, for a terminal.
     pub fn to_text(&self) -> String {
-        let mut text = self.program.clone();
+        let mut text = self.source().to_owned();
         if !self.expected.rows.is_empty() {
             _ = write!(text, "\n{}", self.table());
         }

@@ -55,7 +55,7 @@ impl Finding {
         );
         parts.push(fenced(&facts, "text"));
         parts.extend(self.caveat().map(|caveat| format!("{caveat}\n")));
-        parts.extend(["## Program\n".to_owned(), fenced(&shrunk.program, "ocaml")]);
+        parts.extend(["## Program\n".to_owned(), fenced(shrunk.source(), "ocaml")]);
         if let Some((name, text)) = shrunk.files.first().filter(|(_, text)| text.len() < MAX_BLOCK)
         {
             parts.extend([format!("## {}\n", plain(name)), fenced(text, "text")]);
@@ -86,6 +86,9 @@ impl Report {
             summary.programs,
             summary.seconds
         );
+        if summary.proved > 0 {
+            _ = writeln!(text, "{} of them were proved for all inputs.\n", summary.proved);
+        }
         summary.gaps.iter().for_each(|gap| _ = writeln!(text, "**Gap:** {}\n", plain(gap)));
         if !self.findings.is_empty() {
             text += "| Status | Finding | What | Lines | Hits |\n| --- | --- | --- | --: | --: |\n";

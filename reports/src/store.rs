@@ -14,6 +14,7 @@ use crate::{Evidence, FORMAT, Finding, Kind, Record, Report, Summary};
 
 const SUMMARY: &str = "summary.json";
 const RECORD: &str = "finding.json";
+const SL: &str = "shrunk.sl";
 /// Where things are written before they move into place.
 const STAGING: &str = ".staging";
 /// The files of a finding that are not the target's own.
@@ -208,6 +209,7 @@ impl Store {
             .files
             .iter()
             .filter_map(|(name, text)| Some((Path::new(name).file_name()?, text)));
+        let targets = targets.chain(shrunk.sl.iter().map(|text| (SL.as_ref(), text)));
         let path = self.root.join(record.folder());
         self.staged(|staging| {
             let draft = staging.join("finding");
@@ -262,7 +264,7 @@ pub fn read_finding(folder: &Path) -> Result<Finding, StoreError> {
     let mut files = Vec::new();
     for path in entries(folder)?.iter().filter(|path| path.is_file()) {
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        if !OWN_FILES.contains(&name.as_str()) {
+        if !OWN_FILES.contains(&name.as_str()) && name != SL {
             files.push((
                 name,
                 String::from_utf8_lossy(&std::fs::read(path).map_err(at(path))?).into_owned(),
@@ -283,6 +285,7 @@ pub fn read_finding(folder: &Path) -> Result<Finding, StoreError> {
             .filter(|_| record.signature.kind == Kind::Mismatch),
         states: trace("states.csv", &tree)?,
         messages: String::from_utf8_lossy(&messages).into_owned(),
+        sl: folder.join(SL).exists().then(|| read(SL)).transpose()?,
         program,
         files,
     };

@@ -111,6 +111,8 @@ pub struct Summary {
     pub compared: u64,
     /// How many were compared at every instant of every trace.
     pub fully_compared: u64,
+    /// How many were proved to agree for all inputs. The others were sampled.
+    pub proved: u64,
     /// How many have an output that changes during a trace.
     pub varying: u64,
     /// How many the target gave back as they were.
@@ -143,6 +145,7 @@ impl Default for Summary {
             programs: 0,
             compared: 0,
             fully_compared: 0,
+            proved: 0,
             varying: 0,
             unchanged: 0,
             steered_around: 0,
@@ -212,6 +215,7 @@ impl Summary {
         self.programs += other.programs;
         self.compared += other.compared;
         self.fully_compared += other.fully_compared;
+        self.proved += other.proved;
         self.varying += other.varying;
         self.unchanged += other.unchanged;
         self.steered_around += other.steered_around;

@@ -25,7 +25,7 @@ impl Campaign<'_> {
                     let (case, failure) = *other;
                     changed.push(Failing {
                         index: record.first_program,
-                        sample: Sample::of(&case, &failure.trial.flags),
+                        sample: Sample::of(&case, &failure.trial),
                         case,
                         failure,
                     });

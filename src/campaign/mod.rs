@@ -17,10 +17,9 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 use syncsmith_adapters::{Target, Unavailable, interrupt};
 use syncsmith_engine::Engine;
-use syncsmith_lang::{Case, Trace, Value, zls};
-use syncsmith_reports::{Ending, Finding, Kind, Report, Shard, StoreError, Summary, Suppressions};
+use syncsmith_reports::{Ending, Finding, Report, Shard, StoreError, Summary, Suppressions};
 
-use crate::judge::{Judge, Purpose};
+use crate::judge::{Judge, Trial};
 use crate::minimise::is_late;
 use crate::traits::Nestings;
 pub use output::Output;
@@ -47,6 +46,7 @@ pub struct Plan {
     pub max_findings: Option<usize>,
     pub engine: Engine,
     pub steers: bool,
+    pub is_exhaustive: bool,
     pub batch: Option<usize>,
     pub baseline: Vec<Finding>,
     pub suppressions: Suppressions,
@@ -95,6 +95,7 @@ pub fn run(
     progress: &mut dyn FnMut(&Summary),
 ) -> (Report, Result<(), Trouble>) {
     let judge = Judge { engine: plan.engine, ..Judge::new(target, &mut plan.source.generator) };
+    plan.source.is_sl |= judge.description.reads_sl;
     let Report { summary, findings } = plan.earlier.take().unwrap_or_default();
     let summary = Summary {
         target: judge.description.name.clone(),
@@ -136,35 +137,6 @@ pub fn run(
     campaign.finish(result)
 }
 
-/// A target that cannot take the plainest program is set up wrongly: that is no finding.
-pub fn try_simplest(judge: &Judge<'_>) -> Result<(), Unavailable> {
-    let program = zls::parse("let node top(i : int) returns (o : int) o = i")
-        .expect("this program is well formed");
-    let inputs = vec![Trace {
-        names: vec!["i".into()],
-        rows: [3, 5].map(|value| vec![Value::Int(value)]).into(),
-    }];
-    let case = Case { program, node: "top".into(), inputs };
-    match judge.judge(&case, &judge.trial(), Purpose::Report)?.failure() {
-        Some(failure)
-            if failure.kind != Kind::Mismatch
-                || failure.evidence.actual.as_ref().is_some_and(is_unreadable) =>
-        {
-            let headline = judge.signature(&failure, &case.program, true).headline();
-            Err(Unavailable::Broken(format!(
-                "{headline}, even the simplest:\n\n{}",
-                failure.evidence.to_text().trim_end()
-            )))
-        }
-        _ => Ok(()),
-    }
-}
-
-/// Such outputs say that we do not read the target as it writes.
-fn is_unreadable(outputs: &Trace) -> bool {
-    outputs.rows.len() < 2 || outputs.rows.iter().flatten().any(Value::has_bottom)
-}
-
 impl Campaign<'_> {
     fn seconds(&self) -> f64 {
         ((self.seconds_before + self.start.elapsed().as_secs_f64()) * 1000.0).round() / 1000.0
@@ -186,10 +158,10 @@ impl Campaign<'_> {
 
     fn search(&mut self, progress: &mut dyn FnMut(&Summary)) -> Result<(), Trouble> {
         self.save()?;
-        try_simplest(&self.judge)?;
+        self.judge.try_simplest()?;
         self.take_baseline()?;
         let description = &self.judge.description;
-        let widest = self.plan.batch.unwrap_or(description.batch);
+        let widest = self.plan.batch.filter(|_| !description.reads_sl).unwrap_or(description.batch);
         let largest = if description.is_costly || widest > 1 {
             COSTLY_ROUND.max(16 * widest as u64)
         } else {
@@ -209,6 +181,7 @@ impl Campaign<'_> {
                 deadline: self.deadline,
                 last_stretch,
                 batch,
+                is_exhaustive: self.plan.is_exhaustive,
             };
             let outcome = round.run(slots);
             // A batch pays only while most batches agree.
@@ -242,7 +215,12 @@ impl Campaign<'_> {
             (self.plan.shard.unwrap_or(Shard::WHOLE), &self.plan.source, &self.judge.description);
         let slot = |position: u64| {
             let index = shard.index(position);
-            Slot { position, index, flags: source.flags(index, description), case: None }
+            Slot {
+                position,
+                index,
+                trial: Trial { flags: source.flags(index, description), ..self.judge.trial() },
+                case: None,
+            }
         };
         let done = self.summary.progress.clone();
         let mut positions = done.remaining();
@@ -253,9 +231,9 @@ impl Campaign<'_> {
         let mut slots: Vec<_> =
             positions.by_ref().take(count / UNSTEERED_ONE_IN).map(slot).collect();
         let admit = |position: u64| {
-            let slot = slot(position);
-            let case = source.case(slot.index);
-            let sample = Sample::of(&case, &slot.flags);
+            let mut slot = slot(position);
+            let case = slot.take_case(source, &self.judge);
+            let sample = Sample::of(&case, &slot.trial);
             let is_admitted = !avoided.iter().any(|trigger| trigger.matches(&sample));
             if is_admitted { Ok(Slot { case: Some(case), ..slot }) } else { Err(position) }
         };
@@ -284,6 +262,7 @@ impl Campaign<'_> {
         for tested in programs() {
             summary.progress.mark(tested.position);
             summary.programs += 1;
+            summary.proved += u64::from(tested.is_proved);
             summary.varying += u64::from(tested.varies);
             summary.unchanged += u64::from(tested.is_unchanged);
             summary.invalid_programs += u64::from(tested.had_invalid_twin);

@@ -1,6 +1,7 @@
 //! Where a campaign's programs come from. Each depends on the seed and its index alone.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use syncsmith_adapters::Description;
 use syncsmith_engine::Engine;
@@ -16,12 +17,15 @@ pub struct Given {
     /// With the inputs that came with it, if any did.
     pub case: Case,
     pub input_types: Vec<Type>,
+    /// Of which the case is the translation.
+    pub module: Option<Arc<syncsmith_sl::Program>>,
 }
 
 pub struct Programs {
     pub seed: u64,
     pub generator: Config,
     pub is_lively: bool,
+    pub is_sl: bool,
     /// Taken in turn, in place of generated programs.
     pub given: Vec<Given>,
     /// How many variants follow each program.
@@ -52,13 +56,21 @@ impl Programs {
         drawn.into_values().cloned().collect()
     }
 
-    pub fn case(&self, index: u64) -> Case {
+    /// With the SL module of which it is the translation, if it is one.
+    pub fn case(&self, index: u64) -> (Option<Arc<syncsmith_sl::Program>>, Case) {
         let (original, is_variant) =
             (index / (self.variants + 1), !index.is_multiple_of(self.variants + 1));
-        let case = match self.given.get((original % self.given.len().max(1) as u64) as usize) {
-            None if self.is_lively => lively(self.seed, original, &self.generator, DRAWS),
-            None => syncsmith_gen::seeded(self.seed, original, &self.generator),
-            Some(Given { case, input_types }) => {
+        let (module, case) = match self
+            .given
+            .get((original % self.given.len().max(1) as u64) as usize)
+        {
+            None if self.is_sl => {
+                let (module, case) = crate::sl::seeded(self.seed, original, &self.generator);
+                (Some(module), case)
+            }
+            None if self.is_lively => (None, lively(self.seed, original, &self.generator, DRAWS)),
+            None => (None, syncsmith_gen::seeded(self.seed, original, &self.generator)),
+            Some(Given { case, input_types, module }) => {
                 let Config { traces, instants, .. } = self.generator;
                 let seed = Dice::new(self.seed, original).seed();
                 let random = syncsmith_gen::random_inputs(
@@ -69,10 +81,13 @@ impl Programs {
                     traces,
                     instants,
                 );
-                Case { inputs: [&case.inputs[..], &random].concat(), ..case.clone() }
+                (
+                    module.clone(),
+                    Case { inputs: [&case.inputs[..], &random].concat(), ..case.clone() },
+                )
             }
         };
-        if is_variant { variant(&case, self.seed, index) } else { case }
+        (module, if is_variant { variant(&case, self.seed, index) } else { case })
     }
 }
 

@@ -26,7 +26,7 @@ const ALONE_ONE_IN: usize = 32;
 pub struct Slot {
     pub position: u64,
     pub index: u64,
-    pub flags: Vec<String>,
+    pub trial: Trial,
     /// None until it is needed.
     pub case: Option<Case>,
 }
@@ -46,12 +46,24 @@ pub struct Tested {
     pub is_whole: bool,
     pub varies: bool,
     pub is_unchanged: bool,
+    pub is_proved: bool,
     pub had_invalid_twin: bool,
     pub nestings: Nestings,
     /// Of some of the programs that agree.
     pub sample: Option<Sample>,
     /// Of the program, or of its invalid twin.
     pub failing: Option<Box<Failing>>,
+}
+
+impl Slot {
+    /// Makes the case, unless that is done.
+    pub fn take_case(&mut self, source: &Programs, judge: &Judge<'_>) -> Case {
+        self.case.take().unwrap_or_else(|| {
+            let (module, case) = source.case(self.index);
+            self.trial.sl = module.filter(|_| judge.description.reads_sl);
+            case
+        })
+    }
 }
 
 impl Tested {
@@ -67,6 +79,7 @@ pub struct Round<'r> {
     /// From then on a failure that looks new ends the round, to leave time to shrink it.
     pub last_stretch: Option<Instant>,
     pub batch: usize,
+    pub is_exhaustive: bool,
 }
 
 pub struct Outcome {
@@ -80,9 +93,9 @@ pub struct Outcome {
 impl Round<'_> {
     pub fn run(&self, mut slots: Vec<Slot>) -> Outcome {
         if self.batch > 1 {
-            slots.sort_by(|a, b| a.flags.cmp(&b.flags));
+            slots.sort_by(|a, b| a.trial.flags.cmp(&b.trial.flags));
         }
-        let alike = slots.chunk_by_mut(|a, b| a.flags == b.flags);
+        let alike = slots.chunk_by_mut(|a, b| a.trial.flags == b.trial.flags);
         let mut groups: Vec<_> = alike.flat_map(|alike| alike.chunks_mut(self.batch)).collect();
         groups.sort_by_key(|group| group[0].position);
         let is_cut = AtomicBool::new(false);
@@ -120,13 +133,12 @@ impl Round<'_> {
     }
 
     fn test_group(&self, group: &mut [Slot]) -> Result<Vec<Tested>, Unavailable> {
-        let cases: Vec<_> = group
-            .iter_mut()
-            .map(|slot| slot.case.take().unwrap_or_else(|| self.source.case(slot.index)))
-            .collect();
-        let trial = Trial { flags: group[0].flags.clone(), ..self.judge.trial() };
+        let cases: Vec<_> =
+            group.iter_mut().map(|slot| slot.take_case(self.source, self.judge)).collect();
+        // The members of a group differ only in their cases.
+        let trial = group[0].trial.clone();
         let expected: Vec<_> =
-            cases.iter().map(|case| self.judge.expect(case, Purpose::Search)).collect();
+            cases.iter().map(|case| self.judge.expect(case, &trial, Purpose::Search)).collect();
         let is_joinable = |(member, expected): &(usize, &Expected<'_>)| {
             let is_alone = || self.source.dice(group[*member].index, 1).below(ALONE_ONE_IN) == 0;
             group.len() > 1
@@ -186,7 +198,7 @@ impl Round<'_> {
         let failing = |case: Case, failure: Failure| {
             Box::new(Failing {
                 index: slot.index,
-                sample: Sample::of(&case, &slot.flags),
+                sample: Sample::of(&case, &slot.trial),
                 case,
                 failure,
             })
@@ -209,7 +221,19 @@ impl Round<'_> {
                 tested.is_unchanged = is_unchanged;
                 let is_sampled =
                     self.judge.description.is_costly || slot.position < MAX_AGREED as u64;
-                tested.sample = is_sampled.then(|| Sample::of(case, &slot.flags));
+                tested.sample = is_sampled.then(|| Sample::of(case, &slot.trial));
+                if self.is_exhaustive {
+                    match self.judge.prove(case) {
+                        Ok(is_proved) => tested.is_proved = is_proved,
+                        Err(parted) => {
+                            tested.failing = self
+                                .judge
+                                .judge(&parted, &slot.trial, Purpose::Search)?
+                                .failure()
+                                .map(|failure| failing(*parted, failure))
+                        }
+                    }
+                }
                 let checks = &self.judge.description.checks;
                 let twin = |mut dice: Dice| {
                     (dice.below(INVALID_ONE_IN) == 0).then(|| broken(case, checks, &mut dice))?

@@ -8,9 +8,9 @@ use syncsmith_adapters::Unavailable;
 use syncsmith_reports::{FORMAT, Finding, Record, Status};
 
 use super::round::{Failing, Tested};
+use super::trigger::Sample;
 use super::{Campaign, Trouble};
 use crate::minimise::{Minimal, is_late};
-use crate::traits::Traits;
 
 /// How many failures are shrunk at once, and how many of them may look alike.
 const WAVE: usize = 8;
@@ -113,15 +113,23 @@ impl Campaign<'_> {
             self.triage.count_hit(index, failing);
             return Ok(());
         }
-        let (signature, traits) =
-            (self.judge.signature_of(&minimal), Traits::of(&minimal.case.program));
+        let (signature, traits) = (
+            self.judge.signature_of(&minimal),
+            Sample::of(&minimal.case, &minimal.failure.trial).traits,
+        );
         let mut record = Record {
             format: FORMAT,
             id: signature.id(),
             status: Status::New,
             reason: None,
             signature,
-            lines: minimal.case.lines(),
+            lines: minimal
+                .failure
+                .evidence
+                .source()
+                .lines()
+                .filter(|line| !line.trim().is_empty())
+                .count(),
             hits: 1,
             seed: self.plan.source.seed,
             first_program: failing.index,
@@ -136,9 +144,18 @@ impl Campaign<'_> {
             commands: minimal.failure.commands,
         };
         self.plan.suppressions.apply(&mut record);
+        let mut shrunk = minimal.failure.evidence;
+        shrunk.files.extend(
+            failing
+                .failure
+                .trial
+                .sl
+                .as_ref()
+                .map(|program| ("original.sl".to_owned(), program.to_string())),
+        );
         let finding = Finding {
             record,
-            shrunk: minimal.failure.evidence,
+            shrunk,
             original_program: failing.case.program.to_string(),
             original_inputs: failing.failure.evidence.inputs.clone(),
         };

@@ -60,6 +60,14 @@ impl Triage {
             };
             let [shrunk, original] = [&finding.shrunk.program, &finding.original_program]
                 .map(|text| Traits::of(&zls::parse(text).unwrap_or_default()));
+            let module = finding
+                .shrunk
+                .sl
+                .as_deref()
+                .and_then(|text| syncsmith_sl::parse(text).ok())
+                .map(|program| Traits::of_sl(&program));
+            let (shrunk, original) =
+                module.map_or((shrunk, original), |traits| (traits.clone(), traits));
             bug.trigger.add_example(&shrunk, signature.flags.clone(), &original);
             self.bugs.insert(id.clone(), bug);
         }

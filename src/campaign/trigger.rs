@@ -5,6 +5,7 @@ use std::collections::{BTreeSet, VecDeque};
 
 use syncsmith_lang::Case;
 
+use crate::judge::Trial;
 use crate::traits::Traits;
 
 const MAX_HITS: usize = 48;
@@ -22,8 +23,11 @@ pub struct Sample {
 }
 
 impl Sample {
-    pub fn of(case: &Case, flags: &[String]) -> Self {
-        Self { traits: Traits::of(&case.program), flags: flags.to_vec() }
+    pub fn of(case: &Case, trial: &Trial) -> Self {
+        Self {
+            traits: trial.sl.as_deref().map_or_else(|| Traits::of(&case.program), Traits::of_sl),
+            flags: trial.flags.clone(),
+        }
     }
 
     fn has_flags(&self, flags: &[String]) -> bool {

@@ -63,6 +63,9 @@ pub struct Arguments {
     /// A file with these options, as `name = value` [default: syncsmith.toml, if it is there]
     #[arg(long, value_name = "FILE.toml")]
     pub settings: Option<PathBuf>,
+    /// Make small programs with no numbers, and try to prove each pass on them for all inputs
+    #[arg(long)]
+    exhaustive: bool,
     /// Also test the programs that have the trigger of a known bug
     #[arg(long)]
     no_steering: bool,
@@ -72,7 +75,7 @@ pub struct Arguments {
     /// What gives the expected outputs in a search. The oracle confirms every finding
     #[arg(long, default_value = "fast", value_parser = engine_parser())]
     engine: Engine,
-    /// Start from the .zls and .lus programs in this folder, and not from generated ones
+    /// Start from the programs in this folder, and not from generated ones
     #[arg(long, value_name = "DIR")]
     from: Option<PathBuf>,
     /// Follow each program with this many that must behave alike [default: 0, or 9 with --from]
@@ -162,9 +165,18 @@ pub fn main(mut arguments: Arguments) -> Result<Exit, Problem> {
         .map(|folder| baseline(folder, &name))
         .transpose()?
         .unwrap_or_default();
+    let mut generator = arguments.shaping.config();
+    if arguments.exhaustive {
+        if name != "passes" {
+            return Err(Problem::usage("--exhaustive goes with the built-in passes"));
+        }
+        // The states multiply with each delay.
+        (generator.finite, generator.size) = (true, generator.size.div_ceil(3));
+    }
     let source = Programs {
         seed,
-        generator: arguments.shaping.config(),
+        generator,
+        is_sl: arguments.shaping.is_sl(),
         is_lively: arguments.shaping.lively,
         given: arguments.from.as_deref().map(programs_in).transpose()?.unwrap_or_default(),
         variants: arguments
@@ -183,6 +195,7 @@ pub fn main(mut arguments: Arguments) -> Result<Exit, Problem> {
         max_findings: arguments.max_findings.map(|count| count as usize),
         engine: arguments.engine,
         steers: !arguments.no_steering,
+        is_exhaustive: arguments.exhaustive,
         batch: arguments.batch.map(usize::from),
         suppressions: suppressions.clone(),
         options: arguments.options,

@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use syncsmith_gen::{Config, Feature, seeded};
+use syncsmith_gen::{Config, Feature};
 use syncsmith_lang::Case;
 use syncsmith_oracle::{Machine, Settings};
 use syncsmith_reports::Store;
 
 use super::outcome::{Exit, Problem, counted, emit, note};
 use super::target::Choice;
-use crate::lively::{DRAWS, lively};
+use crate::campaign::Programs;
 
 /// The options that shape programs.
 #[derive(clap::Args)]
@@ -27,6 +27,9 @@ pub struct Shaping {
     /// Of several programs and input traces, take those that fire, resume and reset the most
     #[arg(long)]
     pub lively: bool,
+    /// What to generate. A dataflow target gets SL in translation
+    #[arg(long, default_value = "dataflow", value_parser = ["dataflow", "sl"])]
+    language: String,
     /// Leave these features out of every program
     #[arg(long, value_name = "FEATURE[,FEATURE...]", value_delimiter = ',', hide_short_help = true,
         value_parser = PossibleValuesParser::new(Feature::all().iter().map(<&str>::from)).try_map(|name| name.parse::<Feature>()))]
@@ -34,6 +37,10 @@ pub struct Shaping {
 }
 
 impl Shaping {
+    pub fn is_sl(&self) -> bool {
+        self.language == "sl"
+    }
+
     pub fn config(&self) -> Config {
         let mut config = Config::default();
         (config.size, config.instants) = (self.size as usize, self.steps as usize);
@@ -64,20 +71,33 @@ pub struct Arguments {
 
 pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
     let (mut config, mut settings) = (arguments.shaping.config(), Settings::default());
-    Choice::named(arguments.target).narrow(&mut config, &mut settings)?;
+    let choice = Choice::named(arguments.target);
+    choice.narrow(&mut config, &mut settings)?;
     arguments.out.as_deref().map(Store::create).transpose()?;
+    let (is_sl, is_lively) =
+        (arguments.shaping.is_sl() || choice.reads_sl(), arguments.shaping.lively);
+    let source = Programs {
+        seed: arguments.seed,
+        generator: config,
+        is_lively,
+        is_sl,
+        given: Vec::new(),
+        variants: 0,
+    };
     for index in arguments.first..arguments.first.saturating_add(arguments.count) {
-        let case = if arguments.shaping.lively {
-            lively(arguments.seed, index, &config, DRAWS)
-        } else {
-            seeded(arguments.seed, index, &config)
-        };
+        let (module, case) = source.case(index);
+        let (extension, text) = module
+            .map_or_else(|| ("zls", case.program.to_string()), |module| ("sl", module.to_string()));
         match &arguments.out {
-            Some(folder) => save(&case, settings, &folder.join(format!("program_{index:05}")))?,
-            None if arguments.count == 1 => emit(&case.program)?,
-            None => {
-                emit(format!("(* seed {}, program {index} *)\n{}\n", arguments.seed, case.program))?
-            }
+            Some(folder) => save(
+                &case,
+                (extension, text),
+                settings,
+                &folder.join(format!("program_{index:05}")),
+            )?,
+            None if arguments.count == 1 => emit(text)?,
+            None if is_sl => emit(format!("% seed {}, program {index}\n{text}\n", arguments.seed))?,
+            None => emit(format!("(* seed {}, program {index} *)\n{text}\n", arguments.seed))?,
         }
     }
     if let Some(folder) = &arguments.out {
@@ -86,19 +106,21 @@ pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
     Ok(Exit::Clean)
 }
 
-fn save(case: &Case, settings: Settings, stem: &Path) -> Result<(), Problem> {
+fn save(
+    case: &Case,
+    source: (&str, String),
+    settings: Settings,
+    stem: &Path,
+) -> Result<(), Problem> {
     let mut machine = Machine::new(&case.program, case.node, settings)
         .map_err(|error| Problem::new(Exit::Found, error))?;
     let outputs = machine.run(&case.inputs[0]).outputs;
-    [
-        ("zls", case.program.to_string()),
-        ("in.csv", case.inputs[0].to_csv()),
-        ("out.csv", outputs.to_csv()),
-    ]
-    .into_iter()
-    .try_for_each(|(extension, text)| {
-        let path = stem.with_extension(extension);
-        std::fs::write(&path, text)
-            .map_err(|error| Problem::usage(format!("cannot write {}: {error}", path.display())))
-    })
+    [source, ("in.csv", case.inputs[0].to_csv()), ("out.csv", outputs.to_csv())]
+        .into_iter()
+        .try_for_each(|(extension, text)| {
+            let path = stem.with_extension(extension);
+            std::fs::write(&path, text).map_err(|error| {
+                Problem::usage(format!("cannot write {}: {error}", path.display()))
+            })
+        })
 }

@@ -40,7 +40,7 @@ fn load(path: &Path) -> Result<Given, Problem> {
         .map_err(|error| source.problem(&error))?;
     let input_types =
         typed.signature(case.node).map(|signature| signature.inputs.clone()).unwrap_or_default();
-    Ok(Given { case, input_types })
+    Ok(Given { case, input_types, module: source.sl })
 }
 
 /// The files of programs below a folder, in the order of their paths.
@@ -59,7 +59,7 @@ pub fn programs_in(folder: &Path) -> Result<Vec<Given>, Problem> {
     let given: Vec<_> = files.iter().filter_map(|path| load(path).map_err(skip).ok()).collect();
     if given.is_empty() {
         return Err(Problem::usage(format!(
-            "{} has no .zls or .lus program that passes `check`",
+            "{} has no program that passes `check`",
             folder.display()
         )));
     }

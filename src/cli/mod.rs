@@ -7,6 +7,7 @@ mod faults;
 mod fuzz;
 mod generate;
 mod given;
+mod modules;
 mod outcome;
 mod replay;
 mod report;

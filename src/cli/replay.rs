@@ -14,7 +14,6 @@ use super::given::files_in;
 use super::outcome::{Exit, Problem, emit, note};
 use super::source::{Source, Stimulus};
 use super::target::Choice;
-use crate::campaign::try_simplest;
 use crate::judge::{Judge, Purpose, Verdict};
 use crate::replay::Replayed;
 
@@ -59,7 +58,7 @@ impl Targets {
                     printable(&options.join(" "))
                 }
             ));
-            try_simplest(&Judge::new(&*target, &mut Config::default()))?;
+            Judge::new(&*target, &mut Config::default()).try_simplest()?;
             self.0.insert(options.clone(), target);
         }
         Ok(Judge::new(&*self.0[&options], &mut Config::default()))
@@ -98,7 +97,7 @@ fn replay_program(path: &Path, judge: &Judge<'_>) -> Result<Ending, Problem> {
         ));
     }
     case.respell(&zls::legal_name);
-    Ok(match judge.judge(&case, &judge.trial(), Purpose::Report)? {
+    Ok(match judge.judge(&case, &source.trial(judge), Purpose::Report)? {
         Verdict::Agreed { .. } => Ending::Passes("agrees"),
         Verdict::Failed(failure) => {
             Ending::Fails(judge.signature(&failure, &case.program, false).headline())

@@ -110,6 +110,13 @@ pub fn conclude(summary: &Summary) -> Result<Exit, Problem> {
     if summary.unchanged == summary.programs {
         note("warning: the target returned every program unchanged");
     }
+    if summary.options.contains_key("exhaustive") {
+        emit(format!(
+            "{} proved for all inputs, and {} sampled.\n",
+            summary.proved,
+            summary.compared - summary.proved
+        ))?;
+    }
     let (run, new) =
         (format!("seed {}, {:.1} s", summary.seed, summary.seconds), summary.count(Status::New));
     let programs = counted(summary.programs, "program");

@@ -6,7 +6,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::json;
 use syncsmith_engine::Engine;
 use syncsmith_lang::{Trace, Value};
-use syncsmith_oracle::{Conditional, Machine, RunError, Settings};
+use syncsmith_oracle::{Conditional, Machine, Run, RunError, Settings};
 use syncsmith_reports::to_vcd;
 
 use super::outcome::{Exit, Problem, emit};
@@ -75,9 +75,15 @@ pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
             names.join(", ")
         ))));
     };
-    let runs =
-        arguments.engine.run(&source.program, node.name, std::slice::from_ref(&inputs), settings);
-    let run = runs.map_err(|error| source.problem(&error))?.remove(0);
+    let run = match (source.kernel(node), arguments.engine) {
+        (Some(kernel), Engine::Fast) => Run::whole(kernel.run_on_machine(&inputs)),
+        (Some(kernel), Engine::Oracle) => Run::whole(kernel.run_by_rules(&inputs)),
+        (None, engine) => {
+            let runs =
+                engine.run(&source.program, node.name, std::slice::from_ref(&inputs), settings);
+            runs.map_err(|error| source.problem(&error))?.remove(0)
+        }
+    };
     inputs.rows.truncate(run.outputs.rows.len());
     match arguments.format {
         Format::Table => emit(run.outputs.table(&inputs))?,

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use syncsmith_adapters::process::{Limits, Sandbox};
 use syncsmith_adapters::{CommandLine, Unavailable, interrupt};
 use syncsmith_gen::Config;
-use syncsmith_lang::{Case, zls};
+use syncsmith_lang::{Case, Trace, zls};
 use syncsmith_reports::Store;
 
 use super::outcome::{Exit, Problem, counted, emit, note};
@@ -47,11 +47,14 @@ pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
     arguments.out.as_deref().map(Store::create).transpose()?;
     interrupt::catch().map_err(|error| Problem::new(Exit::Untested, error))?;
     let deadline = arguments.time.map(|time| Instant::now() + time);
-    let (case, is_finished) = match &arguments.test {
+    let (case, module, is_finished) = match &arguments.test {
         Some(command) => by_test(command, &arguments, &source, deadline)?,
         None => by_target(&arguments, &source, deadline)?,
     };
-    let (text, language) = source.language.print_or_zls(&case.program);
+    let (text, language) = module.map_or_else(
+        || source.language.print_or_zls(&case.program),
+        |module| (module, Language::Sl),
+    );
     emit(&text)?;
     note(format!(
         "Shrunk to {}{}.",
@@ -72,14 +75,17 @@ pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
     Ok(Exit::Clean)
 }
 
+/// The case, the text of its SL module if that is what was shrunk, and whether shrinking finished.
+type Shrunk = (Case, Option<String>, bool);
+
 /// Tries the target with no flag, and then with each.
-fn first_failure(judge: &Judge<'_>, case: &Case) -> Result<Verdict, Unavailable> {
-    let mut verdict = judge.judge(case, &judge.trial(), Purpose::Search)?;
+fn first_failure(judge: &Judge<'_>, case: &Case, trial: Trial) -> Result<Verdict, Unavailable> {
+    let mut verdict = judge.judge(case, &trial, Purpose::Search)?;
     for flag in judge.description.flags.iter().flatten() {
         if matches!(verdict, Verdict::Agreed { .. }) {
             verdict = judge.judge(
                 case,
-                &Trial { flags: vec![flag.clone()], ..judge.trial() },
+                &Trial { flags: vec![flag.clone()], ..trial.clone() },
                 Purpose::Search,
             )?;
         }
@@ -91,12 +97,12 @@ fn by_target(
     arguments: &Arguments,
     source: &Source,
     deadline: Option<Instant>,
-) -> Result<(Case, bool), Problem> {
+) -> Result<Shrunk, Problem> {
     let target = arguments.choice.target()?;
     let judge = Judge::new(&*target, &mut Config::default());
     let mut case = arguments.stimulus.case(source, 0, TRACES)?;
     case.respell(&zls::legal_name);
-    let failure = match first_failure(&judge, &case)? {
+    let failure = match first_failure(&judge, &case, source.trial(&judge))? {
         Verdict::Failed(failure) => *failure,
         Verdict::Agreed { .. } => {
             let hint = if arguments.stimulus.inputs.is_none() {
@@ -131,6 +137,7 @@ fn by_target(
     ));
     Ok((
         Case { inputs: vec![evidence.inputs.clone()], ..minimal.case },
+        evidence.sl.clone(),
         minimal.is_finished && !minimal.is_flaky,
     ))
 }
@@ -140,7 +147,7 @@ fn by_test(
     arguments: &Arguments,
     source: &Source,
     deadline: Option<Instant>,
-) -> Result<(Case, bool), Problem> {
+) -> Result<Shrunk, Problem> {
     let node = source.node(arguments.stimulus.node.as_deref())?;
     // The test may be about a program that cannot run, and so need no inputs.
     let case = match arguments.stimulus.inputs.is_some() || source.input_types(node).is_ok() {
@@ -148,7 +155,7 @@ fn by_test(
         false => Case { program: source.program.clone(), node: node.name, inputs: Vec::new() },
     };
     let test = Test::new(command, &arguments.file, source.language, arguments.choice.limits());
-    if let Err(messages) = test.run(&case)? {
+    if let Err(messages) = test.run(&case, source.sl.as_deref())? {
         let hint = "it must exit with 0 while the bug shows, and sees the program as `syncsmith` prints it";
         return Err(Problem::usage(format!(
             "the test fails on {} itself: {hint}\n{}",
@@ -159,15 +166,33 @@ fn by_test(
     let mut trouble = None;
     let stop =
         || interrupt::requested() || deadline.is_some_and(|deadline| Instant::now() >= deadline);
-    let shrunk = syncsmith_shrink::shrink(case, &stop, |candidate| {
+    let mut holds = |case: &Case, module: Option<&syncsmith_sl::Program>| {
         trouble.is_none()
+            && !stop()
             && test
-                .run(candidate)
+                .run(case, module)
                 .map_err(|error| trouble = Some(error))
                 .is_ok_and(|result| result.is_ok())
-    });
+    };
+    let (case, module) = match &source.sl {
+        None => {
+            (syncsmith_shrink::shrink(case, &stop, |candidate| holds(candidate, None)).case, None)
+        }
+        Some(module) => {
+            let with = |inputs: &[Trace]| Case {
+                inputs: inputs.to_vec(),
+                program: Default::default(),
+                node: case.node,
+            };
+            let (module, inputs) = syncsmith_sl::shrink(
+                ((**module).clone(), case.inputs.clone()),
+                &mut |module, inputs| holds(&with(inputs), Some(module)),
+            );
+            (with(&inputs), Some(module.to_string()))
+        }
+    };
     trouble.iter().for_each(|error| note(format!("note: {error}")));
-    Ok((shrunk.case, shrunk.is_minimal && trouble.is_none()))
+    Ok((case, module, !stop() && trouble.is_none()))
 }
 
 /// A user's test command, run in a private folder as C-Reduce does.
@@ -200,8 +225,14 @@ impl Test {
     }
 
     /// The inner error is what the command said when it failed.
-    fn run(&self, case: &Case) -> Result<Result<(), String>, Unavailable> {
-        let text = match self.language.print(&case.program) {
+    fn run(
+        &self,
+        case: &Case,
+        module: Option<&syncsmith_sl::Program>,
+    ) -> Result<Result<(), String>, Unavailable> {
+        let text = match module
+            .map_or_else(|| self.language.print(&case.program), |module| Ok(module.to_string()))
+        {
             Ok(text) => text,
             Err(lack) => return Ok(Err(lack.to_string())),
         };

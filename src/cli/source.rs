@@ -1,15 +1,18 @@
 //! A user's program and input files.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::Args;
 use syncsmith_lang::ast::{Declaration, Node, Program, VarDecl};
 use syncsmith_lang::check::Typed;
 use syncsmith_lang::lustre::Unprintable;
 use syncsmith_lang::trace::Column;
-use syncsmith_lang::{Case, Diagnostic, Name, Trace, Type, lustre, text, zls};
+use syncsmith_lang::{Case, Diagnostic, Name, Trace, Type, Value, lustre, text, zls};
 
+use super::modules;
 use super::outcome::{Problem, counted, note};
+use crate::judge::{Judge, Trial};
 
 /// The most instants that `--steps` may ask for.
 const MAX_STEPS: u64 = 10_000_000;
@@ -19,6 +22,8 @@ const DEFAULT_STEPS: usize = 20;
 pub enum Language {
     Zls,
     Lus,
+    #[value(skip)]
+    Sl,
 }
 
 impl Language {
@@ -31,8 +36,9 @@ impl Language {
         {
             None | Some("zls") => Ok(Self::Zls),
             Some("lus") => Ok(Self::Lus),
+            Some("sl") => Ok(Self::Sl),
             Some(other) => Err(format!(
-                "`.{other}` is not a language that syncsmith reads; it reads `.zls` and `.lus`"
+                "`.{other}` is not a language that syncsmith reads; it reads `.zls`, `.lus` and `.sl`"
             )),
         }
     }
@@ -48,14 +54,19 @@ impl Language {
 
     /// Falls back on `.zls`, which can say everything.
     pub fn print_or_zls(self, program: &Program) -> (String, Self) {
-        self.print(program).map(|text| (text, self)).unwrap_or_else(|lack| {
+        let language = if self == Self::Sl { Self::Zls } else { self };
+        self.print(program).map(|text| (text, language)).unwrap_or_else(|lack| {
             note(format!("note: printed as .zls, since Lustre has no {}", lack.0));
             (Self::Zls.print(program).unwrap_or_default(), Self::Zls)
         })
     }
 
     pub fn extension(self) -> &'static str {
-        if self == Self::Lus { "lus" } else { "zls" }
+        match self {
+            Self::Zls => "zls",
+            Self::Lus => "lus",
+            Self::Sl => "sl",
+        }
     }
 }
 
@@ -63,10 +74,12 @@ pub struct Source {
     pub language: Language,
     pub path: String,
     text: String,
+    /// For SL, a node for each module, and the main one last.
     pub program: Program,
+    pub sl: Option<Arc<syncsmith_sl::Program>>,
 }
 
-fn read(path: &Path) -> Result<String, Problem> {
+pub fn read(path: &Path) -> Result<String, Problem> {
     let text =
         if path == Path::new("-") { text::read_from(std::io::stdin()) } else { text::read(path) };
     text.map_err(|error| Problem::usage(format!("cannot read {}: {error}", path.display())))
@@ -78,11 +91,31 @@ impl Source {
         let text = read(path)?;
         let language = Language::of(path)
             .map_err(|message| Problem::usage(format!("{}: {message}", path.display())))?;
+        if language == Language::Sl {
+            let (sl, program) = modules::load(path, &text)?;
+            return Ok(Self {
+                language,
+                path: path.display().to_string(),
+                text,
+                program,
+                sl: Some(Arc::new(sl)),
+            });
+        }
         let path = path.display().to_string();
         let parse = if language == Language::Lus { lustre::parse } else { zls::parse };
         let program =
             parse(&text).map_err(|error| Problem::rejected(error.render(&path, &text)))?;
-        Ok(Self { language, path, text, program })
+        Ok(Self { language, path, text, program, sl: None })
+    }
+
+    /// Every stage, with no flag.
+    pub fn trial(&self, judge: &Judge<'_>) -> Trial {
+        Trial { sl: self.sl.clone().filter(|_| judge.description.reads_sl), ..judge.trial() }
+    }
+
+    /// That of the module which this node is the translation of.
+    pub fn kernel(&self, node: &Node) -> Option<syncsmith_sl::Kernel> {
+        self.sl.as_ref().and_then(|program| program.kernel_of(program.module(node.name)?).ok())
     }
 
     pub fn problem(&self, diagnostic: &Diagnostic) -> Problem {
@@ -90,8 +123,8 @@ impl Source {
     }
 
     pub fn node(&self, name: Option<&str>) -> Result<&Node, Problem> {
-        let found = name
-            .map_or_else(|| self.program.main_node(), |name| self.program.node(Name::new(name)));
+        let wanted = name.map(Name::new).or_else(|| Some(self.sl.as_ref()?.main()?.name));
+        let found = wanted.map_or_else(|| self.program.main_node(), |name| self.program.node(name));
         found.ok_or_else(|| {
             let names: Vec<_> =
                 self.program.nodes().take(30).map(|node| node.name.as_str()).collect();
@@ -162,6 +195,13 @@ impl Stimulus {
             ));
         }
         match self.steps.map(|steps| steps as usize) {
+            _ if source.sl.is_some()
+                && trace.rows.iter().flatten().any(|value| !matches!(value, Value::Bool(_))) =>
+            {
+                return Err(invalid(
+                    "a signal is true or false, and never `_`, `nil` or `bot`".to_owned(),
+                ));
+            }
             _ if trace.rows.is_empty() => {
                 return Err(invalid("there is no row below the header".to_owned()));
             }

@@ -6,7 +6,8 @@ use std::time::Duration;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use syncsmith_adapters::process::Limits;
 use syncsmith_adapters::{
-    BuiltIn, CommandLine, Outside, Passes, Setup, Target, TargetFile, Toolchain, Transform,
+    BuiltIn, CommandLine, ControlAutomata, Outside, Passes, Setup, SlEngines, Target, TargetFile,
+    Toolchain, Transform,
 };
 use syncsmith_gen::Config;
 use syncsmith_oracle::Settings;
@@ -16,7 +17,7 @@ use syncsmith_passes::{Fault, Pass};
 use super::outcome::Problem;
 
 pub fn names() -> impl Iterator<Item = &'static str> {
-    ["passes", "compiler", "c", "c-ubsan"].into_iter().chain(Outside::names())
+    ["passes", "compiler", "c", "c-ubsan", "automaton", "sl"].into_iter().chain(Outside::names())
 }
 
 pub fn pass_parser() -> impl TypedValueParser<Value = Pass> {
@@ -93,6 +94,10 @@ pub fn anchored(command: &CommandLine) -> CommandLine {
 impl Choice {
     pub fn named(target: Option<String>) -> Self {
         Self { target, ..Self::default() }
+    }
+
+    pub fn reads_sl(&self) -> bool {
+        matches!(self.target.as_deref(), Some("sl" | "reactiveml"))
     }
 
     pub fn is_given(&self) -> bool {
@@ -191,6 +196,8 @@ impl Choice {
             )));
         }
         match name {
+            "automaton" => Ok(Box::new(ControlAutomata)),
+            "sl" => Ok(Box::new(SlEngines)),
             "compiler" => Ok(Box::new(BuiltIn::in_process(self.fault))),
             "c" | "c-ubsan" => {
                 let toolchain = Toolchain {

@@ -1,5 +1,6 @@
 //! One binary for all the tests that span crates, since each more takes long to link.
 
+mod automata;
 mod campaign;
 mod commands;
 mod common;
@@ -15,5 +16,6 @@ mod outside;
 mod passes;
 mod properties;
 mod reports;
+mod sl;
 mod steering;
 mod target_files;

@@ -2,77 +2,117 @@
 
 use std::path::Path;
 
-use crate::common::{Desk, corpus};
-use syncsmith::lang::trace::Column;
 use syncsmith::lang::{Trace, zls};
 use syncsmith::{Case, Config, Job, Outcome, Settings, Target, seeded};
-use syncsmith_adapters::{CommandLine, Outside, process::Limits};
+use syncsmith_adapters::{CommandLine, Outside, Setup, TargetFile};
+
+use crate::common::{Desk, corpus};
+
+/// Each target, the program of its recorded run, and whether the tool itself prints the outputs.
+const RECORDED: [(&str, &str, bool); 6] = [
+    ("zrun", "recorded/lift", true),
+    ("heptagon", "recorded/gate", false),
+    ("lustrec", "recorded/gate", false),
+    ("zelus", "recorded/lift", false),
+    ("jkind", "recorded/meter", true),
+    ("reactiveml", "sl/takeover", false),
+];
 
 fn text(path: impl AsRef<Path>) -> String {
     std::fs::read_to_string(path).unwrap()
 }
 
-fn case_of(program: &Path, inputs: &Path) -> Case {
-    let program = zls::parse(&text(program)).unwrap();
-    let names = program.main_node().unwrap().input_names();
-    let columns: Vec<_> = names.into_iter().map(|name| Column { name, ty: None }).collect();
-    let inputs = Trace::from_csv(&text(inputs), &columns, &program).unwrap().0;
-    Case { program, node: "top".into(), inputs: vec![inputs] }
-}
-
-fn gate() -> Case {
-    case_of(&corpus("recorded").join("gate.zls"), &corpus("recorded").join("gate.in.csv"))
+fn case_of(stem: &str) -> (Case, Option<syncsmith_sl::Program>) {
+    let file = |extension| corpus(stem).with_extension(extension);
+    let module = file("sl").exists().then(|| syncsmith_sl::parse(&text(file("sl"))).unwrap());
+    let program = module.as_ref().map_or_else(
+        || zls::parse(&text(file("zls"))).unwrap(),
+        |module| module.kernel().unwrap().to_program(),
+    );
+    let inputs = vec![Trace::from_own_csv(&text(file("in.csv")), &program).unwrap()];
+    (Case { node: program.main_node().unwrap().name, program, inputs }, module)
 }
 
 fn shell(script: &str) -> CommandLine {
     CommandLine::new("sh").args(["-c", script, "sh"])
 }
 
-/// A compiler that does `verdict`, and a C compiler whose executable prints the recorded output.
-fn stand_in(name: &str, verdict: &str) -> Outside {
-    let tool =
-        format!(r#"case "$1" in -version|-where) echo "Standard lib: none";; *) {verdict};; esac"#);
-    let recorded = corpus("recorded").join(format!("{name}.stdout"));
-    let cc = format!("printf '#!/bin/sh\\ncat %s' '{recorded:?}' > program; chmod +x program");
-    Outside::find(name, Some(shell(&tool)), shell(&cc), Limits::default()).unwrap().unwrap()
+/// A compiler that does `verdict`, and a second one whose executable prints the recorded output.
+fn stand_in(name: &str, verdict: &str, library: &Desk) -> Outside {
+    let (folder, recorded) =
+        (library.write("ztypes.cmi", "").path(""), corpus("recorded").join(name).join("stdout"));
+    let tool = format!(
+        r#"case "$*" in -version|-help) echo "Standard lib: none";; *-where) echo {folder:?};; *) {verdict};; esac"#
+    );
+    let mut setup = Setup::default();
+    setup.tool = Some(shell(&tool));
+    setup.cc = Some(shell(&format!(
+        "printf '#!/bin/sh\\ncat %s' '{recorded:?}' > program; chmod +x program"
+    )));
+    Outside::new(TargetFile::built_in(name).unwrap(), setup).unwrap()
 }
 
 #[test]
-fn the_recorded_source_and_inputs_are_written_and_the_recorded_outputs_read() {
-    for (name, source) in [("heptagon", "gate.ept"), ("lustrec", "gate.lus")] {
-        let execution = stand_in(name, "true").run(&Job::new(&gate(), 0)).unwrap();
-        let recorded = |file: &str| text(corpus("recorded").join(file));
-        assert_eq!(execution.files[0].1, recorded(source));
-        assert_eq!(execution.files[1].1, recorded(&format!("{name}.stdin")));
+fn the_recorded_sources_are_written_and_the_recorded_outputs_read() {
+    for (name, stem, is_interpreter) in RECORDED {
+        let (recorded, (case, module)) = (corpus("recorded").join(name), case_of(stem));
+        let verdict = if is_interpreter {
+            format!("cat {:?}", recorded.join("stdout"))
+        } else {
+            "true".to_owned()
+        };
+        let mut job = Job::new(&case, 0);
+        job.sl = module.as_ref();
+        let execution = stand_in(name, &verdict, &Desk::new()).run(&job).unwrap();
+        assert_eq!(
+            execution.files.len() + 1,
+            std::fs::read_dir(&recorded).unwrap().count(),
+            "{name}"
+        );
+        execution
+            .files
+            .iter()
+            .for_each(|(file, written)| assert_eq!(*written, text(recorded.join(file)), "{name}"));
         let Outcome::Outputs(traces) = execution.outcome else { panic!("{execution:?}") };
-        assert_eq!(traces[0].to_csv(), recorded("gate.out.csv"));
+        assert_eq!(traces[0].to_csv(), text(corpus(stem).with_extension("out.csv")), "{name}");
     }
 }
 
 #[test]
-fn a_stricter_analysis_is_no_finding_and_other_errors_are() {
-    let outcome = |name: &str, said: &str| {
-        let verdict = format!("echo '{said}' >&2; exit 2");
-        stand_in(name, &verdict).run(&Job::new(&gate(), 0)).unwrap().outcome
+fn a_stricter_analysis_is_no_finding_unless_a_flag_brings_it_on() {
+    let outcome = |name: &str, verdict: &str, flags: &[String]| {
+        let case = case_of("recorded/gate").0;
+        let mut job = Job::new(&case, 0);
+        job.flags = flags;
+        stand_in(name, verdict, &Desk::new()).run(&job).unwrap().outcome
     };
-    assert!(matches!(outcome("heptagon", "Causality error: not causal"), Outcome::Skipped(_)));
+    let saying = |name, said: &str| outcome(name, &format!("echo '{said}' >&2; exit 2"), &[]);
+    assert!(matches!(saying("heptagon", "Causality error: not causal"), Outcome::Skipped(_)));
     assert!(matches!(
-        outcome("lustrec", "algebraic loop; Fatal error: exception"),
+        saying("lustrec", "algebraic loop; Fatal error: exception"),
         Outcome::Skipped(_)
     ));
-    assert_eq!(outcome("heptagon", "Fatal error: exception Not_found"), Outcome::Crashed);
-    assert_eq!(outcome("lustrec", "Typing error: no"), Outcome::Rejected);
+    assert_eq!(saying("heptagon", "Fatal error: exception Not_found"), Outcome::Crashed);
+    assert_eq!(saying("lustrec", "Typing error: no"), Outcome::Rejected);
+    let fussy = r#"case "$*" in *-flatten*) echo 'Causality error' >&2; exit 2;; esac"#;
+    assert_eq!(outcome("heptagon", fussy, &["-flatten".to_owned()]), Outcome::Rejected);
 }
 
 #[test]
-fn nearly_every_program_of_a_profile_can_be_written_in_its_dialect() {
-    for name in Outside::names() {
-        let (target, mut config) = (stand_in(name, "exit 1"), Config::default());
+fn every_program_of_a_profile_is_valid_and_nearly_all_can_be_written_in_its_dialect() {
+    for name in ["zrun", "heptagon", "lustrec", "zelus", "jkind"] {
+        let (library, mut config) = (Desk::new(), Config::default());
+        let target = stand_in(name, "exit 1", &library);
         target.narrow(&mut config, &mut Settings::default());
-        let outcome =
-            |index| target.run(&Job::new(&seeded(41, index, &config), 0)).unwrap().outcome;
-        let skipped: Vec<_> = (0..100).map(outcome).filter(|o| *o != Outcome::Rejected).collect();
-        assert!(skipped.len() <= 5, "{name}: {skipped:?}");
+        let outcome = |index| {
+            let case = seeded(41, index, &config);
+            syncsmith::lang::check::check(&case.program)
+                .unwrap_or_else(|error| panic!("{error}\n{}", case.program));
+            target.run(&Job::new(&case, 0)).unwrap().outcome
+        };
+        let skipped: Vec<_> =
+            (0..150).map(outcome).filter(|outcome| *outcome != Outcome::Rejected).collect();
+        assert!(skipped.len() <= 4, "{name}: {skipped:?}");
     }
 }
 
@@ -82,36 +122,51 @@ fn a_missing_compiler_is_no_green_run() {
     desk.run("fuzz --target heptagon --tool no-such-heptc --programs 5").is(3, "no-such-heptc");
     desk.run("fuzz --target heptagon --tool false --programs 5").is(3, "");
     desk.run("fuzz --target c --tool heptc").is(2, "--tool goes with an outside compiler");
-    desk.run("targets").is(0, "c         ready").is(0, "lustrec");
+    let listed =
+        String::from_utf8(desk.command(&["targets"]).env("PATH", "").output().unwrap().stdout)
+            .unwrap();
+    assert!(
+        listed.contains("compiler     ready")
+            && listed.contains("lustrec      unavailable  cannot run `lustrec`"),
+        "{listed}"
+    );
 }
 
-fn agrees_on_the_gate_and_still_has_its_bugs(name: &str) {
-    let target =
-        Outside::find(name, None, CommandLine::new("cc"), Limits::default()).unwrap().unwrap();
-    let Outcome::Outputs(traces) = target.run(&Job::new(&gate(), 0)).unwrap().outcome else {
-        panic!()
-    };
-    assert_eq!(traces[0].to_csv(), text(corpus("recorded").join("gate.out.csv")));
-    for folder in std::fs::read_dir(corpus("findings").join(name)).unwrap() {
-        let folder = folder.unwrap().path();
-        let line = format!(
-            "shrink {:?} --inputs {:?} --target {name} --time 1s",
-            folder.join("shrunk.zls"),
-            folder.join("inputs.csv")
-        );
-        let said = Desk::new().run(&line);
-        assert!(said.out.contains("node top"), "{folder:?}: {said:?}");
+/// It agrees on the programs of the corpus that it takes, and still has each of its stored bugs.
+fn live(name: &str, programs: &str) {
+    let (desk, findings) = (Desk::new(), corpus("findings").join(name));
+    desk.run(&format!("replay {:?} --target {name}", corpus(programs))).is(0, " 0 fail");
+    if findings.exists() {
+        let said = desk.run(&format!("replay {findings:?}")).is(1, "0 pass");
+        assert!(said.out.contains("0 skipped") && !said.out.contains(": now "), "{}", said.out);
     }
 }
 
-#[test]
-#[ignore = "needs heptc 1.05 on the path"]
-fn heptagon_live() {
-    agrees_on_the_gate_and_still_has_its_bugs("heptagon");
+macro_rules! live_tests {
+    ($($name:ident on $programs:literal, $reason:literal;)*) => {$(
+        #[test]
+        #[ignore = $reason]
+        fn $name() {
+            live(stringify!($name), $programs);
+        }
+    )*};
+}
+
+live_tests! {
+    zrun on "recorded", "needs zrun on the path";
+    heptagon on "recorded", "needs heptc 1.05 on the path";
+    lustrec on "recorded", "needs lustrec 1.7 on the path";
+    zelus on "recorded", "needs zeluc 2.2 and ocamlc on the path";
+    jkind on "recorded", "needs jkind on the path";
+    reactiveml on "sl", "needs rmlc and ocamlc on the path";
 }
 
 #[test]
-#[ignore = "needs lustrec 1.7 on the path"]
-fn lustrec_live() {
-    agrees_on_the_gate_and_still_has_its_bugs("lustrec");
+#[ignore = "needs nightly Rust, and downloads the crate"]
+fn chandeliers() {
+    let (desk, findings) = (Desk::new(), corpus("findings").join("chandeliers"));
+    desk.run(&format!("fuzz --target chandeliers --baseline {findings:?} --without keyword-names,many-delays,extreme-literals --size 8 --seed 1 --programs 24 --out out"));
+    let summary = desk.json("out/summary.json");
+    assert!(summary["compared"] == 24 && summary["fixed"] == serde_json::json!([]), "{summary}");
+    assert!(desk.findings("out").iter().all(|finding| finding["status"] == "known"), "{summary}");
 }

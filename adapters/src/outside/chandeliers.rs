@@ -116,32 +116,49 @@ fn calls_of_batch(node: &Node) -> Option<Vec<(Name, usize, usize)>> {
     let Body::Returns(Block { variables, equation }) = &node.body else { return None };
     variables.first().filter(|output| output.name.as_str() == "out0_0")?;
     let call = |part: &Equation| match &part.kind {
-        EquationKind::Define(results, Expr { kind: ExprKind::Call { callee, argument, .. }, .. }) => {
-            Some((*callee, argument.components().len(), results.names().len()))
-        }
+        EquationKind::Define(
+            results,
+            Expr { kind: ExprKind::Call { callee, argument, .. }, .. },
+        ) => Some((*callee, argument.components().len(), results.names().len())),
         _ => None,
     };
     equation.parts().iter().map(call).collect()
 }
 
 fn print(mut program: Program, flags: &[String]) -> Printed {
-    program.declarations.pop_if(|last| matches!(last, Declaration::Node(node) if calls_of_batch(node).is_some()));
+    program
+        .declarations
+        .pop_if(|last| matches!(last, Declaration::Node(node) if calls_of_batch(node).is_some()));
     let dialect = Chandeliers { has_universal_pre: has_flag(flags, UNIVERSAL_PRE) };
     lustre::write_with(&program, &dialect, has_flag(flags, FEW_PARENTHESES))
 }
 
 /// Runs the nodes side by side on each trace, and prints a line for each instant.
 fn driver(calls: &[(Name, usize, usize)], ports: &Ports, traces: &[Trace]) -> String {
-    let numbered = |prefix: &str, range: Range<usize>| range.map(|index| format!("{prefix}{index}")).collect::<Vec<_>>();
+    let numbered = |prefix: &str, range: Range<usize>| {
+        range.map(|index| format!("{prefix}{index}")).collect::<Vec<_>>()
+    };
     let (mut states, mut steps, mut first) = (String::new(), String::new(), 0);
     for (index, (node, inputs, outputs)) in calls.iter().enumerate() {
-        let (arguments, results) = (numbered("i", first..first + inputs).join(", "), numbered("o", 0..*outputs));
+        let (arguments, results) =
+            (numbered("i", first..first + inputs).join(", "), numbered("o", 0..*outputs));
         _ = writeln!(states, "        let mut node{index} = {node}::default();");
-        _ = writeln!(steps, "            let ({}) = node{index}.step(({arguments}).embed());", results.join(", "));
+        _ = writeln!(
+            steps,
+            "            let ({}) = node{index}.step(({arguments}).embed());",
+            results.join(", ")
+        );
         _ = writeln!(steps, "            print!(\"{{{}}} \");", results.join("} {"));
         first += inputs;
     }
-    let rows = |trace: &Trace| trace.rows.iter().map(|row| format!("({})", ports.literals(row).join(", "))).collect::<Vec<_>>().join(", ");
+    let rows = |trace: &Trace| {
+        trace
+            .rows
+            .iter()
+            .map(|row| format!("({})", ports.literals(row).join(", ")))
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
     let traces: Vec<_> = traces.iter().map(|trace| format!("&[{}][..]", rows(trace))).collect();
     format!(
         "fn main() {{\n    use chandeliers_sem::traits::*;\n    for trace in [{}] {{\n{states}        for &({}) in trace {{\n\
@@ -159,8 +176,9 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
         *node = names.get(*node, Role::Node);
         text = text.replace(&format!("node {node}("), &format!("#[export] node {node}("));
     }
-    let source = format!("chandeliers_lus::decl! {{\n{text}}}\n\n{}", driver(&calls, &ports, &case.inputs));
-let options =
+    let source =
+        format!("chandeliers_lus::decl! {{\n{text}}}\n\n{}", driver(&calls, &ports, &case.inputs));
+    let options =
         if session.job.is_front_end_only { ["--emit", "metadata"] } else { ["-o", "program"] };
     match session.compile(&options, source) {
         // The macro's own errors have no code, and come first.

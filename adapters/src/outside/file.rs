@@ -155,7 +155,9 @@ impl Fields {
                 mistake(dialect, "`extends` gives the dialect: keep one of the two")
             }
             (Some(base), None) => one_of(base, &TOOLS, name),
-            (None, Some(dialect)) => one_of(dialect, &[&[&ZLS, &LUS][..], &TOOLS].concat(), name),
+            (None, Some(dialect)) => {
+                one_of(dialect, &[&[&ZLS, &LUS][..], &TOOLS[..TOOLS.len() - 1]].concat(), name)
+            }
             (None, None) => Err(Mistake(0..0, "a target needs `dialect` or `extends`".to_owned())),
         }
     }

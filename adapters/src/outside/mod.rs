@@ -7,6 +7,7 @@ mod jkind;
 mod lustrec;
 mod numbers;
 mod ports;
+mod reactiveml;
 mod recipe;
 mod session;
 mod shared;
@@ -24,8 +25,16 @@ use crate::{CommandLine, Description, Execution, Job, Target, Unavailable};
 pub use file::TargetFile;
 use session::{Session, Stop};
 
-const TOOLS: [&Tool; 6] =
-    [&zrun::TOOL, &heptagon::TOOL, &lustrec::TOOL, &zelus::TOOL, &chandeliers::TOOL, &jkind::TOOL];
+/// The last reads SL, and is no dialect for a target file.
+const TOOLS: [&Tool; 7] = [
+    &zrun::TOOL,
+    &heptagon::TOOL,
+    &lustrec::TOOL,
+    &zelus::TOOL,
+    &chandeliers::TOOL,
+    &jkind::TOOL,
+    &reactiveml::TOOL,
+];
 
 /// Drawn and minimised as the compiler's own flags are, but meant for our printer.
 const FEW_PARENTHESES: &str = "(few parentheses)";
@@ -156,6 +165,7 @@ impl Target for Outside {
             decimals: *decimals,
             batch: *batch,
             is_costly: true,
+            reads_sl: self.tool.name == reactiveml::TOOL.name,
             ..Description::new(name, &self.installation.version)
         }
     }

@@ -241,17 +241,9 @@ fn transform(
     session.save(file, result.clone())?;
     let program = if is_lustre { lustre::parse(&result) } else { zls::parse(&result) };
     let program = program.map_err(|error| invalid(error.render(file, &result)))?;
-    // The empty program is there so that the result never looks unchanged.
-    let renamed = Case {
-        program: Default::default(),
-        node: source.node,
-        inputs: session.case.inputs.clone(),
-    };
-    match Execution::of_transformed(&program, &Job { case: &renamed, ..session.job }) {
+    let renamed = Case { node: source.node, ..session.case.clone() };
+    match Execution::of_program(&program, &Job { case: &renamed, ..session.job }) {
         Execution { outcome: Outcome::Outputs(traces), .. } => Ok(traces),
-        Execution { outcome: Outcome::Unchanged, .. } => {
-            Err(invalid("the output is empty".to_owned()))
-        }
         Execution { outcome, messages, .. } => Err(Stop::Ended(outcome, messages)),
     }
 }

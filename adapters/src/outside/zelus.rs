@@ -65,7 +65,8 @@ fn narrow(generator: &mut Config, oracle: &mut Settings) {
         (true, true, true);
     // Its analyses can take minutes on fifty lines.
     generator.size = generator.size.div_ceil(2);
-    (generator.strict_control_expressions, generator.strict_control_equations, oracle.int_bits) = (true, true, 63);
+    (generator.strict_control_expressions, generator.strict_control_equations, oracle.int_bits) =
+        (true, true, 63);
 }
 
 fn locate(zeluc: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Unavailable> {

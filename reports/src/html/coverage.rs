@@ -69,6 +69,7 @@ pub fn section(report: &Report) -> Markup {
         table.shares {
             (bar("compared", summary.compared, summary.programs))
             (bar("compared at every instant", summary.fully_compared, summary.programs))
+            @if summary.proved > 0 { (bar("proved for all inputs", summary.proved, summary.programs)) }
             (bar("with an output that varies", summary.varying, summary.programs))
             @for (reason, count) in &summary.not_compared { (bar(&format!("not compared: {reason}"), *count, summary.programs)) }
         }

@@ -1,10 +1,11 @@
-//! Colours for `.zls`.
+//! Colours for `.zls` and `.sl`.
 
 use maud::{Markup, html};
 
 const KEYWORDS: &str = "and assert atomic automaton continue default do done else end every if in init let local \
-    match node of present rec reset restart returns then type unless until where with";
-const OPERATORS: &str = "current fby last merge mod not pre when";
+    match node of present rec reset restart returns then type unless until where with \
+    input kill loop main module output repeat run signal timeout times";
+const OPERATORS: &str = "current fby last merge mod not pre when emit halt nothing stop wait";
 
 fn class(word: &str) -> Option<&'static str> {
     let is_in = |list: &str| list.split_whitespace().any(|own| own == word);

@@ -80,7 +80,7 @@ fn card(finding: &Finding) -> Markup {
             @if let Some(reason) = &record.reason { p { "Suppressed: " (printable(reason)) } }
             @if let Some(caveat) = finding.caveat() { p.gap { (caveat) } }
             .beside {
-                pre.program { (highlight::program(&shrunk.program)) }
+                pre.program { (highlight::program(shrunk.source())) }
                 @if !shrunk.expected.rows.is_empty() { figure { (timing::diagram(shrunk)) } }
             }
             .beside { (automata::pictures(&shrunk.program)) }
