@@ -1,4 +1,4 @@
-/// Trees are many small allocations, and this takes a third off a campaign's time.
+/// Trees are many small allocations, which the system's allocator serves slowly.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

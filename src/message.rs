@@ -53,6 +53,14 @@ fn steady_words(line: &str, names: &BTreeSet<&str>) -> Vec<String> {
     words.filter(|word| !varies(word)).map(str::to_owned).collect()
 }
 
+/// A C compiler's other complaints about a line that it cannot parse vary with the operands.
+fn syntax_error_beside(lines: &[&str], first: usize) -> Option<usize> {
+    let place = |line: &str| line.split(':').take(2).collect::<String>();
+    lines
+        .iter()
+        .position(|line| line.contains(": error: expected ") && place(line) == place(lines[first]))
+}
+
 /// The line that states the failure, and the function that it came from.
 pub fn normalised(messages: &str, program: &Program) -> String {
     let mut names = BTreeSet::from(["true", "false"]);
@@ -64,6 +72,7 @@ pub fn normalised(messages: &str, program: &Program) -> String {
         all().filter(|line| !is_decoration(line) && frame(line).is_none()).collect();
     let telling =
         lines.iter().position(|line| SIGNS.iter().any(|sign| line.to_lowercase().contains(sign)));
+    let telling = telling.map(|first| syntax_error_beside(&lines, first).unwrap_or(first));
     let mut rest = lines[telling.unwrap_or(0)..].iter().map(|line| steady_words(line, &names));
     let mut words = rest.next().unwrap_or_default();
     if words.len() <= FEW_WORDS
@@ -113,6 +122,15 @@ mod tests {
         };
         assert_eq!(from("Typing.node"), "Fatal error exception Not_found in Typing.node");
         assert_ne!(from("Typing.node"), from("Schedule.order"));
+    }
+
+    #[test]
+    fn a_syntax_error_stands_for_its_line_alone() {
+        let before = |line: u32| {
+            of(&format!("p.c:4:2: error: lvalue required\np.c:{line}:9: error: expected ‘)’ here"))
+        };
+        assert_eq!(before(4), "error expected here");
+        assert_eq!(before(7), "error lvalue required");
     }
 
     #[test]

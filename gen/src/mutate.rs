@@ -54,7 +54,7 @@ pub fn mutate(program: &mut Program, dice: &mut Dice) {
         |(expr, other): &(&&Expr, &Type)| *other == ty && matches!(expr.kind, ExprKind::Var(_));
     let alike: Vec<Expr> =
         all.iter().zip(&types).filter(is_alike).map(|(expr, _)| (*expr).clone()).collect();
-    let other = alike.get(dice.below(alike.len())).unwrap_or(&all[site]).clone();
+    let other = alike.get(dice.below(alike.len())).unwrap_or(all[site]).clone();
     change(node, site, |old| match (dice.below(7), ty, &old.kind) {
         (0..4, _, ExprKind::Fby(_, later) | ExprKind::Arrow(_, later) | ExprKind::Pre(later)) => {
             (**later).clone()

@@ -32,6 +32,9 @@ pub enum NoAutomaton {
 /// For each state that the limit allows, there may be so many transitions.
 pub const TRANSITIONS_PER_STATE: usize = 64;
 
+/// Tests, each with its outcome.
+type Path<'t, Test> = Vec<(&'t Test, bool)>;
+
 impl<Test: Clone + PartialEq, Action: Clone + PartialEq, Next> Tree<Test, Action, Next> {
     /// With other next states, and without the tests that then make no difference.
     fn leading_to(&self, rename: &mut impl FnMut(&Next) -> usize) -> Tree<Test, Action> {
@@ -47,7 +50,7 @@ impl<Test: Clone + PartialEq, Action: Clone + PartialEq, Next> Tree<Test, Action
     }
 
     /// Each leaf, with the tests on the way to it.
-    fn transitions(&self) -> Vec<(Vec<(&Test, bool)>, &Action, &Next)> {
+    fn transitions(&self) -> Vec<(Path<'_, Test>, &Action, &Next)> {
         match self {
             Self::Leaf(action, next) => vec![(Vec::new(), action, next)],
             Self::Test(test, branches) => {

@@ -117,7 +117,7 @@ fn replay_runs_the_corpus_and_never_passes_on_nothing() {
     let desk = Desk::new();
     let line = format!("replay {:?}", corpus("semantics"));
     desk.run(&format!("{line} --target compiler")).is(0, " 0 fail");
-    desk.run(&format!("{line} --fault transition-priority")).is(1, "FAILS");
+    desk.run(&format!("{line} --fault history-lost")).is(1, "FAILS");
     desk.run("replay .").is(3, "nothing was replayed");
     desk.write("one.zls", "let node top() returns (o) o = 1").write("one.out.csv", "o\n1\n2\n");
     desk.run("replay .").is(1, "at instant 1");

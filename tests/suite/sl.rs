@@ -43,7 +43,8 @@ fn the_engines_agree_and_the_translation_compiles() {
     desk.run("fuzz --target sl --seed 1 --programs 600 --out out").is(0, "600 programs agreed");
     assert!(desk.json("out/summary.json")["varying"].as_u64() > Some(420));
     desk.run("fuzz --language sl --target c --seed 2 --programs 30").is(0, "30 programs agreed");
-    desk.run("fuzz --language sl --fault fby-loses-delay --seed 2 --max-findings 1").is(1, "fby");
+    let faulty = "--transform \"sed 's/false fby/true fby/'\"";
+    desk.run(&format!("fuzz --language sl {faulty} --seed 2 --max-findings 1")).is(1, "false fby");
 }
 
 #[test]

@@ -26,8 +26,7 @@ fn the_examples_agree_and_find_a_fault() {
             .is(0, "40 programs agreed");
     }
     let faulty = example(&desk, "lustre-pass.toml", "--fault arguments-by-name");
-    desk.run(&format!("{faulty} --programs 3000 --max-findings 1"))
-        .is(1, "`lustre-pass` changes the output streams");
+    desk.run(&format!("{faulty} --programs 3000 --max-findings 1")).is(1, "-lustre-pass-");
     desk.run(&format!(
         "gen --target {:?}",
         Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/targets/patched-heptagon.toml")

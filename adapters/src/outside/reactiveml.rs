@@ -166,7 +166,10 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
     let (runtime, module) =
         RUNTIMES.into_iter().find(|(name, _)| Some(*name) == chosen).unwrap_or(RUNTIMES[0]);
     session.compile(&["-no_reactivity_warning"], source(program, main))?;
-    session.save("driver.ml", DRIVER.replace("RUNTIME", module))?;
+    session.save(
+        "driver.ml",
+        DRIVER.replace("RUNTIME", &format!("Implem_{}.{module}", module.to_lowercase())),
+    )?;
     let library = first_line(&ask(
         &mut session.sandbox,
         &session.target.command,

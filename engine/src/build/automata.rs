@@ -15,6 +15,9 @@ struct Mode {
     resets_body: Id,
 }
 
+/// Whether a transition fires, and what its action defines.
+type Entry = (Id, Vec<Definition>);
+
 struct Jump {
     is_taken: Id,
     target: usize,
@@ -189,11 +192,7 @@ impl Builder<'_> {
     }
 
     /// The mode whose body runs, and for each state the actions that lead into it.
-    fn strong(
-        &mut self,
-        automaton: &Automaton,
-        mode: Mode,
-    ) -> (Mode, Vec<Vec<(Id, Vec<Definition>)>>) {
+    fn strong(&mut self, automaton: &Automaton, mode: Mode) -> (Mode, Vec<Vec<Entry>>) {
         let (mut jumps, mut entries) = (Vec::new(), vec![Vec::new(); automaton.states.len()]);
         for state in
             automaton.states.iter().enumerate().filter(|(_, state)| !state.unless.is_empty())
