@@ -16,22 +16,26 @@ use crate::tidy::tidy;
 #[derive(Clone, Copy, Default)]
 struct Validity {
     typed: bool,
+    /// The oracle runs `0 fby i` on booleans, but a compiler need not.
+    takes_inputs: bool,
     causal: bool,
     initialised: bool,
 }
 
 impl Validity {
-    fn of(typed: &Typed) -> Self {
+    fn of(case: &Case, typed: &Typed) -> Self {
         Self {
             typed: true,
+            takes_inputs: typed.takes_inputs_of(case),
             causal: typed.check_causality().is_ok(),
             initialised: typed.check_initialisation().is_ok(),
         }
     }
 
-    fn is_kept_by(self, typed: Option<&Typed>) -> bool {
+    fn is_kept_by(self, case: &Case, typed: Option<&Typed>) -> bool {
         typed.map_or(!self.typed, |typed| {
-            (!self.causal || typed.check_causality().is_ok())
+            (!self.takes_inputs || typed.takes_inputs_of(case))
+                && (!self.causal || typed.check_causality().is_ok())
                 && (!self.initialised || typed.check_initialisation().is_ok())
         })
     }
@@ -63,7 +67,7 @@ impl<'p> Search<'p> {
         holds: &'p mut dyn FnMut(&Case) -> bool,
     ) -> Self {
         let typed = Typed::new(&best.program).ok();
-        let validity = typed.as_ref().map(Validity::of).unwrap_or_default();
+        let validity = typed.as_ref().map(|typed| Validity::of(&best, typed)).unwrap_or_default();
         Self {
             cost: cost(&best),
             best,
@@ -116,7 +120,7 @@ impl<'p> Search<'p> {
             return false;
         }
         let typed = Typed::new(&candidate.program).ok();
-        if !self.validity.is_kept_by(typed.as_ref()) {
+        if !self.validity.is_kept_by(&candidate, typed.as_ref()) {
             return false;
         }
         self.attempts += 1;

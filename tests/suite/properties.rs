@@ -222,3 +222,28 @@ fn lustre_determines_less_than_lazy_and_lazy_less_than_esterel() {
     });
     assert!(strictly_less.borrow().iter().all(|&count| count > 5), "{strictly_less:?}");
 }
+
+#[test]
+fn shrinking_never_gives_an_input_to_a_place_of_another_type() {
+    let program = "let node top(c, n) returns (o) o = 0 fby (if c then n else 1)";
+    let program = zls::parse(program).unwrap();
+    let fed = |text| {
+        let inputs = vec![syncsmith::lang::Trace::from_own_csv(text, &program).unwrap()];
+        Case { program: program.clone(), node: "top".into(), inputs }
+    };
+    let case = fed("c,n\ntrue,4\nfalse,5\n");
+    let (typed, mut swapped) = (Typed::new(&program).unwrap(), case.clone());
+    swapped.inputs[0].rows[1].reverse();
+    assert!(typed.takes_inputs_of(&case) && !typed.takes_inputs_of(&swapped));
+
+    // `0 fby c` would do, and the oracle runs it.
+    let varies_within_one_type = |case: &Case| {
+        let outputs = runs(&case.program, case, Settings::default()).remove(0).outputs;
+        outputs.rows.len() == 2 && outputs.rows[0] != outputs.rows[1] && {
+            let is_bool = |row: &Vec<Value>| matches!(row[0], Value::Bool(_));
+            assert_eq!(is_bool(&outputs.rows[0]), is_bool(&outputs.rows[1]), "{case:?}");
+            true
+        }
+    };
+    assert!(syncsmith_shrink::shrink(case, &|| false, varies_within_one_type).attempts > 5);
+}

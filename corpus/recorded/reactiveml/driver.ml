@@ -1,5 +1,5 @@
 let () =
-  let react = Lco_ctrl_tree_record.rml_make Shrunk.main in
+  let react = Implem_lco_ctrl_tree_record.Lco_ctrl_tree_record.rml_make Shrunk.main in
   try while true do
     let line = input_line stdin in
     Array.iteri (fun index _ -> Shrunk.given.(index) <- line.[2 * index] = '1') Shrunk.given;

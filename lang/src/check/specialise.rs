@@ -52,6 +52,24 @@ fn type_of(value: &Value, program: &Program) -> Option<Type> {
     }
 }
 
+impl Typed {
+    /// Whether every input value has the type at which the case's node takes it.
+    pub fn takes_inputs_of(&self, case: &Case) -> bool {
+        let Some(signature) = self.signature(case.node) else { return false };
+        let mut substitution = Substitution::new();
+        let rows = case.inputs.iter().flat_map(|trace| &trace.rows);
+        rows.flat_map(|row| row.iter().zip(&signature.inputs)).all(|(value, ty)| {
+            type_of(value, &case.program).map_or(
+                !matches!(value, Value::Constructor(..)),
+                |found| {
+                    learn(ty, &found, &mut substitution);
+                    apply(ty, &substitution) == found
+                },
+            )
+        })
+    }
+}
+
 /// The case's node and those that it calls, with a type on every declared variable.
 ///
 /// The inputs settle the types that the node leaves open. What nothing settles is `int`.
