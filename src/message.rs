@@ -13,7 +13,7 @@ const FEW_WORDS: usize = 3;
 fn is_decoration(line: &str) -> bool {
     let is_place = line.contains("File \"") && line.ends_with(':');
     is_place
-        || line.starts_with('>')
+        || (line.starts_with('>') && !line.starts_with(">> "))
         || !line.contains(char::is_alphabetic)
         || line
             .split_once('|')
@@ -107,6 +107,7 @@ mod tests {
     fn names_numbers_places_and_quoted_source_do_not_count() {
         let said = "File \"a.zls\", line 3, characters 1-9:\n>  assert speed\n>  ^^^\nthe value speed is unbound at 14";
         assert_eq!(of(said), "the value is unbound at");
+        assert_eq!(of(">> Not yet implemented"), "Not yet implemented");
         assert_eq!(
             of("dir/p.c:15:23: error: expected ‘)’ before ‘x’\n   15 | error();"),
             "error expected before"

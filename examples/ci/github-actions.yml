@@ -35,8 +35,8 @@ jobs:
         continue-on-error: true
         run: |
           mkdir -p baseline
-          syncsmith fuzz --seed ${{ github.run_number }} --time 30m --baseline baseline \
-            --shard ${{ matrix.shard }}/${{ strategy.job-total }} --out out
+          syncsmith fuzz --settings syncsmith.toml --seed ${{ github.run_number }} --time 30m \
+            --baseline baseline --shard ${{ matrix.shard }}/${{ strategy.job-total }} --out out
       - uses: actions/upload-artifact@v4
         with:
           name: shard-${{ matrix.shard }}

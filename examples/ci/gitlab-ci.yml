@@ -16,8 +16,8 @@ syncsmith-shard:
   script:
     - make # builds your compiler
     - mkdir -p baseline
-    - syncsmith fuzz --seed "$CI_PIPELINE_IID" --time 30m --baseline baseline
-      --shard "$CI_NODE_INDEX/$CI_NODE_TOTAL" --out "shards/$CI_NODE_INDEX"
+    - syncsmith fuzz --settings syncsmith.toml --seed "$CI_PIPELINE_IID" --time 30m
+      --baseline baseline --shard "$CI_NODE_INDEX/$CI_NODE_TOTAL" --out "shards/$CI_NODE_INDEX"
   artifacts: { when: always, paths: [shards], expire_in: 1 day }
 
 syncsmith-report:

@@ -10,6 +10,7 @@
 #   sbatch --dependency="afterany:$job" --wrap="syncsmith report shards/$job --out reports/$job"
 #
 # Its arguments go to `syncsmith fuzz`. A task that is requeued goes on from where it stopped.
-exec syncsmith fuzz "$@" --seed "$SLURM_ARRAY_JOB_ID" --jobs "${SLURM_CPUS_PER_TASK:-1}" \
+exec syncsmith fuzz "$@" --settings syncsmith.toml \
+    --seed "$SLURM_ARRAY_JOB_ID" --jobs "${SLURM_CPUS_PER_TASK:-1}" \
     --shard "$SLURM_ARRAY_TASK_ID/$SLURM_ARRAY_TASK_COUNT" \
     --out "shards/$SLURM_ARRAY_JOB_ID/$SLURM_ARRAY_TASK_ID" --resume

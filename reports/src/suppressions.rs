@@ -13,7 +13,9 @@ const KINDS: [&str; 6] =
     ["mismatch-", "crash-", "hang-", "invalid-code-", "rejects-valid-", "accepts-invalid-"];
 
 impl Suppressions {
-    pub fn read(path: &Path) -> Result<Self, String> {
+    /// With no file, nothing is suppressed.
+    pub fn read(path: Option<&Path>) -> Result<Self, String> {
+        let Some(path) = path else { return Ok(Self::default()) };
         let source =
             text::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
         let (mut entries, mut offset) = (Vec::new(), 0);

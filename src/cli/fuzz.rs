@@ -149,13 +149,7 @@ pub fn main(mut arguments: Arguments) -> Result<Exit, Problem> {
     }
     let untested = |error: &dyn std::fmt::Display| Problem::new(Exit::Untested, error);
     interrupt::catch().map_err(|error| untested(&error))?;
-    let suppressions = arguments
-        .suppress
-        .as_deref()
-        .map(Suppressions::read)
-        .transpose()
-        .map_err(Problem::usage)?
-        .unwrap_or_default();
+    let suppressions = Suppressions::read(arguments.suppress.as_deref()).map_err(Problem::usage)?;
     let (target, seed) = (arguments.choice.target()?, arguments.seed.unwrap_or_else(clock_seed));
     arguments.options.insert("seed".to_owned(), seed.to_string());
     let name = target.describe().name;

@@ -108,13 +108,7 @@ fn replay_program(path: &Path, judge: &Judge<'_>) -> Result<Ending, Problem> {
 
 fn replay(arguments: &Arguments) -> Result<Exit, Problem> {
     interrupt::catch().map_err(|error| Problem::new(Exit::Untested, error))?;
-    let suppressions = arguments
-        .suppress
-        .as_deref()
-        .map(Suppressions::read)
-        .transpose()
-        .map_err(Problem::usage)?
-        .unwrap_or_default();
+    let suppressions = Suppressions::read(arguments.suppress.as_deref()).map_err(Problem::usage)?;
     let (mut targets, mut counts, mut is_finding_untested) = (Targets::default(), [0; 3], false);
     let mut show = |name: &Path, result: Ending| {
         let (index, word, detail) = match result {

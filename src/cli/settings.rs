@@ -109,6 +109,10 @@ impl Layers {
             .map_err(|error| at(error.span().map_or(0, |span| span.start), error.message()))?;
         let above = self.given();
         for (key, value) in table {
+            // An unset variable in a template would else have the default target tested.
+            if value.as_str().is_some_and(|text| text.trim().is_empty()) {
+                return Err(at(key.span().start, "this is empty: give a value, or drop the line"));
+            }
             let value = as_word(&value).ok_or(
                 "this must be a text, a number, a boolean or a list: the file has no sections"
                     .to_owned(),

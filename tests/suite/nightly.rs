@@ -149,6 +149,7 @@ fn settings_come_from_a_file_and_the_command_line_wins() {
         ("\n\ntime = \"soon\"", "syncsmith.toml:3: invalid value 'soon'"),
         ("[fuzz]\nseed = 1", "syncsmith.toml:1: this must be"),
         ("seed = ", "syncsmith.toml:1: "),
+        ("seed = 1\ntarget = \"\"", "syncsmith.toml:2: this is empty"),
         ("target = \"c\"\ntransform = \"cat\"", "syncsmith.toml:2: `transform` does not go with"),
     ] {
         desk.write("syncsmith.toml", text).run("fuzz").is(2, message);

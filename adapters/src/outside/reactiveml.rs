@@ -82,12 +82,9 @@ fn statement(whole: &Statement) -> String {
         Statement::Kill { body, signal, timeout } if **timeout == Statement::Nothing => {
             format!("do {} until {} done", statement(body), one(signal))
         }
-        Statement::Kill { body, signal, timeout } => format!(
-            "do {} until {}(_) -> {} done",
-            statement(body),
-            one(signal),
-            statement(timeout)
-        ),
+        Statement::Kill { body, signal, timeout } => {
+            format!("do {} until {} -> {} done", statement(body), one(signal), statement(timeout))
+        }
         Statement::Run(module, arguments, _) => {
             format!("run (m_{module} () {})", signals(arguments, " "))
         }
