@@ -128,7 +128,9 @@ mod tests {
     #[test]
     fn a_syntax_error_stands_for_its_line_alone() {
         let before = |line: u32| {
-            of(&format!("p.c:4:2: error: lvalue required\np.c:{line}:9: error: expected ‘)’ here"))
+            of(&format!(
+                "d/p.c:4:2: error: lvalue required\nd/p.c:{line}:9: error: expected ‘)’ here"
+            ))
         };
         assert_eq!(before(4), "error expected here");
         assert_eq!(before(7), "error lvalue required");
