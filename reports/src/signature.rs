@@ -4,6 +4,9 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
+/// A shape with more constructs than this singles out none of them.
+const MAX_TELLING_SHAPE: usize = 12;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
 #[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "kebab-case")]
@@ -39,8 +42,10 @@ impl Signature {
             self.shape.is_subset(&other.shape)
                 && self.flags.iter().all(|flag| other.flags.contains(flag))
         };
+        // A compiler that is slow on large programs is so on many, and none of them shrinks.
+        let is_slow = |own: &Self| own.kind == Kind::Hang && own.shape.len() > MAX_TELLING_SHAPE;
         (self.kind, &self.stage, &self.message) == (other.kind, &other.stage, &other.message)
-            && (!self.message.is_empty() || is_plainer())
+            && (!self.message.is_empty() || is_plainer() || (is_slow(self) && is_slow(other)))
     }
 
     /// What went wrong and where, in one line.
@@ -78,5 +83,24 @@ impl Signature {
             .take(40)
             .collect();
         format!("{}-{stage}-{hash:08x}", self.kind)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn hangs_that_stay_large_are_one_bug_and_hide_no_small_one() {
+        let of = |kind, constructs: std::ops::Range<u32>| Signature {
+            kind,
+            stage: "compiler".to_owned(),
+            flags: Vec::new(),
+            message: String::new(),
+            shape: constructs.map(|construct| construct.to_string()).collect(),
+        };
+        assert!(of(Kind::Hang, 0..20).explains(&of(Kind::Hang, 5..25)));
+        assert!(!of(Kind::Hang, 0..20).explains(&of(Kind::Hang, 5..7)));
+        assert!(!of(Kind::Mismatch, 0..20).explains(&of(Kind::Mismatch, 5..25)));
     }
 }
