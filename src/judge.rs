@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
+use std::time::Duration;
 
 use syncsmith_adapters::{Description, Execution, Job, Outcome, Target, Unavailable};
 use syncsmith_engine::{Circuit, Engine};
@@ -39,6 +40,8 @@ pub struct Trial {
     /// The target must reject the program for this.
     pub flaw: Option<Flaw>,
     pub is_front_end_only: bool,
+    /// As [`Job::time_limit`].
+    pub time_limit: Option<Duration>,
     /// For a target that reads SL. The case is then its translation, and its rules are the oracle.
     pub sl: Option<Arc<syncsmith_sl::Program>>,
 }
@@ -188,6 +191,7 @@ impl<'t> Judge<'t> {
                 (&trial.flags, trial.flaw, trial.is_front_end_only);
             (job.is_recorded, job.is_hurried) =
                 (purpose == Purpose::Report, purpose == Purpose::Shrink);
+            job.time_limit = trial.time_limit;
             let Execution { outcome, messages, commands, files, is_in_front_end, .. } =
                 self.target.run(&job)?;
             is_unchanged &= outcome == Outcome::Unchanged;
@@ -223,7 +227,9 @@ impl<'t> Judge<'t> {
             }
             let is_front_end_only =
                 trial.is_front_end_only || (is_in_front_end && kind != Kind::Mismatch);
-            let trial = Trial { stages: stage..stage + 1, is_front_end_only, ..trial.clone() };
+            let time_limit = trial.time_limit.filter(|_| kind == Kind::Hang);
+            let trial =
+                Trial { stages: stage..stage + 1, is_front_end_only, time_limit, ..trial.clone() };
             return Ok(Verdict::Failed(Box::new(Failure {
                 kind,
                 trial,

@@ -25,12 +25,15 @@ mod judge;
 pub mod lively;
 mod message;
 mod minimise;
+mod nestings;
+mod pace;
 mod proof;
 mod replay;
 mod signature;
 mod simplest;
 #[doc(hidden)]
 pub mod sl;
+mod symptoms;
 mod traits;
 
 pub use campaign::variant;

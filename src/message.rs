@@ -6,6 +6,9 @@ use syncsmith_lang::ast::Program;
 
 const MAX_LENGTH: usize = 200;
 const SIGNS: [&str; 5] = ["error", "exception", "panicked", "assert", "signal"];
+/// At the end of a line, they are what is left of a quoted expression.
+const KEYWORDS: [&str; 12] =
+    ["if", "then", "else", "when", "whenot", "merge", "fby", "pre", "not", "and", "or", "mod"];
 /// A line with no more words than this names a class of errors, and the next says which.
 const FEW_WORDS: usize = 3;
 
@@ -63,7 +66,7 @@ fn syntax_error_beside(lines: &[&str], first: usize) -> Option<usize> {
 
 /// The line that states the failure, and the function that it came from.
 pub fn normalised(messages: &str, program: &Program) -> String {
-    let mut names = BTreeSet::from(["true", "false"]);
+    let mut names = BTreeSet::from(["true", "false", "bool", "int", "float", "real"]);
     for mut declaration in program.declarations.iter().cloned() {
         declaration.each_name(&mut |name, _| _ = names.insert(name.as_str()));
     }
@@ -75,6 +78,9 @@ pub fn normalised(messages: &str, program: &Program) -> String {
     let telling = telling.map(|first| syntax_error_beside(&lines, first).unwrap_or(first));
     let mut rest = lines[telling.unwrap_or(0)..].iter().map(|line| steady_words(line, &names));
     let mut words = rest.next().unwrap_or_default();
+    while words.last().is_some_and(|last| KEYWORDS.contains(&last.as_str())) {
+        words.pop();
+    }
     if words.len() <= FEW_WORDS
         && words.last().is_some_and(|last| last.eq_ignore_ascii_case("error"))
     {
@@ -107,6 +113,7 @@ mod tests {
     fn names_numbers_places_and_quoted_source_do_not_count() {
         let said = "File \"a.zls\", line 3, characters 1-9:\n>  assert speed\n>  ^^^\nthe value speed is unbound at 14";
         assert_eq!(of(said), "the value is unbound at");
+        assert_eq!(of("not int: if speed then 0 fby 1"), of("not bool: pre speed"));
         assert_eq!(of(">> Not yet implemented"), "Not yet implemented");
         assert_eq!(
             of("dir/p.c:15:23: error: expected ‘)’ before ‘x’\n   15 | error();"),

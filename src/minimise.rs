@@ -5,16 +5,24 @@ use std::time::Instant;
 
 use syncsmith_adapters::{Unavailable, interrupt};
 use syncsmith_gen::is_keyword_name;
-use syncsmith_lang::Case;
+use syncsmith_lang::ast::{Expr, ExprKind};
+use syncsmith_lang::walk::Term;
+use syncsmith_lang::{BinaryOp, Case};
 use syncsmith_reports::Kind;
 
 use crate::judge::{Failure, Judge, Purpose, Trial, Verdict};
+use crate::pace::Pace;
 use crate::sl::translated;
 use crate::traits::has_keyword_name;
+
+/// While a hang is shrunk, a try that takes this many times the usual has hung.
+const SLOW_TRY: u32 = 10;
 
 pub struct Minimal {
     pub case: Case,
     pub failure: Failure,
+    /// The flags with which the program works.
+    pub cures: Vec<String>,
     pub is_flaky: bool,
     /// False if time ran out first.
     pub is_finished: bool,
@@ -22,6 +30,18 @@ pub struct Minimal {
 
 pub fn is_late(deadline: Option<Instant>) -> bool {
     interrupt::requested() || deadline.is_some_and(|deadline| Instant::now() >= deadline)
+}
+
+fn divides_by_zero(case: &Case) -> bool {
+    let mut is_found = false;
+    case.program.walk(&mut |term| {
+        if let Term::Expr(Expr { kind: ExprKind::Binary(BinaryOp::FloatDiv, _, divisor), .. }) =
+            term
+        {
+            is_found |= *divisor.unsampled() == Expr::float(0.0);
+        }
+    });
+    is_found
 }
 
 impl Judge<'_> {
@@ -37,7 +57,8 @@ impl Judge<'_> {
 
     /// Confirms the failure, shrinks the case, and runs it once more for the evidence.
     ///
-    /// None if it repeats in a search but not for a report: then a quick tool of ours is at fault.
+    /// None if it repeats in a search but not for a report: then a quick tool of ours is at fault,
+    /// or the target was only slow.
     pub fn minimise(
         &self,
         case: &Case,
@@ -45,7 +66,7 @@ impl Judge<'_> {
         deadline: Option<Instant>,
     ) -> Result<Option<Minimal>, Unavailable> {
         let whole = Trial { is_front_end_only: first.trial.flaw.is_some(), ..first.trial.clone() };
-        // A hang has had its longer second run.
+        // A hang has had a second run, and its longest is kept for the shrunk program.
         let confirmed = match first.kind {
             Kind::Hang => Some(first.clone()),
             _ => self.again(case, &first, &whole, Purpose::Report)?,
@@ -58,19 +79,29 @@ impl Judge<'_> {
             return Ok(Some(Minimal {
                 case: case.clone(),
                 failure: first,
+                cures: Vec::new(),
                 is_flaky: true,
                 is_finished: true,
             }));
         };
         match self.reduce(case, &confirmed, Purpose::Shrink, deadline) {
-            Ok(Some(minimal)) => return Ok(Some(minimal)),
+            Ok(Some(mut minimal)) => {
+                // They are a hint, so a target that has gone is left for the next run to report.
+                minimal.cures = self.cures(&minimal).unwrap_or_default();
+                return self.plainest(minimal, deadline).map(Some);
+            }
             Ok(None) | Err(Unavailable::Interrupted) => {}
             Err(error) => return Err(error),
+        }
+        let was_cut_short = confirmed.trial.time_limit.is_some();
+        if was_cut_short && self.again(case, &first, &whole, Purpose::Report)?.is_none() {
+            return Ok(None);
         }
         self.complete(&mut confirmed.evidence, case, &confirmed.trial);
         Ok(Some(Minimal {
             case: case.clone(),
             failure: confirmed,
+            cures: Vec::new(),
             is_flaky: false,
             is_finished: false,
         }))
@@ -96,19 +127,25 @@ impl Judge<'_> {
                 .failure()
                 .is_none_or(|other| other.kind != first.kind)
         };
-        let mut trouble = None;
+        // The oracle has infinities, but a language of reals does not.
+        let may_not_divide = !divides_by_zero(case);
+        let (mut trouble, mut pace) = (None, Pace::default());
         let mut fails = |case: &Case, trial: &Trial| {
             if trouble.is_some()
                 || is_late(deadline)
                 || (needs_name && !has_keyword_name(&case.program))
+                || (may_not_divide && divides_by_zero(case))
             {
                 return false;
             }
-            let failure = self
-                .judge(case, trial, purpose)
-                .map_err(|error| trouble = Some(error))
-                .ok()
-                .and_then(Verdict::failure);
+            let time_limit = pace.time_limit(SLOW_TRY).or(trial.time_limit);
+            let began = Instant::now();
+            let verdict = self.judge(case, &Trial { time_limit, ..trial.clone() }, purpose);
+            if first.kind == Kind::Hang && matches!(verdict, Ok(Verdict::Agreed { .. })) {
+                pace.add(began.elapsed());
+            }
+            let failure =
+                verdict.map_err(|error| trouble = Some(error)).ok().and_then(Verdict::failure);
             failure.is_some_and(|failure| {
                 failure.is_like(first) || (needs_name && failure.kind == first.kind)
             })
@@ -133,6 +170,7 @@ impl Judge<'_> {
             return Ok(failure.map(|failure| Minimal {
                 case,
                 failure,
+                cures: Vec::new(),
                 is_flaky: false,
                 is_finished: !is_late(deadline),
             }));
@@ -150,6 +188,7 @@ impl Judge<'_> {
             Some(failure) => Ok(Some(Minimal {
                 case: shrunk.case,
                 failure,
+                cures: Vec::new(),
                 is_flaky: false,
                 is_finished: shrunk.is_minimal,
             })),

@@ -1,5 +1,7 @@
 //! Runs a stored finding again, from its text.
 
+use std::time::Duration;
+
 use syncsmith_adapters::Unavailable;
 use syncsmith_lang::{Case, Name, zls};
 use syncsmith_reports::{Finding, Kind};
@@ -47,7 +49,10 @@ impl Judge<'_> {
             Ok(program) => program.map(std::sync::Arc::new),
             Err(error) => return Ok(Replayed::NotCompared(error.to_string())),
         };
-        let trial = Trial { stages, flags, flaw, is_front_end_only: flaw.is_some(), sl };
+        // The first of a hang's two runs tells nothing.
+        let time_limit = (signature.kind == Kind::Hang).then_some(Duration::from_secs(1));
+        let trial =
+            Trial { stages, flags, flaw, is_front_end_only: flaw.is_some(), sl, time_limit };
         Ok(match self.judge(&case, &trial, Purpose::Report)? {
             Verdict::Agreed { .. } if record.flaky => {
                 Replayed::NotCompared("it is flaky, so one good run shows nothing".to_owned())
@@ -56,7 +61,7 @@ impl Judge<'_> {
             Verdict::NotCompared(reason) => Replayed::NotCompared(reason),
             Verdict::Failed(failure) => {
                 let now = self.signature(&failure, &case.program, record.fully_shrunk);
-                match (now.kind, &now.message) == (signature.kind, &signature.message) {
+                match now.kind == signature.kind && signature.says(&now.message) {
                     true => Replayed::Same,
                     false => Replayed::Changed(Box::new((case, *failure))),
                 }

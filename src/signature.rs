@@ -10,10 +10,13 @@ use syncsmith_sl::Statement;
 
 use crate::judge::{Failure, Judge};
 use crate::minimise::Minimal;
-use crate::traits::has_keyword_name;
+use crate::traits::{has_keyword_name, is_extreme, needs_first_instant};
 
 /// A second compiler has many words for this one bug.
-const UNESCAPED_NAME: &str = "a name clashes with the generated code";
+pub const UNESCAPED_NAME: &str = "a name clashes with the generated code";
+
+const FIRST_INSTANT: &str = "first-instant";
+const EXTREME_LITERAL: &str = "extreme-literal";
 
 impl Judge<'_> {
     /// Unless the program is shrunk, its shape is all that it has.
@@ -24,6 +27,7 @@ impl Judge<'_> {
             kind: failure.kind,
             stage: self.description.stages[failure.stage()].clone(),
             flags: failure.trial.flags.clone(),
+            cures: Vec::new(),
             message: if may_be_name && has_keyword_name(program) {
                 UNESCAPED_NAME
             } else {
@@ -44,11 +48,9 @@ impl Judge<'_> {
     }
 
     pub fn signature_of(&self, minimal: &Minimal) -> Signature {
-        self.signature(
-            &minimal.failure,
-            &minimal.case.program,
-            minimal.is_finished && !minimal.is_flaky,
-        )
+        let Minimal { case, failure, cures, is_flaky, is_finished } = minimal;
+        let signature = self.signature(failure, &case.program, *is_finished && !is_flaky);
+        Signature { cures: cures.clone(), ..signature }
     }
 }
 
@@ -63,12 +65,16 @@ fn constructs(program: &Program) -> (BTreeSet<&'static str>, BTreeSet<&'static s
     program.walk(&mut |term| match term {
         Term::Expr(expr) => {
             structures.extend(structure(expr));
+            structures.extend(refinement(expr));
             operators.extend(operator(expr));
         }
         Term::Equation(equation) => note_equation(equation, &mut structures),
     });
     structures.extend(
-        declared.iter().filter(|variable| variable.init.is_some()).flat_map(|_| ["delay", "init"]),
+        declared
+            .iter()
+            .filter(|variable| variable.init.is_some())
+            .flat_map(|_| ["delay", "init", FIRST_INSTANT]),
     );
     structures
         .extend(declared.iter().any(|variable| variable.default.is_some()).then_some("default"));
@@ -86,6 +92,15 @@ fn structure(expr: &Expr) -> Option<&'static str> {
         ExprKind::Atomic(_) => "atomic",
         _ => return None,
     })
+}
+
+/// What shrinking would have traded for a plainer form if it could. A bug that needs it explains none that does not.
+fn refinement(expr: &Expr) -> Option<&'static str> {
+    match expr.kind {
+        ExprKind::When { .. } | ExprKind::Merge { .. } | ExprKind::Current(_) => Some("clock"),
+        ExprKind::Literal(literal) => is_extreme(literal).then_some(EXTREME_LITERAL),
+        _ => needs_first_instant(expr).then_some(FIRST_INSTANT),
+    }
 }
 
 fn operator(expr: &Expr) -> Option<&'static str> {
@@ -132,7 +147,11 @@ fn note_equation(equation: &Equation, structures: &mut BTreeSet<&'static str>) {
 /// Beside control structures, the operators of a shrunk program only make memory visible.
 fn shape(program: &Program, is_shrunk: bool) -> BTreeSet<String> {
     let (structures, mut operators) = constructs(program);
-    if is_shrunk && structures.iter().any(|name| !["delay", "init"].contains(name)) {
+    if is_shrunk
+        && structures
+            .iter()
+            .any(|name| !["delay", "init", FIRST_INSTANT, EXTREME_LITERAL].contains(name))
+    {
         operators.clear();
     }
     structures.into_iter().chain(operators).map(str::to_owned).collect()

@@ -125,7 +125,8 @@ impl Finished {
 pub struct Sandbox {
     folder: TempDir,
     limits: Limits,
-    confirms_timeouts: bool,
+    /// How long a second run may take, if a time-out needs one.
+    patience: Option<Duration>,
     /// Every command run so far, as a shell would read it.
     pub commands: Vec<String>,
 }
@@ -133,12 +134,15 @@ pub struct Sandbox {
 impl Sandbox {
     pub fn new(limits: Limits) -> Result<Self, Unavailable> {
         let folder = tempfile::Builder::new().prefix("syncsmith-").tempdir()?;
-        Ok(Self { folder, limits, confirms_timeouts: true, commands: Vec::new() })
+        Ok(Self { folder, limits, patience: Some(limits.time * PATIENCE), commands: Vec::new() })
     }
 
-    pub fn for_job(mut limits: Limits, job: &Job<'_>) -> Result<Self, Unavailable> {
-        limits.time /= if job.is_hurried { HURRY } else { 1 };
-        Ok(Self { confirms_timeouts: !job.is_hurried, ..Self::new(limits)? })
+    pub fn for_job(limits: Limits, job: &Job<'_>) -> Result<Self, Unavailable> {
+        let allowed = limits.time / if job.is_hurried { HURRY } else { 1 };
+        let time = job.time_limit.map_or(allowed, |own| own.min(allowed));
+        let patience =
+            (!job.is_hurried).then(|| PATIENCE * if job.is_recorded { allowed } else { time });
+        Ok(Self { patience, ..Self::new(Limits { time, ..limits })? })
     }
 
     pub fn path(&self) -> &Path {
@@ -153,10 +157,8 @@ impl Sandbox {
     pub fn run(&mut self, command: &CommandLine, input: &str) -> Result<Finished, Unavailable> {
         self.commands.push(command.to_string());
         let finished = self.run_once(command, input, self.limits.time)?;
-        match finished.status {
-            Status::TimedOut if self.confirms_timeouts => {
-                self.run_once(command, input, self.limits.time * PATIENCE)
-            }
+        match (finished.status, self.patience) {
+            (Status::TimedOut, Some(time)) => self.run_once(command, input, time),
             _ => Ok(finished),
         }
     }

@@ -1,5 +1,7 @@
 //! The interface between a campaign and what it tests.
 
+use std::time::Duration;
+
 use syncsmith_engine::Engine;
 use syncsmith_gen::{Config, Flaw};
 use syncsmith_lang::ast::Program;
@@ -81,6 +83,9 @@ pub struct Job<'a> {
     pub is_recorded: bool,
     /// One of many tries while shrinking, so a short time-out will do.
     pub is_hurried: bool,
+    /// A shorter time-out, within which runs like this one are known to end. A hang that is
+    /// recorded still has a second run of the full length.
+    pub time_limit: Option<Duration>,
 }
 
 impl<'a> Job<'a> {
@@ -91,6 +96,7 @@ impl<'a> Job<'a> {
             settings: Settings::default(),
             is_recorded: false,
             is_hurried: false,
+            time_limit: None,
             flags: &[],
             flaw: None,
             sl: None,

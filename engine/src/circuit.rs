@@ -45,11 +45,7 @@ impl Circuit {
         inputs: &[Trace],
         settings: Settings,
     ) -> Option<Self> {
-        Self::of_graph(
-            build(program, node, inputs, settings.conditional, false)?,
-            program.node(node)?.output_names(),
-            settings,
-        )
+        Self::built(program, node, inputs, settings, false)
     }
 
     /// As [`Self::new`], with what [`Self::events`] needs.
@@ -59,14 +55,18 @@ impl Circuit {
         inputs: &[Trace],
         settings: Settings,
     ) -> Option<Self> {
-        Self::of_graph(
-            build(program, node, inputs, settings.conditional, true)?,
-            program.node(node)?.output_names(),
-            settings,
-        )
+        Self::built(program, node, inputs, settings, true)
     }
 
-    fn of_graph(mut graph: Graph, output_names: Vec<Name>, settings: Settings) -> Option<Self> {
+    fn built(
+        program: &Program,
+        node: Name,
+        inputs: &[Trace],
+        settings: Settings,
+        has_events: bool,
+    ) -> Option<Self> {
+        let mut graph = build(program, node, inputs, settings.conditional, has_events)?;
+        let output_names = program.node(node)?.output_names();
         let flat = Flat::new(&mut graph)?;
         let mut sorter = Sorter::new(&flat);
         let watched = graph.automata.iter().map(|automaton| &automaton.port);

@@ -141,8 +141,9 @@ impl Generator<'_, '_> {
         let declare = |&id: &VarId| {
             let on_base = self.variables[id].clock.is_none();
             let has_init = on_base && !place.stateless && self.uses(Feature::Init, 40);
-            let has_default =
-                on_base && self.uses(Feature::Default, if has_init { 15 } else { 30 });
+            let has_default = on_base
+                && !(has_init && self.config.plain_headers)
+                && self.uses(Feature::Default, if has_init { 15 } else { 30 });
             (self.variables[id].has_init, self.variables[id].has_default) = (has_init, has_default);
             VarDecl {
                 ty: self.uses(Feature::Annotations, 25).then(|| self.variables[id].ty.clone()),

@@ -80,7 +80,7 @@ pub enum Feature {
     Actions,
     /// `when` and `merge`
     Clocks,
-    /// Clocks inside branches, states and resets.
+    /// Clocks inside branches, states and resets, and in guards.
     ControlledClocks,
     /// Local variables that are declared with a clock.
     ClockedVariables,
@@ -121,8 +121,10 @@ pub struct Config {
     pub traces: usize,
     /// Add cycles that are causal only constructively, which the static check rejects.
     pub constructive: bool,
-    /// Every `init` and `default` is a literal, and no input has one. Constants and the arguments
-    /// of states have no condition and no memory.
+    /// Add inputs that a node reads only after its first instant, and pass nil to them.
+    pub nil_arguments: bool,
+    /// Every `init` and `default` is a literal, no input has one, and no variable has both.
+    /// Constants and the arguments of states have no condition and no memory.
     pub plain_headers: bool,
     /// Only a variable with an `init` has a last value.
     pub last_needs_init: bool,
@@ -134,6 +136,8 @@ pub struct Config {
     pub strict_control_equations: bool,
     /// In an automaton with both kinds of transition, the weak ones are all `continue`.
     pub mixed_by_history: bool,
+    /// No call on a slower clock is restarted.
+    pub restarts_on_base: bool,
     /// No variable is a number, so that inputs and memory are finite.
     pub finite: bool,
     /// Products have a constant factor, and divisors are positive constants.
@@ -153,12 +157,14 @@ impl Default for Config {
             instants: 20,
             traces: 3,
             constructive: false,
+            nil_arguments: false,
             plain_headers: false,
             last_needs_init: false,
             stateless_guards: false,
             strict_control_expressions: false,
             strict_control_equations: false,
             mixed_by_history: false,
+            restarts_on_base: false,
             finite: false,
             linear: false,
             int_bits: 32,

@@ -145,6 +145,8 @@ pub struct Callee {
     /// Each with the index of the first output that needs it at once.
     pub inputs: Vec<(Type, usize)>,
     pub outputs: Vec<Type>,
+    /// An input that may be nil at the first instant.
+    pub late_input: Option<usize>,
     /// An input that is on the clock of another: their indices, and the tag.
     pub clocked_input: Option<(usize, usize, Tag)>,
     /// The last output is on the clock of the first, with this tag.

@@ -41,6 +41,7 @@ const EXPRESSIONS: &[Production<Request, Built>] = {
         rule(Some(LetExpr),     2,  |_, r| can_nest(r),                        |g, r| g.let_expr(r)),
         rule(Some(LocalExpr),   1,  |_, r| can_nest(r),                        |g, r| g.local_expr(r)),
         rule(None,              5,  |g, r| !g.callable(r.place, true).is_empty(), |g, r| g.call_expr(r)),
+        rule(None,              20, |g, r| r.place.nil_allowed && !g.taking_nil(r.place).is_empty(), |g, r| g.call_with_nil(r)),
         rule(Some(Projections), 1,  |g, r| g.has(Tuples) && r.size > 1,        |g, r| g.projection(r)),
         rule(Some(Clocks),      9,  |g, r| r.size > 1 && !g.samplers(r.place).is_empty(), |g, r| g.merge(r)),
         rule(Some(Clocks),      5,  |g, r| g.can_sample_whole(r.place),        |g, r| g.when(r)),
@@ -123,7 +124,13 @@ impl Generator<'_, '_> {
 
     /// The place of a guard that comes before the body which it chooses.
     pub fn of_guard(&self, place: Place) -> Place {
-        Place { stateless: place.stateless || self.config.stateless_guards, ..place }
+        // To a compiler, a guard is in the branch in which those before it are false.
+        let is_branch = self.config.without.contains(&Feature::ControlledClocks);
+        Place {
+            stateless: place.stateless || self.config.stateless_guards,
+            branches: place.branches + usize::from(is_branch),
+            ..place
+        }
     }
 
     /// A condition that is likely to be true at some instants and false at others.
@@ -312,11 +319,15 @@ impl Generator<'_, '_> {
             let sampler = callee.clocked_input.map(|_| g.sampler_for_call(place.below(lowest(0))));
             let argument =
                 |(index, ((ty, first_reader), size)): (usize, (&(Type, usize), usize))| {
+                    let may_be_nil = place.nil_allowed && callee.late_input == Some(index);
                     let place = place.below(lowest(*first_reader));
                     match (callee.clocked_input, &sampler) {
                         (Some((_, own, _)), Some((id, _))) if own == index => g.read(*id).expr,
                         (Some((own, _, tag)), Some((id, _))) if own == index => {
                             g.stored(ty, place.on(Some((*id, tag))), size).expr
+                        }
+                        _ if may_be_nil && g.has(Feature::Pre) => {
+                            Expr::pre(g.stored(ty, place.delayed(), size).expr)
                         }
                         _ => g.stored(ty, place, size).expr,
                     }
@@ -324,7 +335,8 @@ impl Generator<'_, '_> {
             let argument = Box::new(Expr::tuple(
                 callee.inputs.iter().zip(sizes).enumerate().map(argument).collect(),
             ));
-            let restart = (callee.stateful && g.uses(Feature::Restart, 40))
+            let may_restart = place.clock.is_none() || !g.config.restarts_on_base;
+            let restart = (callee.stateful && may_restart && g.uses(Feature::Restart, 40))
                 .then(|| Box::new(g.restart(place.below(lowest(0)))));
             let call = ExprKind::Call { callee: callee.name, argument, restart }.into();
             match sampler {
@@ -336,6 +348,21 @@ impl Generator<'_, '_> {
 
     fn call_expr(&mut self, request: &Request) -> Built {
         let index = self.choices.pick(&self.callable(request.place, true));
+        self.result_of(index, request)
+    }
+
+    fn taking_nil(&self, place: Place) -> Vec<usize> {
+        let mut callees = self.callable(place, true);
+        callees.retain(|&index| self.callees[index].late_input.is_some());
+        callees
+    }
+
+    fn call_with_nil(&mut self, request: &Request) -> Built {
+        let index = self.choices.pick(&self.taking_nil(request.place));
+        self.result_of(index, request)
+    }
+
+    fn result_of(&mut self, index: usize, request: &Request) -> Built {
         let outputs = self.callees[index].outputs.clone();
         let call = self.call(
             index,

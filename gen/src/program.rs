@@ -163,12 +163,21 @@ impl Generator<'_, '_> {
             stateful,
             inputs,
             outputs,
+            late_input: None,
             clocked_input: None,
             clocked_output: None,
             cost: 0,
             is_called: false,
         };
         self.clock_interface(&mut callee, outline.is_top);
+        let may_take_nil = self.config.nil_arguments
+            && stateful
+            && !outline.is_top
+            && callee.clocked_input.is_none()
+            && !callee.inputs.is_empty();
+        if may_take_nil && self.uses(Feature::Arrow, 40) {
+            callee.late_input = Some(self.choices.below(callee.inputs.len()));
+        }
         let is_forced = |callee: &&Callee| outline.calls_rest && !callee.is_called;
         let forced: usize = self.callees.iter().filter(is_forced).map(|callee| callee.cost).sum();
         let (params, body) = self.scoped(|g| g.interface_and_body(outline, &callee, place));
@@ -195,7 +204,9 @@ impl Generator<'_, '_> {
                 reader => reader as f64 - 0.999,
             };
             let id = self.declare("i", ty.clone(), rank, place);
+            let starts_nil = callee.late_input == Some(index);
             let init = (on_base
+                && !starts_nil
                 && outline.stateful
                 && !self.config.plain_headers
                 && self.has(Feature::Last)
@@ -205,6 +216,7 @@ impl Generator<'_, '_> {
             variable.anchor = Some(first_output + outputs.len() - 1);
             variable.magnitude = if outline.is_top { MAX_INPUT as f64 } else { STORED };
             (variable.has_init, variable.has_last) = (init.is_some(), init.is_some());
+            variable.starts_nil = starts_nil;
             let name = variable.name;
             params.push(VarDecl {
                 ty: self.uses(Feature::Annotations, 50).then(|| ty.clone()),

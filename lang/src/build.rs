@@ -174,6 +174,13 @@ impl Pattern {
     }
 }
 
+impl Node {
+    /// One that may have memory.
+    pub fn new(name: Name, params: Vec<VarDecl>, body: Body) -> Self {
+        Self { name, stateful: true, atomic: false, params, body, span: Span::default() }
+    }
+}
+
 impl VarDecl {
     pub fn new(name: Name) -> Self {
         Self { name, ty: None, clock: None, init: None, default: None, span: Span::default() }

@@ -2,7 +2,7 @@
 
 use crate::Type;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::VariantArray)]
 pub enum UnaryOp {
     Not,
     Neg,
@@ -19,7 +19,7 @@ pub enum UnaryOp {
     Snd,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::VariantArray)]
 pub enum BinaryOp {
     Add,
     Sub,

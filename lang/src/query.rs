@@ -218,6 +218,21 @@ impl Equation {
         self.defined_at().into_iter().map(|(name, _)| name).collect()
     }
 
+    /// What each branch or state defines. Empty unless this is a choice among equations.
+    pub fn defined_by_branch(&self) -> Vec<Vec<Name>> {
+        match &self.kind {
+            EquationKind::If(_, then, otherwise) => vec![then.defined(), otherwise.defined()],
+            EquationKind::Present { cases, otherwise } => {
+                cases.iter().map(|case| case.body.defined()).chain([otherwise.defined()]).collect()
+            }
+            EquationKind::Match { arms, .. } => arms.iter().map(|arm| arm.body.defined()).collect(),
+            EquationKind::Automaton(automaton) => {
+                automaton.states.iter().map(State::defined).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
     /// As [`Self::defined`], with the place of each variable's first definition.
     pub fn defined_at(&self) -> Vec<(Name, Span)> {
         let mut found = Vec::new();

@@ -1,8 +1,11 @@
 //! What shows a failure.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use syncsmith_lang::{Trace, Value};
+
+use crate::Signature;
 
 /// A failure, as a person needs to see it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -20,12 +23,20 @@ pub struct Evidence {
     pub messages: String,
     /// Names and texts of the target's own files.
     pub files: Vec<(String, String)>,
+    /// Other ways in which the same bug fails, as text, by the id that each would have.
+    pub symptoms: BTreeMap<String, String>,
 }
 
 impl Evidence {
     /// The program as the target was given it.
     pub fn source(&self) -> &str {
         self.sl.as_ref().unwrap_or(&self.program)
+    }
+
+    /// Keeps another failure of the same bug, unless it has one like it.
+    pub fn add_symptom(&mut self, signature: &Signature, other: &Self) {
+        let text = || format!("{}\n\n{}", signature.headline(), other.to_text());
+        self.symptoms.entry(signature.id()).or_insert_with(text);
     }
 
     /// The traces side by side with the first difference marked, or the expected one alone.

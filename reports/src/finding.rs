@@ -51,6 +51,20 @@ pub struct Record {
     /// The options of `syncsmith fuzz` that choose the target.
     pub target_options: Vec<String>,
     pub commands: Vec<String>,
+    /// What a campaign has learnt to avoid. A later one starts from these.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub triggers: Vec<StoredTrigger>,
+}
+
+/// One way to set a bug off.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StoredTrigger {
+    /// A program has all of them.
+    pub traits: Vec<String>,
+    pub flags: Vec<String>,
+    /// How many such programs hit the bug, and how many agreed.
+    pub hits: u32,
+    pub misses: u32,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -75,10 +89,10 @@ impl Record {
             Status::Fixed => false,
             // It keeps its name. A much plainer failure may be a new bug that hides it.
             Status::Known | Status::Suppressed => {
+                let is_near =
+                    own.shape.len() <= theirs.shape.len() + 1 && own.flags == theirs.flags;
                 own.explains(theirs)
-                    || (theirs.explains(own)
-                        && own.shape.len() <= theirs.shape.len() + 1
-                        && own.flags == theirs.flags)
+                    || (theirs.explains(own) && (is_near || !own.message.is_empty()))
             }
             Status::New => {
                 own.explains(theirs) && (!theirs.explains(own) || rank(self) <= rank(other))
@@ -91,15 +105,28 @@ impl Record {
 pub struct Filed {
     /// The finding that now stands for the bug.
     pub index: usize,
-    /// Whether that is the one given.
-    pub is_added: bool,
+    /// Whether that is the one given, or has a symptom more.
+    pub is_changed: bool,
     /// Those that it takes the place of.
     pub replaced: Vec<Record>,
 }
 
 /// Adds a finding, or merges it with those of the same bug and keeps the plainest example.
-pub fn file(findings: &mut Vec<Finding>, mut new: Finding) -> Filed {
-    fn absorb(kept: &mut Record, other: &Record) {
+///
+/// `is_symptom` may join two whose signatures differ: it gets the cause first.
+pub fn file(
+    findings: &mut Vec<Finding>,
+    mut new: Finding,
+    is_symptom: fn(&Finding, &Finding) -> bool,
+) -> Filed {
+    fn absorb(kept: &mut Finding, other: &Finding) {
+        for (id, text) in &other.shrunk.symptoms {
+            kept.shrunk.symptoms.entry(id.clone()).or_insert_with(|| text.clone());
+        }
+        if !kept.record.signature.looks_like(&other.record.signature) {
+            kept.shrunk.add_symptom(&other.record.signature, &other.shrunk);
+        }
+        let (kept, other) = (&mut kept.record, &other.record);
         kept.hits += other.hits;
         if kept.status == Status::New && other.status == Status::New {
             kept.first_program = kept.first_program.min(other.first_program);
@@ -111,18 +138,30 @@ pub fn file(findings: &mut Vec<Finding>, mut new: Finding) -> Filed {
         true => old.record.id == new.record.id && old.record.status <= new.record.status,
         false => old.record.covers(&new.record),
     };
-    if let Some(index) = findings.iter().position(covers) {
-        absorb(&mut findings[index].record, &new.record);
-        return Filed { index, is_added: false, replaced: Vec::new() };
+    let is_own_bug = findings.iter().any(|old| old.record.id == new.record.id);
+    let causes = |old: &Finding| {
+        !is_from_baseline
+            && !is_own_bug
+            && old.record.status != Status::Fixed
+            && is_symptom(old, &new)
+    };
+    if let Some(index) =
+        findings.iter().position(covers).or_else(|| findings.iter().position(causes))
+    {
+        let symptoms = findings[index].shrunk.symptoms.len();
+        absorb(&mut findings[index], &new);
+        let is_changed = findings[index].shrunk.symptoms.len() > symptoms;
+        return Filed { index, is_changed, replaced: Vec::new() };
     }
     let is_replaced = |old: &mut Finding| {
         old.record.id == new.record.id
             || (old.record.status == Status::New
                 && new.record.status != Status::Fixed
-                && new.record.signature.explains(&old.record.signature))
+                && (new.record.signature.explains(&old.record.signature) || is_symptom(&new, old)))
     };
-    let replaced: Vec<_> = findings.extract_if(.., is_replaced).map(|old| old.record).collect();
-    replaced.iter().for_each(|old| absorb(&mut new.record, old));
+    let replaced: Vec<_> = findings.extract_if(.., is_replaced).collect();
+    replaced.iter().for_each(|old| absorb(&mut new, old));
+    let replaced = replaced.into_iter().map(|old| old.record).collect();
     findings.push(new);
-    Filed { index: findings.len() - 1, is_added: true, replaced }
+    Filed { index: findings.len() - 1, is_changed: true, replaced }
 }

@@ -24,7 +24,7 @@ mod tables;
 mod vcd;
 
 pub use evidence::{Evidence, printable};
-pub use finding::{Filed, Finding, Record, Status, file};
+pub use finding::{Filed, Finding, Record, Status, StoredTrigger, file};
 pub use report::Report;
 pub use signature::{Kind, Signature};
 pub use store::{Store, StoreError, read_finding};

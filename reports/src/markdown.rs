@@ -55,6 +55,12 @@ impl Finding {
         );
         parts.push(fenced(&facts, "text"));
         parts.extend(self.caveat().map(|caveat| format!("{caveat}\n")));
+        if !record.signature.cures.is_empty() {
+            parts.push(format!(
+                "The program works with any of: {}.\n",
+                plain(&record.signature.cures.join(", "))
+            ));
+        }
         parts.extend(["## Program\n".to_owned(), fenced(shrunk.source(), "ocaml")]);
         if let Some((name, text)) = shrunk.files.first().filter(|(_, text)| text.len() < MAX_BLOCK)
         {
@@ -65,6 +71,16 @@ impl Finding {
         }
         if !shrunk.messages.trim().is_empty() {
             parts.extend(["## Messages\n".to_owned(), fenced(&shrunk.messages, "text")]);
+        }
+        if !shrunk.symptoms.is_empty() {
+            parts.push("## Other symptoms\n".to_owned());
+            parts.extend(
+                shrunk
+                    .symptoms
+                    .values()
+                    .filter(|text| text.len() < MAX_BLOCK)
+                    .map(|text| fenced(text, "text")),
+            );
         }
         let commands = [&record.commands[..], &["syncsmith replay .".to_owned()]].concat();
         parts.extend(["## Commands\n".to_owned(), fenced(&commands.join("\n"), "sh")]);

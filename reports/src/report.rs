@@ -39,7 +39,11 @@ impl Report {
     }
 
     /// Each comes with the name of its folder. A shard that is missing or unfinished leaves a gap.
-    pub fn merge(mut parts: Vec<(String, Self)>) -> Result<Self, String> {
+    /// `is_symptom` is as for [`file`].
+    pub fn merge(
+        mut parts: Vec<(String, Self)>,
+        is_symptom: fn(&Finding, &Finding) -> bool,
+    ) -> Result<Self, String> {
         let shard = |report: &Self| report.summary.shard.unwrap_or(Shard::WHOLE);
         parts.sort_by_key(|(_, report)| (report.summary.seed, shard(report).number));
         let Some((first_name, first)) = parts.first() else {
@@ -90,7 +94,9 @@ impl Report {
                 summary.why_untested().or(unfinished).map(|reason| format!("{name}: {reason}"));
             merged.summary.gaps.extend(gaps);
             merged.summary.add(&summary);
-            findings.into_iter().for_each(|finding| _ = file(&mut merged.findings, finding));
+            findings
+                .into_iter()
+                .for_each(|finding| _ = file(&mut merged.findings, finding, is_symptom));
         }
         merged.summary.list(&merged.findings);
         Ok(merged)

@@ -26,6 +26,9 @@ pub struct Signature {
     pub stage: String,
     /// The target's flags that the failure cannot do without.
     pub flags: Vec<String>,
+    /// For a failure that needs no flag, the flags with which its program works.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cures: Vec<String>,
     /// The target's message without names, numbers and paths. Empty for a mismatch or a hang.
     pub message: String,
     /// The constructs that the shrunk program cannot do without.
@@ -35,17 +38,34 @@ pub struct Signature {
 impl Signature {
     /// Whether a failure with the `other` signature is explained by this one.
     ///
-    /// A message identifies its bug. Without one, a bug explains any failure that has all of its
+    /// A message and flags identify a bug. Without a message, a bug explains any failure that has all of its
     /// flags and constructs: shrinking often leaves one or two more than it must.
     pub fn explains(&self, other: &Self) -> bool {
-        let is_plainer = || {
-            self.shape.is_subset(&other.shape)
-                && self.flags.iter().all(|flag| other.flags.contains(flag))
-        };
+        let has_flags = self.flags.iter().all(|flag| other.flags.contains(flag));
+        let is_plainer = || has_flags && self.shape.is_subset(&other.shape);
         // A compiler that is slow on large programs is so on many, and none of them shrinks.
         let is_slow = |own: &Self| own.kind == Kind::Hang && own.shape.len() > MAX_TELLING_SHAPE;
-        (self.kind, &self.stage, &self.message) == (other.kind, &other.stage, &other.message)
-            && (!self.message.is_empty() || is_plainer() || (is_slow(self) && is_slow(other)))
+        let is_same = self.looks_like(other)
+            && ((has_flags && !self.message.is_empty())
+                || is_plainer()
+                || (is_slow(self) && is_slow(other)));
+        // A flag that cures both turns off the pass at fault, which may fail in many ways on one construct.
+        let is_same_pass = self.stage == other.stage
+            && !self.shape.is_empty()
+            && self.cures.iter().any(|flag| other.cures.contains(flag));
+        is_same || (is_same_pass && is_plainer())
+    }
+
+    /// Whether the two have the same kind, stage and message.
+    pub fn looks_like(&self, other: &Self) -> bool {
+        (self.kind, &self.stage) == (other.kind, &other.stage) && self.says(&other.message)
+    }
+
+    /// Whether the message has the same words. A clash of two things names them in either order.
+    pub fn says(&self, message: &str) -> bool {
+        let [own, other] =
+            [&self.message, message].map(|text| BTreeSet::from_iter(text.split(' ')));
+        own == other
     }
 
     /// What went wrong and where, in one line.
@@ -65,7 +85,7 @@ impl Signature {
 
     /// A name for the folder that is the same on every machine and in every release.
     pub fn id(&self) -> String {
-        let needs = self.shape.iter().chain(&self.flags).filter(|_| self.message.is_empty());
+        let needs = self.shape.iter().filter(|_| self.message.is_empty()).chain(&self.flags);
         let text = [&self.message]
             .into_iter()
             .chain(needs)
@@ -90,12 +110,45 @@ impl Signature {
 mod tests {
     use super::*;
 
+    fn crash(message: &str, flags: &[&str], cures: &[&str], shape: &[&str]) -> Signature {
+        let owned = |words: &[&str]| words.iter().map(|word| word.to_string()).collect::<Vec<_>>();
+        Signature {
+            kind: Kind::Crash,
+            stage: "compiler".to_owned(),
+            flags: owned(flags),
+            cures: owned(cures),
+            message: message.to_owned(),
+            shape: owned(shape).into_iter().collect(),
+        }
+    }
+
+    #[test]
+    fn a_message_is_one_bug_in_any_order_but_not_under_unrelated_flags() {
+        let clash = |message, flags| crash(message, flags, &[], &[]);
+        assert!(
+            clash("wanted clock got clock on", &[])
+                .explains(&clash("wanted clock on got clock", &["-a"]))
+        );
+        assert!(!clash("wanted clock", &[]).explains(&clash("wanted type", &[])));
+        let [a, b] = [&["-a"], &["-b"]].map(|flags| clash("wanted clock", flags));
+        assert!(!a.explains(&b) && a.id() != b.id());
+    }
+
+    #[test]
+    fn two_messages_are_one_bug_if_one_flag_cures_both_on_one_construct() {
+        let unbound = crash("unbound", &[], &["-O0", "-O1"], &["reset"]);
+        assert!(unbound.explains(&crash("cycle", &[], &["-O1"], &["reset", "delay"])));
+        assert!(!unbound.explains(&crash("cycle", &[], &["-inline"], &["reset"])));
+        assert!(!unbound.explains(&crash("cycle", &[], &["-O1"], &["delay"])));
+    }
+
     #[test]
     fn hangs_that_stay_large_are_one_bug_and_hide_no_small_one() {
         let of = |kind, constructs: std::ops::Range<u32>| Signature {
             kind,
             stage: "compiler".to_owned(),
             flags: Vec::new(),
+            cures: Vec::new(),
             message: String::new(),
             shape: constructs.map(|construct| construct.to_string()).collect(),
         };

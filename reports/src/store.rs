@@ -1,5 +1,6 @@
 //! The output folder. Whenever a run dies, each file and each finding's folder in it is whole.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -15,6 +16,8 @@ use crate::{Evidence, FORMAT, Finding, Kind, Record, Report, Summary};
 const SUMMARY: &str = "summary.json";
 const RECORD: &str = "finding.json";
 const SL: &str = "shrunk.sl";
+/// How the name of a symptom's file starts and ends.
+const SYMPTOM: [&str; 2] = ["symptom-", ".txt"];
 /// Where things are written before they move into place.
 const STAGING: &str = ".staging";
 /// The files of a finding that are not the target's own.
@@ -210,6 +213,9 @@ impl Store {
             .iter()
             .filter_map(|(name, text)| Some((Path::new(name).file_name()?, text)));
         let targets = targets.chain(shrunk.sl.iter().map(|text| (SL.as_ref(), text)));
+        let symptoms: Vec<_> =
+            shrunk.symptoms.iter().map(|(id, text)| (SYMPTOM.join(id), text)).collect();
+        let targets = targets.chain(symptoms.iter().map(|(name, text)| (name.as_ref(), *text)));
         let path = self.root.join(record.folder());
         self.staged(|staging| {
             let draft = staging.join("finding");
@@ -261,14 +267,16 @@ pub fn read_finding(folder: &Path) -> Result<Finding, StoreError> {
     };
     let (program, original_program) = (read("shrunk.zls")?, read("original.zls")?);
     let tree = parse("shrunk.zls", &program)?;
-    let mut files = Vec::new();
+    let (mut files, mut symptoms) = (Vec::new(), BTreeMap::new());
     for path in entries(folder)?.iter().filter(|path| path.is_file()) {
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         if !OWN_FILES.contains(&name.as_str()) && name != SL {
-            files.push((
-                name,
-                String::from_utf8_lossy(&std::fs::read(path).map_err(at(path))?).into_owned(),
-            ));
+            let text =
+                String::from_utf8_lossy(&std::fs::read(path).map_err(at(path))?).into_owned();
+            match name.strip_prefix(SYMPTOM[0]).and_then(|rest| rest.strip_suffix(SYMPTOM[1])) {
+                Some(id) => _ = symptoms.insert(id.to_owned(), text),
+                None => files.push((name, text)),
+            }
         }
     }
     let inputs = trace("inputs.csv", &tree)?;
@@ -288,6 +296,7 @@ pub fn read_finding(folder: &Path) -> Result<Finding, StoreError> {
         sl: folder.join(SL).exists().then(|| read(SL)).transpose()?,
         program,
         files,
+        symptoms,
     };
     let original_inputs = trace("original-inputs.csv", &parse("original.zls", &original_program)?)?;
     Ok(Finding { record, shrunk, original_program, original_inputs })

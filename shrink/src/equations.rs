@@ -117,6 +117,8 @@ fn reshaped(search: &Search<'_>, site: Site, equation: &Equation) -> Vec<Equatio
     if matches!(equation.kind, EquationKind::Match { .. } | EquationKind::Automaton(_)) {
         // What fails in a branch or a state often fails under a plain `if` or `reset`.
         let bodies = bodies(equation);
+        proposals
+            .extend(bodies.iter().map(|body| Equation::reset(body.clone(), Expr::bool(false))));
         for input in search.inputs_of_type(site.declaration, &Type::Bool).into_iter().take(2) {
             let branch = |body: &Equation| Box::new(body.clone());
             proposals

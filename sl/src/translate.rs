@@ -7,7 +7,7 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use syncsmith_lang::ast::{Block, Body, Declaration, Equation, Expr, Node, Program, Span, VarDecl};
+use syncsmith_lang::ast::{Block, Body, Declaration, Equation, Expr, Node, Program, VarDecl};
 use syncsmith_lang::{BinaryOp, Name, NameSupply, Type, UnaryOp};
 
 use crate::Kernel;
@@ -276,14 +276,7 @@ impl Kernel {
             variables: declare(&self.outputs),
             equation: Equation::local(locals, equations),
         });
-        Node {
-            name: self.name,
-            stateful: true,
-            atomic: false,
-            params: declare(&self.inputs),
-            body,
-            span: Span::default(),
-        }
+        Node::new(self.name, declare(&self.inputs), body)
     }
 
     pub fn to_program(&self) -> Program {

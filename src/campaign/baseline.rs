@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use syncsmith_reports::{Finding, Status};
 
 use super::round::{Failing, Tested};
-use super::trigger::Sample;
+use super::rule::Sample;
 use super::{Campaign, Trouble};
 use crate::replay::Replayed;
 

@@ -62,13 +62,6 @@ pub fn join(cases: &[&Case]) -> Case {
         declarations.extend(program.declarations);
     }
     let body = Body::Returns(Block { variables: outputs, equation: Equation::all(calls) });
-    declarations.push(Declaration::Node(Node {
-        name,
-        stateful: true,
-        atomic: false,
-        params,
-        body,
-        span: Span::default(),
-    }));
+    declarations.push(Declaration::Node(Node::new(name, params, body)));
     Case { program: Program { declarations }, node: name, inputs }
 }

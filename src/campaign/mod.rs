@@ -7,6 +7,7 @@ mod batch;
 mod output;
 mod programs;
 mod round;
+mod rule;
 mod settle;
 mod triage;
 mod trigger;
@@ -21,19 +22,22 @@ use syncsmith_reports::{Ending, Finding, Report, Shard, StoreError, Summary, Sup
 
 use crate::judge::{Judge, Trial};
 use crate::minimise::is_late;
-use crate::traits::Nestings;
+use crate::nestings::Nestings;
+use crate::pace::Pace;
 pub use output::Output;
 pub use programs::{Given, Programs, variant};
 use round::{Round, Slot, Tested};
+use rule::Sample;
 use triage::Triage;
-use trigger::Sample;
 
 /// Rounds start small, so that a frequent bug is known early, and double up to one of these.
 const FIRST_ROUND: u64 = 16;
 const COSTLY_ROUND: u64 = 256;
 const CHEAP_ROUND: u64 = 2048;
 /// One program in so many is tested whatever it has, which corrects a trigger that is too wide.
-const UNSTEERED_ONE_IN: usize = 48;
+const UNSTEERED_ONE_IN: usize = 64;
+/// A run that takes this many times the usual is a suspected hang.
+const SLOW_RUN: u32 = 30;
 /// With more than so many left out for each that is tested, steering gives up for the round.
 const MAX_LEFT_OUT: usize = 60;
 
@@ -78,6 +82,7 @@ struct Campaign<'c> {
     plan: Plan,
     judge: Judge<'c>,
     triage: Triage,
+    pace: Pace,
     output: &'c mut Output,
     summary: Summary,
     start: Instant,
@@ -122,6 +127,7 @@ pub fn run(
     let mut campaign = Campaign {
         seconds_before: summary.seconds,
         unsettled: 0,
+        pace: Pace::default(),
         plan,
         judge,
         triage,
@@ -191,6 +197,11 @@ impl Campaign<'_> {
                 .filter(|tested| tested.failing.is_some() || tested.not_compared.is_some())
                 .count();
             batch = (outcome.tested.len() / (2 * spoilers).max(1)).clamp(1, widest);
+            outcome
+                .tested
+                .iter()
+                .filter_map(|tested| tested.time)
+                .for_each(|time| self.pace.add(time));
             self.settle(outcome.tested)?;
             outcome.trouble.map_or(Ok(()), Err)?;
             let is_stall =
@@ -213,12 +224,17 @@ impl Campaign<'_> {
     fn choose(&mut self, count: usize) -> Vec<Slot> {
         let (shard, source, description) =
             (self.plan.shard.unwrap_or(Shard::WHOLE), &self.plan.source, &self.judge.description);
+        let time_limit = self.pace.time_limit(SLOW_RUN);
         let slot = |position: u64| {
             let index = shard.index(position);
             Slot {
                 position,
                 index,
-                trial: Trial { flags: source.flags(index, description), ..self.judge.trial() },
+                trial: Trial {
+                    flags: source.flags(index, description),
+                    time_limit,
+                    ..self.judge.trial()
+                },
                 case: None,
             }
         };
@@ -234,7 +250,7 @@ impl Campaign<'_> {
             let mut slot = slot(position);
             let case = slot.take_case(source, &self.judge);
             let sample = Sample::of(&case, &slot.trial);
-            let is_admitted = !avoided.iter().any(|trigger| trigger.matches(&sample));
+            let is_admitted = !avoided.iter().any(|rule| rule.matches(&sample));
             if is_admitted { Ok(Slot { case: Some(case), ..slot }) } else { Err(position) }
         };
         let limit = self.summary.steered_around + (MAX_LEFT_OUT * count) as u64;
@@ -301,6 +317,9 @@ impl Campaign<'_> {
             Ok(()) if interrupt::was_signalled() => Ending::Interrupted,
             Ok(()) => Ending::Complete,
         };
+        if self.plan.steers && self.judge.description.is_costly {
+            self.triage.store_triggers();
+        }
         let report = Report { summary: self.summary, findings: self.triage.findings };
         // After a failed write, the last summary is the one that matches the folder.
         let saved = match (&result, self.output.opened()) {

@@ -9,13 +9,13 @@ use syncsmith_gen::Dice;
 use syncsmith_lang::Case;
 
 use super::batch::{can_join, join};
+use super::rule::Sample;
 use super::triage::MAX_AGREED;
-use super::trigger::Sample;
 use super::{Programs, Triage};
 use crate::invalid::broken;
 use crate::judge::{Expected, Failure, Judge, Purpose, Trial, Verdict};
 use crate::minimise::is_late;
-use crate::traits::Nestings;
+use crate::nestings::Nestings;
 
 /// One program in so many is also broken, for the front end.
 const INVALID_ONE_IN: usize = 20;
@@ -49,6 +49,8 @@ pub struct Tested {
     pub is_proved: bool,
     pub had_invalid_twin: bool,
     pub nestings: Nestings,
+    /// What the target took, if it ran the program alone and agreed.
+    pub time: Option<Duration>,
     /// Of some of the programs that agree.
     pub sample: Option<Sample>,
     /// Of the program, or of its invalid twin.
@@ -154,12 +156,17 @@ impl Round<'_> {
         let mut agreed = Vec::new();
         self.clear_together(&joinable, &cases, &trial, &mut agreed)?;
         let test = |(member, expected): (usize, &Result<Expected<'_>, String>)| {
+            let (began, is_cleared) = (Instant::now(), agreed.contains(&member));
             let verdict = match expected {
-                Ok(_) if agreed.contains(&member) => Verdict::Agreed { is_unchanged: false },
+                Ok(_) if is_cleared => Verdict::Agreed { is_unchanged: false },
                 Ok(expected) => self.judge.compare(expected, &trial, Purpose::Search)?,
                 Err(reason) => Verdict::NotCompared(reason.clone()),
             };
-            self.conclude(&group[member], &cases[member], expected.as_ref().ok(), verdict)
+            let time =
+                (!is_cleared && matches!(verdict, Verdict::Agreed { .. })).then(|| began.elapsed());
+            let tested =
+                self.conclude(&group[member], &cases[member], expected.as_ref().ok(), verdict)?;
+            Ok(Tested { time, ..tested })
         };
         expected.iter().enumerate().map(test).collect()
     }

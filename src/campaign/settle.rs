@@ -5,11 +5,13 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 use syncsmith_adapters::Unavailable;
+use syncsmith_lang::Case;
 use syncsmith_reports::{FORMAT, Finding, Record, Status};
 
 use super::round::{Failing, Tested};
-use super::trigger::Sample;
+use super::rule::Sample;
 use super::{Campaign, Trouble};
+use crate::judge::Failure;
 use crate::minimise::{Minimal, is_late};
 
 /// How many failures are shrunk at once, and how many of them may look alike.
@@ -49,13 +51,17 @@ impl Campaign<'_> {
                     (Ok(Some(minimal)), Some(failing)) => self.file(&failing, minimal)?,
                     (Ok(_), _) => {
                         tested.not_compared = Some(
-                            "the oracle or the system's compiler does not confirm a failure"
+                            "the oracle, the system's compiler or a longer run does not confirm a failure"
                                 .to_owned(),
                         )
                     }
-                    (Err(Unavailable::Interrupted), _) => {
-                        self.unsettled += 1;
-                        continue;
+                    (Err(Unavailable::Interrupted), failing) => {
+                        let suspect = failing.and_then(|own| Some((self.triage.suspect(&own)?, own)));
+                        let Some((index, failing)) = suspect else {
+                            self.unsettled += 1;
+                            continue;
+                        };
+                        self.triage.count_hit(index, &failing);
                     }
                     (Err(error), _) => return Err(error.into()),
                 }
@@ -83,14 +89,7 @@ impl Campaign<'_> {
                 wave.iter().filter_map(|other| other.failing.as_deref()).filter(is_alike).count();
             let has_place = wave.len() < size
                 && alike < if failing.failure.message.is_empty() { ALIKE_IN_WAVE } else { 1 };
-            let by_shape = || {
-                let signature =
-                    self.judge.signature(&failing.failure, &failing.case.program, false);
-                self.triage.findings.iter().position(|known| {
-                    known.record.status != Status::Fixed
-                        && known.record.signature.explains(&signature)
-                })
-            };
+            let by_shape = || self.explaining(&failing.case, &failing.failure);
             match self.triage.suspect(failing).or_else(|| is_late.then(by_shape)?) {
                 Some(index)
                     if is_late || !has_place || !self.triage.wants_example(index, failing) =>
@@ -106,10 +105,25 @@ impl Campaign<'_> {
         (wave, waiting)
     }
 
+    /// The finding that a failure might have shrunk to, given the time.
+    fn explaining(&self, case: &Case, failure: &Failure) -> Option<usize> {
+        let mut signature = self.judge.signature(failure, &case.program, false);
+        for group in &self.judge.description.flags {
+            let given = group.iter().position(|flag| failure.trial.flags.contains(flag));
+            signature.flags.extend_from_slice(&group[..given.unwrap_or(0)]);
+        }
+        self.triage.findings.iter().position(|Finding { record, .. }| {
+            record.status != Status::Fixed && record.signature.explains(&signature)
+        })
+    }
+
     fn file(&mut self, failing: &Failing, minimal: Minimal) -> Result<(), Trouble> {
-        if let Some(index) =
-            self.triage.suspect(failing).filter(|_| !minimal.is_finished || minimal.is_flaky)
-        {
+        let likeliest = || {
+            self.triage
+                .suspect(failing)
+                .or_else(|| self.explaining(&minimal.case, &minimal.failure))
+        };
+        if let Some(index) = (!minimal.is_finished || minimal.is_flaky).then(likeliest).flatten() {
             self.triage.count_hit(index, failing);
             return Ok(());
         }
@@ -142,6 +156,7 @@ impl Campaign<'_> {
             target_version: self.summary.target_version.clone(),
             target_options: self.plan.target_options.clone(),
             commands: minimal.failure.commands,
+            triggers: Vec::new(),
         };
         self.plan.suppressions.apply(&mut record);
         let mut shrunk = minimal.failure.evidence;
@@ -159,10 +174,10 @@ impl Campaign<'_> {
             original_program: failing.case.program.to_string(),
             original_inputs: failing.failure.evidence.inputs.clone(),
         };
-        let change = self.triage.add(finding, failing, &traits);
+        let change = self.triage.add(finding, failing, &traits, &self.judge.description.flags);
         let store = self.output.store()?;
         change
-            .added
+            .written
             .into_iter()
             .try_for_each(|index| store.write_finding(&self.triage.findings[index]))?;
         Ok(change.removed.iter().try_for_each(|record| store.remove_finding(record))?)

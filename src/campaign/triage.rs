@@ -6,12 +6,15 @@ use syncsmith_lang::zls;
 use syncsmith_reports::{Finding, Kind, Record, Status, file};
 
 use super::round::Failing;
-use super::trigger::{Sample, Trigger};
+use super::rule::{Rule, Sample};
+use super::trigger::Trigger;
+use crate::signature::UNESCAPED_NAME;
+use crate::symptoms::is_symptom;
 use crate::traits::Traits;
 
-/// A bug is avoided once it has more hits than this, and one in so many programs.
+/// A bug is avoided while it has more hits than one in so many programs. A new one has a few more.
 const FREE_HITS: u64 = 2;
-const ONE_HIT_IN: u64 = 600;
+const ONE_HIT_IN: u64 = 2000;
 /// How many programs that agreed are kept, to tell triggers from.
 pub const MAX_AGREED: usize = 400;
 
@@ -37,24 +40,27 @@ pub struct Triage {
     pub findings: Vec<Finding>,
     bugs: BTreeMap<String, Bug>,
     agreed: VecDeque<Sample>,
+    /// How many at the end of those have outlived their turn.
+    exceptions: usize,
     /// How many of them came after the triggers were all learnt.
     unlearnt: usize,
 }
 
 /// What [`Triage::add`] leaves to be done on disk.
 pub struct Change {
-    pub added: Option<usize>,
+    pub written: Option<usize>,
     pub removed: Vec<Record>,
 }
 
 impl Triage {
     /// A finding of an earlier run, or of an earlier part of this one.
     pub fn adopt(&mut self, finding: Finding, stages: &[String]) {
-        let Record { id, signature, status, .. } = &finding.record;
+        let Record { id, signature, status, triggers, .. } = &finding.record;
         if *status != Status::Fixed {
             let stage = stages.iter().position(|stage| *stage == signature.stage).unwrap_or(0);
             let mut bug = Bug {
                 looks: vec![(signature.kind, stage, signature.message.clone())],
+                trigger: Trigger::inheriting(triggers),
                 is_stale: true,
                 ..Bug::default()
             };
@@ -80,9 +86,27 @@ impl Triage {
 
     pub fn add_agreed(&mut self, samples: impl Iterator<Item = Sample>) {
         for sample in samples {
-            self.agreed.truncate(MAX_AGREED - 1);
+            self.bugs.values_mut().for_each(|bug| bug.trigger.add_agreed(&sample));
             self.agreed.push_front(sample);
+            self.forget_oldest();
             self.unlearnt += 1;
+        }
+    }
+
+    /// Few programs that have a trigger are tested, so those that agreed all the same are kept longest.
+    fn forget_oldest(&mut self) {
+        if self.agreed.len() <= MAX_AGREED {
+            return;
+        }
+        let oldest = MAX_AGREED - self.exceptions;
+        let is_exception = self.bugs.values().any(|bug| bug.trigger.matches(&self.agreed[oldest]));
+        match is_exception {
+            true if self.exceptions < MAX_AGREED / 2 => {
+                self.exceptions += 1;
+                self.agreed.remove(oldest - 1);
+            }
+            true => _ = self.agreed.pop_back(),
+            false => _ = self.agreed.remove(oldest),
         }
     }
 
@@ -99,12 +123,27 @@ impl Triage {
     /// The finding that the failure most likely is. Its own message is proof, and else its trigger a sign.
     pub fn suspect(&self, failing: &Failing) -> Option<usize> {
         let look = look(failing);
-        self.findings.iter().position(|Finding { record, .. }| {
-            let is_proof = !look.2.is_empty() && look.2 == record.signature.message;
-            self.bugs.get(&record.id).is_some_and(|bug| {
-                bug.looks.contains(&look) && (is_proof || bug.trigger.matches(&failing.sample))
+        let first = |test: &dyn Fn(&Record, &Bug) -> bool| {
+            self.findings.iter().position(|Finding { record, .. }| {
+                self.bugs.get(&record.id).is_some_and(|bug| test(record, bug))
             })
-        })
+        };
+        let is_proved = |record: &Record, bug: &Bug| {
+            bug.looks.contains(&look)
+                && bug.trigger.has_flags_of_example(&failing.sample)
+                && !look.2.is_empty()
+                && record.signature.says(&look.2)
+        };
+        let is_foreseen = |record: &Record, bug: &Bug| {
+            // Each name that clashes has a message of its own.
+            let is_name = (record.signature.kind, &*record.signature.message)
+                == (look.0, UNESCAPED_NAME)
+                && look.0 == Kind::InvalidCode;
+            (is_name || bug.looks.contains(&look)) && bug.trigger.matches(&failing.sample)
+        };
+        // A hang costs too much to shrink each time.
+        let hangs_too = |_: &Record, bug: &Bug| look.0 == Kind::Hang && bug.looks.contains(&look);
+        first(&is_proved).or_else(|| first(&is_foreseen)).or_else(|| first(&hangs_too))
     }
 
     pub fn looks_new(&self, failing: &Failing) -> bool {
@@ -119,13 +158,11 @@ impl Triage {
         let is_unforeseen = !bug.trigger.matches(&failing.sample);
         bug.suspects[usize::from(is_unforeseen)] += 1;
         let count = bug.suspects[usize::from(is_unforeseen)];
+        let is_seldom = count.is_power_of_two() && count.ilog2() % 2 == 1;
         match is_unforeseen {
+            _ if record.signature.kind == Kind::Hang => is_seldom && count > 2,
             true => count > 1 && (count.is_power_of_two() || (count < 16 && count % 2 == 0)),
-            false => {
-                (record.signature.message.is_empty() || !record.fully_shrunk)
-                    && count.is_power_of_two()
-                    && count.ilog2() % 2 == 1
-            }
+            false => is_seldom && (record.signature.message.is_empty() || !record.fully_shrunk),
         }
     }
 
@@ -142,14 +179,24 @@ impl Triage {
     }
 
     /// Files the shrunk example of a failure.
-    pub fn add(&mut self, finding: Finding, failing: &Failing, shrunk: &Traits) -> Change {
-        // A flag may have been traded for another of its group, which says nothing of the first.
-        let (needed, given) = (&finding.record.signature.flags, &failing.sample.flags);
-        let flags = if needed.iter().all(|flag| given.contains(flag)) { needed } else { given };
+    pub fn add(
+        &mut self,
+        finding: Finding,
+        failing: &Failing,
+        shrunk: &Traits,
+        groups: &[Vec<String>],
+    ) -> Change {
+        // A flag may have been traded for another of its group.
+        let (needed, mut flags) = (&finding.record.signature.flags, failing.sample.flags.clone());
+        flags.retain(|given| {
+            groups.iter().any(|group| {
+                group.contains(given) && needed.iter().any(|flag| group.contains(flag))
+            })
+        });
         let mut bug = Bug { looks: vec![look(failing)], is_stale: true, ..Bug::default() };
-        bug.trigger.add_example(shrunk, flags.clone(), &failing.sample.traits);
+        bug.trigger.add_example(shrunk, flags, &failing.sample.traits);
         bug.trigger.add_hit(failing.sample.clone());
-        let filed = file(&mut self.findings, finding);
+        let filed = file(&mut self.findings, finding, is_symptom);
         let kept = &self.findings[filed.index].record;
         for old in
             filed.replaced.iter().chain([kept]).filter_map(|record| self.bugs.remove(&record.id))
@@ -161,19 +208,32 @@ impl Triage {
         self.bugs.insert(kept.id.clone(), bug);
         let removed =
             filed.replaced.into_iter().filter(|old| old.folder() != kept.folder()).collect();
-        Change { added: filed.is_added.then_some(filed.index), removed }
+        Change { written: filed.is_changed.then_some(filed.index), removed }
     }
 
-    /// The triggers of the bugs that have had more than their share of `programs`.
-    pub fn avoided(&self, programs: u64) -> Vec<&Trigger> {
-        let is_frequent = |record: &&Record| {
-            record.hits > FREE_HITS + programs / ONE_HIT_IN
-                && record.signature.kind != Kind::AcceptsInvalid
-        };
-        let records = self.findings.iter().map(|finding| &finding.record);
-        records
-            .filter(is_frequent)
-            .filter_map(|record| Some(&self.bugs.get(&record.id)?.trigger))
-            .collect()
+    /// The rules of earlier runs, and those of the bugs that have had more than their share of `programs`.
+    pub fn avoided(&self, programs: u64) -> Vec<&Rule> {
+        let mut rules = Vec::new();
+        for Finding { record, .. } in &self.findings {
+            let Some(Bug { trigger, .. }) = self.bugs.get(&record.id) else { continue };
+            rules.extend(trigger.inherited());
+            if is_avoidable(record, programs / ONE_HIT_IN) {
+                rules.extend(trigger.learnt());
+            }
+        }
+        rules
     }
+
+    /// Puts into the findings what a later run needs to avoid them from its start.
+    pub fn store_triggers(&mut self) {
+        for Finding { record, .. } in &mut self.findings {
+            let trigger = self.bugs.get(&record.id).map(|bug| &bug.trigger);
+            record.triggers = trigger.map_or(Vec::new(), |own| own.stored(is_avoidable(record, 0)));
+        }
+    }
+}
+
+fn is_avoidable(record: &Record, allowed_hits: u64) -> bool {
+    let free = if record.status == Status::New { FREE_HITS } else { 0 };
+    record.hits > free + allowed_hits && record.signature.kind != Kind::AcceptsInvalid
 }

@@ -43,7 +43,7 @@ pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
     if parts.is_empty() {
         return Err(Problem::usage(format!("{}: there is no summary.json", empty.join("; "))));
     }
-    let mut report = Report::merge(parts).map_err(Problem::usage)?;
+    let mut report = Report::merge(parts, crate::symptoms::is_symptom).map_err(Problem::usage)?;
     report.summary.gaps.extend(empty);
     let store = Store::create(&arguments.out)?;
     report.findings.iter().try_for_each(|finding| store.write_finding(finding))?;

@@ -45,6 +45,27 @@ fn programs_are_valid_and_nine_in_ten_have_an_output_that_varies() {
 }
 
 #[test]
+fn programs_that_pass_nil_to_a_node_are_valid() {
+    let mut config = Config::default();
+    config.nil_arguments = true;
+    let mut passing = 0;
+    for index in 0..600 {
+        let case = seeded(3, index, &config);
+        assert_valid(&case);
+        case.program.walk(&mut |term| {
+            if let Term::Expr(Expr { kind: ExprKind::Call { argument, .. }, .. }) = term {
+                passing += argument
+                    .components()
+                    .iter()
+                    .filter(|part| matches!(part.kind, ExprKind::Pre(_)))
+                    .count();
+            }
+        });
+    }
+    assert!(passing >= 10, "{passing}");
+}
+
+#[test]
 fn any_bytes_give_a_valid_program() {
     let repeated =
         (0..=255).step_by(3).flat_map(|byte| [1, 70, 20_000].map(|length| vec![byte; length]));

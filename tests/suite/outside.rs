@@ -94,6 +94,11 @@ fn a_stricter_analysis_is_no_finding_unless_a_flag_brings_it_on() {
     ));
     assert_eq!(saying("heptagon", "Fatal error: exception Not_found"), Outcome::Crashed);
     assert_eq!(saying("lustrec", "Typing error: no"), Outcome::Rejected);
+    assert!(matches!(saying("heptagon", "Clock Clash"), Outcome::Skipped(_)));
+    let unclocked = case_of("recorded/meter").0;
+    let clash = stand_in("heptagon", "echo 'Clock Clash' >&2; exit 2", &Desk::new())
+        .run(&Job::new(&unclocked, 0));
+    assert_eq!(clash.unwrap().outcome, Outcome::Rejected);
     let fussy = r#"case "$*" in *-flatten*) echo 'Causality error' >&2; exit 2;; esac"#;
     assert_eq!(outcome("heptagon", fussy, &["-flatten".to_owned()]), Outcome::Rejected);
 }
@@ -113,6 +118,20 @@ fn every_program_of_a_profile_is_valid_and_nearly_all_can_be_written_in_its_dial
         let skipped: Vec<_> =
             (0..150).map(outcome).filter(|outcome| *outcome != Outcome::Rejected).collect();
         assert!(skipped.len() <= 4, "{name}: {skipped:?}");
+    }
+}
+
+#[test]
+fn what_a_dialect_does_not_define_never_reaches_its_compiler() {
+    for (name, node) in [
+        ("heptagon", "top() returns (o init 0) do done"),
+        ("zrun", "top() returns (o init 0) do done"),
+        ("zelus", "top() returns (o init 0 default 0) o = 0"),
+    ] {
+        let program = zls::parse(&format!("let node {node}")).unwrap();
+        let case = Case { program, node: "top".into(), inputs: vec![Trace::ticks(1)] };
+        let execution = stand_in(name, "exit 1", &Desk::new()).run(&Job::new(&case, 0)).unwrap();
+        assert!(matches!(execution.outcome, Outcome::Skipped(_)), "{name}: {execution:?}");
     }
 }
 

@@ -49,7 +49,7 @@ fn narrow(generator: &mut Config, _: &mut Settings) {
     use Feature::*;
     generator.without.extend(BEYOND_LUSTRE.into_iter().chain(AUTOMATA));
     generator.without.extend([Enums, TupleFeedback, NilVariables, Current, Restart]);
-    generator.size = generator.size.div_ceil(2);
+    (generator.size, generator.nil_arguments) = (generator.size.div_ceil(2), true);
 }
 
 fn locate(place: &CommandLine, _: Sandbox) -> Result<Installation, Unavailable> {

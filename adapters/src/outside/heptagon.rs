@@ -34,7 +34,7 @@ pub(super) const TOOL: Tool = Tool {
     stricter: &[
         ("Causality error", "Heptagon's causality analysis is stricter"),
         ("Initialization error", "Heptagon's initialisation analysis is stricter"),
-        ("Clock Clash", "Heptagon's clock calculus is stricter"),
+        ("Clock Clash", STRICTER_CLOCKS),
         ("A static expression was expected", "Heptagon's constants are static"),
         ("Forbidden division by 0", "Heptagon refuses a constant division by zero"),
     ],
@@ -300,7 +300,7 @@ impl Dialect for Heptagon {
     }
 
     fn node(&self, writer: &mut Writer<'_>, node: &Node) -> Written {
-        refuse_clocked_interface(node)?;
+        refuse_clocked_interface(node).and(refuse_undefined(node))?;
         if node.params.iter().any(|input| input.init.is_some() || needs_last(writer, input.name)) {
             return Err(Unprintable("last value of an input"));
         }

@@ -100,14 +100,7 @@ fn outline_branches(program: &mut Program) -> bool {
                     free.into_iter().map(VarDecl::new).collect(),
                     Body::Expr(std::mem::replace(body, call)),
                 );
-                declarations.push(Declaration::Node(Node {
-                    name,
-                    stateful: true,
-                    atomic: false,
-                    params,
-                    body,
-                    span: Span::default(),
-                }));
+                declarations.push(Declaration::Node(Node::new(name, params, body)));
             }
         });
         if let Declaration::Node(node) = &mut declaration {

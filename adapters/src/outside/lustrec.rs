@@ -4,7 +4,7 @@ use syncsmith_gen::{Config, Feature, Flaw};
 use syncsmith_lang::ast::*;
 use syncsmith_lang::lustre::{self, Dialect, Spelling, Standard, Unprintable, Writer, Written};
 use syncsmith_lang::walk::{Term, TermMut};
-use syncsmith_lang::{BinaryOp, Name, Role, Trace, Type, UnaryOp};
+use syncsmith_lang::{BinaryOp, Name, NameSet, Role, Trace, Type, UnaryOp};
 use syncsmith_oracle::Settings;
 
 use super::numbers::with_numbers;
@@ -25,7 +25,7 @@ pub(super) const TOOL: Tool = Tool {
     print,
     stricter: &[
         ("algebraic loop", "LustreC's causality analysis is stricter"),
-        ("Clock calculus error", "LustreC's clock calculus is stricter"),
+        ("Clock calculus error", STRICTER_CLOCKS),
     ],
     narrow,
     locate,
@@ -37,7 +37,7 @@ fn narrow(generator: &mut Config, oracle: &mut Settings) {
     generator.without.extend(BEYOND_LUSTRE.into_iter().chain([Assert, Current, RestartAnyClock]));
     (generator.stateless_guards, generator.mixed_by_history, generator.strict_control_equations) =
         (true, true, true);
-    oracle.int_bits = 32;
+    (generator.restarts_on_base, generator.nil_arguments, oracle.int_bits) = (true, true, 32);
 }
 
 fn locate(lustrec: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Unavailable> {
@@ -104,6 +104,7 @@ fn adapt(program: &mut Program) {
         node.params.push(VarDecl { ty: Some(Type::Bool), ..VarDecl::new(PACE.into()) });
     }
     program.nodes_mut().for_each(keep_samplers_local);
+    program.nodes_mut().for_each(copy_samplers_by_value);
     let mut automata = 0;
     program.rewrite(&mut |term| match term {
         TermMut::Expr(expr @ Expr { kind: ExprKind::Literal(Literal::Unit), .. }) => {
@@ -126,38 +127,61 @@ const RESERVED: &str = "function struct enum automaton state until unless resume
     false and or xor mod pre div const assert contract lib prototype ensure require invariant mode assume \
     guarantee exists forall c_code matlab include with_numbers";
 
-fn samples(term: Term<'_>, name: Name) -> bool {
-    let Term::Expr(expr) = term else { return false };
-    matches!(&expr.kind, ExprKind::When { clock, .. } | ExprKind::Merge { clock, .. } if clock.as_var() == Some(name))
+fn sampler(term: Term<'_>) -> Option<Name> {
+    let Term::Expr(expr) = term else { return None };
+    let (ExprKind::When { clock, .. } | ExprKind::Merge { clock, .. }) = &expr.kind else {
+        return None;
+    };
+    clock.as_var()
+}
+
+fn samplers(node: &Node) -> NameSet {
+    let mut found = NameSet::default();
+    node.walk(&mut |term| found.extend(sampler(term)));
+    found
+}
+
+/// A plain copy of a variable that samples would carry its clock along, and out of the node.
+fn copy_samplers_by_value(node: &mut Node) {
+    let samplers = samplers(node);
+    let by_value = |value: &mut Expr| {
+        if value.as_var().is_some_and(|name| samplers.contains(&name)) {
+            *value = Expr::if_then_else(Expr::bool(true), value.clone(), value.take());
+        }
+    };
+    node.rewrite(&mut |term| match term {
+        TermMut::Equation(Equation {
+            kind: EquationKind::Define(Pattern::Var(name, _), value),
+            ..
+        }) if !samplers.contains(name) => by_value(value),
+        TermMut::Expr(Expr { kind: ExprKind::Let(_, result), .. }) => match &mut result.kind {
+            ExprKind::Tuple(parts) => parts.iter_mut().for_each(by_value),
+            _ => by_value(result),
+        },
+        _ => {}
+    });
 }
 
 /// Only a variable of a `clock` type may sample, and that type does not cross a call: a local
-/// variable stands in for each input or output that samples.
+/// copy samples in place of each input or output.
 fn keep_samplers_local(node: &mut Node) {
-    let mut samplers = Vec::new();
-    for variable in node.params.iter().chain(node.outputs()) {
-        let mut is_sampler = false;
-        node.walk(&mut |term| is_sampler |= samples(term, variable.name));
-        samplers.extend(is_sampler.then(|| variable.clone()));
-    }
-    for local in samplers {
-        let (name, port) = (local.name, Name::new(&format!("{}_port", local.name)));
-        let rename = |ports: &mut [VarDecl]| {
-            ports.iter_mut().find(|own| own.name == name).map(|own| own.name = port).is_some()
-        };
-        let (to, from) = if rename(&mut node.params) { (name, port) } else { (port, name) };
-        // A plain copy would carry the clock out of the node.
-        let not = |operand| Expr::unary(UnaryOp::Not, operand);
-        let value = if to == port && local.ty == Some(Type::Bool) {
-            not(not(Expr::var(from)))
-        } else {
-            Expr::var(from)
-        };
-        let mut copy = Equation::define(to, value);
+    let mut ports = [&node.params, node.outputs()].concat();
+    let samplers = samplers(node);
+    ports.retain(|port| samplers.contains(&port.name));
+    for port in ports {
+        let local = port.like(Name::new(&format!("{}_clock", port.name)));
+        node.rewrite(&mut |term| {
+            if sampler(term.as_term()) == Some(port.name)
+                && let TermMut::Expr(expr) = term
+                && let ExprKind::When { clock, .. } | ExprKind::Merge { clock, .. } = &mut expr.kind
+            {
+                **clock = Expr::var(local.name);
+            }
+        });
+        let mut copy = Equation::define(local.name, Expr::var(port.name));
         match &mut node.body {
             Body::Expr(result) => *result = Expr::local(vec![local], copy, result.take()),
-            Body::Returns(Block { variables, equation }) => {
-                rename(variables);
+            Body::Returns(Block { equation, .. }) => {
                 copy.extend([equation.take()]);
                 *equation = Equation::local(vec![local], copy);
             }
@@ -239,7 +263,7 @@ impl Dialect for LustreC {
     /// It infers the clocks of local variables, but a variable that samples must say so.
     fn variable(&self, writer: &mut Writer<'_>, variable: &VarDecl) -> Written {
         Standard.variable(writer, &VarDecl { clock: None, ..variable.clone() })?;
-        writer.out.text(if writer.any(|term| samples(term, variable.name)) {
+        writer.out.text(if writer.any(|term| sampler(term) == Some(variable.name)) {
             " clock"
         } else {
             ""

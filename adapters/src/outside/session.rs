@@ -10,6 +10,7 @@ use syncsmith_lang::{BinaryOp, Case, Name, Renaming, Role, Trace};
 
 use super::Outside;
 use super::ports::Ports;
+use super::shared::STRICTER_CLOCKS;
 use crate::process::{Finished, Sandbox};
 use crate::{CommandLine, Execution, Job, Outcome, Target, Unavailable};
 
@@ -127,7 +128,10 @@ impl<'s> Session<'s> {
     pub fn judged(&self, finished: Finished) -> Result<String, Stop> {
         let Some(outcome) = finished.failure() else { return Ok(finished.stdout_text()) };
         let messages = finished.messages();
-        Err(match self.target.file.stricter.iter().find(|(mark, _)| messages.contains(mark)) {
+        let excuses = |(mark, reason): &&(String, String)| {
+            messages.contains(mark) && (reason != STRICTER_CLOCKS || self.case.program.has_clocks())
+        };
+        Err(match self.target.file.stricter.iter().find(excuses) {
             Some((_, reason))
                 if self.job.flaw.is_none() && !self.is_accepted_without_flags()? =>
             {

@@ -6,6 +6,9 @@ use syncsmith_lang::lustre::{Dialect, Spelling, Standard, Unprintable, Writer, W
 use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{Name, NameMap, NameSet, Role, Type, UnaryOp};
 
+/// A reason to count a refusal under. It excuses none of a program without clocks.
+pub(super) const STRICTER_CLOCKS: &str = "the target's clock calculus is stricter";
+
 /// Constructors and states start in upper case, and all else in lower case.
 pub(super) fn legal_name(name: &str, role: Role, reserved: &str) -> String {
     let (is_right, prefix): (fn(&char) -> bool, _) = match role {
@@ -19,15 +22,7 @@ pub(super) fn legal_name(name: &str, role: Role, reserved: &str) -> String {
 
 /// Whether this is a control structure of which only some branches define `name`.
 pub(super) fn omits(equation: &Equation, name: Name) -> bool {
-    let branches: Vec<Vec<Name>> = match &equation.kind {
-        EquationKind::If(_, then, otherwise) => vec![then.defined(), otherwise.defined()],
-        EquationKind::Present { cases, otherwise } => {
-            cases.iter().map(|case| case.body.defined()).chain([otherwise.defined()]).collect()
-        }
-        EquationKind::Match { arms, .. } => arms.iter().map(|arm| arm.body.defined()).collect(),
-        EquationKind::Automaton(automaton) => automaton.states.iter().map(State::defined).collect(),
-        _ => return false,
-    };
+    let branches = equation.defined_by_branch();
     let defining = branches.iter().filter(|defined| defined.contains(&name)).count();
     0 < defining && defining < branches.len()
 }
@@ -148,7 +143,21 @@ pub(super) fn refuse_beyond_zls_tools(program: &Program) -> Written {
             _ => None,
         },
     })?;
+    program.nodes().try_for_each(refuse_undefined)?;
     program.declarations.iter().try_for_each(needs_only_declared_last_values)
+}
+
+/// The paper lets a variable live on its `init` or `default` alone. The variables must have distinct names.
+pub(super) fn refuse_undefined(node: &Node) -> Written {
+    let (mut declared, mut defined) = (Vec::from_iter(node.outputs()), NameSet::default());
+    node.walk(&mut |term| {
+        term.blocks(&mut |block| declared.extend(&block.variables));
+        if let Term::Equation(Equation { kind: EquationKind::Define(pattern, _), .. }) = term {
+            defined.extend(pattern.names());
+        }
+    });
+    let is_defined = declared.iter().all(|variable| defined.contains(&variable.name));
+    if is_defined { Ok(()) } else { Err(Unprintable("variables with no definition")) }
 }
 
 /// The variables must have distinct names.
@@ -159,21 +168,6 @@ fn needs_only_declared_last_values(declaration: &Declaration) -> Written {
         with_either
             .extend(variable.init.as_ref().or(variable.default.as_ref()).map(|_| variable.name));
     });
-    let mut defined = NameSet::from_iter(if let Declaration::Node(node) = declaration {
-        node.input_names()
-    } else {
-        Vec::new()
-    });
-    declaration.terms(&mut |term| {
-        term.walk(&mut |term| {
-            if let Term::Equation(Equation { kind: EquationKind::Define(pattern, _), .. }) = term {
-                defined.extend(pattern.names());
-            }
-        });
-    });
-    if !with_either.is_subset(&defined) {
-        return Err(Unprintable("variables with no definition"));
-    }
     let mut needs_more = false;
     let mut is_needy = |term: Term<'_>| match term {
         Term::Expr(expr) => matches!(&expr.kind, ExprKind::Last(name) if !with_init.contains(name)),

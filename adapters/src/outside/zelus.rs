@@ -110,6 +110,14 @@ fn print(mut program: Program, flags: &[String]) -> Printed {
     {
         return Err(Unprintable("`init` or `default` on an input"));
     }
+    let mut has_both = false;
+    for declaration in &program.declarations {
+        declaration
+            .each_declared(&mut |own| has_both |= own.init.is_some() && own.default.is_some());
+    }
+    if has_both {
+        return Err(Unprintable("variables with both `init` and `default`"));
+    }
     program.nodes_mut().for_each(keep_defaults_local);
     name_defaults(&mut program)?;
     spread_arguments(&mut program);

@@ -30,6 +30,9 @@ pub(super) const TOOL: Tool = Tool {
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
     generator.without.extend([Projections, Casts, Atomic, MixedAutomata, Clocks, Restart]);
+    // Unlike the paper's, its tuples are strict in all their components, by design.
+    generator.without.push(TupleFeedback);
+    generator.nil_arguments = true;
     (generator.last_needs_init, generator.stateless_guards, oracle.int_bits) = (true, true, 63);
     // It takes up to ten milliseconds for an instant.
     (generator.size, generator.traces) = (generator.size.div_ceil(2), generator.traces.min(2));

@@ -222,14 +222,8 @@ impl Parser<'_> {
         }
         self.tokens.eat(Token::Dot);
         let equation = Equation::local(locals, Equation::all(equations));
-        Ok(Node {
-            name,
-            stateful,
-            atomic: false,
-            params,
-            body: Body::Returns(Block { variables, equation }),
-            span,
-        })
+        let body = Body::Returns(Block { variables, equation });
+        Ok(Node { stateful, span, ..Node::new(name, params, body) })
     }
 
     /// None for Kind 2's `check`, which changes no stream.

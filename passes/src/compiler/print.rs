@@ -241,14 +241,7 @@ pub fn lustre(nodes: &[Unit<Vec<Equation>>], enumerations: &[Enumeration]) -> St
             ast::Equation::all(body.iter().map(equation)),
         );
         let body = Body::Returns(Block { variables: declare(&frame.outputs), equation });
-        Declaration::Node(ast::Node {
-            name: frame.name,
-            stateful: true,
-            atomic: false,
-            params: declare(&frame.inputs),
-            body,
-            span: Span::default(),
-        })
+        Declaration::Node(ast::Node::new(frame.name, declare(&frame.inputs), body))
     };
     let mut program = ast::Program {
         declarations: enumerations.iter().map(type_decl).chain(nodes.iter().map(node)).collect(),

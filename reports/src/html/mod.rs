@@ -85,6 +85,7 @@ fn card(finding: &Finding) -> Markup {
             }
             .beside { (automata::pictures(&shrunk.program)) }
             @if !shrunk.messages.trim().is_empty() { h3 { "The target said" } pre.said { (printable(shrunk.messages.trim_end())) } }
+            @for (id, text) in &shrunk.symptoms { details { summary { "Other symptom: " (printable(id)) } pre { (printable(text)) } } }
             @for (name, text) in &shrunk.files { details { summary { (printable(name)) } pre { (printable(text)) } } }
             h3 { "To reproduce" }
             pre.command { "syncsmith replay " (record.folder()) }
