@@ -144,10 +144,14 @@ fn note_equation(equation: &Equation, structures: &mut BTreeSet<&'static str>) {
     }
 }
 
-/// Beside control structures, the operators of a shrunk program only make memory visible.
+/// Beside control structures, the operators of a shrunk program only make memory visible. Beside
+/// floats, for which integers would not do, so do its delays and calls.
 fn shape(program: &Program, is_shrunk: bool) -> BTreeSet<String> {
-    let (structures, mut operators) = constructs(program);
-    if is_shrunk
+    let (mut structures, mut operators) = constructs(program);
+    if is_shrunk && operators.contains("float") {
+        structures.retain(|name| !["delay", "call", FIRST_INSTANT].contains(name));
+        operators = BTreeSet::from(["float"]);
+    } else if is_shrunk
         && structures
             .iter()
             .any(|name| !["delay", "init", FIRST_INSTANT, EXTREME_LITERAL].contains(name))
@@ -155,4 +159,23 @@ fn shape(program: &Program, is_shrunk: bool) -> BTreeSet<String> {
         operators.clear();
     }
     structures.into_iter().chain(operators).map(str::to_owned).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn of(body: &str) -> BTreeSet<String> {
+        let text = format!("let f(x) = x let node top(c) returns (o) {body}");
+        shape(&syncsmith_lang::zls::parse(&text).unwrap(), true)
+    }
+
+    #[test]
+    fn a_bug_that_needs_a_finer_form_explains_none_that_does_without() {
+        let plain = of("reset if c then o = 0 fby 1 else o = 0 every c");
+        assert!(!of("reset o = 1 -> 0 every c").is_subset(&plain));
+        assert!(!of("o = merge c (true -> 0 when c) (false -> 1 when not c)").is_subset(&plain));
+        assert!(!of("o = f(1.0)").is_subset(&of("o = f(1)")));
+        assert_eq!(of("o = f(1.0)"), of("o = 0.0 fby 1.0"));
+    }
 }

@@ -3,7 +3,10 @@
 use std::time::Instant;
 
 use syncsmith_adapters::Unavailable;
-use syncsmith_lang::{Case, zls};
+use syncsmith_lang::ast::*;
+use syncsmith_lang::check::check;
+use syncsmith_lang::walk::Term;
+use syncsmith_lang::{Case, Name, zls};
 use syncsmith_reports::{Finding, Kind};
 
 use crate::judge::{Failure, Judge, Purpose, Trial, Verdict};
@@ -26,6 +29,38 @@ pub fn is_symptom(cause: &Finding, other: &Finding) -> bool {
         && (&own.stage, &own.flags) == (&theirs.stage, &theirs.flags)
         && !own.looks_like(theirs)
         && traits(cause).is_essence_of(&traits(other))
+}
+
+/// The smaller cases whose node does no more than compute one of its expressions.
+fn lone_expressions(case: &Case) -> Vec<Case> {
+    let Some(node) = case.program.node(case.node) else { return Vec::new() };
+    let [value, output] = ["value", "output"].map(Name::new);
+    let alone = |expr: &Expr| {
+        let local =
+            Equation::local(vec![VarDecl::new(value)], Equation::define(value, expr.clone()));
+        let equation = Equation::all([local, Equation::define(output, Expr::int(0))]);
+        let mut part = case.clone();
+        for own in part.program.nodes_mut().filter(|own| own.name == node.name) {
+            own.body = Body::Returns(Block {
+                variables: vec![VarDecl::new(output)],
+                equation: equation.clone(),
+            });
+        }
+        part
+    };
+    let mut parts = Vec::new();
+    node.walk(&mut |term| {
+        // All of a definition's value is no smaller a part, and would lead back here.
+        if !matches!(term, Term::Equation(Equation { kind: EquationKind::Define(..), .. })) {
+            term.children(&mut |child| {
+                if let Term::Expr(expr) = child {
+                    parts.push(alone(expr));
+                }
+            });
+        }
+    });
+    parts.retain(|part| check(&part.program).is_ok());
+    parts
 }
 
 impl Judge<'_> {
@@ -104,6 +139,13 @@ impl Judge<'_> {
             }
         }
         let (traits, mut found) = (Traits::of(&case.program), Ok(None));
+        for part in lone_expressions(case) {
+            if Traits::of(&part.program).is_essence_of(&traits)
+                && let Some(found) = other(&part, &whole)?
+            {
+                return Ok(Some(found));
+            }
+        }
         syncsmith_shrink::shrink(case.clone(), &|| is_late(deadline), |part| {
             // A reduction that brings in something new may set off an unrelated bug.
             if matches!(found, Ok(None))

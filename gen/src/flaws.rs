@@ -26,6 +26,7 @@ impl Flaw {
     /// Edits one expression of the last node. The flaw may be dead or harmless there: ask the oracle.
     pub fn plant(self, program: &Program, dice: &mut Dice) -> Option<Program> {
         let (types, mut program) = (types_in_last_node(program)?, program.clone());
+        let zeros: Vec<_> = types.iter().map(|ty| program.zero(ty)).collect();
         let node = program.nodes_mut().next_back()?;
         let all = expressions(node);
         let mut pick = |wanted: &dyn Fn(&Expr, &Type) -> bool| {
@@ -51,7 +52,22 @@ impl Flaw {
                 *ty == Type::Int && expr.as_var().is_some() && !is_among(expr, node.input_names())
             })?]
             .clone(),
-            Self::Initialisation => Expr::pre(Expr::int(1)),
+            // An analysis has a rule for each source of a stream: a literal, a variable and a call.
+            Self::Initialisation => {
+                let variable =
+                    pick(&|expr, ty| *ty == Type::Int && is_among(expr, node.input_names()));
+                let call = pick(&|expr, ty| {
+                    *ty == Type::Int && matches!(expr.kind, ExprKind::Call { .. })
+                });
+                let call = call.and_then(|index| {
+                    let ExprKind::Call { callee, .. } = all[index].kind else { return None };
+                    // Its own argument, which comes right after it, may be out of scope at the site.
+                    Some(Expr::call(callee, vec![zeros[index + 1].clone()?]))
+                });
+                let sources = [Some(Expr::int(1)), variable.map(|index| all[index].clone()), call];
+                let mut sources: Vec<_> = sources.into_iter().flatten().collect();
+                Expr::pre(sources.swap_remove(dice.below(sources.len())))
+            }
         };
         change(node, site, |old| Expr::binary(BinaryOp::Add, old, addend));
         Some(program)

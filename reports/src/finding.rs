@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use syncsmith_lang::Trace;
 
-use crate::{Evidence, Signature};
+use crate::{Evidence, Kind, Signature};
 
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, strum::Display,
@@ -81,6 +81,15 @@ impl Record {
         format!("{}/{}", if self.status == Status::Fixed { "fixed" } else { "findings" }, self.id)
     }
 
+    /// As [`Signature::explains`]. A wrong output that needs a flag is not put down to a larger program.
+    fn explains(&self, other: &Self) -> bool {
+        let (own, theirs) = (&self.signature, &other.signature);
+        own.explains(theirs)
+            && (own.kind != Kind::Mismatch
+                || own.flags == theirs.flags
+                || self.lines <= other.lines)
+    }
+
     /// Whether the other is one more hit of this bug, and no better an example of it.
     fn covers(&self, other: &Self) -> bool {
         let (own, theirs) = (&self.signature, &other.signature);
@@ -91,11 +100,11 @@ impl Record {
             Status::Known | Status::Suppressed => {
                 let is_near =
                     own.shape.len() <= theirs.shape.len() + 1 && own.flags == theirs.flags;
-                own.explains(theirs)
-                    || (theirs.explains(own) && (is_near || !own.message.is_empty()))
+                self.explains(other)
+                    || (other.explains(self) && (is_near || !own.message.is_empty()))
             }
             Status::New => {
-                own.explains(theirs) && (!theirs.explains(own) || rank(self) <= rank(other))
+                self.explains(other) && (!other.explains(self) || rank(self) <= rank(other))
             }
         }
     }
@@ -157,7 +166,10 @@ pub fn file(
         old.record.id == new.record.id
             || (old.record.status == Status::New
                 && new.record.status != Status::Fixed
-                && (new.record.signature.explains(&old.record.signature) || is_symptom(&new, old)))
+                && (new.record.fully_shrunk
+                    || !old.record.fully_shrunk
+                    || new.record.status != Status::New)
+                && (new.record.explains(&old.record) || is_symptom(&new, old)))
     };
     let replaced: Vec<_> = findings.extract_if(.., is_replaced).collect();
     replaced.iter().for_each(|old| absorb(&mut new, old));

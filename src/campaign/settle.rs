@@ -113,7 +113,10 @@ impl Campaign<'_> {
             signature.flags.extend_from_slice(&group[..given.unwrap_or(0)]);
         }
         self.triage.findings.iter().position(|Finding { record, .. }| {
-            record.status != Status::Fixed && record.signature.explains(&signature)
+            let own = &record.signature;
+            // Its flags are not minimised either.
+            let is_alike = !own.message.is_empty() && own.looks_like(&signature);
+            record.status != Status::Fixed && (is_alike || own.explains(&signature))
         })
     }
 

@@ -187,5 +187,13 @@ fn chandeliers() {
     desk.run(&format!("fuzz --target chandeliers --baseline {findings:?} --without keyword-names,many-delays,extreme-literals --size 8 --seed 1 --programs 24 --out out"));
     let summary = desk.json("out/summary.json");
     assert!(summary["compared"] == 24 && summary["fixed"] == serde_json::json!([]), "{summary}");
+    // Its own tests expect the `pre` of a constant to compile.
+    let program = zls::parse("let node top() returns (o) o = pre 0").unwrap();
+    let case = Case { program, node: "top".into(), inputs: vec![Trace::ticks(2)] };
+    let mut job = Job::new(&case, 0);
+    (job.flaw, job.is_front_end_only) = (Some(syncsmith_gen::Flaw::Initialisation), true);
+    let target =
+        Outside::new(TargetFile::built_in("chandeliers").unwrap(), Setup::default()).unwrap();
+    assert!(matches!(target.run(&job).unwrap().outcome, Outcome::Skipped(_)));
     assert!(desk.findings("out").iter().all(|finding| finding["status"] == "known"), "{summary}");
 }

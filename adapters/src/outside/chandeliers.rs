@@ -178,16 +178,26 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
     }
     let source =
         format!("chandeliers_lus::decl! {{\n{text}}}\n\n{}", driver(&calls, &ports, &case.inputs));
-    let options =
-        if session.job.is_front_end_only { ["--emit", "metadata"] } else { ["-o", "program"] };
-    match session.compile(&options, source) {
+    // It gives the `pre` of a constant a first value, and promises only that no output is nil.
+    let must_show_nil = session.job.flaw == Some(Flaw::Initialisation);
+    let is_only_checked = session.job.is_front_end_only && !must_show_nil;
+    let options = if is_only_checked { ["--emit", "metadata"] } else { ["-o", "program"] };
+    match session.submit(&options, source) {
         // The macro's own errors have no code, and come first.
         Err(Stop::Ended(Outcome::Rejected, said)) if first_line(&said).contains("error[E") => {
             Err(Stop::Ended(Outcome::InvalidCode, said))
         }
         other => other,
     }?;
-    Ok(ports.read_all(&session.execute(&CommandLine::new("./program"), "")?))
+    if !must_show_nil {
+        session.pass_front_end()?;
+    }
+    let printed = session.execute(&CommandLine::new("./program"), "")?;
+    match must_show_nil {
+        true if printed.contains("nil") => Err(Stop::Ended(Outcome::Accepted, printed)),
+        true => Err(Stop::skipped("Chandeliers defines a value that the paper leaves nil")),
+        false => Ok(ports.read_all(&printed)),
+    }
 }
 
 struct Chandeliers {
