@@ -42,6 +42,8 @@ pub struct Trial {
     pub is_front_end_only: bool,
     /// As [`Job::time_limit`].
     pub time_limit: Option<Duration>,
+    /// In a search, a time-out has no second run.
+    pub is_hang_known: bool,
     /// For a target that reads SL. The case is then its translation, and its rules are the oracle.
     pub sl: Option<Arc<syncsmith_sl::Program>>,
 }
@@ -192,6 +194,7 @@ impl<'t> Judge<'t> {
             (job.is_recorded, job.is_hurried) =
                 (purpose == Purpose::Report, purpose == Purpose::Shrink);
             job.time_limit = trial.time_limit;
+            job.is_hurried |= trial.is_hang_known && purpose == Purpose::Search;
             let Execution { outcome, messages, commands, files, is_in_front_end, .. } =
                 self.target.run(&job)?;
             is_unchanged &= outcome == Outcome::Unchanged;

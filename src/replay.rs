@@ -51,8 +51,15 @@ impl Judge<'_> {
         };
         // The first of a hang's two runs tells nothing.
         let time_limit = (signature.kind == Kind::Hang).then_some(Duration::from_secs(1));
-        let trial =
-            Trial { stages, flags, flaw, is_front_end_only: flaw.is_some(), sl, time_limit };
+        let trial = Trial {
+            stages,
+            flags,
+            flaw,
+            is_front_end_only: flaw.is_some(),
+            sl,
+            time_limit,
+            is_hang_known: false,
+        };
         Ok(match self.judge(&case, &trial, Purpose::Report)? {
             Verdict::Agreed { .. } if record.flaky => {
                 Replayed::NotCompared("it is flaky, so one good run shows nothing".to_owned())

@@ -38,6 +38,7 @@ const CHEAP_ROUND: u64 = 2048;
 const UNSTEERED_ONE_IN: usize = 64;
 /// A run that takes this many times the usual is a suspected hang.
 const SLOW_RUN: u32 = 30;
+const QUICK_LIMIT: Duration = Duration::from_secs(15);
 /// With more than so many left out for each that is tested, steering gives up for the round.
 const MAX_LEFT_OUT: usize = 60;
 
@@ -173,7 +174,8 @@ impl Campaign<'_> {
         } else {
             CHEAP_ROUND
         };
-        let (mut size, mut batch) = (FIRST_ROUND, widest.min(4));
+        // The first programs run alone, to show the target's pace.
+        let (mut size, mut batch) = (FIRST_ROUND, 1);
         while self.programs_left() > 0 && self.room() > 0 && !is_late(self.deadline) {
             let slots = self.choose(size.min(self.programs_left()) as usize);
             let last_stretch = self
@@ -225,6 +227,9 @@ impl Campaign<'_> {
         let (shard, source, description) =
             (self.plan.shard.unwrap_or(Shard::WHOLE), &self.plan.source, &self.judge.description);
         let time_limit = self.pace.time_limit(SLOW_RUN);
+        // A hurried run has a shorter time-out at most, which a slow target may need.
+        let is_quick = time_limit.is_some_and(|limit| limit < QUICK_LIMIT);
+        let is_hang_known = is_quick && self.triage.knows_hang();
         let slot = |position: u64| {
             let index = shard.index(position);
             Slot {
@@ -233,6 +238,7 @@ impl Campaign<'_> {
                 trial: Trial {
                     flags: source.flags(index, description),
                     time_limit,
+                    is_hang_known,
                     ..self.judge.trial()
                 },
                 case: None,

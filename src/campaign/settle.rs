@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 use syncsmith_adapters::Unavailable;
 use syncsmith_lang::Case;
-use syncsmith_reports::{FORMAT, Finding, Record, Status};
+use syncsmith_reports::{FORMAT, Finding, Kind, Record, Status};
 
 use super::round::{Failing, Tested};
 use super::rule::Sample;
@@ -14,7 +14,7 @@ use super::{Campaign, Trouble};
 use crate::judge::Failure;
 use crate::minimise::{Minimal, is_late};
 
-/// How many failures are shrunk at once, and how many of them may look alike.
+/// How many failures are shrunk at once, and how many mismatches among them.
 const WAVE: usize = 8;
 const ALIKE_IN_WAVE: usize = 2;
 
@@ -30,14 +30,13 @@ impl Campaign<'_> {
             let wave;
             (wave, pending) = self.next_wave(pending);
             let (judge, limits) = (&self.judge, self.deadline.zip(self.plan.time));
-            // One slow case must not take the whole run.
-            let deadline = || {
-                limits.map(|(deadline, time)| {
-                    deadline.min(Instant::now() + (time / 4).max(Duration::from_secs(30)))
-                })
-            };
             let minimise = |Failing { case, failure, .. }: &Failing| {
-                judge.minimise(case, failure.clone(), deadline())
+                // One slow case must not take the whole run, and a hang has long runs still to come.
+                let share = if failure.kind == Kind::Hang { 12 } else { 4 };
+                let deadline = limits.map(|(deadline, time)| {
+                    deadline.min(Instant::now() + (time / share).max(Duration::from_secs(30)))
+                });
+                judge.minimise(case, failure.clone(), deadline)
             };
             let results: Vec<_> = wave
                 .par_iter()
@@ -88,7 +87,7 @@ impl Campaign<'_> {
             let alike =
                 wave.iter().filter_map(|other| other.failing.as_deref()).filter(is_alike).count();
             let has_place = wave.len() < size
-                && alike < if failing.failure.message.is_empty() { ALIKE_IN_WAVE } else { 1 };
+                && alike < if failing.failure.kind == Kind::Mismatch { ALIKE_IN_WAVE } else { 1 };
             let by_shape = || self.explaining(&failing.case, &failing.failure);
             match self.triage.suspect(failing).or_else(|| is_late.then(by_shape)?) {
                 Some(index)

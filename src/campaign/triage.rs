@@ -84,6 +84,10 @@ impl Triage {
         self.findings.iter().filter(|finding| finding.record.status == Status::New).count()
     }
 
+    pub fn knows_hang(&self) -> bool {
+        self.bugs.values().flat_map(|bug| &bug.looks).any(|(kind, ..)| *kind == Kind::Hang)
+    }
+
     pub fn add_agreed(&mut self, samples: impl Iterator<Item = Sample>) {
         for sample in samples {
             self.bugs.values_mut().for_each(|bug| bug.trigger.add_agreed(&sample));
