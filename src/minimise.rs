@@ -84,7 +84,7 @@ impl Judge<'_> {
                 is_finished: true,
             }));
         };
-        match self.reduce(case, &confirmed, Purpose::Shrink, deadline) {
+        match self.reduce(case, &mut confirmed, Purpose::Shrink, deadline) {
             Ok(Some(mut minimal)) => {
                 // They are a hint, so a target that has gone is left for the next run to report.
                 minimal.cures = self.cures(&minimal).unwrap_or_default();
@@ -110,7 +110,7 @@ impl Judge<'_> {
     fn reduce(
         &self,
         case: &Case,
-        first: &Failure,
+        first: &mut Failure,
         purpose: Purpose,
         deadline: Option<Instant>,
     ) -> Result<Option<Minimal>, Unavailable> {
@@ -175,6 +175,9 @@ impl Judge<'_> {
                 is_finished: !is_late(deadline),
             }));
         }
+        // A construct that is there only for the flag which it brings can then go.
+        let trial =
+            self.with_implied_flags(case, &trial).filter(|own| fails(case, own)).unwrap_or(trial);
         let mut steps = vec![case.clone()];
         let shrunk = syncsmith_shrink::shrink(case.clone(), &|| is_late(deadline), |candidate| {
             fails(candidate, &trial).then(|| steps.push(candidate.clone())).is_some()
@@ -192,7 +195,13 @@ impl Judge<'_> {
                 is_flaky: false,
                 is_finished: shrunk.is_minimal,
             })),
-            None if purpose == Purpose::Report || first.kind == Kind::Hang => Ok(None),
+            None if first.kind == Kind::Hang => {
+                if shrunk.case.program != case.program {
+                    first.evidence.add_slow_part(&shrunk.case.program.to_string());
+                }
+                Ok(None)
+            }
+            None if purpose == Purpose::Report => Ok(None),
             // On the way, something that only the quick tools show took the place of the bug.
             None => {
                 let is_real = |step: &Case| {
@@ -207,6 +216,17 @@ impl Judge<'_> {
                 )
             }
         }
+    }
+
+    /// None if the program implies no flag that the trial lacks.
+    fn with_implied_flags(&self, case: &Case, trial: &Trial) -> Option<Trial> {
+        let implied = self.target.implied_flags(&case.program);
+        let choice = |group: &Vec<String>| {
+            let among = |flags: &[String]| group.iter().find(|flag| flags.contains(flag)).cloned();
+            among(&trial.flags).or_else(|| among(&implied))
+        };
+        let flags: Vec<_> = self.description.flags.iter().filter_map(choice).collect();
+        (flags.len() > trial.flags.len()).then(|| Trial { flags, ..trial.clone() })
     }
 
     /// Drops each flag, or else trades it for the first of its group that will do.

@@ -18,6 +18,11 @@ pub trait Target: Sync {
     /// Runs the case through one stage. The inputs never lead to undefined behaviour.
     fn run(&self, job: &Job<'_>) -> Result<Execution, Unavailable>;
 
+    /// The flags that the program gets whether a job has them or not.
+    fn implied_flags(&self, _program: &Program) -> Vec<String> {
+        Vec::new()
+    }
+
     /// What a source-to-source stage makes of the case, so that the two can be proved equivalent.
     fn transformed(&self, _job: &Job<'_>) -> Option<Program> {
         None

@@ -39,6 +39,12 @@ impl Evidence {
         self.symptoms.entry(signature.id()).or_insert_with(text);
     }
 
+    /// Keeps what a hang shrank to, if that is only slow. It is the one to profile.
+    pub fn add_slow_part(&mut self, program: &str) {
+        let text = format!("This part of the program is slow, but finishes:\n\n{program}");
+        self.symptoms.insert("slow".to_owned(), text);
+    }
+
     /// The traces side by side with the first difference marked, or the expected one alone.
     pub fn table(&self) -> String {
         let Some((actual, at)) = self

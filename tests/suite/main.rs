@@ -11,6 +11,7 @@ mod engine;
 mod generator;
 mod laws;
 mod lustre;
+mod minimising;
 mod nightly;
 mod outside;
 mod passes;

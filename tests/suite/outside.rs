@@ -95,7 +95,8 @@ fn a_stricter_analysis_is_no_finding_unless_a_flag_brings_it_on() {
     assert_eq!(saying("heptagon", "Fatal error: exception Not_found"), Outcome::Crashed);
     assert_eq!(saying("lustrec", "Typing error: no"), Outcome::Rejected);
     assert!(matches!(saying("heptagon", "Clock Clash"), Outcome::Skipped(_)));
-    let unclocked = case_of("recorded/meter").0;
+    let program = zls::parse("let node top() returns (o) o = 0").unwrap();
+    let unclocked = Case { program, node: "top".into(), inputs: vec![Trace::ticks(1)] };
     let clash = stand_in("heptagon", "echo 'Clock Clash' >&2; exit 2", &Desk::new())
         .run(&Job::new(&unclocked, 0));
     assert_eq!(clash.unwrap().outcome, Outcome::Rejected);

@@ -28,6 +28,7 @@ pub(super) const TOOL: Tool = Tool {
     executable: RELEASE,
     file: "shrunk.rs",
     flags: &[&[UNIVERSAL_PRE], &["-C opt-level=1"], &[FEW_PARENTHESES]],
+    flag_for_clocks: Some(UNIVERSAL_PRE),
     stricter: &[
         ("depends on itself", "Chandeliers's causality analysis is stricter"),
         ("is not positive", "Chandeliers's initialisation analysis is stricter"),

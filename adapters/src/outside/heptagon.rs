@@ -31,6 +31,7 @@ pub(super) const TOOL: Tool = Tool {
     print: |program, flags| {
         lustre::write_with(&program, &Heptagon, has_flag(flags, FEW_PARENTHESES))
     },
+    flag_for_clocks: None,
     stricter: &[
         ("Causality error", "Heptagon's causality analysis is stricter"),
         ("Initialization error", "Heptagon's initialisation analysis is stricter"),

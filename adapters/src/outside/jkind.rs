@@ -23,6 +23,7 @@ pub(super) const TOOL: Tool = Tool {
     executable: "jkind",
     file: "shrunk.lus",
     flags: &[&[FEW_PARENTHESES]],
+    flag_for_clocks: None,
     stricter: &[
         ("non-constant", "JKind's arithmetic is linear"),
         ("negative numbers is disabled", "JKind's divisors are positive"),

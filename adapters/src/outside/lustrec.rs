@@ -23,6 +23,7 @@ pub(super) const TOOL: Tool = Tool {
     decimals: None,
     batch: 8,
     print,
+    flag_for_clocks: None,
     stricter: &[
         ("algebraic loop", "LustreC's causality analysis is stricter"),
         ("Clock calculus error", STRICTER_CLOCKS),

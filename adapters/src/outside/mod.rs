@@ -50,6 +50,8 @@ struct Tool {
     file: &'static str,
     /// As [`Description::flags`]. Only those that start with `-` go on the command line.
     flags: &'static [&'static [&'static str]],
+    /// The one of them that a program with clocks needs.
+    flag_for_clocks: Option<&'static str>,
     /// What it says when an analysis that is stricter than ours refuses a program, and the reason
     /// to count. That is no finding.
     stricter: &'static [(&'static str, &'static str)],
@@ -172,6 +174,11 @@ impl Target for Outside {
 
     fn narrow(&self, generator: &mut Config, oracle: &mut Settings) {
         self.file.narrow(generator, oracle);
+    }
+
+    fn implied_flags(&self, program: &Program) -> Vec<String> {
+        let flag = self.tool.flag_for_clocks.filter(|_| program.has_clocks());
+        flag.map(str::to_owned).into_iter().collect()
     }
 
     fn run(&self, job: &Job<'_>) -> Result<Execution, Unavailable> {

@@ -22,6 +22,7 @@ pub(super) const TOOL: Tool = Tool {
         &["-runtime Lco_n", "-runtime Lco_rewrite", "-runtime Lco_ctrl_tree_class", "-runtime Lk"],
         &["-no_nary_opt", "-no_static_opt", "-no_for_opt"],
     ],
+    flag_for_clocks: None,
     stricter: &[],
     checks: &[],
     decimals: None,

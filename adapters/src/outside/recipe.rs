@@ -18,6 +18,7 @@ pub(super) const ZLS: Tool = Tool {
     executable: "",
     file: "source.zls",
     flags: &[],
+    flag_for_clocks: None,
     stricter: &[],
     checks: &[],
     decimals: None,

@@ -28,6 +28,7 @@ pub(super) const TOOL: Tool = Tool {
         &["-copy"],
         &[FEW_PARENTHESES],
     ],
+    flag_for_clocks: None,
     stricter: &[
         ("Causality error", "Zélus's causality analysis is stricter"),
         ("Initialization error", "Zélus's initialisation analysis is stricter"),

@@ -17,6 +17,7 @@ pub(super) const TOOL: Tool = Tool {
     executable: "zrun",
     file: "for_zrun.zls",
     flags: &[&["-esterel"], &[FEW_PARENTHESES]],
+    flag_for_clocks: None,
     stricter: &[],
     checks: &[Flaw::Type, Flaw::Causality],
     decimals: Some(6),

@@ -1,0 +1,60 @@
+//! What shrinking does where a plain cut would lose the failure.
+
+use syncsmith::lang::ast::Program;
+use syncsmith::lang::{Trace, zls};
+use syncsmith::{Case, Description, Execution, Job, Outcome, Target, Unavailable, check_target};
+
+use crate::common::Desk;
+
+/// It crashes on a `fby` under `-registers`, which clocks turn on.
+struct RegistersForClocks;
+
+impl Target for RegistersForClocks {
+    fn describe(&self) -> Description {
+        let mut description = Description::new("mine", "1");
+        description.flags = vec![vec!["-registers".to_owned()]];
+        description
+    }
+
+    fn implied_flags(&self, program: &Program) -> Vec<String> {
+        program.has_clocks().then(|| "-registers".to_owned()).into_iter().collect()
+    }
+
+    fn run(&self, job: &Job<'_>) -> Result<Execution, Unavailable> {
+        let program = &job.case.program;
+        let has_registers = program.has_clocks() || !job.flags.is_empty();
+        Ok(match has_registers && program.to_string().contains("fby") {
+            true => Execution::saying(Outcome::Crashed, "no register".to_owned()),
+            false => Execution::new(Outcome::Unchanged),
+        })
+    }
+}
+
+#[test]
+fn a_construct_that_only_brings_a_flag_gives_way_to_the_flag() {
+    let text = "let node top() returns (c, o, p)
+        do c = true and o = 0 fby 1 and p = merge c (true -> 0 when c) (false -> 1 when not c) done";
+    let program = zls::parse(text).unwrap();
+    let case = Case { program, node: "top".into(), inputs: vec![Trace::ticks(2)] };
+    let divergence = check_target(&case, &RegistersForClocks).unwrap_err();
+    assert!(!divergence.shrunk().unwrap().program.has_clocks(), "{divergence}");
+    assert!(divergence.to_string().contains("`mine -registers` crashes"), "{divergence}");
+}
+
+#[test]
+fn a_hang_that_shrinks_to_a_slow_program_stays_whole_and_keeps_that_program() {
+    let desk = Desk::new();
+    let delay = "if [ ${#text} -gt 150 ]; then sleep 600; else sleep 0.3; fi";
+    desk.write(
+        "pass.sh",
+        format!("text=$(cat); case $text in *reset*) {delay};; esac; echo \"$text\""),
+    );
+    desk.run("fuzz --transform 'sh pass.sh' --seed 1 --size 12 --programs 8 --max-findings 1 --timeout 600ms --out out")
+        .is(1, "does not finish");
+    let finding = &desk.findings("out")[0];
+    let read =
+        |file| desk.read(&format!("out/findings/{}/{file}", finding["id"].as_str().unwrap()));
+    assert!(read("finding.json").contains("\"fully_shrunk\": false"));
+    assert_eq!(read("shrunk.zls"), read("original.zls"));
+    assert!(read("symptom-slow.txt").contains("let node") && read("symptom-slow.txt").len() < 200);
+}
