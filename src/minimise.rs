@@ -24,8 +24,14 @@ pub struct Minimal {
     /// The flags with which the program works.
     pub cures: Vec<String>,
     pub is_flaky: bool,
-    /// False if time ran out first.
+    /// False if time ran out first, or if a smaller program is only slow.
     pub is_finished: bool,
+}
+
+impl Minimal {
+    fn new(case: Case, failure: Failure, is_finished: bool) -> Self {
+        Self { case, failure, cures: Vec::new(), is_flaky: false, is_finished }
+    }
 }
 
 pub fn is_late(deadline: Option<Instant>) -> bool {
@@ -76,13 +82,7 @@ impl Judge<'_> {
                 return Ok(None);
             }
             self.complete(&mut first.evidence, case, &first.trial);
-            return Ok(Some(Minimal {
-                case: case.clone(),
-                failure: first,
-                cures: Vec::new(),
-                is_flaky: true,
-                is_finished: true,
-            }));
+            return Ok(Some(Minimal { is_flaky: true, ..Minimal::new(case.clone(), first, true) }));
         };
         match self.reduce(case, &mut confirmed, Purpose::Shrink, deadline) {
             Ok(Some(mut minimal)) => {
@@ -98,13 +98,7 @@ impl Judge<'_> {
             return Ok(None);
         }
         self.complete(&mut confirmed.evidence, case, &confirmed.trial);
-        Ok(Some(Minimal {
-            case: case.clone(),
-            failure: confirmed,
-            cures: Vec::new(),
-            is_flaky: false,
-            is_finished: false,
-        }))
+        Ok(Some(Minimal::new(case.clone(), confirmed, false)))
     }
 
     fn reduce(
@@ -167,13 +161,7 @@ impl Judge<'_> {
             let failure = self
                 .judge(&case, &Trial { is_front_end_only: false, ..trial }, Purpose::Report)?
                 .failure();
-            return Ok(failure.map(|failure| Minimal {
-                case,
-                failure,
-                cures: Vec::new(),
-                is_flaky: false,
-                is_finished: !is_late(deadline),
-            }));
+            return Ok(failure.map(|failure| Minimal::new(case, failure, !is_late(deadline))));
         }
         // A construct that is there only for the flag which it brings can then go.
         let trial =
@@ -188,18 +176,14 @@ impl Judge<'_> {
         let trial =
             Trial { stages: 0..trial.stages.end, is_front_end_only: trial.flaw.is_some(), ..trial };
         match self.judge(&shrunk.case, &trial, Purpose::Report)?.failure() {
-            Some(failure) => Ok(Some(Minimal {
-                case: shrunk.case,
-                failure,
-                cures: Vec::new(),
-                is_flaky: false,
-                is_finished: shrunk.is_minimal,
-            })),
+            Some(failure) => Ok(Some(Minimal::new(shrunk.case, failure, shrunk.is_minimal))),
             None if first.kind == Kind::Hang => {
                 if shrunk.case.program != case.program {
                     first.evidence.add_slow_part(&shrunk.case.program.to_string());
                 }
-                Ok(None)
+                // A hang that is known needs no second example of this size.
+                let steps = if trial.is_hang_known { &[] } else { &steps[1..] };
+                self.last_hang(steps, first, &trial)
             }
             None if purpose == Purpose::Report => Ok(None),
             // On the way, something that only the quick tools show took the place of the bug.
@@ -216,6 +200,23 @@ impl Judge<'_> {
                 )
             }
         }
+    }
+
+    /// Walks back from a program that is only slow, in ever longer strides, since each try costs more.
+    fn last_hang(
+        &self,
+        steps: &[Case],
+        first: &Failure,
+        trial: &Trial,
+    ) -> Result<Option<Minimal>, Unavailable> {
+        let distances = std::iter::successors(Some(2), |distance| Some(distance + distance / 2));
+        for case in distances.map_while(|distance| steps.get(steps.len().checked_sub(distance)?)) {
+            if let Some(mut failure) = self.again(case, first, trial, Purpose::Report)? {
+                failure.evidence.symptoms = first.evidence.symptoms.clone();
+                return Ok(Some(Minimal::new(case.clone(), failure, false)));
+            }
+        }
+        Ok(None)
     }
 
     /// None if the program implies no flag that the trial lacks.

@@ -16,19 +16,41 @@ pub enum Replayed {
     NotCompared(String),
 }
 
+fn original(finding: &Finding) -> Option<Case> {
+    let program = zls::parse(&finding.original_program).ok()?;
+    let node = program.main_node()?.name;
+    Some(Case { program, node, inputs: vec![finding.original_inputs.clone()] })
+}
+
 impl Judge<'_> {
-    pub fn replay(
-        &self,
-        Finding { record, shrunk, .. }: &Finding,
-    ) -> Result<Replayed, Unavailable> {
+    pub fn replay(&self, finding: &Finding) -> Result<Replayed, Unavailable> {
+        let Finding { record, shrunk, .. } = finding;
         let program = match zls::parse(&shrunk.program) {
             Ok(program) => program,
             Err(error) => return Ok(Replayed::NotCompared(error.to_string())),
         };
-        let (case, signature) = (
-            Case { program, node: Name::new(&record.node), inputs: vec![shrunk.inputs.clone()] },
-            &record.signature,
-        );
+        let case =
+            Case { program, node: Name::new(&record.node), inputs: vec![shrunk.inputs.clone()] };
+        let replayed = self.replay_on(case, finding)?;
+        // A program that only just hangs may finish on a quicker machine.
+        let is_borderline =
+            record.signature.kind == Kind::Hang && !record.fully_shrunk && shrunk.sl.is_none();
+        if is_borderline
+            && matches!(replayed, Replayed::Fixed)
+            && let Some(case) = original(finding)
+            && matches!(self.replay_on(case, finding)?, Replayed::Same)
+        {
+            return Ok(Replayed::Same);
+        }
+        Ok(replayed)
+    }
+
+    fn replay_on(
+        &self,
+        case: Case,
+        Finding { record, shrunk, .. }: &Finding,
+    ) -> Result<Replayed, Unavailable> {
+        let signature = &record.signature;
         let flaw =
             signature.message.parse().ok().filter(|_| signature.kind == Kind::AcceptsInvalid);
         let stage = self.description.stages.iter().position(|stage| *stage == signature.stage);

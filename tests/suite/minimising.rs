@@ -42,19 +42,25 @@ fn a_construct_that_only_brings_a_flag_gives_way_to_the_flag() {
 }
 
 #[test]
-fn a_hang_that_shrinks_to_a_slow_program_stays_whole_and_keeps_that_program() {
+fn a_hang_that_shrinks_to_a_slow_program_goes_back_to_one_that_hangs() {
     let desk = Desk::new();
-    let delay = "if [ ${#text} -gt 150 ]; then sleep 600; else sleep 0.3; fi";
-    desk.write(
-        "pass.sh",
-        format!("text=$(cat); case $text in *reset*) {delay};; esac; echo \"$text\""),
-    );
+    let hang_above = |length: usize| {
+        let delay = format!("if [ ${{#text}} -gt {length} ]; then sleep 600; else sleep 0.3; fi");
+        let script = format!("text=$(cat); case $text in *reset*) {delay};; esac; echo \"$text\"");
+        desk.write("pass.sh", script);
+    };
+    hang_above(150);
     desk.run("fuzz --transform 'sh pass.sh' --seed 1 --size 12 --programs 8 --max-findings 1 --timeout 600ms --out out")
         .is(1, "does not finish");
     let finding = &desk.findings("out")[0];
     let read =
         |file| desk.read(&format!("out/findings/{}/{file}", finding["id"].as_str().unwrap()));
     assert!(read("finding.json").contains("\"fully_shrunk\": false"));
-    assert_eq!(read("shrunk.zls"), read("original.zls"));
+    assert!((151..read("original.zls").len()).contains(&read("shrunk.zls").len()));
     assert!(read("symptom-slow.txt").contains("let node") && read("symptom-slow.txt").len() < 200);
+    // It is fixed only when the program that it came from finishes too.
+    hang_above(read("shrunk.zls").len());
+    desk.run("replay out --timeout 600ms").is(1, "does not finish");
+    hang_above(read("original.zls").len());
+    desk.run("replay out --timeout 600ms").is(0, "1 pass");
 }

@@ -127,6 +127,9 @@ fn what_a_dialect_does_not_define_never_reaches_its_compiler() {
     for (name, node) in [
         ("heptagon", "top() returns (o init 0) do done"),
         ("zrun", "top() returns (o init 0) do done"),
+        ("zrun", "top() returns (o, p) (o, p) = (0, o)"),
+        ("zrun", "f(i) = (0, i) let node top() returns (o, p) (o, p) = f(o)"),
+        ("zrun", "top() returns (o) local x do (x, o) = (pre 0, 1) done"),
         ("zelus", "top() returns (o init 0 default 0) o = 0"),
     ] {
         let program = zls::parse(&format!("let node {node}")).unwrap();
@@ -134,6 +137,16 @@ fn what_a_dialect_does_not_define_never_reaches_its_compiler() {
         let execution = stand_in(name, "exit 1", &Desk::new()).run(&Job::new(&case, 0)).unwrap();
         assert!(matches!(execution.outcome, Outcome::Skipped(_)), "{name}: {execution:?}");
     }
+}
+
+#[test]
+fn the_arguments_and_the_named_outputs_of_a_node_are_no_strict_tuple_in_zrun() {
+    let text = "let node f(i, j) returns (o, p) do o = j and p = i done
+        let node top() returns (o, p) (o, p) = f(o, 1)";
+    let program = zls::parse(text).unwrap();
+    let case = Case { program, node: "top".into(), inputs: vec![Trace::ticks(1)] };
+    let execution = stand_in("zrun", "exit 1", &Desk::new()).run(&Job::new(&case, 0)).unwrap();
+    assert_eq!(execution.outcome, Outcome::Rejected);
 }
 
 #[test]

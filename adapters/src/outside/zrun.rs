@@ -2,8 +2,10 @@
 
 use syncsmith_gen::{Config, Feature, Flaw};
 use syncsmith_lang::ast::*;
+use syncsmith_lang::check::check;
+use syncsmith_lang::lustre::Unprintable;
 use syncsmith_lang::walk::{Term, TermMut};
-use syncsmith_lang::{BinaryOp, Trace, UnaryOp, zls};
+use syncsmith_lang::{BinaryOp, Name, Trace, UnaryOp, zls};
 use syncsmith_oracle::Settings;
 
 use super::session::{Session, Source, Stop};
@@ -31,7 +33,6 @@ pub(super) const TOOL: Tool = Tool {
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
     generator.without.extend([Projections, Casts, Atomic, MixedAutomata, Clocks, Restart]);
-    // Unlike the paper's, its tuples are strict in all their components, by design.
     generator.without.push(TupleFeedback);
     generator.nil_arguments = true;
     (generator.last_needs_init, generator.stateless_guards, oracle.int_bits) = (true, true, 63);
@@ -43,6 +44,34 @@ fn narrow(generator: &mut Config, oracle: &mut Settings) {
 fn locate(zrun: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Unavailable> {
     ask(&mut sandbox, zrun, &["-help"])?;
     Ok(Installation { version: "unknown".to_owned(), ..Installation::default() })
+}
+
+/// Unlike the paper's, its tuples are strict by design, but for those that are a call's arguments.
+/// Here each is made so by a comparison, for `check` to find a cycle or a nil that comes of it.
+fn with_strict_tuples(mut program: Program) -> Program {
+    let name = Name::new("whole tuple");
+    let whole = || Expr::var(name);
+    program.rewrite(&mut |term| {
+        let TermMut::Expr(expr) = term else { return };
+        match &mut expr.kind {
+            ExprKind::Tuple(parts) if !parts.is_empty() => {
+                let is_defined = Expr::binary(BinaryOp::Eq, whole(), whole());
+                let strict = Expr::if_then_else(is_defined, whole(), whole());
+                *expr = Expr::let_in(false, Equation::define(name, expr.take()), strict);
+            }
+            ExprKind::Call { argument, .. } => {
+                if let ExprKind::Let(binding, _) = &mut argument.kind
+                    && let EquationKind::Define(Pattern::Var(own, _), tuple) =
+                        &mut binding.equation.kind
+                    && *own == name
+                {
+                    **argument = tuple.take();
+                }
+            }
+            _ => {}
+        }
+    });
+    program
 }
 
 fn print(mut program: Program, flags: &[String]) -> Printed {
@@ -61,6 +90,9 @@ fn print(mut program: Program, flags: &[String]) -> Printed {
         }
     });
     spread_arguments(&mut program);
+    if check(&with_strict_tuples(program.clone())).is_err() && check(&program).is_ok() {
+        return Err(Unprintable("tuples that are defined in part"));
+    }
     let names = program.respell(&zls::legal_name);
     let style =
         zls::Style { has_few_parentheses: has_flag(flags, FEW_PARENTHESES), is_zelus: false };
