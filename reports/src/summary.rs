@@ -190,8 +190,9 @@ impl Summary {
             || (is_clean && (self.compared == 0 || is_below(CLEAN_PERCENT)))
         {
             let Self { compared, programs, .. } = self;
+            let causes: String = self.gaps.iter().map(|gap| format!("; {gap}")).collect();
             return Some(format!(
-                "only {compared} of {programs} programs could be compared, so this run shows too little"
+                "only {compared} of {programs} programs could be compared, so this run shows too little{causes}"
             ));
         }
         (is_clean && !self.gaps.is_empty()).then(|| self.gaps.join("; "))

@@ -1,11 +1,13 @@
 //! The findings of an earlier run: each is known if it still reproduces, and else fixed.
 
 use rayon::prelude::*;
+use syncsmith_adapters::interrupt;
 use syncsmith_reports::{Finding, Status};
 
 use super::round::{Failing, Tested};
 use super::rule::Sample;
 use super::{Campaign, Trouble};
+use crate::minimise::is_late;
 use crate::replay::Replayed;
 
 impl Campaign<'_> {
@@ -15,6 +17,12 @@ impl Campaign<'_> {
             .retain(|old| self.triage.findings.iter().all(|own| own.record.id != old.record.id));
         let replay = |finding: &Finding| self.judge.replay(finding);
         let replays: Vec<_> = baseline.par_iter().with_max_len(1).map(replay).collect();
+        let is_time_over = is_late(self.deadline) && !interrupt::was_signalled();
+        if is_time_over && !baseline.is_empty() && self.summary.programs == 0 {
+            self.summary
+                .gaps
+                .push("replaying the baseline took all of the time: raise --time".to_owned());
+        }
         let mut changed = Vec::new();
         for (mut finding, replayed) in baseline.into_iter().zip(replays) {
             let record = &mut finding.record;

@@ -31,6 +31,16 @@ fn three_nights_give_a_new_finding_then_a_known_one_then_a_fixed_one() {
 }
 
 #[test]
+fn a_baseline_that_takes_all_the_time_is_named_and_kept() {
+    let desk = Desk::new();
+    desk.pass(FAULTY).run(&format!("{NIGHT} --seed 1 --out before")).is(1, "1 finding");
+    desk.write("pass.sh", "p=$(cat); case $p in *automaton*) sleep 100;; esac; echo \"$p\"");
+    desk.run("fuzz --transform 'sh pass.sh' --time 2s --baseline before --out after")
+        .is(3, "replaying the baseline took all of the time");
+    assert_eq!(desk.findings("after")[0]["status"], "known");
+}
+
+#[test]
 fn a_known_bug_does_not_excuse_another() {
     let desk = Desk::new();
     desk.pass(FAULTY).run(&format!("{NIGHT} --seed 1 --out before")).is(1, "");
