@@ -30,6 +30,7 @@ fn campaign(options: &[&str]) -> (f64, f64) {
         fields[at..at + 2].iter().map(|ticks| ticks.parse::<f64>().expect("a number")).sum::<f64>()
     });
     let summary = Store::open(out.path()).summary().expect("it has a summary");
+    assert!(summary.compared > 0, "nothing was compared, so there is no rate");
     (summary.compared as f64 / summary.seconds, own / (own + children))
 }
 
@@ -55,7 +56,9 @@ pub fn outside(target: &str) {
         .join(target)
         .display()
         .to_string();
-    let common = ["--target", target, "--baseline", &known, "--time", "60s", "--jobs", "1"];
+    // The short time-out keeps the replay of known hangs from taking the whole run.
+    let limits = ["--time", "120s", "--timeout", "2s", "--jobs", "1"];
+    let common = [&["--target", target, "--baseline", &known][..], &limits].concat();
     let ((plain, _), (tuned, share)) = rayon::join(
         || campaign(&[&common[..], &["--batch", "1", "--cc", "gcc"]].concat()),
         || campaign(&common),
