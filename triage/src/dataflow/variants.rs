@@ -1,0 +1,301 @@
+//! Programs that are one small edit away, each to see whether a bug does without some fact.
+
+use strum::VariantArray;
+use syncsmith_gen::random_inputs;
+use syncsmith_lang::ast::*;
+use syncsmith_lang::check::specialise;
+use syncsmith_lang::walk::TermMut;
+use syncsmith_lang::{BinaryOp, Case, Type, Value};
+
+use super::editor::{Editor, edit, is_as_valid};
+use super::respell::{bodies, hidden, respelt};
+use super::structures::{Form, automaton, choice_as, state, transition};
+use super::survey::Survey;
+use crate::{Label, Relation, Respelling, Variant, Weight};
+
+/// Shrinking leaves one short trace, on which most edits would hide the wrong value.
+const MORE_TRACES: usize = 3;
+const INSTANTS: usize = 12;
+/// A number that shrinking never leaves in a program, so it equals none of the others.
+const ODD_NUMBER: i8 = 7;
+
+type Edit = fn(&mut Editor<'_>, TermMut<'_>) -> Option<()>;
+
+const EDITS: [(Weight, Edit); 24] = [
+    (Weight::EitherWay, |_, term| number(term, ODD_NUMBER)),
+    (Weight::SameAnswer, input),
+    (Weight::IfItFails, |_, term| number(term, 0)),
+    (Weight::IfItFails, |_, term| number(term, -ODD_NUMBER)),
+    (Weight::IfItFails, other_literal),
+    (Weight::IfItFails, computed),
+    (Weight::IfItFails, named),
+    (Weight::IfItFails, |editor, term| replace(term, |expr| Some(hidden(expr.clone(), editor.zero()?)))),
+    (Weight::IfItFails, other_operator),
+    (Weight::IfItFails, other_delay),
+    (Weight::IfItFails, delay_as_last),
+    (Weight::IfItFails, delay_as_automaton),
+    (Weight::IfItFails, |editor, term| choice(Form::If, editor, term)),
+    (Weight::IfItFails, |editor, term| choice(Form::Present, editor, term)),
+    (Weight::IfItFails, |editor, term| choice(Form::Automaton, editor, term)),
+    (Weight::IfItFails, |editor, term| choice(Form::Merge, editor, term)),
+    (Weight::IfItFails, automaton_as_if),
+    (Weight::IfItFails, automaton_as_reset),
+    (Weight::IfItFails, only_strong),
+    (Weight::IfItFails, unrolled),
+    (Weight::IfItFails, first_state_by_default),
+    (Weight::IfItFails, swapped_branches),
+    (Weight::IfItFails, constant_unfolded),
+    (Weight::TypesOnly, other_type),
+];
+
+pub fn with_more_inputs(case: &Case) -> Case {
+    let settled = specialise(case).ok();
+    let params = settled.as_ref().and_then(|program| program.node(case.node)).map(|node| &node.params);
+    let types: Option<Vec<_>> = params.and_then(|all| all.iter().map(|it| it.ty.clone()).collect());
+    let more = types.map(|types| random_inputs(&case.program, case.node, &types, 0, MORE_TRACES, INSTANTS));
+    Case { inputs: [case.inputs.clone(), more.unwrap_or_default()].concat(), ..case.clone() }
+}
+
+pub fn all(case: &Case) -> Vec<Variant<Case>> {
+    let case = &with_more_inputs(case);
+    let (survey, mut variants) = (Survey::of(&case.program), Vec::new());
+    let mut add = |weight, program: Option<Case>| variants.extend(program.map(|program| Variant { program, weight }));
+    for site in 0..survey.ends.len() {
+        let is_literal = survey.facts[site][Relation::Is].has(Label::Literal);
+        for (weight, change) in EDITS {
+            // Only a literal's values are known, for the input to carry.
+            let weight = if weight == Weight::SameAnswer && !is_literal { Weight::IfItFails } else { weight };
+            add(weight, edit(case, &survey, &[site], &change));
+        }
+        for &respelling in Respelling::VARIANTS.iter().filter(|it| **it != Respelling::Removal) {
+            add(Weight::IfItFails, respelt(case, &survey, respelling, &[site]));
+        }
+    }
+    add(Weight::IfItFails, with_other_headers(case));
+    variants
+}
+
+fn with_other_headers(case: &Case) -> Option<Case> {
+    let mut other = case.clone();
+    for declaration in &mut other.program.declarations {
+        declaration.blocks_mut(&mut |block, _| {
+            block.variables.iter_mut().for_each(|it| std::mem::swap(&mut it.init, &mut it.default));
+        });
+    }
+    (other != *case && is_as_valid(&other, case)).then_some(other)
+}
+
+fn replace(term: TermMut<'_>, by: impl FnOnce(&Expr) -> Option<Expr>) -> Option<()> {
+    let TermMut::Expr(expr) = term else { return None };
+    by(expr).map(|new| *expr = new)
+}
+
+fn replace_equation(term: TermMut<'_>, by: impl FnOnce(&Equation) -> Option<Equation>) -> Option<()> {
+    let TermMut::Equation(equation) = term else { return None };
+    by(equation).map(|new| *equation = new)
+}
+
+fn automaton_in(term: TermMut<'_>) -> Option<&mut Automaton> {
+    match term {
+        TermMut::Equation(Equation { kind: EquationKind::Automaton(automaton), .. }) => Some(automaton),
+        _ => None,
+    }
+}
+
+pub fn input(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+    replace(term, |expr| {
+        let value = match expr.kind {
+            ExprKind::Literal(literal) => Some(Value::from(literal)),
+            ExprKind::Constructor(name, None) => Some(Value::Constructor(name, None)),
+            _ => None,
+        };
+        editor.input(&editor.ty()?.clone(), value)
+    })
+}
+
+fn number(term: TermMut<'_>, value: i8) -> Option<()> {
+    replace(term, |expr| match expr.kind {
+        ExprKind::Literal(Literal::Int(_)) => Some(Expr::int(value.into())),
+        ExprKind::Literal(Literal::Float(_)) => Some(Expr::float(value.into())),
+        _ => None,
+    })
+}
+
+fn other_literal(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+    replace(term, |expr| match (&expr.kind, editor.ty()?) {
+        (ExprKind::Literal(Literal::Bool(value)), _) => Some(Expr::bool(!value)),
+        (ExprKind::Literal(Literal::Int(value)), _) => Some(Expr::int(value.checked_neg()?)),
+        (ExprKind::Literal(Literal::Float(value)), _) => Some(Expr::float(-value)),
+        (ExprKind::Constructor(own, None), Type::Named(ty)) => {
+            let mut all = editor.program.type_decl(*ty)?.constructors.iter();
+            Some(Expr::constructor(all.find(|it| it.name != *own && it.argument.is_none())?.name, None))
+        }
+        _ => None,
+    })
+}
+
+fn computed(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+    let op = match editor.ty()? {
+        Type::Bool => BinaryOp::Or,
+        Type::Int => BinaryOp::Add,
+        Type::Float => BinaryOp::FloatAdd,
+        _ => return None,
+    };
+    replace(term, |expr| Some(Expr::binary(op, expr.clone(), editor.zero()?)))
+}
+
+fn named(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+    replace(term, |expr| Some(Expr::var(editor.named(expr.clone()))))
+}
+
+fn constant_unfolded(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+    replace(term, |expr| {
+        editor.program.declarations.iter().find_map(|declaration| match declaration {
+            Declaration::Constant(it) if Some(it.name) == expr.as_var() => Some(it.value.clone()),
+            _ => None,
+        })
+    })
+}
+
+fn other_operator(_: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+    use BinaryOp::*;
+    let TermMut::Expr(Expr { kind: ExprKind::Binary(op, ..), .. }) = term else { return None };
+    *op = match *op {
+        Add => Sub,
+        Sub | Mul | Div | Mod => Add,
+        FloatAdd => FloatSub,
+        FloatSub | FloatMul | FloatDiv => FloatAdd,
+        And => Or,
+        Or => And,
+        Eq => Ge,
+        Ne | Lt | Le | Gt | Ge => Eq,
+    };
+    Some(())
+}
+
+fn other_delay(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+    replace(term, |expr| match expr.kind.clone() {
+        ExprKind::Fby(first, next) => Some(Expr::arrow(*first, *next)),
+        ExprKind::Arrow(first, later) => Some(match later.kind {
+            ExprKind::Pre(next) => Expr::fby(*first, *next),
+            kind => Expr::fby(*first, kind.into()),
+        }),
+        ExprKind::Last(name) => Some(Expr::fby(editor.zero()?, Expr::var(name))),
+        _ => None,
+    })
+}
+
+fn delay_as_last(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+    replace(term, |expr| {
+        let ExprKind::Fby(first, next) = expr.kind.clone() else { return None };
+        let name = editor.fresh("y");
+        let variable = VarDecl { init: Some(*first), ..VarDecl::new(name) };
+        Some(Expr::last(editor.declare_as(variable, Equation::define(name, *next))))
+    })
+}
+
+fn delay_as_automaton(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+    replace(term, |expr| {
+        let (ExprKind::Fby(first, later) | ExprKind::Arrow(first, later)) = expr.kind.clone() else {
+            return None;
+        };
+        let [name, start, after] = ["y", "Start", "After"].map(|stem| editor.fresh(stem));
+        let until = vec![transition(Expr::bool(true), false, after)];
+        let start = State { until, ..state(start, Equation::define(name, *first)) };
+        let states = vec![start, state(after, Equation::define(name, *later))];
+        Some(Expr::var(editor.declare_as(VarDecl::new(name), automaton(states))))
+    })
+}
+
+fn choice(form: Form, editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+    let TermMut::Equation(equation) = term else { return None };
+    choice_as(form, editor, equation)
+}
+
+fn swapped_branches(_: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+    replace(term, |expr| match expr.kind.clone() {
+        ExprKind::If(condition, then, otherwise) => Some(Expr::if_then_else(*condition, *otherwise, *then)),
+        ExprKind::Binary(op, left, right) => Some(Expr::binary(op, *right, *left)),
+        _ => None,
+    })
+}
+
+fn states_of(equation: &Equation) -> Option<Vec<Equation>> {
+    matches!(equation.kind, EquationKind::Automaton(_)).then(|| bodies(equation))
+}
+
+fn automaton_as_if(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+    replace_equation(term, |equation| {
+        let bodies = states_of(equation)?;
+        let [first, last] = [bodies.first()?, bodies.last()?].map(|body| Box::new(body.clone()));
+        Some(EquationKind::If(editor.input(&Type::Bool, None)?, first, last).into())
+    })
+}
+
+fn automaton_as_reset(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+    replace_equation(term, |equation| {
+        let body = states_of(equation)?.into_iter().max_by_key(|body| format!("{body:?}").len())?;
+        Some(Equation::reset(body, editor.input(&Type::Bool, None)?))
+    })
+}
+
+fn only_strong(_: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+    automaton_in(term)?.states.iter_mut().for_each(|state| state.unless.append(&mut state.until));
+    Some(())
+}
+
+/// A state that enters itself gets a twin, and the two enter each other.
+fn unrolled(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+    let automaton = automaton_in(term)?;
+    let mut twins = Vec::new();
+    for state in &mut automaton.states {
+        let (own, twin) = (state.name, State { name: editor.fresh("Twin"), ..state.clone() });
+        let loops = state.transitions_mut().filter(|it| it.target.name == own);
+        if loops.map(|it| it.target.name = twin.name).count() > 0 {
+            twins.push(twin);
+        }
+    }
+    automaton.states.extend(twins);
+    Some(())
+}
+
+fn first_state_by_default(_: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+    automaton_in(term)?.initial.take().map(drop)
+}
+
+/// Computes a delay, an `if` or a comparison on integers in place of booleans, or the reverse.
+fn other_type(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+    fn converted(value: &Expr, from: &Type) -> Expr {
+        match (&value.unsampled().kind, from) {
+            (ExprKind::Literal(Literal::Bool(truth)), _) => Expr::int((*truth).into()),
+            (ExprKind::Literal(Literal::Int(number)), _) => Expr::bool(*number != 0),
+            (ExprKind::Fby(a, b), _) => Expr::fby(converted(a, from), converted(b, from)),
+            (ExprKind::Arrow(a, b), _) => Expr::arrow(converted(a, from), converted(b, from)),
+            (ExprKind::Pre(a), _) => Expr::pre(converted(a, from)),
+            (ExprKind::If(c, a, b), _) => Expr::if_then_else((**c).clone(), converted(a, from), converted(b, from)),
+            _ => plainly_converted(value.clone(), from),
+        }
+    }
+    fn plainly_converted(value: Expr, from: &Type) -> Expr {
+        match from {
+            Type::Bool => Expr::if_then_else(value, Expr::int(1), Expr::int(0)),
+            _ => Expr::binary(BinaryOp::Gt, value, Expr::int(0)),
+        }
+    }
+    let other = |ty: Option<&Type>| match ty? {
+        Type::Bool => Some(Type::Int),
+        Type::Int => Some(Type::Bool),
+        _ => None,
+    };
+    replace(term, |expr| match &expr.kind {
+        ExprKind::Binary(op, a, b) if op.operand_type().is_none() => {
+            let from = other(editor.operand_type(0)).and(editor.operand_type(0))?;
+            Some(Expr::binary(*op, converted(a, from), converted(b, from)))
+        }
+        ExprKind::Fby(..) | ExprKind::Arrow(..) | ExprKind::Pre(_) | ExprKind::If(..) => {
+            let (to, inner) = (other(editor.ty())?, converted(expr, editor.ty()?));
+            Some(plainly_converted(Expr::var(editor.named(inner)), &to))
+        }
+        _ => None,
+    })
+}

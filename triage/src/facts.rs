@@ -1,0 +1,136 @@
+//! What is true of one site of a program.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::ops::{Index, IndexMut};
+
+use serde::{Deserialize, Serialize};
+use strum::{EnumCount, VariantArray};
+
+use crate::{Label, Labels};
+
+/// Of what a label is said.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, EnumCount, VariantArray,
+)]
+#[serde(rename_all = "kebab-case")]
+pub enum Relation {
+    Is,
+    /// A variable stands for its definition too. The arguments of a call count as one operand.
+    FirstOperand,
+    SecondOperand,
+    ThirdOperand,
+    /// The expression directly around the site.
+    OperandOf,
+    /// All that is around the site, and around the calls of its node.
+    Inside,
+    /// All that is within the site, and within the nodes that it calls.
+    Holds,
+    Program,
+}
+
+impl Relation {
+    pub(crate) const OPERANDS: [Self; 3] =
+        [Self::FirstOperand, Self::SecondOperand, Self::ThirdOperand];
+
+    fn words(self) -> &'static str {
+        match self {
+            Self::Is => "",
+            Self::FirstOperand => "whose first operand is ",
+            Self::SecondOperand => "whose second operand is ",
+            Self::ThirdOperand => "whose third operand is ",
+            Self::OperandOf => "as an operand of ",
+            Self::Inside => "inside ",
+            Self::Holds => "that holds ",
+            Self::Program => "in a program with ",
+        }
+    }
+}
+
+type Stored = BTreeMap<Relation, Vec<Label>>;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "Stored", into = "Stored")]
+pub struct Facts([Labels; Relation::COUNT]);
+
+impl Facts {
+    pub fn include(&self, other: &Self) -> bool {
+        self.0.iter().zip(&other.0).all(|(own, theirs)| *theirs - *own == Labels::NONE)
+    }
+
+    pub(crate) fn shared_with(&self, other: &Self) -> Self {
+        Self(std::array::from_fn(|index| self.0[index] & other.0[index]))
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.0.iter().map(|labels| labels.count()).sum()
+    }
+
+    /// The labels that these have, in any relation, where `other` lacks them.
+    pub(crate) fn beyond(&self, other: &Self) -> Labels {
+        self.0.iter().zip(&other.0).fold(Labels::NONE, |all, (own, theirs)| all | (*own - *theirs))
+    }
+}
+
+impl Index<Relation> for Facts {
+    type Output = Labels;
+
+    fn index(&self, relation: Relation) -> &Labels {
+        &self.0[relation as usize]
+    }
+}
+
+impl IndexMut<Relation> for Facts {
+    fn index_mut(&mut self, relation: Relation) -> &mut Labels {
+        &mut self.0[relation as usize]
+    }
+}
+
+impl From<Stored> for Facts {
+    fn from(stored: Stored) -> Self {
+        let mut facts = Self::default();
+        for (relation, labels) in stored {
+            labels.into_iter().for_each(|label| facts[relation] |= Labels::of(label));
+        }
+        facts
+    }
+}
+
+impl From<Facts> for Stored {
+    fn from(facts: Facts) -> Self {
+        let labels = |&relation: &Relation| (relation, facts[relation].narrowest().iter().collect());
+        let mut stored: Self = Relation::VARIANTS.iter().map(labels).collect();
+        stored.retain(|_, labels| !labels.is_empty());
+        stored
+    }
+}
+
+fn listed(labels: Labels, separator: &str) -> String {
+    labels.iter().map(Label::words).collect::<Vec<_>>().join(separator)
+}
+
+/// As in "`fby`, whose first operand is `true`, inside a `reset`".
+impl fmt::Display for Facts {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let own = self[Relation::Is].narrowest();
+        let (parts, kinds) = (own & Labels::CONTROL_PARTS, own & Labels::kinds());
+        let mut clauses = vec![listed(kinds, " that is ")];
+        clauses.extend((own - parts - kinds).iter().map(|label| label.words().to_owned()));
+        clauses.extend((parts != Labels::NONE).then(|| format!("with {}", listed(parts, " and "))));
+        let mut said = self[Relation::Is];
+        for &relation in &Relation::VARIANTS[1..] {
+            let mut labels = self[relation].narrowest();
+            if relation == Relation::Program {
+                labels = labels - said - Labels::NESTINGS;
+            }
+            if labels.has(Label::Varying) || labels.meets(Labels::kinds() - Labels::of(Label::Literal)) {
+                labels = labels - Labels::of(Label::Computed);
+            }
+            said |= self[relation];
+            if labels != Labels::NONE {
+                clauses.push(format!("{}{}", relation.words(), listed(labels, " and ")));
+            }
+        }
+        out.write_str(&clauses.join(", ").replacen("a program, in a program", "a program", 1))
+    }
+}

@@ -1,0 +1,119 @@
+//! The one answer to "is this failure that bug?", with its reason.
+
+use serde::{Deserialize, Serialize};
+use strum::EnumMessage;
+
+use crate::{Facts, Kind, Pattern, Symptom};
+
+pub struct Bug<'b> {
+    pub symptom: &'b Symptom,
+    pub patterns: &'b [Pattern],
+}
+
+/// One failure.
+pub struct Sighting<'s> {
+    pub symptom: &'s Symptom,
+    pub sites: &'s [Facts],
+    pub flags: &'s [String],
+    pub is_shrunk: bool,
+}
+
+/// Why a failure was counted under a finding. A report prints the doc comment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, EnumMessage)]
+#[serde(rename_all = "kebab-case")]
+pub enum Ground {
+    /// it was shrunk to this finding
+    Example,
+    /// the outcome is the one that the baseline recorded
+    SameOutcome,
+    /// it passes once the pattern is respelt
+    Respelt,
+    /// it passes once the pattern is taken out
+    TakenOut,
+    /// its shrunk program is one edit away from the pattern, with the same wrong answer
+    Neighbour,
+    /// its cure cures this finding too
+    SameCure,
+    /// it crashes at the same place
+    SamePlace,
+    /// its shrunk program has all that this finding needs
+    SameNeeds,
+    /// its recorded outcome changed on the same night
+    ChangedToo,
+    /// it looks alike, and neither could be shrunk
+    Unshrunk,
+}
+
+impl Ground {
+    pub fn words(self) -> &'static str {
+        self.get_documentation().unwrap_or_default()
+    }
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Kinship<'b> {
+    Same(Ground),
+    /// It is the bug if it passes once these are respelt.
+    Testable(Vec<&'b Pattern>),
+    /// It has the symptom or the pattern, and that is no evidence.
+    Resembles,
+    Unrelated,
+}
+
+pub fn relate<'b>(bug: &Bug<'b>, sighting: &Sighting<'_>) -> Kinship<'b> {
+    let (own, theirs) = (bug.symptom, sighting.symptom);
+    if own.stage != theirs.stage {
+        return Kinship::Unrelated;
+    }
+    if own.place.is_evidently(&theirs.place) && own.words() == theirs.words() {
+        return Kinship::Same(Ground::SamePlace);
+    }
+    let is_alike = own.could_be(theirs) && !own.place.parts_from(&theirs.place);
+    let matching = bug.patterns.iter().filter(|it| it.matches(sighting.sites, sighting.flags));
+    let (curable, others): (Vec<_>, Vec<_>) = matching.partition(|it| it.respelling.is_some());
+    match is_alike {
+        true if !curable.is_empty() => Kinship::Testable(curable),
+        true if !others.is_empty() && sighting.is_shrunk && own.words() == theirs.words() => {
+            Kinship::Same(Ground::SameNeeds)
+        }
+        true => Kinship::Resembles,
+        false if curable.is_empty() => Kinship::Unrelated,
+        false => Kinship::Resembles,
+    }
+}
+
+/// FNV-1a, which is the same on every machine and in every release.
+pub fn hash(text: &str) -> u64 {
+    let step = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+    text.bytes().fold(0xcbf2_9ce4_8422_2325, step)
+}
+
+pub(crate) fn named(kind: Kind, stage: &str, text: &str) -> String {
+    // FNV-1a of 32 bits.
+    let step = |hash: u32, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193);
+    let legal = |c: char| if c.is_ascii_alphanumeric() { c } else { '-' };
+    let stage: String = stage.chars().map(legal).take(40).collect();
+    format!("{kind}-{stage}-{:08x}", text.bytes().fold(0x811c_9dc5, step))
+}
+
+/// A name for a finding's folder, which another run is likely to give to the same bug. If that is
+/// taken, or nothing was learnt, the text of the program goes into it too.
+pub fn id(bug: &Bug<'_>, program: &str, is_taken: &dyn Fn(&str) -> bool) -> String {
+    let Symptom { kind, stage, flaw, place, .. } = bug.symptom;
+    let mut text = format!("{flaw:?} {}", place.name());
+    if *kind != Kind::InvalidCode {
+        text.extend(bug.symptom.words());
+    }
+    match bug.patterns.first() {
+        Some(pattern) => text += &pattern.to_string(),
+        None => text += program,
+    }
+    loop {
+        let id = named(*kind, stage, &text);
+        if !is_taken(&id) {
+            return id;
+        }
+        text += program;
+        text.push('\n');
+    }
+}

@@ -1,0 +1,152 @@
+//! What a target said, without what varies from one program to the next.
+
+use std::collections::BTreeSet;
+
+use syncsmith_lang::ast::Program;
+
+use crate::place::is_python_frame;
+
+const MAX_LENGTH: usize = 200;
+const SIGNS: [&str; 5] = ["error", "exception", "panicked", "assert", "signal"];
+/// At the end of a line, they are what is left of a quoted expression.
+const KEYWORDS: [&str; 12] =
+    ["if", "then", "else", "when", "whenot", "merge", "fby", "pre", "not", "and", "or", "mod"];
+/// A line with no more words than this names a class of errors, and the next says which.
+const FEW_WORDS: usize = 3;
+
+/// A quoted line of the program, a place, or a rule.
+fn is_decoration(line: &str) -> bool {
+    let is_place = line.contains("File \"") && line.ends_with(':');
+    is_place
+        || (line.starts_with('>') && !line.starts_with(">> "))
+        || !line.contains(char::is_alphabetic)
+        || line
+            .split_once('|')
+            .is_some_and(|(margin, _)| margin.trim().chars().all(|c| c.is_ascii_digit()))
+}
+
+/// The function in a line of an OCaml or Java backtrace.
+pub(crate) fn frame(line: &str) -> Option<&str> {
+    let starts =
+        ["Raised at ", "Raised by primitive operation at ", "Re-raised at ", "Called from ", "at "];
+    let rest = starts.iter().find_map(|start| line.strip_prefix(start))?;
+    rest.split([' ', '(', '$']).next()
+}
+
+fn steady_words(line: &str, names: &BTreeSet<&str>) -> Vec<String> {
+    // Quoted text is usually a piece of the program.
+    let unquoted: String = line.split(['`', '‘', '’']).step_by(2).collect::<Vec<_>>().join(" ");
+    let words = unquoted
+        .split(|c: char| !(c.is_alphanumeric() || "_/.".contains(c)))
+        .map(|word| word.trim_matches('.'));
+    // A compiler's own source file says where it gave up.
+    let words = words.map(|word| {
+        if word.ends_with(".ml") { word.rsplit('/').next().unwrap_or(word) } else { word }
+    });
+    let varies = |word: &str| {
+        word.contains(|c: char| c.is_ascii_digit() || c == '/')
+            || word.starts_with('_')
+            || word.chars().count() < 2
+            || names.contains(word)
+    };
+    words.filter(|word| !varies(word)).map(str::to_owned).collect()
+}
+
+/// A C compiler's other complaints about a line that it cannot parse vary with the operands.
+fn syntax_error_beside(lines: &[&str], first: usize) -> Option<usize> {
+    let place = |line: &str| line.split(':').take(2).collect::<String>();
+    lines
+        .iter()
+        .position(|line| line.contains(": error: expected ") && place(line) == place(lines[first]))
+}
+
+/// The line that states the failure, which is the same with a backtrace and without.
+pub(crate) fn of(said: &str, program: &Program) -> String {
+    // Python indents each frame's line of source further than the frame.
+    let mut is_in_frame = false;
+    let lines = said.lines().filter(|line| {
+        is_in_frame = is_python_frame(line.trim()) || (is_in_frame && line.starts_with("    "));
+        !is_in_frame && !line.starts_with("Traceback (most recent")
+    });
+    joined(&telling_words(lines, program))
+}
+
+pub(crate) fn joined(words: &[String]) -> String {
+    let text = if words.is_empty() { "no message".to_owned() } else { words.join(" ") };
+    text.chars().take(MAX_LENGTH).collect()
+}
+
+pub(crate) fn telling_words<'s>(
+    lines: impl Iterator<Item = &'s str>,
+    program: &Program,
+) -> Vec<String> {
+    let mut names = BTreeSet::from(["true", "false", "bool", "int", "float", "real"]);
+    for mut declaration in program.declarations.iter().cloned() {
+        declaration.each_name(&mut |name, _| _ = names.insert(name.as_str()));
+    }
+    let lines: Vec<_> =
+        lines.map(str::trim).filter(|line| !is_decoration(line) && frame(line).is_none()).collect();
+    let telling =
+        lines.iter().position(|line| SIGNS.iter().any(|sign| line.to_lowercase().contains(sign)));
+    let telling = telling.map(|first| syntax_error_beside(&lines, first).unwrap_or(first));
+    let mut rest = lines[telling.unwrap_or(0)..].iter().map(|line| steady_words(line, &names));
+    let mut words = rest.next().unwrap_or_default();
+    while words.last().is_some_and(|last| KEYWORDS.contains(&last.as_str())) {
+        words.pop();
+    }
+    if words.len() <= FEW_WORDS
+        && words.last().is_some_and(|last| last.eq_ignore_ascii_case("error"))
+    {
+        words.extend(rest.next().unwrap_or_default());
+    }
+    words
+}
+
+#[cfg(test)]
+mod tests {
+    fn of(messages: &str) -> String {
+        super::of(
+            messages,
+            &syncsmith_lang::zls::parse("let node top(speed) returns (o) o = speed").unwrap(),
+        )
+    }
+
+    #[test]
+    fn names_numbers_places_and_quoted_source_do_not_count() {
+        let said = "File \"a.zls\", line 3, characters 1-9:\n>  assert speed\n>  ^^^\nthe value speed is unbound at 14";
+        assert_eq!(of(said), "the value is unbound at");
+        assert_eq!(of("not int: if speed then 0 fby 1"), of("not bool: pre speed"));
+        assert_eq!(of(">> Not yet implemented"), "Not yet implemented");
+        assert_eq!(
+            of("dir/p.c:15:23: error: expected ‘)’ before ‘x’\n   15 | error();"),
+            "error expected before"
+        );
+    }
+
+    #[test]
+    fn a_backtrace_changes_nothing() {
+        let ocaml = "Fatal error: exception Not_found\nCalled from Typing.node in file";
+        assert_eq!(of(ocaml), "Fatal error exception Not_found");
+        let python = "Traceback (most recent call last):\n  File \"c.py\", line 3, in go\n    raise KeyError(name)\nKeyError: lost";
+        assert_eq!(of(python), "KeyError lost");
+    }
+
+    #[test]
+    fn a_syntax_error_stands_for_its_line_alone() {
+        let before = |line: u32| {
+            of(&format!(
+                "d/p.c:4:2: error: lvalue required\nd/p.c:{line}:9: error: expected ‘)’ here"
+            ))
+        };
+        assert_eq!(before(4), "error expected here");
+        assert_eq!(before(7), "error lvalue required");
+    }
+
+    #[test]
+    fn a_bare_heading_takes_the_next_line() {
+        assert_eq!(
+            of("-----\nInternal compiler error\nPass: folding\n"),
+            "Internal compiler error Pass folding"
+        );
+    }
+}

@@ -1,0 +1,86 @@
+//! What a bug needs, and how to take that out of a program.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Facts, Respelling, Specimen};
+
+/// Respelling a term can bring the one around it into the pattern, as in a chain of delays.
+const MAX_ROUNDS: usize = 4;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Pattern {
+    /// One site must have all of these.
+    pub needs: Facts,
+    /// A run must have one flag of each list.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub flags: Vec<Vec<String>>,
+    /// What made the example pass. With none, only a shrunk failure can be compared with it.
+    pub respelling: Option<Respelling>,
+}
+
+/// A program in which a pattern is gone.
+pub struct Respelt<S> {
+    pub program: S,
+    pub sites: Vec<Facts>,
+    pub keeps_meaning: bool,
+}
+
+impl Pattern {
+    pub fn matches(&self, sites: &[Facts], flags: &[String]) -> bool {
+        self.flags.iter().all(|choice| choice.iter().any(|flag| flags.contains(flag)))
+            && sites.iter().any(|site| site.include(&self.needs))
+    }
+
+    fn places(&self, sites: &[Facts]) -> Vec<usize> {
+        (0..sites.len()).filter(|&index| sites[index].include(&self.needs)).collect()
+    }
+
+    /// Uses its own respelling, and takes out what that leaves. `sites` are those of `program`, and
+    /// `admits` says whether the target may be given a program.
+    pub fn respell<S: Specimen>(
+        &self,
+        program: &S,
+        sites: &[Facts],
+        admits: &dyn Fn(&S) -> bool,
+    ) -> Option<Respelt<S>> {
+        self.respell_by(&[self.respelling?, Respelling::Removal], program, sites, admits)
+    }
+
+    pub(crate) fn respell_by<S: Specimen>(
+        &self,
+        respellings: &[Respelling],
+        program: &S,
+        sites: &[Facts],
+        admits: &dyn Fn(&S) -> bool,
+    ) -> Option<Respelt<S>> {
+        let mut best = Respelt { program: program.clone(), sites: Vec::new(), keeps_meaning: true };
+        let mut places = self.places(sites);
+        for &respelling in respellings {
+            for _ in 0..MAX_ROUNDS {
+                let Some(program) = best.program.respelt(respelling, &places).filter(admits) else {
+                    break;
+                };
+                let sites = program.sites();
+                let left = self.places(&sites);
+                if left.len() >= places.len() && respelling != Respelling::Removal {
+                    break;
+                }
+                let keeps_meaning = best.keeps_meaning && respelling.keeps_meaning();
+                (best, places) = (Respelt { program, sites, keeps_meaning }, left);
+                if places.is_empty() {
+                    return Some(best);
+                }
+            }
+        }
+        None
+    }
+}
+
+impl fmt::Display for Pattern {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}", self.needs)?;
+        self.flags.iter().try_for_each(|choice| write!(out, ", under `{}`", choice.join("` or `")))
+    }
+}

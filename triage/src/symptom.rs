@@ -1,0 +1,76 @@
+//! How a target fails, without what varies from one program to the next.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+use syncsmith_gen::Flaw;
+use syncsmith_lang::ast::Program;
+
+use crate::{Place, message};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Kind {
+    Mismatch,
+    Crash,
+    Hang,
+    InvalidCode,
+    RejectsValid,
+    AcceptsInvalid,
+    Flood,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Symptom {
+    pub kind: Kind,
+    pub stage: String,
+    /// What makes the program invalid, if it is.
+    pub flaw: Option<Flaw>,
+    /// Empty unless the target crashes, refuses the program or makes invalid code.
+    pub message: String,
+    /// Empty unless it crashes and says where.
+    pub place: Place,
+}
+
+impl Symptom {
+    /// `said` is what the target said about `program`, which it got in the files of these names.
+    pub fn new<'f>(
+        (kind, stage, flaw): (Kind, &str, Option<Flaw>),
+        said: &str,
+        program: &Program,
+        files: impl Iterator<Item = &'f str>,
+    ) -> Self {
+        let has_message = matches!(kind, Kind::Crash | Kind::InvalidCode | Kind::RejectsValid);
+        Self {
+            kind,
+            stage: stage.to_owned(),
+            flaw,
+            message: if has_message { message::of(said, program) } else { String::new() },
+            place: if kind == Kind::Crash { Place::of(said, files) } else { Place::default() },
+        }
+    }
+
+    /// In no order, since a clash of two things names them in either.
+    pub fn words(&self) -> BTreeSet<&str> {
+        self.message.split(' ').collect()
+    }
+
+    /// Whether one build of a target gives no sign that these are two bugs. Shrinking keeps this.
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.could_be(other) && self.words() == other.words() && !self.place.parts_from(&other.place)
+    }
+
+    /// Whether this is how a program that had the `earlier` symptom still fails, on a build whose
+    /// lines may have moved, or that prints no backtrace.
+    pub fn continues(&self, earlier: &Self) -> bool {
+        self.could_be(earlier) && self.place.may_have_moved_from(&earlier.place)
+    }
+
+    /// The words for invalid code are a second compiler's, and vary with where the mistake stands.
+    pub(crate) fn could_be(&self, other: &Self) -> bool {
+        (self.kind, &self.stage, self.flaw) == (other.kind, &other.stage, other.flaw)
+            && (self.kind == Kind::InvalidCode || self.words() == other.words())
+    }
+}
