@@ -35,6 +35,7 @@ mod inputs;
 mod mutate;
 mod operators;
 mod patterns;
+mod profile;
 mod program;
 mod rare;
 
@@ -48,6 +49,7 @@ pub use dice::Dice;
 pub use flaws::Flaw;
 pub use inputs::random_inputs;
 pub use mutate::mutate;
+pub use profile::departures;
 pub use rare::is_keyword_name;
 
 /// Turns any bytes, or none, into a valid program and inputs.
