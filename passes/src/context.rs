@@ -12,13 +12,17 @@ pub struct Context {
     pub names: NameSupply,
     /// A pass that needs clocks enters each declaration.
     pub clocks: Clocks,
-    pub fault: Option<Fault>,
+    pub faults: Vec<Fault>,
 }
 
 impl Context {
     /// Makes the program's names distinct, so that a pass can move terms without capture.
     pub fn new(program: &mut Program) -> Result<Self, Diagnostic> {
-        Ok(Self { names: resolve(program)?.supply, clocks: Clocks::new(program), fault: None })
+        Ok(Self {
+            names: resolve(program)?.supply,
+            clocks: Clocks::new(program),
+            faults: Vec::new(),
+        })
     }
 
     /// A fresh variable.
@@ -34,7 +38,7 @@ impl Context {
 
     /// Whether this fault is planted.
     pub fn slips(&self, fault: Fault) -> bool {
-        self.fault == Some(fault)
+        self.faults.contains(&fault)
     }
 }
 

@@ -71,6 +71,18 @@ pub enum Fault {
     MissingBreak,
     /// Float literals are printed with one decimal
     FloatLiteralRounded,
+    /// `true fby e` starts false
+    TrueStartsFalse,
+    /// A negative literal before `fby` loses its sign
+    StartLosesSign,
+    /// `a fby (b fby c)` loses an instant, and becomes `a fby c`
+    NestedFbyLosesInstant,
+    /// `a -> (b -> c)` is simplified to `a -> b`, and not to `a -> c`
+    NestedArrowKeepsMiddle,
+    /// `pre (a -> b)` becomes `pre b`, as if the first value were never read
+    PreDropsArrow,
+    /// A `->` from a literal to a variable is taken for a `fby`
+    ArrowDelaysVariable,
 }
 
 impl Fault {
@@ -104,6 +116,12 @@ impl Fault {
             LastBeatsDefault | DefaultStepsInBranch => Ok(Pass::Complete),
             LastKeptAtUse => Ok(Pass::RemoveLast),
             ResetMissesArrow | BranchSharesFlag | FbyLosesDelay => Ok(Pass::Normalise),
+            TrueStartsFalse
+            | StartLosesSign
+            | NestedFbyLosesInstant
+            | NestedArrowKeepsMiddle
+            | PreDropsArrow
+            | ArrowDelaysVariable => Ok(Pass::Normalise),
             WriteBeforeRead => Ok(Pass::Schedule),
             ResetSkipsIdleBranch | InnerResetHidesOuter | RestartResetsArguments => {
                 Err(Stage::Dataflow)

@@ -14,6 +14,7 @@ mod automata;
 pub mod compiler;
 mod complete;
 mod context;
+mod delay_faults;
 mod equivalences;
 mod fault;
 mod inline;
@@ -80,9 +81,14 @@ impl Pass {
     ///
     /// Fails if the program's scopes or types are wrong in a way that stops the pass.
     pub fn apply(self, program: &Program, fault: Option<Fault>) -> Result<Program, Diagnostic> {
+        self.apply_with(program, fault.as_slice())
+    }
+
+    /// As [`Self::apply`], with any number of faults planted at once.
+    pub fn apply_with(self, program: &Program, faults: &[Fault]) -> Result<Program, Diagnostic> {
         let mut program = program.clone();
         let mut context = Context::new(&mut program)?;
-        self.run(&mut program, &mut context, fault.filter(|fault| fault.pass() == Some(self)))?;
+        self.run(&mut program, &mut context, faults)?;
         Ok(program)
     }
 
@@ -90,19 +96,20 @@ impl Pass {
         self,
         program: &mut Program,
         context: &mut Context,
-        fault: Option<Fault>,
+        faults: &[Fault],
     ) -> Result<(), Diagnostic> {
         match self {
             Self::Complete => automata::lower(program, context, automata::has_actions)?,
-            Self::RemoveLast => Self::Complete.run(program, context, None)?,
+            Self::RemoveLast => Self::Complete.run(program, context, &[])?,
             Self::Normalise => {
-                Self::Automata.run(program, context, None)?;
-                Self::RemoveLast.run(program, context, None)?;
+                Self::Automata.run(program, context, &[])?;
+                Self::RemoveLast.run(program, context, &[])?;
             }
-            Self::Schedule => Self::Normalise.run(program, context, None)?,
+            Self::Schedule => Self::Normalise.run(program, context, &[])?,
             _ => {}
         }
-        context.fault = fault;
+        context.faults =
+            faults.iter().copied().filter(|fault| fault.pass() == Some(self)).collect();
         match self {
             Self::Commute => equivalences::commute(program, context),
             Self::FlattenLet => equivalences::flatten_let(program, false),

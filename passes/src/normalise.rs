@@ -9,15 +9,16 @@ use syncsmith_lang::clocks::Clock;
 use syncsmith_lang::limits::recurse;
 use syncsmith_lang::walk::TermMut;
 
-use crate::Fault;
 use crate::context::Context;
 use crate::equivalences::split;
+use crate::{Fault, delay_faults};
 
 /// The program may have no automaton, no `last` and no omitted definition.
 pub fn normalise(program: &mut Program, context: &mut Context) {
     for declaration in &mut program.declarations {
         context.clocks.enter(declaration);
         let Declaration::Node(node) = declaration else { continue };
+        delay_faults::plant(node, context);
         let mut level = Level::new(context, Vec::new());
         match &mut node.body {
             Body::Returns(outputs) => {

@@ -19,17 +19,19 @@ pub struct Arguments {
     /// The language to print [default: that of the file, where it can say the result]
     #[arg(long)]
     to: Option<Language>,
-    /// Plant a fault (see `syncsmith faults`)
-    #[arg(long, value_name = "NAME", value_parser = fault_parser(), hide_possible_values = true)]
-    fault: Option<Fault>,
+    /// Plant these faults (see `syncsmith faults`)
+    #[arg(long, value_name = "NAME[,NAME...]", value_delimiter = ',', value_parser = fault_parser(), hide_possible_values = true)]
+    fault: Vec<Fault>,
 }
 
 pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
-    check_fault_is_reached(arguments.fault, &arguments.pass)?;
+    for &fault in &arguments.fault {
+        check_fault_is_reached(Some(fault), &arguments.pass)?;
+    }
     let source = Source::load(&arguments.file)?;
     Typed::new(&source.program).map_err(|error| source.problem(&error))?;
     let apply = |program, pass: &Pass| {
-        pass.apply(&program, arguments.fault).map_err(|error| source.problem(&error))
+        pass.apply_with(&program, &arguments.fault).map_err(|error| source.problem(&error))
     };
     let result = arguments.pass.iter().try_fold(source.program.clone(), apply)?;
     match arguments.to {

@@ -3,8 +3,10 @@
 use syncsmith::lang::ast::*;
 use syncsmith::lang::check::Typed;
 use syncsmith::lang::walk::Term;
-use syncsmith::lang::{Name, NameSet};
-use syncsmith::{Config, Fault, Pass, Passes, check_pass, check_target, seeded};
+use syncsmith::lang::{Name, NameSet, Trace, zls};
+use syncsmith::{Case, Config, Fault, Pass, Passes, Settings, check_pass, check_target, seeded};
+
+use crate::common::{Desk, runs};
 
 #[test]
 fn every_pass_keeps_the_streams_alone_and_in_a_chain() {
@@ -164,6 +166,52 @@ fn every_planted_fault_is_found_and_shrinks_to_a_few_lines() {
         syncsmith::lang::check::check(&small.program).unwrap();
         check_target(small, &Passes::each(Pass::all(), None)).unwrap();
     }
+}
+
+/// Each fault on delays, an expression that shows it, and three instants without it and with it.
+/// `n` counts from 1.
+const DELAY_FAULTS: [(Fault, &str, &str, &str); 7] = [
+    (Fault::TrueStartsFalse, "true fby (n > 1)", "true false true", "false false true"),
+    (Fault::StartLosesSign, "(-2) fby n", "-2 1 2", "2 1 2"),
+    (Fault::StartLosesSign, "(-0.5) fby 1.0", "-0.5 1.0 1.0", "0.5 1.0 1.0"),
+    (Fault::NestedFbyLosesInstant, "7 fby (8 fby n)", "7 8 1", "7 1 2"),
+    (Fault::NestedArrowKeepsMiddle, "7 -> (8 -> n + 0)", "7 2 3", "7 8 8"),
+    (Fault::PreDropsArrow, "7 -> pre (8 -> n + 0)", "7 8 2", "7 1 2"),
+    (Fault::ArrowDelaysVariable, "7 -> n", "7 2 3", "7 1 2"),
+];
+
+fn three_instants(expr: &str, faults: &[Fault]) -> String {
+    let source = format!("let node top() = o where rec n = 1 fby (n + 1) and o = {expr}");
+    let program = Pass::Normalise.apply_with(&zls::parse(&source).unwrap(), faults).unwrap();
+    let case = Case { program, node: "top".into(), inputs: vec![Trace::ticks(3)] };
+    let run = runs(&case.program, &case, Settings::default()).remove(0);
+    run.outputs.rows.iter().map(|row| row[0].to_string()).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn each_fault_on_delays_has_its_own_trigger_alone_and_among_the_others() {
+    let all = DELAY_FAULTS.map(|row| row.0);
+    for (fault, expr, right, wrong) in DELAY_FAULTS {
+        let others: Vec<_> = all.into_iter().filter(|&other| other != fault).collect();
+        assert_eq!(three_instants(expr, &[]), right, "{expr}");
+        assert_eq!(three_instants(expr, &others), right, "{expr}");
+        assert_eq!(three_instants(expr, &[fault]), wrong, "{expr}");
+        assert_eq!(three_instants(expr, &all), wrong, "{expr}");
+    }
+}
+
+#[test]
+fn transform_plants_every_fault_that_it_is_given() {
+    let desk = Desk::new();
+    desk.write("in.zls", "let node top() returns (a, b) a = true fby true and b = (-2) fby 0");
+    let transform = |faults: &str| desk.run(&format!("transform in.zls --pass normalise {faults}"));
+    for faults in [
+        "--fault true-starts-false,start-loses-sign",
+        "--fault true-starts-false --fault start-loses-sign",
+    ] {
+        transform(faults).is(0, "a = false fby true").is(0, "b = 2 fby 0");
+    }
+    transform("--fault true-starts-false,history-lost").is(2, "lies in the pass `automata`");
 }
 
 #[test]
