@@ -1,6 +1,7 @@
 //! Every figure of the manual: `cargo bench --bench measure -- NAME ARGUMENTS`.
 
 mod instants;
+mod nights;
 mod power;
 mod scaling;
 mod soundness;
@@ -18,6 +19,8 @@ const USAGE: &str = "give one of:
   clocked PROGRAMS [CC]   the compiler on programs that have clocks
   faults SEEDS            how soon each planted fault is found
   feedback SEEDS          the same, with programs and inputs chosen by what they do
+  nights [first|quiet|pairs] [SEEDS] [FAULT,...]
+                          whether a known fault hides a new one, and whether it stays known
   events                  what generated programs do when they run
   zrun DIR                `run` against ZRun, on programs that have a NAME.in.csv
   instant                 an instant of the fast engine against one of generated C
@@ -52,6 +55,7 @@ fn main() {
         ["clocked", programs, cc] => soundness::clocked(number(programs), Some(cc)),
         ["faults", seeds] => power::faults(number(seeds)),
         ["feedback", seeds] => power::feedback(number(seeds)),
+        ["nights", ref words @ ..] => nights::main(words),
         ["events"] => power::events(),
         ["zrun", folder] => instants::against_zrun(folder.as_ref()),
         ["instant"] => instants::against_c(),
