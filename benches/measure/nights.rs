@@ -62,6 +62,7 @@ pub fn main(words: &[&str]) {
 /// A fault, and its first night.
 struct Known {
     fault: Fault,
+    seed: u64,
     night: Night,
     /// That night's folder without its recorded outcomes.
     bare: TempDir,
@@ -71,6 +72,13 @@ struct Known {
 /// Those of a fault's first night, its quiet nights and its pairs never meet.
 fn number(fault: Fault) -> u64 {
     1 + Fault::all().iter().position(|&other| other == fault).expect("it is listed") as u64
+}
+
+/// A rare fault may not show in one night's programs, and its baseline would then lack it.
+fn first_seed(fault: Fault) -> u64 {
+    let [right, wrong] = [&[][..], &[fault]].map(Build::with);
+    let shows = |&seed: &u64| night::programs(seed).any(|case| right.differs_from(&wrong, &case));
+    (number(fault)..1000).step_by(100).find(shows).unwrap_or(number(fault))
 }
 
 fn pair_seed(old: Fault, new: Fault) -> u64 {
@@ -83,8 +91,9 @@ fn quiet_seed(fault: Fault, index: u64) -> u64 {
 
 impl Known {
     fn new(fault: Fault) -> Self {
-        let night = Night::run(&Build::with(&[fault]), number(fault), &[]);
-        Self { fault, bare: night.without_outcomes(), night }
+        let seed = first_seed(fault);
+        let night = Night::run(&Build::with(&[fault]), seed, &[]);
+        Self { fault, seed, bare: night.without_outcomes(), night }
     }
 
     /// A later night on `build`, with this one as its baseline.
@@ -114,7 +123,7 @@ impl Known {
 fn first(known: &[Known]) {
     println!("| Fault | Seed | Findings of a first night |\n| --- | --: | --: |");
     let mut counts = Vec::new();
-    for Known { fault, night, .. } in known {
+    for Known { fault, seed, night, .. } in known {
         let cell = match &night.colour {
             Colour::Untested(why) => format!("untested: {why}"),
             Colour::Green | Colour::Red => {
@@ -122,7 +131,7 @@ fn first(known: &[Known]) {
                 night.new_findings().len().to_string()
             }
         };
-        println!("| `{fault}` | {} | {cell} |", number(*fault));
+        println!("| `{fault}` | {seed} | {cell} |");
     }
     // A fault that is not found would flatter the mean.
     counts.retain(|&count| count > 0);
