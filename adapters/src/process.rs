@@ -99,14 +99,15 @@ impl Finished {
     /// How compiled code failed, if it did. It has no right to refuse anything.
     pub fn failure_at_run_time(&self) -> Option<Outcome> {
         self.failure()
-            .map(|outcome| if outcome == Outcome::Hung { outcome } else { Outcome::Crashed })
+            .map(|outcome| if outcome == Outcome::Rejected { Outcome::Crashed } else { outcome })
     }
 
     /// How a compiler failed, if it did.
     pub fn failure(&self) -> Option<Outcome> {
         match self.status {
             Status::Exited(0) => None,
-            Status::TimedOut | Status::Flooded => Some(Outcome::Hung),
+            Status::TimedOut => Some(Outcome::Hung),
+            Status::Flooded => Some(Outcome::Flooded),
             // A shell or a wrapper reports a signal as 128 and its number.
             Status::Signalled(_) | Status::Exited(129..=159) => Some(Outcome::Crashed),
             Status::Exited(_) => {
@@ -127,6 +128,8 @@ pub struct Sandbox {
     limits: Limits,
     /// How long a second run may take, if a time-out needs one.
     patience: Option<Duration>,
+    /// As [`Job::deadline`].
+    deadline: Option<Instant>,
     /// Every command run so far, as a shell would read it.
     pub commands: Vec<String>,
 }
@@ -134,7 +137,8 @@ pub struct Sandbox {
 impl Sandbox {
     pub fn new(limits: Limits) -> Result<Self, Unavailable> {
         let folder = tempfile::Builder::new().prefix("syncsmith-").tempdir()?;
-        Ok(Self { folder, limits, patience: Some(limits.time * PATIENCE), commands: Vec::new() })
+        let patience = Some(limits.time * PATIENCE);
+        Ok(Self { folder, limits, patience, deadline: None, commands: Vec::new() })
     }
 
     pub fn for_job(limits: Limits, job: &Job<'_>) -> Result<Self, Unavailable> {
@@ -142,7 +146,7 @@ impl Sandbox {
         let time = job.time_limit.map_or(allowed, |own| own.min(allowed));
         let patience =
             (!job.is_hurried).then(|| PATIENCE * if job.is_recorded { allowed } else { time });
-        Ok(Self { patience, ..Self::new(Limits { time, ..limits })? })
+        Ok(Self { patience, deadline: job.deadline, ..Self::new(Limits { time, ..limits })? })
     }
 
     pub fn path(&self) -> &Path {
@@ -192,7 +196,8 @@ impl Sandbox {
         let child = command
             .spawn()
             .map_err(|error| Unavailable::Broken(format!("cannot run `{program}`: {error}")))?;
-        let status = Group { leader: child, status: None }.wait(time, [&stdout, &stderr])?;
+        let status =
+            Group { leader: child, status: None }.wait(time, self.deadline, [&stdout, &stderr])?;
         // A target that cannot write its files is not at fault.
         const LEAST_FREE_BYTES: u64 = 64 << 10;
         let is_full = |disk: rustix::fs::StatVfs| {
@@ -258,13 +263,19 @@ impl Group {
         Ok(*self.status.insert(self.leader.wait()?))
     }
 
-    fn wait(mut self, time: Duration, outputs: [&File; 2]) -> Result<Status, Unavailable> {
+    fn wait(
+        mut self,
+        time: Duration,
+        deadline: Option<Instant>,
+        outputs: [&File; 2],
+    ) -> Result<Status, Unavailable> {
         let start = Instant::now();
+        let is_late = || deadline.is_some_and(|deadline| Instant::now() >= deadline);
         let is_flooded =
             || outputs.iter().any(|file| file.metadata().is_ok_and(|data| data.len() > MAX_OUTPUT));
         while !self.has_exited()? {
             match start.elapsed() {
-                _ if interrupt::requested() => return Err(Unavailable::Interrupted),
+                _ if interrupt::requested() || is_late() => return Err(Unavailable::Interrupted),
                 _ if is_flooded() => return Ok(Status::Flooded),
                 elapsed if elapsed > time => return Ok(Status::TimedOut),
                 elapsed => std::thread::sleep(

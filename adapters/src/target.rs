@@ -1,6 +1,6 @@
 //! The interface between a campaign and what it tests.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use syncsmith_engine::Engine;
 use syncsmith_gen::{Config, Flaw};
@@ -91,6 +91,8 @@ pub struct Job<'a> {
     /// A shorter time-out, within which runs like this one are known to end. A hang that is
     /// recorded still has a second run of the full length.
     pub time_limit: Option<Duration>,
+    /// A child that still runs then is ended, and the run gives [`Unavailable::Interrupted`].
+    pub deadline: Option<Instant>,
 }
 
 impl<'a> Job<'a> {
@@ -102,6 +104,7 @@ impl<'a> Job<'a> {
             is_recorded: false,
             is_hurried: false,
             time_limit: None,
+            deadline: None,
             flags: &[],
             flaw: None,
             sl: None,
@@ -126,6 +129,8 @@ pub enum Outcome {
     Rejected,
     Crashed,
     Hung,
+    /// It printed more than the limit.
+    Flooded,
     /// What the target made cannot be read, compiled or run.
     InvalidCode,
 }
@@ -142,6 +147,11 @@ pub struct Execution {
     pub files: Vec<(String, String)>,
     /// It failed in the part that [`Job::is_front_end_only`] keeps.
     pub is_in_front_end: bool,
+    /// Those of [`Job::flags`] that this run did not really apply.
+    pub unused_flags: Vec<String>,
+    /// The outcome is [`Outcome::Skipped`] only because the target's refusal matched a "stricter"
+    /// text. The messages, commands and files are those of the refusal.
+    pub is_excused: bool,
 }
 
 impl Execution {
@@ -156,6 +166,8 @@ impl Execution {
             commands: Vec::new(),
             files: Vec::new(),
             is_in_front_end: false,
+            unused_flags: Vec::new(),
+            is_excused: false,
         }
     }
 

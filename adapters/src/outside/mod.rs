@@ -102,6 +102,11 @@ impl Outside {
         TOOLS.into_iter().map(|tool| tool.name)
     }
 
+    /// The tool, or a recipe's first command, with its placeholders.
+    pub fn command_under_test(&self) -> &CommandLine {
+        self.file.recipe.as_ref().map_or(&self.command, |recipe| recipe.command_under_test())
+    }
+
     fn c_compiler(&self) -> CommandLine {
         self.cc.clone().unwrap_or(CommandLine::new("cc"))
     }

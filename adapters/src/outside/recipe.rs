@@ -79,6 +79,13 @@ fn filled(command: &CommandLine, values: &[(&str, Vec<String>)]) -> CommandLine 
 }
 
 impl Recipe {
+    pub fn command_under_test(&self) -> &CommandLine {
+        match self {
+            Self::Transform(command) => command,
+            Self::Compiler { compile, run, .. } => compile.first().unwrap_or(run),
+        }
+    }
+
     pub fn takes_flags(&self) -> bool {
         let has_flags =
             |command: &CommandLine| command.words().iter().any(|word| word.contains("{flags}"));

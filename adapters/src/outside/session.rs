@@ -17,6 +17,8 @@ use crate::{CommandLine, Execution, Job, Outcome, Target, Unavailable};
 /// Why there are no outputs.
 pub(super) enum Stop {
     Ended(Outcome, String),
+    /// A refusal by a stricter analysis: the reason to count, and what the target said.
+    Excused(String, String),
     Unavailable(Unavailable),
 }
 
@@ -135,7 +137,7 @@ impl<'s> Session<'s> {
             Some((_, reason))
                 if self.job.flaw.is_none() && !self.is_accepted_without_flags()? =>
             {
-                Stop::skipped(reason)
+                Stop::Excused(reason.clone(), messages)
             }
             _ => Stop::Ended(outcome, messages),
         })
@@ -243,6 +245,10 @@ impl<'s> Session<'s> {
         let execution = match ending {
             Ok(traces) => Execution::new(Outcome::Outputs(traces)),
             Err(Stop::Ended(outcome, messages)) => Execution::saying(outcome, messages),
+            Err(Stop::Excused(reason, messages)) => Execution {
+                is_excused: true,
+                ..Execution::saying(Outcome::Skipped(reason), messages)
+            },
             Err(Stop::Unavailable(error)) => return Err(error),
         };
         let is_in_front_end = !self.is_past_front_end;
