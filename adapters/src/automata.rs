@@ -12,12 +12,16 @@ use crate::{Description, Execution, Job, Outcome, Target, Unavailable};
 
 const MAX_STATES: usize = 500;
 
-fn guarded(run: impl FnOnce() -> Result<Execution, NoAutomaton>) -> Result<Execution, Unavailable> {
-    Ok(match catch_panic(run) {
+fn guarded(
+    job: &Job<'_>,
+    run: impl FnOnce() -> Result<Execution, NoAutomaton>,
+) -> Result<Execution, Unavailable> {
+    let execution = match catch_panic(run) {
         Ok(execution) => execution
             .unwrap_or_else(|refusal| Execution::new(Outcome::Skipped(refusal.to_string()))),
         Err(message) => Execution::saying(Outcome::Crashed, message),
-    })
+    };
+    Ok(execution.without_flags_of(job))
 }
 
 fn on_each(job: &Job<'_>, run: impl Fn(&Trace) -> Trace) -> Execution {
@@ -39,7 +43,7 @@ impl Target for ControlAutomata {
     }
 
     fn run(&self, job: &Job<'_>) -> Result<Execution, Unavailable> {
-        guarded(|| {
+        guarded(job, || {
             let circuit =
                 Circuit::new(&job.case.program, job.case.node, &job.case.inputs, job.settings)
                     .ok_or(NoAutomaton::Unordered)?;
@@ -61,9 +65,10 @@ impl Target for SlEngines {
 
     fn run(&self, job: &Job<'_>) -> Result<Execution, Unavailable> {
         let Some(Ok(kernel)) = job.sl.map(|program| program.kernel()) else {
-            return Ok(Execution::new(Outcome::Skipped("this target takes SL".to_owned())));
+            return Ok(Execution::new(Outcome::Skipped("this target takes SL".to_owned()))
+                .without_flags_of(job));
         };
-        guarded(|| {
+        guarded(job, || {
             Ok(match job.stage {
                 0 => on_each(job, |inputs| kernel.run_on_machine(inputs)),
                 1 => match check(&job.case.program) {

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use syncsmith_gen::Config;
 use syncsmith_lang::check::Typed;
-use syncsmith_lang::{Case, ErrorKind};
+use syncsmith_lang::{Case, ErrorKind, Trace, Value};
 use syncsmith_oracle::Settings;
 use syncsmith_passes::Fault;
 use syncsmith_passes::compiler::{CompileError, Compiled, Stage, compile};
@@ -87,15 +87,27 @@ impl BuiltIn {
             false => Execution::saying(Outcome::InvalidCode, built.messages()),
             true => {
                 let ran = sandbox.run(&CommandLine::new("./program"), &input)?;
-                let outputs = || {
-                    Outcome::Outputs(compiled.read_outputs(&job.case.inputs, &ran.stdout_text()))
-                };
+                let outputs =
+                    || Outcome::Outputs(read_all(compiled, &job.case.inputs, &ran.stdout_text()));
                 Execution::saying(ran.failure_at_run_time().unwrap_or_else(outputs), ran.messages())
             }
         };
         let files = vec![("program.c".to_owned(), source), ("program.stdin".to_owned(), input)];
         Ok(Execution { files, commands: sandbox.commands, ..execution })
     }
+}
+
+/// The executable prints a line for each step. Any more are rows of ⊥ in the last trace.
+fn read_all(compiled: &Compiled, inputs: &[Trace], printed: &str) -> Vec<Trace> {
+    let mut traces = compiled.read_outputs(inputs, printed);
+    // An instant with absent inputs is no step. A trace is fed as its number of steps, and a line.
+    let fed = compiled.feed(inputs);
+    let steps = fed.lines().step_by(2).filter_map(|count| count.parse::<usize>().ok()).sum();
+    if let Some(last) = traces.last_mut() {
+        let row = vec![Value::Bottom; last.names.len()];
+        last.rows.extend(printed.lines().skip(steps).map(|_| row.clone()));
+    }
+    traces
 }
 
 fn run_in_process(compiled: &Compiled, job: &Job<'_>) -> Execution {
@@ -157,7 +169,8 @@ impl Target for BuiltIn {
             }
             Err(invalid) => Ok(Execution::saying(Outcome::InvalidCode, invalid.to_string())),
         });
-        result.unwrap_or_else(|message| Ok(Execution::saying(Outcome::Crashed, message)))
+        let crashed = |message| Ok(Execution::saying(Outcome::Crashed, message));
+        Ok(result.unwrap_or_else(crashed)?.without_flags_of(job))
     }
 }
 

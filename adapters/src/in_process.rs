@@ -59,11 +59,12 @@ impl Target for Passes<'_> {
     }
 
     fn run(&self, job: &Job<'_>) -> Result<Execution, Unavailable> {
-        Ok(match catch_panic(|| self.transform(job)) {
+        let execution = match catch_panic(|| self.transform(job)) {
             Ok(Ok(program)) => Execution::of_transformed(&program, job),
             Ok(Err(message)) => Execution::saying(Outcome::Rejected, message),
             Err(message) => Execution::saying(Outcome::Crashed, message),
-        })
+        };
+        Ok(execution.without_flags_of(job))
     }
 
     fn transformed(&self, job: &Job<'_>) -> Option<Program> {

@@ -117,7 +117,8 @@ impl<'a> Job<'a> {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Outcome {
-    /// One trace for each of the inputs. A run that failed half-way has a short one.
+    /// One trace for each of the inputs. A run that failed half-way has a short one. What the
+    /// target printed in excess is there too, and a row that it left unfinished ends in ⊥.
     Outputs(Vec<Trace>),
     /// A pass left the program as it was, so there is nothing to compare.
     Unchanged,
@@ -169,6 +170,11 @@ impl Execution {
             unused_flags: Vec::new(),
             is_excused: false,
         }
+    }
+
+    /// For a target that has no flags.
+    pub(crate) fn without_flags_of(self, job: &Job<'_>) -> Self {
+        Self { unused_flags: job.flags.to_vec(), ..self }
     }
 
     /// Runs the result of a source-to-source pass on the oracle.

@@ -16,8 +16,8 @@ impl Transform {
     }
 }
 
-fn interpret(finished: &Finished, job: &Job<'_>) -> Execution {
-    if let Some(outcome) = finished.failure() {
+fn interpret(finished: &Finished, given: &str, job: &Job<'_>) -> Execution {
+    if let Some(outcome) = finished.failure_on(given) {
         return Execution::saying(outcome, finished.messages());
     }
     let source = match text::decode(&finished.stdout) {
@@ -46,8 +46,9 @@ impl Target for Transform {
 
     fn run(&self, job: &Job<'_>) -> Result<Execution, Unavailable> {
         let mut sandbox = Sandbox::for_job(self.limits, job)?;
-        let finished = sandbox.run(&self.command, &job.case.program.to_string())?;
+        let source = job.case.program.to_string();
+        let finished = sandbox.run(&self.command, &source)?;
         let commands = vec![format!("{} < shrunk.zls > transformed.zls", self.command)];
-        Ok(Execution { commands, ..interpret(&finished, job) })
+        Ok(Execution { commands, ..interpret(&finished, &source, job) }.without_flags_of(job))
     }
 }

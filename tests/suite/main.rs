@@ -15,6 +15,7 @@ mod minimising;
 mod nightly;
 mod outside;
 mod passes;
+mod processes;
 mod properties;
 mod reports;
 mod sl;

@@ -1,7 +1,12 @@
 //! Child processes: no shell, a private folder, and limits on time, memory and output.
 //!
-//! A child leads its own process group, and the whole group ends with it.
+//! A child leads its own process group, and the whole group ends with it. On Linux, so do its
+//! descendants that have left the group.
 
+#[cfg(target_os = "linux")]
+mod family;
+
+use std::collections::HashSet;
 use std::fs::File;
 use std::io::{Read, Seek, Write};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
@@ -13,6 +18,24 @@ use rustix::process::{Pid, Resource, Rlimit, Signal, WaitId, WaitIdOptions};
 use tempfile::TempDir;
 
 use crate::{CommandLine, Job, Outcome, Unavailable, interrupt};
+#[cfg(target_os = "linux")]
+use family::Family;
+
+/// Other systems cannot tell whose descendant an orphan is.
+#[cfg(not(target_os = "linux"))]
+#[derive(Clone, Copy)]
+struct Family;
+
+#[cfg(not(target_os = "linux"))]
+impl Family {
+    fn new() -> Self {
+        Self
+    }
+
+    fn join(self) {}
+
+    fn end(self, _first: u32) {}
+}
 
 /// The most that is read of each output stream. A child that prints more is ended.
 const MAX_OUTPUT: u64 = 16 << 20;
@@ -54,18 +77,35 @@ pub struct Finished {
 }
 
 /// Signs that an error exit is the tool's own failure, and no verdict on the program.
-const CRASH_MARKS: [&str; 10] = [
+const CRASH_MARKS: [&str; 13] = [
     "macro panicked",
     "panicked at",
     "fatal error",
     "traceback (most recent",
     "exception",
+    "uncaught exception",
+    "unhandled exception",
+    "exception in thread",
     "internal error",
     "internal compiler error",
     "assert_failure",
     "segmentation fault",
     "stack overflow",
 ];
+
+/// A refusal may quote the program, so a mark that is one of the program's own names is none.
+fn has_crash_mark(said: &[u8], source: &str) -> bool {
+    let is_apart = |c: char| !c.is_alphanumeric() && c != '_';
+    let names: HashSet<_> = source.split(is_apart).collect();
+    let said = String::from_utf8_lossy(said);
+    let lower_case = said.to_ascii_lowercase();
+    let is_name = |(start, mark): (usize, &str)| {
+        let before = said[..start].rsplit(is_apart).next().unwrap_or_default();
+        let word = said[start - before.len()..].split(is_apart).next().unwrap_or_default();
+        !mark.contains(' ') && names.contains(word)
+    };
+    CRASH_MARKS.iter().any(|mark| !lower_case.match_indices(mark).all(is_name))
+}
 
 impl Finished {
     pub fn is_success(&self) -> bool {
@@ -84,7 +124,12 @@ impl Finished {
         } else {
             &self.stderr
         };
-        let said = String::from_utf8_lossy(&said[..said.len().min(KEPT)]);
+        // A crash after many warnings is at the end.
+        let said = match said.len() {
+            length if length <= 2 * KEPT => said.clone(),
+            length => [&said[..KEPT], b"\n...\n", &said[length - KEPT..]].concat(),
+        };
+        let said = String::from_utf8_lossy(&said);
         match self.status {
             Status::Exited(code) if code != 0 && said.trim().is_empty() => {
                 format!("exit status {code}\n")
@@ -104,6 +149,11 @@ impl Finished {
 
     /// How a compiler failed, if it did.
     pub fn failure(&self) -> Option<Outcome> {
+        self.failure_on("")
+    }
+
+    /// How a compiler failed on this source, if it did.
+    pub fn failure_on(&self, source: &str) -> Option<Outcome> {
         match self.status {
             Status::Exited(0) => None,
             Status::TimedOut => Some(Outcome::Hung),
@@ -111,12 +161,9 @@ impl Finished {
             // A shell or a wrapper reports a signal as 128 and its number.
             Status::Signalled(_) | Status::Exited(129..=159) => Some(Outcome::Crashed),
             Status::Exited(_) => {
-                let said = self.messages().to_lowercase();
-                Some(if CRASH_MARKS.iter().any(|mark| said.contains(mark)) {
-                    Outcome::Crashed
-                } else {
-                    Outcome::Rejected
-                })
+                let is_crash =
+                    [&self.stderr, &self.stdout].iter().any(|said| has_crash_mark(said, source));
+                Some(if is_crash { Outcome::Crashed } else { Outcome::Rejected })
             }
         }
     }
@@ -192,12 +239,16 @@ impl Sandbox {
             .env("OCAMLRUNPARAM", "b")
             .process_group(0);
         command.stdin(stdin).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
-        restrict(&mut command, self.limits.memory, time);
+        let family = Family::new();
+        restrict(&mut command, self.limits.memory, time, family);
         let child = command
             .spawn()
             .map_err(|error| Unavailable::Broken(format!("cannot run `{program}`: {error}")))?;
-        let status =
-            Group { leader: child, status: None }.wait(time, self.deadline, [&stdout, &stderr])?;
+        let status = Group { leader: child, family, status: None }.wait(
+            time,
+            self.deadline,
+            [&stdout, &stderr],
+        )?;
         // A target that cannot write its files is not at fault.
         const LEAST_FREE_BYTES: u64 = 64 << 10;
         let is_full = |disk: rustix::fs::StatVfs| {
@@ -218,7 +269,7 @@ fn contents(mut file: File) -> std::io::Result<Vec<u8>> {
 }
 
 #[allow(unsafe_code, reason = "limits can be set only between fork and exec")]
-fn restrict(command: &mut Command, memory: Option<u64>, time: Duration) {
+fn restrict(command: &mut Command, memory: Option<u64>, time: Duration, family: Family) {
     // Ends a spinning orphan even if we are killed outright. Generous, since threads add up.
     let processor_seconds = 60 + 64 * time.as_secs();
     let limits = [
@@ -232,6 +283,7 @@ fn restrict(command: &mut Command, memory: Option<u64>, time: Duration) {
             // This fails only where a tighter limit is already in force.
             _ = rustix::process::setrlimit(resource, Rlimit { current: limit, maximum: limit });
         }
+        family.join();
         #[cfg(target_os = "linux")]
         rustix::process::set_parent_process_death_signal(Some(Signal::KILL))?;
         Ok(())
@@ -243,6 +295,7 @@ fn restrict(command: &mut Command, memory: Option<u64>, time: Duration) {
 /// A child and all that it starts. Dropping this ends them.
 struct Group {
     leader: Child,
+    family: Family,
     status: Option<ExitStatus>,
 }
 
@@ -260,6 +313,7 @@ impl Group {
         _ = rustix::process::kill_process_group(Pid::from_child(&self.leader), Signal::KILL);
         // The leader may have left its group.
         _ = self.leader.kill();
+        self.family.end(self.leader.id());
         Ok(*self.status.insert(self.leader.wait()?))
     }
 
