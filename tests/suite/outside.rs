@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use syncsmith::lang::{Trace, zls};
+use syncsmith::lang::{Trace, Value, zls};
 use syncsmith::{Case, Config, Job, Outcome, Settings, Target, seeded};
-use syncsmith_adapters::{CommandLine, Outside, Setup, TargetFile};
+use syncsmith_adapters::{CommandLine, Execution, Outside, Setup, TargetFile};
+use syncsmith_gen::Flaw;
 
 use crate::common::{Desk, corpus};
 
@@ -39,8 +40,11 @@ fn shell(script: &str) -> CommandLine {
 
 /// A compiler that does `verdict`, and a second one whose executable prints the recorded output.
 fn stand_in(name: &str, verdict: &str, library: &Desk) -> Outside {
-    let (folder, recorded) =
-        (library.write("ztypes.cmi", "").path(""), corpus("recorded").join(name).join("stdout"));
+    stand_in_printing(name, verdict, library, &corpus("recorded").join(name).join("stdout"))
+}
+
+fn stand_in_printing(name: &str, verdict: &str, library: &Desk, recorded: &Path) -> Outside {
+    let folder = library.write("ztypes.cmi", "").path("");
     let tool = format!(
         r#"case "$*" in -version|-help) echo "Standard lib: none";; *-where) echo {folder:?};; *) {verdict};; esac"#
     );
@@ -78,30 +82,156 @@ fn the_recorded_sources_are_written_and_the_recorded_outputs_read() {
     }
 }
 
+/// The last node of the text is `top`, which has no inputs.
+fn ticking(nodes: &str) -> Case {
+    let program = zls::parse(&format!("let node {nodes}")).unwrap();
+    Case { program, node: "top".into(), inputs: vec![Trace::ticks(2)] }
+}
+
+fn refusing(name: &str, said: &str, job: &Job<'_>) -> Execution {
+    stand_in(name, &format!("echo '{said}' >&2; exit 2"), &Desk::new()).run(job).unwrap()
+}
+
+const PLAIN: &str = "top() returns (o) o = 0 fby (o + 1)";
+/// Causal, but not if a call's results wait for all of its arguments.
+const THROUGH_CALL: &str = "f(i) returns (o) o = 0 fby i let node top() returns (o) o = f(o + 1)";
+
 #[test]
-fn a_stricter_analysis_is_no_finding_unless_a_flag_brings_it_on() {
-    let outcome = |name: &str, verdict: &str, flags: &[String]| {
-        let case = case_of("recorded/gate").0;
-        let mut job = Job::new(&case, 0);
-        job.flags = flags;
-        stand_in(name, verdict, &Desk::new()).run(&job).unwrap().outcome
+fn a_stricter_analysis_excuses_an_ordinary_refusal_and_nothing_else() {
+    let (case, flags) = (ticking(THROUGH_CALL), ["-flatten".to_owned()]);
+    let job = Job::new(&case, 0);
+    let excused = refusing("heptagon", "Causality error", &job);
+    assert!(excused.is_excused && matches!(excused.outcome, Outcome::Skipped(_)));
+    assert_eq!((excused.messages.as_str(), excused.commands.len()), ("Causality error\n", 1));
+    assert_eq!(excused.files[0].0, "shrunk.ept");
+
+    let [mut invalid, mut flagged, mut hurried] = [job; 3];
+    (invalid.flaw, flagged.flags) = (Some(Flaw::Causality), &flags);
+    (hurried.is_hurried, hurried.time_limit) = (true, Some(std::time::Duration::from_millis(300)));
+    for (job, ending, expected) in [
+        (job, "echo Fatal error: exception Not_found >&2; exit 2", Outcome::Crashed),
+        (invalid, "echo Fatal error: exception Not_found >&2; exit 2", Outcome::Crashed),
+        (job, "kill -SEGV $$", Outcome::Crashed),
+        (job, "yes", Outcome::Flooded),
+        (hurried, "sleep 30", Outcome::Hung),
+        (invalid, "exit 2", Outcome::Rejected),
+        (flagged, r#"case "$*" in *-flatten*) exit 2;; esac"#, Outcome::Rejected),
+    ] {
+        let verdict = format!("echo Causality error >&2; {ending}");
+        let execution = stand_in("heptagon", &verdict, &Desk::new()).run(&job).unwrap();
+        assert_eq!((execution.outcome, execution.is_excused), (expected, false), "{ending}");
+    }
+}
+
+#[test]
+fn a_refusal_is_excused_only_if_the_program_has_what_the_analysis_refuses() {
+    let merge = "merge c (true -> 1 when c) (false -> 0 when not c)";
+    let with_c = |rest: &str| format!("top() returns (o) local c do {rest} done");
+    let sampled = with_c(&format!("c = true and o = {merge}"));
+    let in_branch = with_c(&format!("c = true and if c then o = {merge} else o = 0"));
+    let from_state = with_c(&format!("o = {merge} and automaton | A -> do c = true done end"));
+    let restarted = |value: &str| {
+        format!(
+            "f(i) returns (o) o = 0 fby i let node {}",
+            with_c(&format!("c = true and o = {value}"))
+        )
     };
-    let saying = |name, said: &str| outcome(name, &format!("echo '{said}' >&2; exit 2"), &[]);
-    assert!(matches!(saying("heptagon", "Causality error: not causal"), Outcome::Skipped(_)));
-    assert!(matches!(
-        saying("lustrec", "algebraic loop; Fatal error: exception"),
-        Outcome::Skipped(_)
-    ));
-    assert_eq!(saying("heptagon", "Fatal error: exception Not_found"), Outcome::Crashed);
-    assert_eq!(saying("lustrec", "Typing error: no"), Outcome::Rejected);
-    assert!(matches!(saying("heptagon", "Clock Clash"), Outcome::Skipped(_)));
-    let program = zls::parse("let node top() returns (o) o = 0").unwrap();
-    let unclocked = Case { program, node: "top".into(), inputs: vec![Trace::ticks(1)] };
-    let clash = stand_in("heptagon", "echo 'Clock Clash' >&2; exit 2", &Desk::new())
-        .run(&Job::new(&unclocked, 0));
-    assert_eq!(clash.unwrap().outcome, Outcome::Rejected);
-    let fussy = r#"case "$*" in *-flatten*) echo 'Causality error' >&2; exit 2;; esac"#;
-    assert_eq!(outcome("heptagon", fussy, &["-flatten".to_owned()]), Outcome::Rejected);
+    let on_base = restarted(&format!("(restart f every c)({merge})"));
+    let on_slower = restarted(
+        "merge c (true -> (restart f every (c when c))(1 when c)) (false -> 0 when not c)",
+    );
+    let in_state = "top() returns (o) automaton | A -> do o = 0 fby o done end";
+    let joined =
+        "top() returns (o, p) if true then do o = 0 and p = o done else do p = 0 and o = p done";
+    for (name, said, nodes, is_excused) in [
+        ("heptagon", "Clock Clash", &*sampled, false),
+        ("heptagon", "Clock Clash", &in_branch, true),
+        ("lustrec", "Clock calculus error", &sampled, false),
+        ("lustrec", "Clock calculus error", &from_state, true),
+        ("lustrec", "Clock calculus error", &on_base, false),
+        ("lustrec", "Clock calculus error", &on_slower, true),
+        ("heptagon", "Causality error", PLAIN, false),
+        ("heptagon", "Causality error", in_state, false),
+        ("heptagon", "Causality error", joined, true),
+        ("lustrec", "algebraic loop", PLAIN, false),
+        ("lustrec", "algebraic loop", in_state, true),
+        ("zelus", "Causality error", PLAIN, false),
+        ("zelus", "Causality error", THROUGH_CALL, true),
+        ("heptagon", "Initialization error", PLAIN, false),
+        ("heptagon", "Initialization error", "top() returns (o) o = 0 -> pre o", true),
+        ("jkind", "non-constant", PLAIN, false),
+        ("jkind", "non-constant", "top() returns (o) o = 2 fby (o * o)", true),
+    ] {
+        let execution = refusing(name, said, &Job::new(&ticking(nodes), 0));
+        assert_eq!(execution.is_excused, is_excused, "{name}: {nodes}");
+        assert_eq!(execution.outcome == Outcome::Rejected, !is_excused, "{name}: {nodes}");
+    }
+}
+
+#[test]
+fn feedback_in_one_node_excuses_no_refusal_of_another() {
+    // `f` is printed on lines 1 to 4, and `top` on 6 to 9.
+    for (lines, is_excused) in [("3", false), ("1-4", false), ("8", true), ("4-9", true)] {
+        let said = format!("File \"shrunk.ept\", line {lines}, characters 0-3: Causality error");
+        let execution = refusing("heptagon", &said, &Job::new(&ticking(THROUGH_CALL), 0));
+        assert_eq!(execution.is_excused, is_excused, "{lines}");
+    }
+}
+
+#[test]
+fn a_flag_reaches_the_compiler_or_is_listed_as_unused() {
+    let flags = ["-bool", "-strict_ssa", "(few parentheses)", "fast"].map(str::to_owned);
+    let run = |case: &Case| {
+        let mut job = Job::new(case, 0);
+        job.flags = &flags;
+        refusing("heptagon", "no", &job)
+    };
+    let with_enumerations = run(&case_of("recorded/gate").0);
+    assert_eq!(with_enumerations.unused_flags, ["fast"]);
+    assert!(
+        with_enumerations.commands[0].ends_with("-s with_numbers -bool -strict_ssa shrunk.ept")
+    );
+    assert!(run(&ticking(PLAIN)).commands[0].ends_with("-s top -bool -strict_ssa shrunk.ept"));
+    assert_eq!(run(&ticking("top() returns (o init 0) do done")).unused_flags, flags);
+}
+
+#[test]
+fn all_that_a_tool_prints_is_handed_over() {
+    let (int, case) = (Value::Int, ticking("top() returns (o, p) do o = 1 and p = 2 done"));
+    let signal = |column, values: &[u8]| {
+        let values: String = values.iter().map(|value| format!("<Value>{value}</Value>")).collect();
+        format!("<Signal name=\"output_0_{column}\">{values}</Signal>")
+    };
+    let rows = [vec![int(1), int(2)], vec![int(1), int(2)], vec![int(7), Value::Bottom]];
+    for (name, printed, traces) in [
+        ("heptagon", "1 2 1 2 7".to_owned(), 1),
+        ("lustrec", ["1", "2", "1", "2", "7"].map(|value| format!("'o': '{value}'\n")).concat(), 1),
+        ("zrun", "heading\n(1, 2)\n(1, 2)\n(7,".to_owned(), 1),
+        ("zelus", "1 2\n1 2\n7\n--\n1 2\n--\n".to_owned(), 2),
+        ("jkind", signal(0, &[1, 1, 7]) + &signal(1, &[2, 2]), 1),
+    ] {
+        let desk = Desk::new();
+        let print = format!("cat {:?}", desk.write("stdout", printed).path("stdout"));
+        let target = stand_in_printing(name, &print, &desk, &desk.path("stdout"));
+        let outcome = target.run(&Job::new(&case, 0)).unwrap().outcome;
+        let Outcome::Outputs(read) = outcome else { panic!("{name}: {outcome:?}") };
+        assert_eq!((&read[0].rows[..], read.len()), (&rows[..], traces), "{name}");
+    }
+}
+
+#[test]
+fn a_surplus_line_of_our_own_c_is_handed_over() {
+    let script = r"printf '#!/bin/sh\nseq 0 2' > program; chmod +x program";
+    let toolchain = syncsmith_adapters::Toolchain {
+        compiler: shell(script),
+        sanitizes: false,
+        limits: Default::default(),
+    };
+    let target = syncsmith_adapters::BuiltIn::through_c(None, toolchain).unwrap();
+    let last = target.describe().stages.len() - 1;
+    let outcome = target.run(&Job::new(&ticking(PLAIN), last)).unwrap().outcome;
+    let Outcome::Outputs(read) = outcome else { panic!("{outcome:?}") };
+    assert_eq!(read[0].rows, [[Value::Int(0)], [Value::Int(1)], [Value::Bottom]]);
 }
 
 #[test]
@@ -175,6 +305,54 @@ fn live(name: &str, programs: &str) {
     }
 }
 
+fn installed(name: &str) -> Outside {
+    Outside::new(TargetFile::built_in(name).unwrap(), Setup::default()).unwrap()
+}
+
+#[test]
+#[ignore = "needs heptc, lustrec, zeluc and zrun on the path"]
+fn real_refusals_are_told_from_real_crashes() {
+    let clash = "local c, x do c = true and x = 0 fby 1 and exception = x + (x when c) done";
+    for name in ["heptagon", "lustrec", "zelus", "zrun"] {
+        let target = installed(name);
+        for flaw in target.describe().checks {
+            let body = match flaw {
+                Flaw::Type => "exception = 1 + true",
+                Flaw::Clock => clash,
+                Flaw::Causality => "exception = exception + 1",
+                _ => "exception = 1 + pre 1",
+            };
+            let case = ticking(&format!("top() returns (exception) {body}"));
+            let mut job = Job::new(&case, 0);
+            job.flaw = Some(flaw);
+            // LustreC fails an assertion as it reports a cycle.
+            let crashes = name == "lustrec" && flaw == Flaw::Causality;
+            let expected = if crashes { Outcome::Crashed } else { Outcome::Rejected };
+            assert_eq!(target.run(&job).unwrap().outcome, expected, "{name}: {flaw}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs heptc, zeluc and ocamlc on the path"]
+fn flags_that_need_another_driver_give_the_right_trace() {
+    let text = "type t = A | B | C
+        let node top(i : t) returns (o : t, n : int) do o = i and n = 0 fby (n + 1) done";
+    let program = zls::parse(text).unwrap();
+    let inputs = vec![Trace::from_own_csv("i\nB\nC\nA\n", &program).unwrap()];
+    let case = Case { program, node: "top".into(), inputs };
+    for (name, flag, file, sign) in
+        [("heptagon", "-bool", 0, "with_numbers"), ("zelus", "-copy", 1, "copy !state")]
+    {
+        let (mut job, flags) = (Job::new(&case, 0), [flag.to_owned()]);
+        job.flags = &flags;
+        let execution = installed(name).run(&job).unwrap();
+        let Outcome::Outputs(traces) = &execution.outcome else { panic!("{execution:?}") };
+        assert_eq!(traces[0].to_csv(), "o,n\nB,0\nC,1\nA,2\n", "{name}");
+        assert!(execution.unused_flags.is_empty() && execution.files[file].1.contains(sign));
+    }
+}
+
 macro_rules! live_tests {
     ($($name:ident on $programs:literal, $reason:literal;)*) => {$(
         #[test]
@@ -205,7 +383,7 @@ fn chandeliers() {
     let program = zls::parse("let node top() returns (o) o = pre 0").unwrap();
     let case = Case { program, node: "top".into(), inputs: vec![Trace::ticks(2)] };
     let mut job = Job::new(&case, 0);
-    (job.flaw, job.is_front_end_only) = (Some(syncsmith_gen::Flaw::Initialisation), true);
+    (job.flaw, job.is_front_end_only) = (Some(Flaw::Initialisation), true);
     let target =
         Outside::new(TargetFile::built_in("chandeliers").unwrap(), Setup::default()).unwrap();
     assert!(matches!(target.run(&job).unwrap().outcome, Outcome::Skipped(_)));

@@ -2,6 +2,10 @@
 
 use std::path::Path;
 
+use syncsmith::lang::{Trace, Value, zls};
+use syncsmith::{Case, Job, Outcome, Target};
+use syncsmith_adapters::{Execution, Outside, Setup, TargetFile, Unavailable};
+
 use crate::common::{BINARY, Desk};
 
 /// One of the examples, with our own command in place of the user's.
@@ -94,6 +98,94 @@ fn outputs_that_cannot_be_read_are_no_finding() {
     let desk = Desk::new();
     desk.write("mine.toml", "dialect = 'lus'\nrun = 'echo hello'");
     desk.run("fuzz --target mine.toml --programs 5").is(3, "even the simplest");
+}
+
+fn open(desk: &Desk, text: &str, tool: Option<&str>) -> Result<Outside, Unavailable> {
+    let mut setup = Setup::default();
+    setup.tool = tool.map(|tool| tool.parse().unwrap());
+    let path = desk.write("t.toml", format!("dialect = 'zls'\n{text}")).path("t.toml");
+    Outside::new(TargetFile::read(&path).unwrap(), setup)
+}
+
+/// One instant of a node whose outputs `o` and `p` are 1 and 2.
+fn one_instant(target: &Outside, flags: &[&str], is_front_end_only: bool) -> Execution {
+    let program = zls::parse("let node top() returns (o, p) do o = 1 and p = 2 done").unwrap();
+    let case = Case { program, node: "top".into(), inputs: vec![Trace::ticks(1)] };
+    let flags: Vec<_> = flags.iter().copied().map(str::to_owned).collect();
+    let mut job = Job::new(&case, 0);
+    (job.flags, job.is_front_end_only) = (&flags, is_front_end_only);
+    target.run(&job).unwrap()
+}
+
+#[test]
+fn surplus_values_are_read_and_a_farewell_is_not() {
+    let (desk, int) = (Desk::new(), Value::Int);
+    for (layout, printed, surplus) in [
+        ("output = 'words'", "1 2\n3 4\n", Some([int(3), int(4)])),
+        ("output = 'words'", "1 2 3\n", Some([int(3), Value::Bottom])),
+        ("output = 'words'", "1 2\nbye\n3 4\n", Some([int(3), int(4)])),
+        ("output = 'words'", "1 2\ndone in 3 ms\n> ", None),
+        ("output = 'csv'", "p,o\n2,1\n4,3\n", Some([int(3), int(4)])),
+        ("output = 'csv'", "o,p\n1,2,3\n", Some([int(3), Value::Bottom])),
+        ("output = 'csv'", "step,o,p\n0,1,2,\n\n", None),
+        ("output = 'csv'", "o,p\n1,2\ndone\n", None),
+        (r"pattern = '=(\S+)'", "o=1 p=2 o=3", Some([int(3), Value::Bottom])),
+    ] {
+        desk.write("printed", printed);
+        let target = open(&desk, &format!("run = 'cat printed'\n[traces]\n{layout}"), None);
+        let outcome = one_instant(&target.unwrap(), &[], false).outcome;
+        let Outcome::Outputs(traces) = outcome else { panic!("{outcome:?}") };
+        let expected: Vec<_> = [[int(1), int(2)]].into_iter().chain(surplus).collect();
+        assert_eq!(traces[0].rows, expected, "{printed}");
+    }
+}
+
+#[test]
+fn a_flag_that_no_command_got_is_unused() {
+    let (desk, few) = (Desk::new(), "(few parentheses)");
+    for (commands, is_front_end_only, unused) in [
+        ("run = 'true'", false, &["-O", few][..]),
+        ("run = 'true {flags}'", false, &[few]),
+        ("transform = 'true {flags}'", false, &[few]),
+        ("compile = 'true {flags}'\nrun = 'true'", true, &[few]),
+        ("compile = ['true', 'true {flags}']\nrun = 'true'", false, &[few]),
+        ("compile = ['true', 'true {flags}']\nrun = 'true'", true, &["-O", few]),
+    ] {
+        let target = open(&desk, commands, None).unwrap();
+        let execution = one_instant(&target, &["-O", few], is_front_end_only);
+        assert_eq!(execution.unused_flags, unused, "{commands}");
+    }
+}
+
+#[test]
+fn a_stricter_text_of_a_file_excuses_no_crash() {
+    let desk = Desk::new();
+    let ending = |said| {
+        let run = format!("run = \"sh -c 'echo {said}; exit 1'\"\nprofile.stricter = ['too hard']");
+        one_instant(&open(&desk, &run, None).unwrap(), &[], false)
+    };
+    assert!(ending("too hard").is_excused);
+    assert_eq!(ending("too hard: internal error").outcome, Outcome::Crashed);
+}
+
+#[test]
+fn another_tool_changes_the_command_under_test() {
+    let desk = Desk::new();
+    for (commands, tool, expected) in [
+        ("compile = ['new -c {source}', 'ld']\nrun = 'go'", "old/new", "old/new -c {source}"),
+        ("transform = 'sh new.sh -x'", "sh old.sh", "sh old.sh -x"),
+        ("run = 'new --in={source} -x'", "env A=1 old", "env A=1 old --in={source} -x"),
+        ("run = 'new {source} -x'", "old -y {source}", "old -y {source}"),
+        ("run = '{here}/new {source}'", "old", "old {source}"),
+    ] {
+        let target = open(&desk, commands, Some(tool)).unwrap();
+        assert_eq!(target.command_under_test().words().join(" "), expected);
+    }
+    let old = open(&desk, "run = 'false'\nversion = 'false 1.0'", Some("echo")).unwrap();
+    assert_eq!(old.describe().version, "1.0");
+    assert_eq!(one_instant(&old, &[], false).commands, ["echo"]);
+    let mistake = open(&desk, "run = 'new'", Some("old {sorce}")).err().unwrap();
+    assert!(mistake.to_string().contains("`{sorce}` is none of: {source}"), "{mistake}");
 }
 
 #[test]

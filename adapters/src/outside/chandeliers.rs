@@ -15,6 +15,7 @@ use syncsmith_oracle::Settings;
 use super::ports::Ports;
 use super::session::{Session, Source, Stop};
 use super::shared::*;
+use super::stricter::Delays;
 use super::{FEW_PARENTHESES, Installation, Printed, Tool, ask, first_line, has_flag};
 use crate::process::{Limits, Sandbox};
 use crate::{CommandLine, Outcome, Unavailable};
@@ -30,11 +31,16 @@ pub(super) const TOOL: Tool = Tool {
     flags: &[&[UNIVERSAL_PRE], &["-C opt-level=1"], &[FEW_PARENTHESES]],
     flag_for_clocks: Some(UNIVERSAL_PRE),
     stricter: &[
-        ("depends on itself", "Chandeliers's causality analysis is stricter"),
-        ("is not positive", "Chandeliers's initialisation analysis is stricter"),
+        ("depends on itself", "Chandeliers's causality analysis is stricter", |refused| {
+            refused.has_feedback(Delays::Nowhere)
+        }),
+        ("is not positive", "Chandeliers's initialisation analysis is stricter", |refused| {
+            refused.has_delay()
+        }),
         (
             "does not provide an initialization value",
             "Chandeliers's initialisation analysis is stricter",
+            |refused| refused.has_delay(),
         ),
     ],
     checks: &[Flaw::Type, Flaw::Clock, Flaw::Causality, Flaw::Initialisation],

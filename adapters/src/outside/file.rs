@@ -1,7 +1,7 @@
 //! A target as a TOML file describes it. A built-in one is a file that only extends it.
 
 use std::ops::{Range, RangeInclusive};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use regex_lite::Regex;
@@ -11,7 +11,8 @@ use syncsmith_lang::text;
 use syncsmith_oracle::Settings;
 use toml::Spanned;
 
-use super::recipe::{LUS, Layout, PLACEHOLDERS, Recipe, Traces, ZLS};
+use super::recipe::{LUS, Layout, PLACEHOLDERS, Recipe, Traces, ZLS, has_placeholder};
+use super::stricter::Stricter;
 use super::{TOOLS, Tool};
 use crate::CommandLine;
 
@@ -80,10 +81,12 @@ pub struct TargetFile {
     pub(super) version: Option<CommandLine>,
     pub(super) recipe: Option<Recipe>,
     pub(super) flags: Vec<Vec<String>>,
-    pub(super) stricter: Vec<(String, String)>,
+    pub(super) stricter: Vec<Stricter>,
     pub(super) checks: Vec<Flaw>,
     pub(super) decimals: Option<u8>,
     pub(super) batch: usize,
+    /// What `{here}` stands for.
+    here: PathBuf,
     without: Vec<Feature>,
     int_bits: Option<u32>,
     float_bits: Option<u32>,
@@ -121,6 +124,19 @@ fn within(
     }
 }
 
+fn check_placeholders(text: &str) -> Result<(), String> {
+    let names = text.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0));
+    let is_name = |name: &&str| {
+        !name.is_empty() && name.chars().all(|c| c.is_ascii_lowercase() || "-_".contains(c))
+    };
+    match names.filter(is_name).find(|name| !PLACEHOLDERS.contains(name)) {
+        Some(unknown) => {
+            Err(format!("`{{{unknown}}}` is none of: {{{}}}", PLACEHOLDERS.join("}, {")))
+        }
+        None => Ok(()),
+    }
+}
+
 /// A program or a script that is in `here` gets its path: the command runs in another folder.
 fn command<T>(
     text: &str,
@@ -129,16 +145,7 @@ fn command<T>(
     may_anchor: bool,
 ) -> Result<CommandLine, Mistake> {
     let command = CommandLine::from_str(text).or_else(|message| mistake(at, message))?;
-    let names = text.split('{').skip(1).filter_map(|rest| Some(rest.split_once('}')?.0));
-    let is_name = |name: &&str| {
-        !name.is_empty() && name.chars().all(|c| c.is_ascii_lowercase() || "-_".contains(c))
-    };
-    if let Some(unknown) = names.filter(is_name).find(|name| !PLACEHOLDERS.contains(name)) {
-        return mistake(
-            at,
-            format!("`{{{unknown}}}` is none of: {{{}}}", PLACEHOLDERS.join("}, {")),
-        );
-    }
+    check_placeholders(text).or_else(|message| mistake(at, message))?;
     let (anchored, mut position) = (command.anchored_at(here), 0);
     Ok(command.map_words(|word| {
         position += 1;
@@ -246,8 +253,11 @@ impl Fields {
         {
             return mistake(blank, "a blank text would excuse every failure");
         }
-        let excuse =
-            |mark: Word| (mark.get_ref().clone(), format!("the target says `{}`", mark.get_ref()));
+        let excuse = |mark: Word| Stricter {
+            reason: format!("the target says `{}`", mark.get_ref()),
+            text: mark.into_inner(),
+            precondition: |_| true,
+        };
         file.stricter =
             stricter.map_or(file.stricter, |marks| marks.into_iter().map(excuse).collect());
         Ok(TargetFile {
@@ -258,6 +268,7 @@ impl Fields {
             int_bits: within(int_bits.as_ref(), 32..=64)?,
             float_bits: float_bits.map(Spanned::into_inner),
             is_euclidean: euclidean,
+            here: here.to_owned(),
             decimals: decimals.or(file.decimals),
             ..file
         })
@@ -273,11 +284,16 @@ impl TargetFile {
             stricter: tool
                 .stricter
                 .iter()
-                .map(|&(mark, reason)| (mark.to_owned(), reason.to_owned()))
+                .map(|&(text, reason, precondition)| Stricter {
+                    text: text.to_owned(),
+                    reason: reason.to_owned(),
+                    precondition,
+                })
                 .collect(),
             checks: tool.checks.to_vec(),
             decimals: tool.decimals,
             batch: tool.batch,
+            here: PathBuf::new(),
             without: Vec::new(),
             command: None,
             version: None,
@@ -287,6 +303,34 @@ impl TargetFile {
             is_euclidean: None,
             tool,
         }
+    }
+
+    /// Applies [`Setup::tool`](super::Setup::tool) to the file's own commands, if it has any.
+    pub(super) fn put_under_test(&mut self, given: &CommandLine) -> Result<(), String> {
+        let Some(recipe) = &mut self.recipe else { return Ok(()) };
+        given
+            .words()
+            .iter()
+            .try_for_each(|word| check_placeholders(word))
+            .map_err(|message| format!("in `{given}`, {message}"))?;
+        let here = self.here.display().to_string();
+        let given = given.map_words(|word| vec![word.replace("{here}", &here)]);
+        let own = recipe.command_under_test_mut();
+        let fixed = |command: &CommandLine| {
+            command.words().iter().take_while(|word| !has_placeholder(word)).count()
+        };
+        let replaced = match given.words().len() {
+            length if fixed(&given) < length => own.words().len(),
+            length => length.min(fixed(own)),
+        };
+        let (old, rest) = own.words().split_at(replaced);
+        // The file's way to ask for the version must not answer for another build.
+        self.version = self.version.take().and_then(|version| {
+            let options = version.words().strip_prefix(old).filter(|_| !old.is_empty())?;
+            Some(given.clone().args(options))
+        });
+        *own = given.args(rest);
+        Ok(())
     }
 
     pub fn built_in(name: &str) -> Option<Self> {

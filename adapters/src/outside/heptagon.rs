@@ -7,8 +7,10 @@ use syncsmith_lang::walk::Term;
 use syncsmith_lang::{BinaryOp, Name, Role, Trace, Type, UnaryOp};
 use syncsmith_oracle::Settings;
 
+use super::numbers::{Wrapping, with_numbers};
 use super::session::{Session, Source, Stop};
 use super::shared::*;
+use super::stricter::Delays;
 use super::{FEW_PARENTHESES, Installation, Tool, ask, first_line, has_flag};
 use crate::process::Sandbox;
 use crate::{CommandLine, Unavailable};
@@ -20,8 +22,8 @@ pub(super) const TOOL: Tool = Tool {
     flags: &[
         &["-flatten"],
         &["-bool"],
-        // `-strict_ssa` excludes the allocation of memory.
-        &["-deadcode", "-tomato", "-strict_ssa", "-memalloc", "-O"],
+        // Without `-mall`, memory is allocated only for arrays and records.
+        &["-deadcode", "-tomato", "-memalloc -mall", "-O"],
         &["-old-scheduler", "-simple-scheduler"],
         &[FEW_PARENTHESES],
     ],
@@ -33,11 +35,19 @@ pub(super) const TOOL: Tool = Tool {
     },
     flag_for_clocks: None,
     stricter: &[
-        ("Causality error", "Heptagon's causality analysis is stricter"),
-        ("Initialization error", "Heptagon's initialisation analysis is stricter"),
-        ("Clock Clash", STRICTER_CLOCKS),
-        ("A static expression was expected", "Heptagon's constants are static"),
-        ("Forbidden division by 0", "Heptagon refuses a constant division by zero"),
+        ("Causality error", "Heptagon's causality analysis is stricter", |refused| {
+            refused.has_feedback(Delays::Everywhere)
+        }),
+        ("Initialization error", "Heptagon's initialisation analysis is stricter", |refused| {
+            refused.has_source_of_nil()
+        }),
+        ("Clock Clash", STRICTER_CLOCKS, |refused| refused.has_clock_in_branch()),
+        ("A static expression was expected", "Heptagon's constants are static", |refused| {
+            refused.has_computed_constant()
+        }),
+        ("Forbidden division by 0", "Heptagon refuses a constant division by zero", |refused| {
+            refused.has_division()
+        }),
     ],
     narrow,
     locate,
@@ -86,12 +96,17 @@ fn locate(heptc: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Una
     Ok(Installation { version, library, prepared: None })
 }
 
+/// A real call would meet the faults of `-bool` on calls, in a program that has none.
+const WRAPPING: Wrapping =
+    Wrapping { before_call: "inlined ", float: "float", after_header: "", needs_input: false };
+
 fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
-    let Source { text, node, ports, .. } = session.source()?;
-    if ports.has_enumeration() {
-        // With it, the executable reads and prints one as several booleans.
-        session.leave_out("-bool");
+    let mut source = session.source()?;
+    if session.options().any(|option| option == "-bool") {
+        // The executable would read and print an enumeration as several booleans.
+        source = with_numbers(source, &WRAPPING);
     }
+    let Source { text, node, ports, .. } = source;
     session.compile(&["-target", "c", "-hepts", "-s", node.as_str()], text)?;
     session.link(&[])?;
     let case = session.case;
@@ -112,7 +127,8 @@ struct Heptagon;
 const RESERVED: &str = "node fun returns var val const let tel end fby switch type every true false pre and or \
     not open automaton present reset state unless until last if then else default continue do done in contract \
     assume enforce reachable attractive with inlined when whenot merge on onot map mapi fold foldi mapfold at \
-    init split reinit unsafe external quo mod land lor xor lsl lsr asr bool int float real string assert exit";
+    init split reinit unsafe external quo mod land lor xor lsl lsr asr bool int float real string assert exit \
+    with_numbers";
 
 /// Whether the variable's last value is read, or kept by a branch that omits it.
 fn needs_last(writer: &Writer<'_>, name: Name) -> bool {

@@ -25,9 +25,15 @@ pub(super) const TOOL: Tool = Tool {
     flags: &[&[FEW_PARENTHESES]],
     flag_for_clocks: None,
     stricter: &[
-        ("non-constant", "JKind's arithmetic is linear"),
-        ("negative numbers is disabled", "JKind's divisors are positive"),
-        ("division by zero", "JKind refuses a constant division by zero"),
+        ("non-constant", "JKind's arithmetic is linear", |refused| {
+            refused.has_product_or_division()
+        }),
+        ("negative numbers is disabled", "JKind's divisors are positive", |refused| {
+            refused.has_division()
+        }),
+        ("division by zero", "JKind refuses a constant division by zero", |refused| {
+            refused.has_division()
+        }),
     ],
     checks: &[Flaw::Type],
     decimals: None,
@@ -177,16 +183,23 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
     let report = match session
         .submit(&options, text + &main_node(node, &ports, &names, &traces, instants))
     {
-        Err(Stop::Ended(Outcome::Hung, _)) => Err(Stop::skipped("the solver needs more time")),
+        // An invalid program must never reach the solver.
+        Err(Stop::Ended(Outcome::Hung, _)) if session.job.flaw.is_none() => {
+            Err(Stop::skipped("the solver needs more time"))
+        }
         other => other,
     }?;
     let outputs = |number: usize| {
         let columns: Vec<_> = (0..ports.outputs.len())
             .map(|column| signal(&report, &format!("output_{number}_{column}")))
             .collect();
-        let rows =
-            0..columns.iter().map(Vec::len).min().unwrap_or(0).min(case.inputs[number].rows.len());
-        ports.read(rows.flat_map(|instant| columns.iter().map(move |column| column[instant])))
+        // A short trace was padded to the length of the longest, and only those rows are dropped.
+        let padding = case.inputs[number].rows.len()..instants;
+        let rows = (0..columns.iter().map(Vec::len).max().unwrap_or(0))
+            .filter(|instant| !padding.contains(instant));
+        ports.read(rows.flat_map(|instant| {
+            columns.iter().map(move |column| column.get(instant).copied().unwrap_or_default())
+        }))
     };
     Ok((0..case.inputs.len()).map(outputs).collect())
 }

@@ -3,13 +3,14 @@
 use syncsmith_gen::{Config, Feature, Flaw};
 use syncsmith_lang::ast::*;
 use syncsmith_lang::lustre::{self, Dialect, Spelling, Standard, Unprintable, Writer, Written};
-use syncsmith_lang::walk::{Term, TermMut};
-use syncsmith_lang::{BinaryOp, Name, NameSet, Role, Trace, Type, UnaryOp};
+use syncsmith_lang::walk::TermMut;
+use syncsmith_lang::{BinaryOp, Name, Role, Trace, Type, UnaryOp};
 use syncsmith_oracle::Settings;
 
-use super::numbers::with_numbers;
+use super::numbers::{Wrapping, with_numbers};
 use super::session::{Session, Source, Stop};
 use super::shared::*;
+use super::stricter::Delays;
 use super::{FEW_PARENTHESES, Installation, Printed, Tool, ask, first_line, has_flag};
 use crate::process::Sandbox;
 use crate::{CommandLine, Unavailable};
@@ -18,15 +19,20 @@ pub(super) const TOOL: Tool = Tool {
     name: "lustrec",
     executable: "lustrec",
     file: "shrunk.lus",
-    flags: &[&["-O 0", "-O 1", "-O 3", "-O 4"], &["-inline"], &["-dynamic"], &[FEW_PARENTHESES]],
+    // `-O 1` does what `-O 0` does, and `-O 2` is the default.
+    flags: &[&["-O 0", "-O 3", "-O 4"], &["-inline"], &["-dynamic"], &[FEW_PARENTHESES]],
     checks: &[Flaw::Type, Flaw::Clock, Flaw::Causality],
     decimals: None,
     batch: 8,
     print,
     flag_for_clocks: None,
     stricter: &[
-        ("algebraic loop", "LustreC's causality analysis is stricter"),
-        ("Clock calculus error", STRICTER_CLOCKS),
+        ("algebraic loop", "LustreC's causality analysis is stricter", |refused| {
+            refused.has_feedback(Delays::OutsideControl)
+        }),
+        ("Clock calculus error", STRICTER_CLOCKS, |refused| {
+            refused.has_exported_sampler() || refused.has_restart_on_slower_clock()
+        }),
     ],
     narrow,
     locate,
@@ -57,13 +63,17 @@ const DECIMALS: &str = "1074";
 /// The input of a node that has none, which LustreC does not allow.
 const PACE: &str = "pace";
 
+const WRAPPING: Wrapping =
+    Wrapping { before_call: "", float: "real", after_header: ";", needs_input: true };
+
 fn print(mut program: Program, flags: &[String]) -> Printed {
     adapt(&mut program);
     lustre::write_with(&program, &LustreC, has_flag(flags, FEW_PARENTHESES))
 }
 
 fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
-    let (case, Source { text, node, ports, .. }) = (session.case, with_numbers(session.source()?));
+    let (case, Source { text, node, ports, .. }) =
+        (session.case, with_numbers(session.source()?, &WRAPPING));
     session
         .compile(&["-verbose", "0", "-real-print-prec", DECIMALS, "-node", node.as_str()], text)?;
     session.link(&["io_frontend.c", "arrow.c"])?;
@@ -127,20 +137,6 @@ const RESERVED: &str = "function struct enum automaton state until unless resume
     arrow fby when whenot every node let tel returns var imported import type int bool real clock not true \
     false and or xor mod pre div const assert contract lib prototype ensure require invariant mode assume \
     guarantee exists forall c_code matlab include with_numbers";
-
-fn sampler(term: Term<'_>) -> Option<Name> {
-    let Term::Expr(expr) = term else { return None };
-    let (ExprKind::When { clock, .. } | ExprKind::Merge { clock, .. }) = &expr.kind else {
-        return None;
-    };
-    clock.as_var()
-}
-
-fn samplers(node: &Node) -> NameSet {
-    let mut found = NameSet::default();
-    node.walk(&mut |term| found.extend(sampler(term)));
-    found
-}
 
 /// A plain copy of a variable that samples would carry its clock along, and out of the node.
 fn copy_samplers_by_value(node: &mut Node) {

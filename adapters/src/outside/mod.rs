@@ -11,6 +11,7 @@ mod reactiveml;
 mod recipe;
 mod session;
 mod shared;
+mod stricter;
 mod zelus;
 mod zrun;
 
@@ -24,6 +25,7 @@ use crate::process::{Limits, Sandbox};
 use crate::{CommandLine, Description, Execution, Job, Target, Unavailable};
 pub use file::TargetFile;
 use session::{Session, Stop};
+use stricter::Precondition;
 
 /// The last reads SL, and is no dialect for a target file.
 const TOOLS: [&Tool; 7] = [
@@ -52,9 +54,9 @@ struct Tool {
     flags: &'static [&'static [&'static str]],
     /// The one of them that a program with clocks needs.
     flag_for_clocks: Option<&'static str>,
-    /// What it says when an analysis that is stricter than ours refuses a program, and the reason
-    /// to count. That is no finding.
-    stricter: &'static [(&'static str, &'static str)],
+    /// What it says when an analysis that is stricter than ours refuses a program, the reason to
+    /// count, and what such a program has. That is no finding.
+    stricter: &'static [(&'static str, &'static str, Precondition)],
     checks: &'static [Flaw],
     decimals: Option<u8>,
     batch: usize,
@@ -79,6 +81,10 @@ struct Installation {
 #[non_exhaustive]
 pub struct Setup {
     /// None for the compiler's usual name, on the path.
+    ///
+    /// For a target file with its own commands, this changes the command under test. With a
+    /// placeholder such as `{source}` it replaces all of it. Otherwise it replaces as many leading
+    /// words as it has, but none from the first placeholder on.
     pub tool: Option<CommandLine>,
     /// What builds generated code. None for `ocamlc` or `cc`, and for `tcc` in a search if it is there.
     pub cc: Option<CommandLine>,
@@ -112,7 +118,10 @@ impl Outside {
     }
 
     /// Finds the tools that the file needs.
-    pub fn new(file: TargetFile, setup: Setup) -> Result<Self, Unavailable> {
+    pub fn new(mut file: TargetFile, setup: Setup) -> Result<Self, Unavailable> {
+        if let Some(command) = &setup.tool {
+            file.put_under_test(command).map_err(Unavailable::Broken)?;
+        }
         let (tool, limits) = (file.tool, setup.limits);
         let command =
             setup.tool.or(file.command.clone()).unwrap_or(CommandLine::new(tool.executable));

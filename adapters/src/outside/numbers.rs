@@ -1,4 +1,4 @@
-//! A main node with numbers in place of enumerations, which LustreC cannot read or print.
+//! A main node with numbers in place of enumerations, for an executable that cannot read or print them.
 
 use std::fmt::Write;
 
@@ -9,6 +9,15 @@ use super::session::Source;
 
 const WRAPPER: &str = "with_numbers";
 
+/// What differs between the dialects.
+pub(super) struct Wrapping {
+    pub before_call: &'static str,
+    pub float: &'static str,
+    pub after_header: &'static str,
+    /// Every node has at least one input.
+    pub needs_input: bool,
+}
+
 /// `if v = a then x else ... z`
 fn chain(variable: &str, pairs: &[(String, String)]) -> String {
     let Some(((_, last), earlier)) = pairs.split_last() else { return String::new() };
@@ -17,7 +26,7 @@ fn chain(variable: &str, pairs: &[(String, String)]) -> String {
     })
 }
 
-pub(super) fn with_numbers(mut source: Source) -> Source {
+pub(super) fn with_numbers(mut source: Source, dialect: &Wrapping) -> Source {
     let Source { text, names, node, ports } = &mut source;
     if !ports.has_enumeration() {
         return source;
@@ -26,7 +35,7 @@ pub(super) fn with_numbers(mut source: Source) -> Source {
     let declare = |prefix: &str, ports: &[Port], is_inner: bool| {
         let declaration = |(index, port): (usize, &Port)| match port {
             Port::Bool => format!("{prefix}{index} : bool"),
-            Port::Float => format!("{prefix}{index} : real"),
+            Port::Float => format!("{prefix}{index} : {}", dialect.float),
             Port::Named(ty, _) if is_inner => {
                 format!("{prefix}{index} : {}", names.get(*ty, Role::Type))
             }
@@ -46,18 +55,20 @@ pub(super) fn with_numbers(mut source: Source) -> Source {
                 .collect::<Vec<_>>(),
         )
     };
-    // A node of LustreC has at least one input.
-    let inputs = if ports.inputs.is_empty() { &[Port::Bool] } else { &ports.inputs[..] };
+    let is_paced = dialect.needs_input && ports.inputs.is_empty();
+    let inputs = if is_paced { &[Port::Bool] } else { &ports.inputs[..] };
     let arguments: Vec<_> =
         inputs.iter().enumerate().map(|(i, port)| convert(format!("i{i}"), port, false)).collect();
     let results: Vec<_> = (0..ports.outputs.len()).map(|index| format!("r{index}")).collect();
     _ = write!(
         text,
-        "\nnode {WRAPPER}({}) returns ({});\nvar {};\nlet\n  {} = {node}({});\n",
+        "\nnode {WRAPPER}({}) returns ({}){}\nvar {};\nlet\n  {} = {}{node}({});\n",
         declare("i", inputs, false),
         declare("o", &ports.outputs, false),
+        dialect.after_header,
         declare("r", &ports.outputs, true),
-        results.join(", "),
+        if results.len() == 1 { results[0].clone() } else { format!("({})", results.join(", ")) },
+        dialect.before_call,
         arguments.join(", "),
     );
     for (index, (result, port)) in results.into_iter().zip(&ports.outputs).enumerate() {

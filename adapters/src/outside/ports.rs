@@ -85,16 +85,13 @@ impl Port {
         }
     }
 
-    /// None when the words end. One that is no value of its type is read as ⊥, which only nil allows.
-    fn read<'w>(&self, words: &mut impl Iterator<Item = &'w str>) -> Option<Value> {
+    /// A word that is missing, or is no value of its type, is read as ⊥, which only nil allows.
+    fn read<'w>(&self, words: &mut impl Iterator<Item = &'w str>) -> Value {
         if let Self::Tuple(parts) = self {
-            return parts
-                .iter()
-                .map(|port| port.read(words))
-                .collect::<Option<_>>()
-                .map(Value::tuple);
+            return Value::tuple(parts.iter().map(|port| port.read(words)).collect());
         }
-        let value = match (self, words.next()?) {
+        let Some(word) = words.next() else { return Value::Bottom };
+        let value = match (self, word) {
             (_, "nil") => Some(Value::Nil),
             (Self::Bool, "0" | "false") => Some(Value::Bool(false)),
             (Self::Bool, "1" | "true") => Some(Value::Bool(true)),
@@ -108,8 +105,7 @@ impl Port {
             .map(Value::Float),
             (Self::Named(_, choices), word) => {
                 choices.iter().find(|own| own.word == word).and_then(|own| {
-                    let argument =
-                        own.argument.as_ref().map(|port| port.read(words).unwrap_or_default());
+                    let argument = own.argument.as_ref().map(|port| port.read(words));
                     let is_defined =
                         argument.iter().all(|value| !value.has_bottom() && !value.has_nil());
                     is_defined.then(|| Value::Constructor(own.name, argument.map(Arc::new)))
@@ -117,7 +113,19 @@ impl Port {
             }
             _ => None,
         };
-        Some(value.unwrap_or(Value::Bottom))
+        value.unwrap_or(Value::Bottom)
+    }
+
+    fn has_word(&self, word: &str) -> bool {
+        match self {
+            Self::Tuple(parts) => parts.iter().any(|port| port.has_word(word)),
+            Self::Named(_, choices) => {
+                choices.iter().any(|Choice { word: own, argument, .. }| {
+                    own == word || argument.as_ref().is_some_and(|port| port.has_word(word))
+                })
+            }
+            _ => !self.read(&mut std::iter::once(word)).has_bottom(),
+        }
     }
 }
 
@@ -175,9 +183,33 @@ impl Ports {
         trace.rows.iter().map(line).collect()
     }
 
-    pub fn read<'w>(&self, mut words: impl Iterator<Item = &'w str>) -> Trace {
-        let row = || self.outputs.iter().map(|port| port.read(&mut words)).collect();
+    /// Every word counts, so a last row that is unfinished ends in ⊥.
+    pub fn read<'w>(&self, words: impl Iterator<Item = &'w str>) -> Trace {
+        let mut words = words.peekable();
+        let row = || {
+            words.peek()?;
+            Some(self.outputs.iter().map(|port| port.read(&mut words)).collect())
+        };
         Trace { names: self.output_names.clone(), rows: std::iter::from_fn(row).collect() }
+    }
+
+    /// As [`Self::read`], for an unknown tool. After the last instant it may print a prompt or a
+    /// farewell, so there a line counts only if it has nothing but values.
+    pub fn read_lines(&self, lines: &[Vec<&str>], instants: usize) -> Trace {
+        let is_value = |word: &&str| {
+            word.parse::<f64>().is_ok() || self.outputs.iter().any(|port| port.has_word(word))
+        };
+        let mut words = lines.iter().flatten().copied();
+        for port in (0..instants).flat_map(|_| &self.outputs) {
+            port.read(&mut words);
+        }
+        let mut expected = lines.iter().map(Vec::len).sum::<usize>() - words.count();
+        self.read(lines.iter().flat_map(|line| {
+            let (due, surplus) = line.split_at(expected.min(line.len()));
+            expected -= due.len();
+            let is_output = surplus.iter().all(is_value);
+            due.iter().chain(surplus.iter().filter(move |_| is_output)).copied()
+        }))
     }
 
     /// The traces of a driver that ends each with a line `--`.

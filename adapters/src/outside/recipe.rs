@@ -42,6 +42,14 @@ pub(super) const LUS: Tool = Tool {
 pub(super) const PLACEHOLDERS: [&str; 8] =
     ["source", "node", "flags", "cc", "c-files", "steps", "inputs", "here"];
 
+pub(super) fn has_placeholder(word: &str) -> bool {
+    PLACEHOLDERS.iter().any(|name| word.contains(&format!("{{{name}}}")))
+}
+
+fn has_flags(command: &CommandLine) -> bool {
+    command.words().iter().any(|word| word.contains("{flags}"))
+}
+
 #[derive(Clone, Copy, Default, Deserialize, PartialEq)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Layout {
@@ -86,9 +94,14 @@ impl Recipe {
         }
     }
 
+    pub fn command_under_test_mut(&mut self) -> &mut CommandLine {
+        match self {
+            Self::Transform(command) => command,
+            Self::Compiler { compile, run, .. } => compile.first_mut().unwrap_or(run),
+        }
+    }
+
     pub fn takes_flags(&self) -> bool {
-        let has_flags =
-            |command: &CommandLine| command.words().iter().any(|word| word.contains("{flags}"));
         match self {
             Self::Transform(command) => has_flags(command),
             Self::Compiler { compile, run, .. } => compile.iter().chain([run]).any(has_flags),
@@ -101,26 +114,18 @@ impl Recipe {
         let mut values = vec![
             ("source", vec![file.to_owned()]),
             ("node", vec![source.node.to_string()]),
-            (
-                "flags",
-                session
-                    .job
-                    .flags
-                    .iter()
-                    .filter(|flag| *flag != super::FEW_PARENTHESES)
-                    .flat_map(|flag| flag.split_whitespace())
-                    .map(str::to_owned)
-                    .collect(),
-            ),
+            ("flags", session.options().map(str::to_owned).collect()),
             ("inputs", vec!["program.stdin".to_owned()]),
         ];
         let (compile, run, traces) = match self {
             Self::Transform(command) => {
+                session.has_passed_options |= has_flags(command);
                 return transform(session, &filled(command, &values), &source);
             }
             Self::Compiler { compile, run, traces } => (compile, run, traces),
         };
         if let Some(first) = compile.first() {
+            session.has_passed_options |= has_flags(first);
             let first = filled(
                 first,
                 &[&values[..], &[("cc", session.target.c_compiler().words().to_vec())]].concat(),
@@ -130,7 +135,9 @@ impl Recipe {
             session.pass_front_end()?;
         }
         values.push(("c-files", session.c_files()));
-        for command in compile.iter().skip(1).map(|command| filled(command, &values)) {
+        for command in compile.iter().skip(1) {
+            session.has_passed_options |= has_flags(command);
+            let command = filled(command, &values);
             match command.words().iter().any(|word| word.contains("{cc}")) {
                 true => session.build_c(|cc| filled(&command, &[("cc", cc.words().to_vec())])),
                 false => session.build(&command),
@@ -140,6 +147,7 @@ impl Recipe {
             if inputs.rows.is_empty() {
                 return Ok(source.ports.read(std::iter::empty()));
             }
+            session.has_passed_options |= has_flags(run);
             let command =
                 filled(&filled(run, &values), &[("steps", vec![inputs.rows.len().to_string()])]);
             let input = traces.write(&source, inputs);
@@ -153,7 +161,7 @@ impl Recipe {
                     .and_then(|ran| session.judged(ran)),
                 false => session.execute(&command, &input),
             }?;
-            Ok(traces.read(&source, &printed))
+            Ok(traces.read(&source, &printed, inputs.rows.len()))
         };
         case.inputs.iter().map(outputs).collect()
     }
@@ -174,14 +182,14 @@ impl Traces {
             .collect()
     }
 
-    fn read(&self, Source { ports, names, .. }: &Source, printed: &str) -> Trace {
-        let words: Vec<&str> = match (&self.pattern, self.output) {
+    fn read(&self, Source { ports, names, .. }: &Source, printed: &str, instants: usize) -> Trace {
+        let mut lines: Vec<Vec<&str>> = match (&self.pattern, self.output) {
             (Some(pattern), _) => pattern
                 .captures_iter(printed)
                 .filter_map(|found| found.get(1).or(found.get(0)))
-                .map(|found| found.as_str())
+                .map(|found| vec![found.as_str()])
                 .collect(),
-            (None, Layout::Words) => scalars(printed).collect(),
+            (None, Layout::Words) => printed.lines().map(|line| scalars(line).collect()).collect(),
             (None, Layout::Csv) => in_order_of_outputs(printed, ports, names),
         };
         let standard = |word| {
@@ -191,7 +199,8 @@ impl Traces {
                 .filter(|_| word != "0" && word != "1")
                 .map_or(word, |truth| ["0", "1"][truth])
         };
-        ports.read(words.into_iter().map(standard))
+        lines.iter_mut().flatten().for_each(|word| *word = standard(*word));
+        ports.read_lines(&lines, instants)
     }
 }
 
@@ -199,12 +208,13 @@ fn scalars(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| c.is_whitespace() || "(),\"".contains(c)).filter(|word| !word.is_empty())
 }
 
-/// The cells below a header: by name if it has every output, and else as they come.
+/// The rows below a header: by name if it has every output, and else as they come. Cells that the
+/// header has no name for come last.
 fn in_order_of_outputs<'p>(
     printed: &'p str,
     ports: &Ports,
     names: &syncsmith_lang::Renaming,
-) -> Vec<&'p str> {
+) -> Vec<Vec<&'p str>> {
     let cells = |line: &'p str| {
         let mut is_quoted = false;
         let ends_cell = |c: char| {
@@ -226,10 +236,10 @@ fn in_order_of_outputs<'p>(
         .map(column)
         .collect::<Option<_>>()
         .unwrap_or((0..header.len()).collect());
-    rows.flat_map(|row| {
-        order.iter().filter_map(|&index| row.get(index).copied()).collect::<Vec<_>>()
+    rows.map(|row| {
+        let columns = order.iter().copied().chain(header.len()..row.len());
+        columns.filter_map(|index| row.get(index).copied()).flat_map(scalars).collect()
     })
-    .flat_map(scalars)
     .collect()
 }
 

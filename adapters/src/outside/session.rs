@@ -8,9 +8,9 @@ use syncsmith_lang::lustre::Unprintable;
 use syncsmith_lang::walk::TermMut;
 use syncsmith_lang::{BinaryOp, Case, Name, Renaming, Role, Trace};
 
-use super::Outside;
 use super::ports::Ports;
-use super::shared::STRICTER_CLOCKS;
+use super::stricter::{Refused, blamed_node};
+use super::{FEW_PARENTHESES, Outside};
 use crate::process::{Finished, Sandbox};
 use crate::{CommandLine, Execution, Job, Outcome, Target, Unavailable};
 
@@ -55,8 +55,8 @@ pub(super) struct Session<'s> {
     pub sandbox: Sandbox,
     files: Vec<(String, String)>,
     is_past_front_end: bool,
-    /// Those of the job that go on the command line.
-    flags: Vec<&'s str>,
+    /// A command has been given [`Self::options`].
+    pub has_passed_options: bool,
 }
 
 /// Printers need types, so in an ill-typed sum this number stands for `true` until the text is made.
@@ -84,12 +84,7 @@ impl<'s> Session<'s> {
             sandbox,
             files: Vec::new(),
             is_past_front_end: false,
-            flags: job
-                .flags
-                .iter()
-                .map(String::as_str)
-                .filter(|flag| flag.starts_with('-'))
-                .collect(),
+            has_passed_options: false,
         })
     }
 
@@ -97,21 +92,46 @@ impl<'s> Session<'s> {
         &self.target.installation.library
     }
 
-    pub fn leave_out(&mut self, flag: &str) {
-        self.flags.retain(|own| *own != flag);
+    /// Whether the flag is one for the command line.
+    fn is_option(&self, flag: &str) -> bool {
+        match self.target.file.recipe {
+            Some(_) => flag != FEW_PARENTHESES,
+            None => flag.starts_with('-'),
+        }
     }
 
-    pub fn source(&self) -> Result<Source, Stop> {
+    /// The words of the job's flags that go on the command line.
+    pub fn options(&self) -> impl Iterator<Item = &'s str> {
+        let flags = self.job.flags.iter().filter(|flag| self.is_option(flag));
+        flags.flat_map(|flag| flag.split_whitespace())
+    }
+
+    fn unused_flags(&self) -> Vec<String> {
+        let is_for_printer = |flag: &str| {
+            !flag.starts_with('-') && self.target.tool.flags.iter().any(|own| own.contains(&flag))
+        };
+        let is_used = |flag: &str| {
+            (self.is_option(flag) && self.has_passed_options)
+                || (is_for_printer(flag) && !self.sandbox.commands.is_empty())
+        };
+        self.job.flags.iter().filter(|flag| !is_used(flag)).cloned().collect()
+    }
+
+    /// The program as a printer gets it.
+    fn settled(&self) -> Result<Program, Stop> {
         let flawed = self
             .job
             .flaw
             .map(|_| Case { program: disguised(&self.case.program), ..self.case.clone() });
-        let settled = specialise(flawed.as_ref().unwrap_or(self.case));
-        let settled =
-            settled.map_err(|error| Stop::skipped(format!("`check` reports: {}", error.kind)))?;
+        specialise(flawed.as_ref().unwrap_or(self.case))
+            .map_err(|error| Stop::skipped(format!("`check` reports: {}", error.kind)))
+    }
+
+    pub fn source(&self) -> Result<Source, Stop> {
+        let settled = self.settled()?;
         let mut ports = Ports::new(&settled, self.case)?;
         let (mut text, names) = (self.target.tool.print)(settled, self.job.flags)?;
-        if flawed.is_some() {
+        if self.job.flaw.is_some() {
             text = text.replace(&STAND_IN.to_string(), "true");
         }
         ports.spell(&|name, _| names.get(name, Role::Constructor).to_string());
@@ -128,25 +148,45 @@ impl<'s> Session<'s> {
 
     /// A run of the compiler under test, which may refuse the program.
     pub fn judged(&self, finished: Finished) -> Result<String, Stop> {
-        let Some(outcome) = finished.failure() else { return Ok(finished.stdout_text()) };
-        let messages = finished.messages();
-        let excuses = |(mark, reason): &&(String, String)| {
-            messages.contains(mark) && (reason != STRICTER_CLOCKS || self.case.program.has_clocks())
+        let source = self.files.iter().find(|(name, _)| name == self.target.tool.file);
+        let Some(outcome) = finished.failure_on(source.map_or("", |(_, text)| text)) else {
+            return Ok(finished.stdout_text());
         };
-        Err(match self.target.file.stricter.iter().find(excuses) {
-            Some((_, reason))
-                if self.job.flaw.is_none() && !self.is_accepted_without_flags()? =>
-            {
-                Stop::Excused(reason.clone(), messages)
-            }
-            _ => Stop::Ended(outcome, messages),
-        })
+        let messages = finished.messages();
+        if outcome == Outcome::Rejected
+            && self.job.flaw.is_none()
+            && let Some(reason) = self.excuse(&messages)?
+            && !self.is_accepted_without_flags()?
+        {
+            return Err(Stop::Excused(reason, messages));
+        }
+        Err(Stop::Ended(outcome, messages))
+    }
+
+    /// Why this refusal of a valid program is by design, if it is.
+    fn excuse(&self, messages: &str) -> Result<Option<String>, Stop> {
+        let stricter = self.target.file.stricter.iter();
+        let mut said = stricter.filter(|each| messages.contains(&each.text)).peekable();
+        if said.peek().is_none() {
+            return Ok(None);
+        }
+        // SL has no dataflow source to look into.
+        let (program, source) = match self.job.sl {
+            Some(_) if self.target.describe().reads_sl => (self.case.program.clone(), None),
+            _ => (self.settled()?, Some(self.source()?)),
+        };
+        let blamed = source.and_then(|Source { text, names, .. }| {
+            let name = blamed_node(messages, &text)?;
+            program.nodes().find(|node| names.get(node.name, Role::Node).as_str() == name)
+        });
+        let refused = Refused { program: &program, blamed };
+        Ok(said.find(|each| (each.precondition)(&refused)).map(|each| each.reason.clone()))
     }
 
     /// An optimisation is no excuse for refusing a program.
     fn is_accepted_without_flags(&self) -> Result<bool, Unavailable> {
         let flags: Vec<_> =
-            self.job.flags.iter().filter(|flag| !flag.starts_with('-')).cloned().collect();
+            self.job.flags.iter().filter(|flag| !self.is_option(flag)).cloned().collect();
         if flags.len() == self.job.flags.len() {
             return Ok(false);
         }
@@ -158,12 +198,10 @@ impl<'s> Session<'s> {
     pub fn submit(&mut self, options: &[&str], source: String) -> Result<String, Stop> {
         let file = self.target.tool.file;
         self.save(file, source)?;
-        let words = options
-            .iter()
-            .copied()
-            .chain(self.flags.iter().flat_map(|flag| flag.split_whitespace()))
-            .chain([file]);
-        let finished = self.sandbox.run(&self.target.command.clone().args(words), "")?;
+        let words = options.iter().copied().chain(self.options()).chain([file]);
+        let command = self.target.command.clone().args(words);
+        self.has_passed_options = true;
+        let finished = self.sandbox.run(&command, "")?;
         self.judged(finished)
     }
 
@@ -253,6 +291,7 @@ impl<'s> Session<'s> {
         };
         let is_in_front_end = !self.is_past_front_end;
         Ok(Execution {
+            unused_flags: self.unused_flags(),
             files: self.files,
             commands: self.sandbox.commands,
             is_in_front_end,

@@ -6,7 +6,7 @@ use syncsmith_lang::lustre::{Dialect, Spelling, Standard, Unprintable, Writer, W
 use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{Name, NameMap, NameSet, Role, Type, UnaryOp};
 
-/// A reason to count a refusal under. It excuses none of a program without clocks.
+/// A reason to count a refusal under.
 pub(super) const STRICTER_CLOCKS: &str = "the target's clock calculus is stricter";
 
 /// Constructors and states start in upper case, and all else in lower case.
@@ -25,6 +25,20 @@ pub(super) fn omits(equation: &Equation, name: Name) -> bool {
     let branches = equation.defined_by_branch();
     let defining = branches.iter().filter(|defined| defined.contains(&name)).count();
     0 < defining && defining < branches.len()
+}
+
+pub(super) fn sampler(term: Term<'_>) -> Option<Name> {
+    let Term::Expr(expr) = term else { return None };
+    let (ExprKind::When { clock, .. } | ExprKind::Merge { clock, .. }) = &expr.kind else {
+        return None;
+    };
+    clock.as_var()
+}
+
+pub(super) fn samplers(node: &Node) -> NameSet {
+    let mut found = NameSet::default();
+    node.walk(&mut |term| found.extend(sampler(term)));
+    found
 }
 
 pub(super) fn has_memory(program: &Program, expr: &Expr) -> bool {

@@ -12,6 +12,7 @@ use syncsmith_oracle::Settings;
 use super::ports::{Choice, Port};
 use super::session::{Session, Source, Stop};
 use super::shared::{legal_name, refuse, refuse_beyond_zls_tools, spread_arguments};
+use super::stricter::Delays;
 use super::{FEW_PARENTHESES, Installation, Printed, Tool, ask, first_line, has_flag};
 use crate::process::Sandbox;
 use crate::{CommandLine, Unavailable};
@@ -21,8 +22,9 @@ pub(super) const TOOL: Tool = Tool {
     executable: "zeluc",
     file: "for_zelus.zls",
     flags: &[
-        &["-inline 0", "-inlineall"],
-        &["-nopt"],
+        // The level is a size of body, and 0 is too small for nearly all.
+        &["-inline 20", "-inlineall"],
+        // `-nopt` is another name for it.
         &["-nodeadcode"],
         &["-noreduce"],
         &["-copy"],
@@ -30,9 +32,13 @@ pub(super) const TOOL: Tool = Tool {
     ],
     flag_for_clocks: None,
     stricter: &[
-        ("Causality error", "Zélus's causality analysis is stricter"),
-        ("Initialization error", "Zélus's initialisation analysis is stricter"),
-        ("expected to be combinatorial", "Zélus compares only in discrete code"),
+        ("Causality error", "Zélus's causality analysis is stricter", |refused| {
+            refused.has_feedback(Delays::OutsideControl)
+        }),
+        ("Initialization error", "Zélus's initialisation analysis is stricter", |refused| {
+            refused.has_source_of_nil()
+        }),
+        ("expected to be combinatorial", "Zélus compares only in discrete code", |_| true),
     ],
     checks: &[Flaw::Type, Flaw::Causality],
     decimals: None,
@@ -203,18 +209,36 @@ fn tuple_printer(parts: &[Port]) -> String {
     format!("(fun {} -> {})", variables(parts.len()), calls.join("; "))
 }
 
+const PLAIN: &str = "  let Ztypes.Node { alloc; reset; step; _ } = For_zelus.NODE in
+  let state = alloc () in
+  reset state;
+";
+
+/// Each instant runs on a copy of the state. The original is reset, to show what the two share.
+const COPYING: &str = "  let Ztypes.Cnode { alloc; reset; step; copy } = For_zelus.NODE in
+  let state = ref (alloc ()) in
+  reset !state;
+  let step state input =
+    let next = alloc () in
+    copy !state next;
+    reset !state;
+    state := next;
+    step next input in
+";
+
 fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
     let Source { text, node, ports, .. } = session.source()?;
     if !session.case.program.node(session.case.node).is_some_and(|node| node.stateful) {
         return Err(Unprintable("driver for a function").into());
     }
     session.compile(&[], text)?;
-    let wrapper = if has_flag(session.job.flags, "-copy") { "Cnode" } else { "Node" };
+    let machine = if session.options().any(|option| option == "-copy") { COPYING } else { PLAIN };
     let mut driver = format!(
-        "open For_zelus\nlet show = {}\nlet run trace =\n  let Ztypes.{wrapper} {{ alloc; reset; step; _ }} = For_zelus.{node} in\n  \
-         let state = alloc () in\n  reset state;\n  List.iter (fun input -> show (step state input); print_newline ()) trace;\n  \
+        "open For_zelus\nlet show = {}\nlet run trace =\n{}  \
+         List.iter (fun input -> show (step state input); print_newline ()) trace;\n  \
          print_endline \"--\"\n",
         tuple_printer(&ports.outputs),
+        machine.replace("NODE", node.as_str()),
     );
     for trace in &session.case.inputs {
         let rows: Vec<_> =
