@@ -6,11 +6,10 @@ use std::fmt;
 use arbitrary::Unstructured;
 use proptest::test_runner::{Config as ProptestConfig, TestCaseError, TestRunner};
 use syncsmith_adapters::{Passes, Target};
+use syncsmith_campaign::{Failure, Judge, Purpose, Subject, Verdict};
 use syncsmith_gen::{Config, generate, strategy};
 use syncsmith_lang::Case;
 use syncsmith_lang::ast::Program;
-
-use crate::judge::{Judge, Purpose, Verdict};
 
 /// Why a check failed. It prints as the shrunk program and its traces, also through `unwrap`.
 pub struct Divergence {
@@ -52,27 +51,36 @@ pub fn check_pass<E: fmt::Display>(
 
 /// Checks every stage of `target` against the oracle. A case that cannot be compared fails.
 pub fn check_target(case: &Case, target: &dyn Target) -> Result<(), Divergence> {
+    check_subject(case, target)
+}
+
+pub(crate) fn check_subject(subject: &dyn Subject, target: &dyn Target) -> Result<(), Divergence> {
     let untested = |reason: &dyn fmt::Display| Divergence {
         report: format!("nothing was compared: {reason}"),
         shrunk: None,
     };
-    let judge = Judge::new(target, &mut Config::default());
+    let judge = Judge::new(target, Config::default());
     let failure = match judge
-        .judge(case, &judge.trial(), Purpose::Search)
+        .judge(subject, &judge.trial(), Purpose::Search)
         .map_err(|error| untested(&error))?
     {
         Verdict::Agreed { .. } => return Ok(()),
-        Verdict::NotCompared(reason) => return Err(untested(&reason)),
+        Verdict::Excused(reason) | Verdict::NotCompared(reason) => return Err(untested(&reason)),
         Verdict::Failed(failure) => *failure,
     };
-    let minimal = judge.minimise(case, failure, None).map_err(|error| untested(&error))?;
-    let Some(minimal) = minimal else { return Ok(()) };
-    let report = format!(
-        "{}\n\n{}",
-        judge.signature_of(&minimal).headline(),
-        minimal.failure.evidence.to_text()
-    );
-    Err(Divergence { report, shrunk: Some(Box::new(minimal.case)) })
+    let divergence = |subject: &dyn Subject, mut failure: Failure, caveat: &str| {
+        failure.evidence.program = subject.text();
+        let report =
+            format!("{}{caveat}\n\n{}", failure.signature().headline(), failure.evidence.to_text());
+        Divergence { report, shrunk: Some(Box::new(subject.kernel().clone())) }
+    };
+    Err(match judge.minimise(subject, failure.clone(), None) {
+        Ok(Some(minimal)) => divergence(&*minimal.subject, minimal.failure, ""),
+        Ok(None) => divergence(subject, failure, ", but not in the run that was to confirm it"),
+        Err(error) => {
+            divergence(subject, failure, &format!(", and then could not be run: {error}"))
+        }
+    })
 }
 
 /// Checks `pass` on as many programs as proptest is set to try. Our shrinker cuts down a failure.

@@ -1,51 +1,30 @@
-//! SL programs in a campaign. Each travels with its translation, which gives it inputs and a node.
+//! SL, as a target that reads it gets it in [`Job::sl`](crate::Job::sl).
 
 use std::sync::Arc;
 
 use syncsmith_adapters::SlEngines;
-use syncsmith_gen::{Config, Dice, random_inputs};
-use syncsmith_lang::{Case, Trace, Type, zls};
-use syncsmith_sl::Program;
+use syncsmith_campaign::subject::sl;
+use syncsmith_gen::Config;
+use syncsmith_lang::{Case, Trace};
+pub use syncsmith_sl::{Automaton, Kernel, Module, Program, Signal, Statement};
 
-use crate::judge::{Judge, Purpose, Trial};
+use crate::harness::check_subject;
 
 /// None if the program is not valid. The columns of the inputs are taken in order.
+#[doc(hidden)]
 pub fn translated(program: &Program, inputs: &[Trace]) -> Option<Case> {
-    let (program, node) = (program.kernel().ok()?.to_program(), program.main()?.name);
-    let names = program.node(node)?.input_names();
-    let inputs = inputs
-        .iter()
-        .map(|trace| Trace { names: names.clone(), rows: trace.rows.clone() })
-        .collect();
-    let mut case = Case { program, node, inputs };
-    case.respell(&zls::legal_name);
-    Some(case)
+    sl::Module::new(program.clone(), inputs).map(|module| module.case)
 }
 
 /// Program number `index` of a campaign.
+#[doc(hidden)]
 pub fn seeded(seed: u64, index: u64, config: &Config) -> (Arc<Program>, Case) {
-    let mut dice = Dice::new(seed, index);
-    let program = syncsmith_sl::generate(config.size / 2, &mut |count| dice.below(count));
-    let case = with_inputs(&program, dice.seed(), config).expect("generated programs are valid");
-    (Arc::new(program), case)
-}
-
-fn with_inputs(program: &Program, seed: u64, config: &Config) -> Option<Case> {
-    let (case, types) = (translated(program, &[])?, vec![Type::Bool; program.main()?.inputs.len()]);
-    Some(Case {
-        inputs: random_inputs(
-            &case.program,
-            case.node,
-            &types,
-            seed,
-            config.traces,
-            config.instants,
-        ),
-        ..case
-    })
+    let sl::Module { program, case } = sl::Module::seeded(seed, index, config);
+    (program, case)
 }
 
 /// Takes the bytes as a text if they are valid SL, and else as the choices of the generator.
+#[doc(hidden)]
 pub fn compare_engines(bytes: &[u8]) -> Result<(), String> {
     let written = syncsmith_sl::parse(&String::from_utf8_lossy(bytes))
         .ok()
@@ -54,19 +33,15 @@ pub fn compare_engines(bytes: &[u8]) -> Result<(), String> {
     let program = written.unwrap_or_else(|| {
         syncsmith_sl::generate(20, &mut |count| choices.next().unwrap_or(0) % count.max(1))
     });
-    let mut config = Config::default();
-    let case = with_inputs(&program, 0, &config)
-        .ok_or_else(|| format!("this is not valid:\n{program}"))?;
-    let judge = Judge::new(&SlEngines, &mut config);
-    let trial = Trial { sl: Some(Arc::new(program)), ..judge.trial() };
-    let failure =
-        judge.judge(&case, &trial, Purpose::Search).map_err(|error| error.to_string())?.failure();
-    match failure.map(|failure| judge.minimise(&case, failure, None)) {
-        Some(Ok(Some(minimal))) => Err(format!(
-            "{}\n\n{}",
-            judge.signature_of(&minimal).headline(),
-            minimal.failure.evidence.to_text()
-        )),
-        _ => Ok(()),
+    let module = sl::Module::with_random_inputs(program.clone(), 0, &Config::default());
+    let module = module.ok_or_else(|| format!("this is not valid:\n{program}"))?;
+    match check_subject(&module, &SlEngines) {
+        // The last engine declines a program with too many states, when the others have agreed.
+        Err(divergence) if divergence.shrunk().is_none() && is_too_large(&module) => Ok(()),
+        result => result.map_err(|divergence| divergence.to_string()),
     }
+}
+
+fn is_too_large(module: &sl::Module) -> bool {
+    module.program.kernel().is_ok_and(|kernel| kernel.automaton(SlEngines::MAX_STATES).is_err())
 }

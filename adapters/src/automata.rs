@@ -57,6 +57,11 @@ impl Target for ControlAutomata {
 /// The suspension machine, the translation to dataflow and the minimal automaton, against the rules.
 pub struct SlEngines;
 
+impl SlEngines {
+    /// The last stage skips a program whose automaton has more.
+    pub const MAX_STATES: usize = 20 * MAX_STATES;
+}
+
 impl Target for SlEngines {
     fn describe(&self) -> Description {
         let stages = ["machine", "translation", "automaton"].map(str::to_owned).into();
@@ -76,7 +81,7 @@ impl Target for SlEngines {
                     Err(error) => Execution::saying(Outcome::InvalidCode, error.to_string()),
                 },
                 _ => {
-                    let automaton = kernel.automaton(20 * MAX_STATES)?.minimal();
+                    let automaton = kernel.automaton(Self::MAX_STATES)?.minimal();
                     on_each(job, |inputs| automaton.run(inputs))
                 }
             })

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
+use syncsmith_lang::trace::Difference;
 use syncsmith_lang::{Trace, Value};
-
-use crate::Signature;
 
 /// A failure, as a person needs to see it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -23,7 +22,7 @@ pub struct Evidence {
     pub messages: String,
     /// Names and texts of the target's own files.
     pub files: Vec<(String, String)>,
-    /// Other ways in which the same bug fails, as text, by the id that each would have.
+    /// Other programs that show the same bug, as text, each by a name for its file.
     pub symptoms: BTreeMap<String, String>,
 }
 
@@ -33,25 +32,22 @@ impl Evidence {
         self.sl.as_ref().unwrap_or(&self.program)
     }
 
-    /// Keeps another failure of the same bug, unless it has one like it.
-    pub fn add_symptom(&mut self, signature: &Signature, other: &Self) {
-        let text = || format!("{}\n\n{}", signature.headline(), other.to_text());
-        self.symptoms.entry(signature.id()).or_insert_with(text);
-    }
-
     /// Keeps what a hang shrank to, if that is only slow. It is the one to profile.
     pub fn add_slow_part(&mut self, program: &str) {
         let text = format!("This part of the program is slow, but finishes:\n\n{program}");
         self.symptoms.insert("slow".to_owned(), text);
     }
 
+    /// Where the actual outputs first part from the expected ones, or go on past their end.
+    pub fn difference(&self) -> Option<Difference> {
+        let (actual, instant) = (self.actual.as_ref()?, self.expected.rows.len());
+        let surplus = (actual.rows.len() > instant).then_some(Difference { instant, column: None });
+        self.expected.difference(actual, Value::allows).or(surplus)
+    }
+
     /// The traces side by side with the first difference marked, or the expected one alone.
     pub fn table(&self) -> String {
-        let Some((actual, at)) = self
-            .actual
-            .as_ref()
-            .and_then(|actual| Some((actual, self.expected.difference(actual, Value::allows)?)))
-        else {
+        let Some((actual, at)) = self.actual.as_ref().zip(self.difference()) else {
             return self.expected.table(&self.inputs);
         };
         let mut text = self.expected.table_beside(actual, &self.inputs, ["expected", "actual"], at);
@@ -61,6 +57,9 @@ impl Evidence {
                 "First difference: `{}` at instant {}.",
                 self.expected.names[column], at.instant
             ),
+            None if at.instant == self.expected.rows.len() => {
+                writeln!(text, "The actual run has a surplus row at instant {}.", at.instant)
+            }
             None => writeln!(text, "The actual run stops at instant {}.", at.instant),
         };
         text

@@ -3,7 +3,12 @@
 use serde::{Deserialize, Serialize};
 use syncsmith_lang::Trace;
 
-use crate::{Evidence, Kind, Signature};
+use syncsmith_triage::{Ground, Pattern};
+
+use crate::{Evidence, Signature};
+
+/// How many programs are named for each ground.
+const MAX_LISTED: usize = 20;
 
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, strum::Display,
@@ -13,7 +18,7 @@ use crate::{Evidence, Kind, Signature};
 pub enum Status {
     /// The only kind that fails a run.
     New,
-    /// The baseline has it.
+    /// The baseline has it, or the earlier build does.
     Known,
     Suppressed,
     /// The baseline has it, and it no longer reproduces.
@@ -51,9 +56,46 @@ pub struct Record {
     /// The options of `syncsmith fuzz` that choose the target.
     pub target_options: Vec<String>,
     pub commands: Vec<String>,
-    /// What a campaign has learnt to avoid. A later one starts from these.
+    /// What the bug needs, in each form in which it was seen. Empty until that is learnt.
+    #[serde(default)]
+    pub patterns: Vec<Pattern>,
+    /// It is so frequent that campaigns steer around it.
+    #[serde(default)]
+    pub is_avoided: bool,
+    /// Why the hits were counted here.
+    #[serde(default)]
+    pub grounds: Vec<Counted>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub history: Option<History>,
+    /// The id of an earlier finding that it looks like, with no evidence that they are one bug.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub resembles: Option<String>,
+    /// What release d9573f6 steered around. Now it only says that the bug is frequent.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub triggers: Vec<StoredTrigger>,
+}
+
+/// The hits that were counted under a finding on one ground.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Counted {
+    pub ground: Ground,
+    pub hits: u64,
+    /// The indices of the first few.
+    pub programs: Vec<u64>,
+}
+
+/// What an earlier build did with the finding's program. Each text is a [`Recorded::outcome`].
+///
+/// [`Recorded::outcome`]: crate::Recorded::outcome
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum History {
+    /// That of `--previous` fails in the same way.
+    Old,
+    /// That of `--previous` does this instead.
+    Regressed(String),
+    /// The baseline recorded this instead.
+    Changed(String),
 }
 
 /// One way to set a bug off.
@@ -81,99 +123,35 @@ impl Record {
         format!("{}/{}", if self.status == Status::Fixed { "fixed" } else { "findings" }, self.id)
     }
 
-    /// As [`Signature::explains`]. A wrong output that needs a flag is not put down to a larger program.
-    fn explains(&self, other: &Self) -> bool {
-        let (own, theirs) = (&self.signature, &other.signature);
-        own.explains(theirs)
-            && (own.kind != Kind::Mismatch
-                || own.flags == theirs.flags
-                || self.lines <= other.lines)
+    /// Counts a hit in the program of this index.
+    pub fn count(&mut self, ground: Ground, program: u64) {
+        self.add(&Counted { ground, hits: 1, programs: vec![program] });
     }
 
-    /// Whether the other is one more hit of this bug, and no better an example of it.
-    fn covers(&self, other: &Self) -> bool {
-        let (own, theirs) = (&self.signature, &other.signature);
-        let rank = |record: &Self| (record.flaky, !record.fully_shrunk, record.lines);
-        match self.status {
-            Status::Fixed => false,
-            // It keeps its name. A much plainer failure may be a new bug that hides it.
-            Status::Known | Status::Suppressed => {
-                let is_near =
-                    own.shape.len() <= theirs.shape.len() + 1 && own.flags == theirs.flags;
-                self.explains(other)
-                    || (other.explains(self) && (is_near || !own.message.is_empty()))
-            }
-            Status::New => {
-                self.explains(other) && (!other.explains(self) || rank(self) <= rank(other))
-            }
-        }
+    fn add(&mut self, more: &Counted) {
+        let index = self.grounds.binary_search_by_key(&more.ground, |it| it.ground).unwrap_or_else(
+            |index| {
+                self.grounds
+                    .insert(index, Counted { ground: more.ground, hits: 0, programs: Vec::new() });
+                index
+            },
+        );
+        let Counted { hits, programs, .. } = &mut self.grounds[index];
+        (*hits, self.hits) = (*hits + more.hits, self.hits + more.hits);
+        programs.extend(&more.programs);
+        programs.sort_unstable();
+        programs.truncate(MAX_LISTED);
     }
-}
 
-/// What [`file`] did.
-pub struct Filed {
-    /// The finding that now stands for the bug.
-    pub index: usize,
-    /// Whether that is the one given, or has a symptom more.
-    pub is_changed: bool,
-    /// Those that it takes the place of.
-    pub replaced: Vec<Record>,
-}
-
-/// Adds a finding, or merges it with those of the same bug and keeps the plainest example.
-///
-/// `is_symptom` may join two whose signatures differ: it gets the cause first.
-pub fn file(
-    findings: &mut Vec<Finding>,
-    mut new: Finding,
-    is_symptom: fn(&Finding, &Finding) -> bool,
-) -> Filed {
-    fn absorb(kept: &mut Finding, other: &Finding) {
-        for (id, text) in &other.shrunk.symptoms {
-            kept.shrunk.symptoms.entry(id.clone()).or_insert_with(|| text.clone());
+    /// Adds what another shard has of the same bug.
+    pub(crate) fn absorb(&mut self, other: &Self) {
+        let hits = self.hits + other.hits;
+        other.grounds.iter().for_each(|counted| self.add(counted));
+        (self.hits, self.is_avoided) = (hits, self.is_avoided || other.is_avoided);
+        for pattern in &other.patterns {
+            self.patterns.extend((!self.patterns.contains(pattern)).then(|| pattern.clone()));
         }
-        if !kept.record.signature.looks_like(&other.record.signature) {
-            kept.shrunk.add_symptom(&other.record.signature, &other.shrunk);
-        }
-        let (kept, other) = (&mut kept.record, &other.record);
-        kept.hits += other.hits;
-        if kept.status == Status::New && other.status == Status::New {
-            kept.first_program = kept.first_program.min(other.first_program);
-            kept.found_after = kept.found_after.min(other.found_after);
-        }
+        // A shard that could not try a finding leaves it known.
+        self.status = self.status.min(other.status);
     }
-    let is_from_baseline = new.record.status != Status::New;
-    let covers = |old: &Finding| match is_from_baseline {
-        true => old.record.id == new.record.id && old.record.status <= new.record.status,
-        false => old.record.covers(&new.record),
-    };
-    let is_own_bug = findings.iter().any(|old| old.record.id == new.record.id);
-    let causes = |old: &Finding| {
-        !is_from_baseline
-            && !is_own_bug
-            && old.record.status != Status::Fixed
-            && is_symptom(old, &new)
-    };
-    if let Some(index) =
-        findings.iter().position(covers).or_else(|| findings.iter().position(causes))
-    {
-        let symptoms = findings[index].shrunk.symptoms.len();
-        absorb(&mut findings[index], &new);
-        let is_changed = findings[index].shrunk.symptoms.len() > symptoms;
-        return Filed { index, is_changed, replaced: Vec::new() };
-    }
-    let is_replaced = |old: &mut Finding| {
-        old.record.id == new.record.id
-            || (old.record.status == Status::New
-                && new.record.status != Status::Fixed
-                && (new.record.fully_shrunk
-                    || !old.record.fully_shrunk
-                    || new.record.status != Status::New)
-                && (new.record.explains(&old.record) || is_symptom(&new, old)))
-    };
-    let replaced: Vec<_> = findings.extract_if(.., is_replaced).collect();
-    replaced.iter().for_each(|old| absorb(&mut new, old));
-    let replaced = replaced.into_iter().map(|old| old.record).collect();
-    findings.push(new);
-    Filed { index: findings.len() - 1, is_changed: true, replaced }
 }

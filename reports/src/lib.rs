@@ -15,21 +15,27 @@ mod evidence;
 mod finding;
 mod html;
 mod markdown;
+mod outcomes;
+mod remarks;
 mod report;
 mod signature;
 mod store;
 mod summary;
 mod suppressions;
 mod tables;
+mod terminal;
 mod vcd;
 
 pub use evidence::{Evidence, printable};
-pub use finding::{Filed, Finding, Record, Status, StoredTrigger, file};
+pub use finding::{Counted, Finding, History, Record, Status, StoredTrigger};
+pub use outcomes::Recorded;
+pub use remarks::counted;
 pub use report::Report;
-pub use signature::{Kind, Signature};
+pub use signature::Signature;
 pub use store::{Store, StoreError, read_finding};
-pub use summary::{Ending, Entry, Progress, Shard, Summary};
+pub use summary::{Ending, Entry, Progress, Reruns, Shard, Steering, Summary};
 pub use suppressions::Suppressions;
+pub use syncsmith_triage::Kind;
 pub use vcd::to_vcd;
 
 /// The version of `summary.json` and `finding.json`.

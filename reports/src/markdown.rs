@@ -26,19 +26,18 @@ fn plain(text: &str) -> String {
     text.chars().map(escape).collect()
 }
 
+/// As [`plain`], but text between backticks is code.
+fn with_code(text: &str) -> String {
+    let part = |(index, part): (usize, &str)| match index % 2 {
+        0 => plain(part),
+        _ => format!("`{}`", part.replace(char::is_control, " ")),
+    };
+    text.split('`').enumerate().map(part).collect()
+}
+
 impl Finding {
     fn title(&self) -> String {
         plain(&self.record.signature.headline().replace('`', ""))
-    }
-
-    pub(crate) fn caveat(&self) -> Option<&'static str> {
-        match (self.record.flaky, self.record.fully_shrunk) {
-            (true, _) => {
-                Some("The failure did not repeat on a second run, so the program is not shrunk.")
-            }
-            (_, false) => Some("The run ended before the program was fully shrunk."),
-            _ => None,
-        }
     }
 
     pub fn to_markdown(&self) -> String {
@@ -55,12 +54,9 @@ impl Finding {
         );
         parts.push(fenced(&facts, "text"));
         parts.extend(self.caveat().map(|caveat| format!("{caveat}\n")));
-        if !record.signature.cures.is_empty() {
-            parts.push(format!(
-                "The program works with any of: {}.\n",
-                plain(&record.signature.cures.join(", "))
-            ));
-        }
+        parts.extend(
+            self.remarks().iter().chain(&self.grounds()).map(|remark| with_code(remark) + "\n"),
+        );
         parts.extend(["## Program\n".to_owned(), fenced(shrunk.source(), "ocaml")]);
         if let Some((name, text)) = shrunk.files.first().filter(|(_, text)| text.len() < MAX_BLOCK)
         {
@@ -133,7 +129,21 @@ impl Report {
                 fenced(&shown, "text"),
                 finding.record.folder()
             );
+            finding
+                .remarks()
+                .iter()
+                .for_each(|remark| _ = writeln!(text, "\n{}", with_code(remark)));
+            let resembled = self.resembled_by(finding).map(|other| other.shrunk.source());
+            resembled
+                .iter()
+                .filter(|it| it.len() < MAX_BLOCK)
+                .for_each(|it| _ = write!(text, "\n{}", fenced(it, "text")));
         }
+        let remarks = summary.remarks();
+        if !remarks.is_empty() {
+            text += "\n## What was tested\n\n";
+        }
+        remarks.iter().for_each(|remark| _ = writeln!(text, "- {}", with_code(remark)));
         if !summary.not_compared.is_empty() {
             text += "\n## Not compared\n\n| Reason | Programs |\n| --- | --: |\n";
         }

@@ -1,15 +1,17 @@
 //! All that one run has to say, or several shards together.
 
-use crate::{Ending, Finding, Progress, Shard, Status, Summary, file};
+use crate::{Ending, Finding, Progress, Recorded, Shard, Status, Summary};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Report {
     pub summary: Summary,
     pub findings: Vec<Finding>,
+    pub outcomes: Vec<Recorded>,
 }
 
 /// Options that may differ between the shards of one campaign.
-const PER_SHARD: [&str; 10] = [
+const PER_SHARD: [&str; 11] = [
+    "previous",
     "shard",
     "programs",
     "time",
@@ -38,11 +40,49 @@ impl Report {
             .flat_map(|status| self.with_status(status))
     }
 
+    /// The finding that this one looks like.
+    pub(crate) fn resembled_by(&self, finding: &Finding) -> Option<&Finding> {
+        self.findings
+            .iter()
+            .find(|other| Some(&other.record.id) == finding.record.resembles.as_ref())
+    }
+
+    /// Keeps the first example of each bug, and gives another bug of the same id one of its own.
+    fn gather(&mut self, mut all: Vec<Finding>, is_same: fn(&Finding, &Finding) -> bool) {
+        all.sort_by_key(|it| {
+            (it.record.status == Status::New, !it.record.fully_shrunk, it.record.first_program)
+        });
+        for mut finding in all {
+            let id = finding.record.id.clone();
+            let kept = match self.findings.iter_mut().find(|kept| is_same(kept, &finding)) {
+                Some(kept) => {
+                    kept.record.absorb(&finding.record);
+                    kept.record.id.clone()
+                }
+                None => {
+                    let is_taken = |id: &str| self.findings.iter().any(|it| it.record.id == id);
+                    while is_taken(&finding.record.id) {
+                        let (stem, _) = id.rsplit_once('-').unwrap_or_default();
+                        let hash =
+                            syncsmith_triage::hash(&(finding.record.id + &finding.shrunk.program));
+                        finding.record.id = format!("{stem}-{:08x}", hash as u32);
+                    }
+                    self.findings.push(finding);
+                    continue;
+                }
+            };
+            let references = self.outcomes.iter_mut().filter_map(|it| it.finding.as_mut());
+            let references =
+                references.chain(self.summary.steering.iter_mut().map(|it| &mut it.finding));
+            references.filter(|own| **own == id).for_each(|own| own.clone_from(&kept));
+        }
+    }
+
     /// Each comes with the name of its folder. A shard that is missing or unfinished leaves a gap.
-    /// `is_symptom` is as for [`file`].
+    /// `is_same` says whether its second finding is the bug of its first.
     pub fn merge(
         mut parts: Vec<(String, Self)>,
-        is_symptom: fn(&Finding, &Finding) -> bool,
+        is_same: fn(&Finding, &Finding) -> bool,
     ) -> Result<Self, String> {
         let shard = |report: &Self| report.summary.shard.unwrap_or(Shard::WHOLE);
         parts.sort_by_key(|(_, report)| (report.summary.seed, shard(report).number));
@@ -67,7 +107,7 @@ impl Report {
             progress: Progress::default(),
             ..Summary::default()
         };
-        let mut merged = Self { summary, findings: Vec::new() };
+        let mut merged = Self { summary, ..Self::default() };
         for campaign in parts.chunk_by(|(_, a), (_, b)| a.summary.seed == b.summary.seed) {
             let count = shard(&campaign[0].1).count;
             for [(first, a), (second, b)] in campaign.windows(2).map(|pair| [&pair[0], &pair[1]]) {
@@ -86,7 +126,8 @@ impl Report {
                 .map(|number| format!("shard {} is missing", Shard { number, count }));
             merged.summary.gaps.extend(missing);
         }
-        for (name, Self { summary, findings }) in parts {
+        let mut all = Vec::new();
+        for (name, Self { summary, findings, outcomes }) in parts {
             let name = summary.shard.map_or(name, |shard| format!("shard {shard}"));
             let unfinished =
                 (summary.ending != Ending::Complete).then(|| "it did not finish".to_owned());
@@ -94,11 +135,20 @@ impl Report {
                 summary.why_untested().or(unfinished).map(|reason| format!("{name}: {reason}"));
             merged.summary.gaps.extend(gaps);
             merged.summary.add(&summary);
-            findings
-                .into_iter()
-                .for_each(|finding| _ = file(&mut merged.findings, finding, is_symptom));
+            all.extend(findings);
+            for outcome in outcomes {
+                let is_new = merged.outcomes.iter().all(|own| !own.is_same_case(&outcome));
+                merged.outcomes.extend(is_new.then_some(outcome));
+            }
         }
+        merged.gather(all, is_same);
         merged.summary.list(&merged.findings);
+        let Summary { idle_suppressions, coarse_suppressions, findings, .. } = &mut merged.summary;
+        idle_suppressions.retain(|id| findings.iter().all(|entry| entry.id != *id));
+        for ids in [idle_suppressions, coarse_suppressions] {
+            ids.sort();
+            ids.dedup();
+        }
         Ok(merged)
     }
 }

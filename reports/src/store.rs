@@ -11,9 +11,10 @@ use serde::de::DeserializeOwned;
 use syncsmith_lang::ast::Program;
 use syncsmith_lang::{Trace, text, zls};
 
-use crate::{Evidence, FORMAT, Finding, Kind, Record, Report, Summary};
+use crate::{Evidence, FORMAT, Finding, Kind, Record, Recorded, Report, Summary};
 
 const SUMMARY: &str = "summary.json";
+const OUTCOMES: &str = "outcomes.jsonl";
 const RECORD: &str = "finding.json";
 const SL: &str = "shrunk.sl";
 /// How the name of a symptom's file starts and ends.
@@ -143,11 +144,42 @@ impl Store {
                 let mut finding = read_finding(path)?;
                 let entry = summary.findings.iter().find(|entry| entry.id == finding.record.id);
                 finding.record.hits = entry.map_or(0, |entry| entry.hits);
+                finding.record.grounds = entry.map_or(Vec::new(), |entry| entry.grounds.clone());
                 findings.push(finding);
             }
         }
         summary.list(&findings);
-        Ok(Report { summary, findings })
+        Ok(Report { summary, findings, outcomes: self.outcomes()? })
+    }
+
+    /// Those of the run at the root, or else of the runs below it.
+    pub fn outcomes(&self) -> Result<Vec<Recorded>, StoreError> {
+        let path = self.root.join(OUTCOMES);
+        if !path.exists() {
+            let below = if self.has_summary() { Vec::new() } else { entries(&self.root)? };
+            let folders = below.iter().filter(|path| path.is_dir() && !path.is_symlink());
+            let all: Result<Vec<_>, _> = folders.map(|path| Self::open(path).outcomes()).collect();
+            return Ok(all?.concat());
+        }
+        // Many long traces can pass the limit on a source file.
+        let text = std::fs::read(&path).map_err(at(&path))?;
+        let text = match String::from_utf8(text) {
+            Ok(text) => text,
+            Err(error) => text::decode(error.as_bytes()).map_err(|error| invalid(&path, error))?,
+        };
+        let lines = (1..).zip(text.trim_start_matches('\u{feff}').lines());
+        let read = |(number, line): (usize, &str)| {
+            serde_json::from_str(line).map_err(|error| {
+                let cause = error.to_string().replace(" at line 1 column", " at column");
+                invalid(&path, format!("line {number}: {cause}"))
+            })
+        };
+        lines.filter(|(_, line)| !line.trim().is_empty()).map(read).collect()
+    }
+
+    pub fn write_outcomes(&self, outcomes: &[Recorded]) -> Result<(), StoreError> {
+        let line = |outcome| serde_json::to_string(outcome).expect("it has no map") + "\n";
+        self.replace(OUTCOMES, &outcomes.iter().map(line).collect::<String>())
     }
 
     /// Runs `write` on an empty staging folder, and leaves none behind.
@@ -181,8 +213,10 @@ impl Store {
     /// The summary in every format, and each `finding.json` with its final count.
     pub fn write_report(&self, report: &Report) -> Result<(), StoreError> {
         self.write_summary(&report.summary)?;
-        for Finding { record, .. } in &report.findings {
+        self.write_outcomes(&report.outcomes)?;
+        for finding @ Finding { record, .. } in &report.findings {
             self.replace(&format!("{}/{RECORD}", record.folder()), &json(record))?;
+            self.replace(&format!("{}/report.md", record.folder()), &finding.to_markdown())?;
         }
         self.replace("findings.csv", &report.to_csv())?;
         self.replace("junit.xml", &report.to_junit())?;
@@ -239,11 +273,6 @@ impl Store {
             };
             write().map_err(at(&path))
         })
-    }
-
-    pub fn remove_finding(&self, record: &Record) -> Result<(), StoreError> {
-        let path = self.root.join(record.folder());
-        self.staged(|staging| std::fs::rename(&path, staging.join("old")).map_err(at(&path)))
     }
 }
 

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{FORMAT, Finding, Kind, Record, Status};
+use crate::{Counted, FORMAT, Finding, Kind, Record, Status};
 
 /// With a smaller share compared, finding nothing means nothing.
 const CLEAN_PERCENT: u64 = 50;
@@ -119,8 +119,22 @@ pub struct Summary {
     pub unchanged: u64,
     /// How many were not compared, by reason.
     pub not_compared: Counts,
-    /// How many more were left out, since they have the trigger of a known bug.
+    /// How many more were left out, since the pattern of a known bug could not be respelt in them.
     pub steered_around: u64,
+    /// How many were tested with such a pattern respelt.
+    pub respelt: u64,
+    pub steering: Vec<Steering>,
+    /// As `nestings`, but of the programs from which steering took the nesting.
+    pub lost_nestings: BTreeMap<String, Counts>,
+    /// How many programs really ran with each of the target's flags.
+    pub flags: Counts,
+    pub reruns: Reruns,
+    /// The findings of the baseline that could not be tried and so stay known, each with the reason.
+    pub not_replayed: Vec<(String, String)>,
+    /// The ids in the file of suppressions that no finding of this run has.
+    pub idle_suppressions: Vec<String>,
+    /// The ids in it that release d9573f6 gave, and that a finding of this run has taken.
+    pub coarse_suppressions: Vec<String>,
     /// How many programs with one flaw were given to the front end.
     pub invalid_programs: u64,
     pub seconds: f64,
@@ -135,12 +149,41 @@ pub struct Summary {
     pub progress: Progress,
 }
 
+/// What was steered around for one pattern of a finding.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Steering {
+    pub finding: String,
+    pub needs: String,
+    pub respelt: u64,
+    pub left_out: u64,
+}
+
+/// What became of the outcomes that the baseline recorded. The rest could not be run again.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Reruns {
+    pub recorded: u64,
+    pub unchanged: u64,
+    pub corrected: u64,
+    pub changed: u64,
+    pub unstable: u64,
+}
+
 impl Default for Summary {
     fn default() -> Self {
         let (target, target_version, shard, options, ending, not_compared) = Default::default();
         let (findings, fixed, gaps, constructs, nestings, progress) = Default::default();
+        let (steering, lost_nestings, flags, reruns, idle_suppressions, coarse_suppressions) =
+            Default::default();
         Self {
             format: FORMAT,
+            respelt: 0,
+            steering,
+            lost_nestings,
+            flags,
+            reruns,
+            not_replayed: Vec::new(),
+            idle_suppressions,
+            coarse_suppressions,
             seed: 0,
             programs: 0,
             compared: 0,
@@ -172,14 +215,25 @@ impl Summary {
         self.findings.iter().chain(&self.fixed).filter(|entry| entry.status == status).count()
     }
 
-    pub fn list(&mut self, findings: &[Finding]) {
+    pub fn list<'f>(&mut self, findings: impl IntoIterator<Item = &'f Finding>) {
         let mut entries: Vec<_> =
-            findings.iter().map(|finding| Entry::from(&finding.record)).collect();
+            findings.into_iter().map(|finding| Entry::from(&finding.record)).collect();
         entries.sort_by(|a, b| {
             (a.status, a.first_program, &a.id).cmp(&(b.status, b.first_program, &b.id))
         });
         (self.fixed, self.findings) =
             entries.into_iter().partition(|entry| entry.status == Status::Fixed);
+    }
+
+    pub fn add_steering(&mut self, more: Steering) {
+        let is_same = |it: &&mut Steering| (&it.finding, &it.needs) == (&more.finding, &more.needs);
+        match self.steering.iter_mut().find(is_same) {
+            Some(own) => {
+                (own.respelt, own.left_out) =
+                    (own.respelt + more.respelt, own.left_out + more.left_out)
+            }
+            None => self.steering.push(more),
+        }
     }
 
     /// Why the run must not count as passed, nor as a plain failure.
@@ -222,6 +276,25 @@ impl Summary {
         self.steered_around += other.steered_around;
         self.invalid_programs += other.invalid_programs;
         self.seconds = self.seconds.max(other.seconds);
+        self.respelt += other.respelt;
+        other.steering.iter().for_each(|more| self.add_steering(more.clone()));
+        // Each shard runs all of the recorded outcomes.
+        self.reruns =
+            std::cmp::max_by_key(self.reruns, other.reruns, |it| (it.changed, it.unchanged));
+        self.idle_suppressions.extend_from_slice(&other.idle_suppressions);
+        self.coarse_suppressions.extend_from_slice(&other.coarse_suppressions);
+        self.not_replayed.extend(
+            other
+                .not_replayed
+                .iter()
+                .filter(|it| !self.not_replayed.contains(it))
+                .cloned()
+                .collect::<Vec<_>>(),
+        );
+        add_counts(&mut self.flags, &other.flags);
+        for (outer, inner) in &other.lost_nestings {
+            add_counts(self.lost_nestings.entry(outer.clone()).or_default(), inner);
+        }
         add_counts(&mut self.not_compared, &other.not_compared);
         add_counts(&mut self.constructs, &other.constructs);
         for (outer, inner) in &other.nestings {
@@ -240,6 +313,10 @@ pub struct Entry {
     pub lines: usize,
     pub hits: u64,
     pub first_program: u64,
+    #[serde(default)]
+    pub needs: Vec<String>,
+    #[serde(default)]
+    pub grounds: Vec<Counted>,
 }
 
 impl From<&Record> for Entry {
@@ -252,6 +329,8 @@ impl From<&Record> for Entry {
             lines: record.lines,
             hits: record.hits,
             first_program: record.first_program,
+            needs: record.patterns.iter().map(ToString::to_string).collect(),
+            grounds: record.grounds.clone(),
         }
     }
 }

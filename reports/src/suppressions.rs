@@ -9,8 +9,15 @@ use crate::{Record, Status};
 #[derive(Clone, Debug, Default)]
 pub struct Suppressions(Vec<(String, String)>);
 
-const KINDS: [&str; 6] =
-    ["mismatch-", "crash-", "hang-", "invalid-code-", "rejects-valid-", "accepts-invalid-"];
+const KINDS: [&str; 7] = [
+    "mismatch-",
+    "crash-",
+    "hang-",
+    "invalid-code-",
+    "rejects-valid-",
+    "accepts-invalid-",
+    "flood-",
+];
 
 impl Suppressions {
     /// With no file, nothing is suppressed.

@@ -11,7 +11,17 @@ use crate::{Label, Labels};
 
 /// Of what a label is said.
 #[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, EnumCount, VariantArray,
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Serialize,
+    Deserialize,
+    EnumCount,
+    VariantArray,
 )]
 #[serde(rename_all = "kebab-case")]
 pub enum Relation {
@@ -98,7 +108,8 @@ impl From<Stored> for Facts {
 
 impl From<Facts> for Stored {
     fn from(facts: Facts) -> Self {
-        let labels = |&relation: &Relation| (relation, facts[relation].narrowest().iter().collect());
+        let labels =
+            |&relation: &Relation| (relation, facts[relation].narrowest().iter().collect());
         let mut stored: Self = Relation::VARIANTS.iter().map(labels).collect();
         stored.retain(|_, labels| !labels.is_empty());
         stored
@@ -123,7 +134,9 @@ impl fmt::Display for Facts {
             if relation == Relation::Program {
                 labels = labels - said - Labels::NESTINGS;
             }
-            if labels.has(Label::Varying) || labels.meets(Labels::kinds() - Labels::of(Label::Literal)) {
+            if labels.has(Label::Varying)
+                || labels.meets(Labels::kinds() - Labels::of(Label::Literal))
+            {
                 labels = labels - Labels::of(Label::Computed);
             }
             said |= self[relation];

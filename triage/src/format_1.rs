@@ -39,10 +39,16 @@ pub fn id(
         None => shape(program),
         Some(module) => {
             let is_telling = |keyword: &&str| !["nothing", "emit", "stop", ";"].contains(keyword);
-            module.statements().map(Statement::keyword).filter(is_telling).map(str::to_owned).collect()
+            module
+                .statements()
+                .map(Statement::keyword)
+                .filter(is_telling)
+                .map(str::to_owned)
+                .collect()
         }
     };
-    let words: Vec<_> = [&message].into_iter().chain(&shape).chain(flags).map(String::as_str).collect();
+    let words: Vec<_> =
+        [&message].into_iter().chain(&shape).chain(flags).map(String::as_str).collect();
     named(kind, &symptom.stage, &words.join(" "))
 }
 
@@ -154,8 +160,8 @@ fn shape(program: &Program) -> BTreeSet<String> {
         structures.retain(|name| !["delay", "call", FIRST_INSTANT].contains(name));
         operators = BTreeSet::from(["float"]);
     } else if structures
-            .iter()
-            .any(|name| !["delay", "init", FIRST_INSTANT, EXTREME_LITERAL].contains(name))
+        .iter()
+        .any(|name| !["delay", "init", FIRST_INSTANT, EXTREME_LITERAL].contains(name))
     {
         operators.clear();
     }

@@ -5,9 +5,9 @@ use strum::EnumMessage;
 
 use crate::{Facts, Kind, Pattern, Symptom};
 
-pub struct Bug<'b> {
-    pub symptom: &'b Symptom,
-    pub patterns: &'b [Pattern],
+pub struct Bug<'s, 'p> {
+    pub symptom: &'s Symptom,
+    pub patterns: &'p [Pattern],
 }
 
 /// One failure.
@@ -19,7 +19,9 @@ pub struct Sighting<'s> {
 }
 
 /// Why a failure was counted under a finding. A report prints the doc comment.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, EnumMessage)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, EnumMessage,
+)]
 #[serde(rename_all = "kebab-case")]
 pub enum Ground {
     /// it was shrunk to this finding
@@ -30,8 +32,8 @@ pub enum Ground {
     Respelt,
     /// it passes once the pattern is taken out
     TakenOut,
-    /// its shrunk program is one edit away from the pattern, with the same wrong answer
-    Neighbour,
+    /// its shrunk program has an equivalent that fails alike, and passes once respelt
+    Equivalent,
     /// its cure cures this finding too
     SameCure,
     /// it crashes at the same place
@@ -55,12 +57,12 @@ pub enum Kinship<'b> {
     Same(Ground),
     /// It is the bug if it passes once these are respelt.
     Testable(Vec<&'b Pattern>),
-    /// It has the symptom or the pattern, and that is no evidence.
+    /// It has the message or the pattern but not both, and that is no evidence.
     Resembles,
     Unrelated,
 }
 
-pub fn relate<'b>(bug: &Bug<'b>, sighting: &Sighting<'_>) -> Kinship<'b> {
+pub fn relate<'b>(bug: &Bug<'_, 'b>, sighting: &Sighting<'_>) -> Kinship<'b> {
     let (own, theirs) = (bug.symptom, sighting.symptom);
     if own.stage != theirs.stage {
         return Kinship::Unrelated;
@@ -68,17 +70,21 @@ pub fn relate<'b>(bug: &Bug<'b>, sighting: &Sighting<'_>) -> Kinship<'b> {
     if own.place.is_evidently(&theirs.place) && own.words() == theirs.words() {
         return Kinship::Same(Ground::SamePlace);
     }
-    let is_alike = own.could_be(theirs) && !own.place.parts_from(&theirs.place);
+    let is_alike = own.could_be_on_one_build(theirs);
     let matching = bug.patterns.iter().filter(|it| it.matches(sighting.sites, sighting.flags));
     let (curable, others): (Vec<_>, Vec<_>) = matching.partition(|it| it.respelling.is_some());
+    // With no cure to try, a program that has more may fail for that. A flaw adds what it adds.
+    let is_all = |it: &&Pattern| own.flaw.is_some() || sighting.sites.last() == Some(&it.needs);
     match is_alike {
         true if !curable.is_empty() => Kinship::Testable(curable),
-        true if !others.is_empty() && sighting.is_shrunk && own.words() == theirs.words() => {
+        true if sighting.is_shrunk
+            && own.words() == theirs.words()
+            && others.iter().any(is_all) =>
+        {
             Kinship::Same(Ground::SameNeeds)
         }
-        true => Kinship::Resembles,
-        false if curable.is_empty() => Kinship::Unrelated,
-        false => Kinship::Resembles,
+        _ if !curable.is_empty() || (is_alike && own.kind != Kind::Mismatch) => Kinship::Resembles,
+        _ => Kinship::Unrelated,
     }
 }
 
@@ -98,7 +104,7 @@ pub(crate) fn named(kind: Kind, stage: &str, text: &str) -> String {
 
 /// A name for a finding's folder, which another run is likely to give to the same bug. If that is
 /// taken, or nothing was learnt, the text of the program goes into it too.
-pub fn id(bug: &Bug<'_>, program: &str, is_taken: &dyn Fn(&str) -> bool) -> String {
+pub fn id(bug: &Bug<'_, '_>, program: &str, is_taken: &dyn Fn(&str) -> bool) -> String {
     let Symptom { kind, stage, flaw, place, .. } = bug.symptom;
     let mut text = format!("{flaw:?} {}", place.name());
     if *kind != Kind::InvalidCode {

@@ -116,6 +116,7 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
         // A name can stand anywhere, so the rest of the program says nothing about it.
         if needs[Relation::Is].has(Label::Program) {
             let left = self.example.respelt(respelling, &[site])?.sites().pop()?;
+            needs[Relation::Holds] = Labels::NONE;
             needs[Relation::Program] = needs.beyond(&left);
         }
         let pattern = Pattern { needs, flags: Vec::new(), respelling: Some(respelling) };
@@ -172,7 +173,9 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
             flags[index].clone_from(flag);
             *flag == own || matches!(self.lab.observe(self.example, &flags), Observation::Fails(_))
         };
-        group.map_or(vec![own.clone()], |all| all.iter().filter(&mut does_as_well).cloned().collect())
+        group.map_or(vec![own.clone()], |all| {
+            all.iter().filter(&mut does_as_well).cloned().collect()
+        })
     }
 }
 

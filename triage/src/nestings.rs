@@ -8,9 +8,28 @@ use crate::dataflow::label;
 
 /// The names in `summary.json` of the first labels, which are the constructs.
 const CONSTRUCTS: [&str; Label::Assert as usize + 1] = [
-    "pre", "fby", "->", "last", "call", "restart", "if expression", "present expression", "match expression",
-    "reset expression", "let", "local", "atomic", "when", "merge", "current", "if", "present", "match", "reset",
-    "automaton", "assert",
+    "pre",
+    "fby",
+    "->",
+    "last",
+    "call",
+    "restart",
+    "if expression",
+    "present expression",
+    "match expression",
+    "reset expression",
+    "let",
+    "local",
+    "atomic",
+    "when",
+    "merge",
+    "current",
+    "if",
+    "present",
+    "match",
+    "reset",
+    "automaton",
+    "assert",
 ];
 const OCCURS: usize = 31;
 
@@ -35,6 +54,11 @@ impl Nestings {
         term.children(&mut |child| self.note(child, around));
     }
 
+    /// What it has and `other` lacks.
+    pub fn beyond(self, other: Self) -> Self {
+        Self(std::array::from_fn(|index| self.0[index] & !other.0[index]))
+    }
+
     /// How many of the programs have each inner construct: at all, with None, or in an outer one.
     pub fn tally(
         programs: impl Iterator<Item = Self>,
@@ -49,7 +73,9 @@ impl Nestings {
             }
         }
         let rows = CONSTRUCTS.into_iter().zip(counts).flat_map(|(inner, counts)| {
-            (0..).zip(counts).map(move |(outer, count)| (CONSTRUCTS.get(outer).copied(), inner, count))
+            (0..)
+                .zip(counts)
+                .map(move |(outer, count)| (CONSTRUCTS.get(outer).copied(), inner, count))
         });
         rows.filter(|(_, _, count)| *count > 0).collect()
     }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Facts, Respelling, Specimen};
+use crate::{Facts, Labels, Relation, Respelling, Specimen};
 
 /// Respelling a term can bring the one around it into the pattern, as in a chain of delays.
 const MAX_ROUNDS: usize = 4;
@@ -31,6 +31,12 @@ impl Pattern {
     pub fn matches(&self, sites: &[Facts], flags: &[String]) -> bool {
         self.flags.iter().all(|choice| choice.iter().any(|flag| flags.contains(flag)))
             && sites.iter().any(|site| site.include(&self.needs))
+    }
+
+    /// Whether both are about the same kind of term, and have the same cure.
+    pub fn resembles(&self, other: &Self) -> bool {
+        let kinds = |pattern: &Self| pattern.needs[Relation::Is].narrowest() & Labels::kinds();
+        self.respelling == other.respelling && kinds(self).meets(kinds(other))
     }
 
     fn places(&self, sites: &[Facts]) -> Vec<usize> {

@@ -15,7 +15,8 @@ const PYTHON_FRAME: &str = r#"^File "(?<file>[^"]+)", line (?<line>\d+), in (?<f
 /// A place in a message, as a failed assertion or a panic gives it.
 const STATED: &str = r#"(?<file>[\w./-]+\.(?:ml[ly]?|rs|c|cc|cpp|hs|go|js|ts|py|java|scala|sh))"?(?:, line |: line |, |:)(?<line>\d+)"#;
 /// The standard libraries of those languages, by function or by path.
-const LIBRARY: &str = r"^(Stdlib|Camlinternal|java\.|jdk\.|sun\.|scala\.)|/lib/python|^/rustc/|^<frozen";
+const LIBRARY: &str =
+    r"^(Stdlib|Camlinternal|java\.|jdk\.|sun\.|scala\.)|/lib/python|^/rustc/|^<frozen";
 
 #[derive(Clone, Debug, PartialEq)]
 struct Frame {
@@ -87,7 +88,9 @@ impl Place {
         let is_stated = stated.is_some();
         let is_traced = |own: &Frame| trace.first().is_some_and(|first| first.is_at(own));
         trace.splice(..0, stated.filter(|own| !is_traced(own)));
-        trace.dedup_by(|caller, inner| inner.function.is_some() && caller.function == inner.function);
+        trace.dedup_by(|caller, inner| {
+            inner.function.is_some() && caller.function == inner.function
+        });
         trace.truncate(2);
         Self { frames: trace, is_stated }
     }
@@ -105,7 +108,10 @@ impl Place {
 
     pub(crate) fn may_have_moved_from(&self, earlier: &Self) -> bool {
         self.frames.first().zip(earlier.frames.first()).is_none_or(|(now, then)| {
-            now.function.as_ref().zip(then.function.as_ref()).map_or(now.file == then.file, |(a, b)| a == b)
+            now.function
+                .as_ref()
+                .zip(then.function.as_ref())
+                .map_or(now.file == then.file, |(a, b)| a == b)
         })
     }
 
@@ -150,10 +156,19 @@ mod tests {
     fn each_language_names_its_innermost_frame() {
         assert_eq!(ocaml(40, "Main.go").to_string(), "typing.ml:40 in Typing.node");
         for (said, place) in [
-            ("exception File \"a/clocks.ml\", line 194, characters 9-12: Assertion failed", "clocks.ml:194"),
+            (
+                "exception File \"a/clocks.ml\", line 194, characters 9-12: Assertion failed",
+                "clocks.ml:194",
+            ),
             ("thread 'main' panicked at src/lower.rs:12:5:\nno clock", "lower.rs:12"),
-            ("Oops\n\tat java.base/java.util.Map.get(Map.java:1)\n\tat a.B$4.visit(B.java:175)", "B.java:175 in a.B$4.visit"),
-            ("Traceback:\n  File \"c.py\", line 9, in main\n    go()\n  File \"c.py\", line 3, in go\nKeyError", "c.py:3 in go"),
+            (
+                "Oops\n\tat java.base/java.util.Map.get(Map.java:1)\n\tat a.B$4.visit(B.java:175)",
+                "B.java:175 in a.B$4.visit",
+            ),
+            (
+                "Traceback:\n  File \"c.py\", line 9, in main\n    go()\n  File \"c.py\", line 3, in go\nKeyError",
+                "c.py:3 in go",
+            ),
             ("program: shrunk_c/shrunk.c:17: step: Assertion `0' failed.", ""),
             ("Fatal error: exception Not_found\nCalled from unknown location", ""),
         ] {
@@ -172,7 +187,8 @@ mod tests {
     #[test]
     fn a_shared_helper_or_a_lone_handler_is_no_evidence() {
         assert!(!ocaml(40, "Main.go").is_evidently(&ocaml(40, "Main.check")));
-        let handler = of("exception E\nCalled from Main in file \"main.ml\", line 143, characters 4-37");
+        let handler =
+            of("exception E\nCalled from Main in file \"main.ml\", line 143, characters 4-37");
         assert!(!handler.is_evidently(&handler));
     }
 }

@@ -5,7 +5,17 @@ use strum::{EnumMessage, VariantArray};
 
 /// The gentlest come first. Findings store these names, and a report prints the doc comment.
 #[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, EnumMessage, VariantArray,
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Serialize,
+    Deserialize,
+    EnumMessage,
+    VariantArray,
 )]
 #[serde(rename_all = "kebab-case")]
 pub enum Respelling {

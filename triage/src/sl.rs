@@ -47,13 +47,16 @@ pub fn sites(program: &Program) -> Vec<Facts> {
             all |= survey(&module.body, around, &mut sites);
         }
         let caller = |(statement, facts): (&Statement, &Facts)| match statement {
-            Statement::Run(name, ..) => Some((*name, facts[Relation::Inside] | facts[Relation::Is])),
+            Statement::Run(name, ..) => {
+                Some((*name, facts[Relation::Inside] | facts[Relation::Is]))
+            }
             _ => None,
         };
         callers = program.statements().zip(&sites).filter_map(caller).collect();
     }
     let mut whole = Facts::default();
     whole[Relation::Is] = Labels::of(Label::Program);
+    whole[Relation::Holds] = sites.iter().fold(Labels::NONE, |all, site| all | site[Relation::Is]);
     sites.push(whole);
     sites.iter_mut().for_each(|facts| facts[Relation::Program] = all);
     sites

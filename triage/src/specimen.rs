@@ -13,7 +13,10 @@ pub trait Specimen: Clone {
     /// With an input in place of the site, to see whether the site only supplies a stream.
     fn with_input_at(&self, site: usize) -> Option<Self>;
 
-    /// Valid programs that are one small edit away, with more inputs to show a failure on.
+    /// With some longer traces after its own. Shrinking leaves one, on which little shows.
+    fn with_more_inputs(&self) -> Self;
+
+    /// Valid programs that are one small edit away, with those inputs.
     fn variants(&self) -> Vec<Variant<Self>>;
 }
 

@@ -59,7 +59,12 @@ impl Symptom {
 
     /// Whether one build of a target gives no sign that these are two bugs. Shrinking keeps this.
     pub fn is_like(&self, other: &Self) -> bool {
-        self.could_be(other) && self.words() == other.words() && !self.place.parts_from(&other.place)
+        self.could_be_on_one_build(other) && self.words() == other.words()
+    }
+
+    /// As [`Self::is_like`], but invalid code may get other words from the second compiler.
+    pub fn could_be_on_one_build(&self, other: &Self) -> bool {
+        self.could_be(other) && !self.place.parts_from(&other.place)
     }
 
     /// Whether this is how a program that had the `earlier` symptom still fails, on a build whose
@@ -69,7 +74,7 @@ impl Symptom {
     }
 
     /// The words for invalid code are a second compiler's, and vary with where the mistake stands.
-    pub(crate) fn could_be(&self, other: &Self) -> bool {
+    fn could_be(&self, other: &Self) -> bool {
         (self.kind, &self.stage, self.flaw) == (other.kind, &other.stage, other.flaw)
             && (self.kind == Kind::InvalidCode || self.words() == other.words())
     }

@@ -73,7 +73,7 @@ pub fn section(report: &Report) -> Markup {
             (bar("with an output that varies", summary.varying, summary.programs))
             @for (reason, count) in &summary.not_compared { (bar(&format!("not compared: {reason}"), *count, summary.programs)) }
         }
-        @if summary.steered_around > 0 { p { (summary.steered_around) " more programs were left out, since they have the trigger of a known bug." } }
+        @for remark in summary.remarks() { p.remark { (with_code(&remark)) } }
         @if summary.invalid_programs > 0 { p { (summary.invalid_programs) " programs with one flaw were given to the front end." } }
         h3 { "New findings over time" }
         figure { (over_time(report)) }

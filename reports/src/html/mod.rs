@@ -53,7 +53,7 @@ impl Report {
                     @for (status, title) in SECTIONS {
                         section id=(status) {
                             @if summary.count(status) > 0 { h2 { (title) " findings" } }
-                            @for finding in self.with_status(status) { (card(finding)) }
+                            @for finding in self.with_status(status) { (card(finding, self.resembled_by(finding))) }
                         }
                     }
                     section #tested { (coverage::section(self)) }
@@ -69,7 +69,7 @@ fn with_code(text: &str) -> Markup {
     html! { @for (index, part) in printable(text).split('`').enumerate() { @if index % 2 == 1 { code { (part) } } @else { (part) } } }
 }
 
-fn card(finding: &Finding) -> Markup {
+fn card(finding: &Finding, resembled: Option<&Finding>) -> Markup {
     let Finding { record, shrunk, .. } = finding;
     html! {
         details class={ "finding " (record.status) } id=(record.id) open[record.status == Status::New] {
@@ -82,6 +82,11 @@ fn card(finding: &Finding) -> Markup {
             .beside {
                 pre.program { (highlight::program(shrunk.source())) }
                 @if !shrunk.expected.rows.is_empty() { figure { (timing::diagram(shrunk)) } }
+            }
+            @for remark in finding.remarks().iter().chain(&finding.grounds()) { p.remark { (with_code(remark)) } }
+            @if let Some(other) = resembled.filter(|_| record.status == Status::New) {
+                h3 { "The program of " a href={ "#" (other.record.id) } { (other.record.id) } }
+                pre { (highlight::program(other.shrunk.source())) }
             }
             .beside { (automata::pictures(&shrunk.program)) }
             @if !shrunk.messages.trim().is_empty() { h3 { "The target said" } pre.said { (printable(shrunk.messages.trim_end())) } }

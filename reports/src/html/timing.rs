@@ -71,12 +71,10 @@ fn wave(row: &Row<'_>, instants: Range<usize>, (left, top, step): (usize, usize,
 
 pub fn diagram(evidence: &Evidence) -> Markup {
     let rows = rows(evidence);
-    let difference = evidence
-        .actual
-        .as_ref()
-        .and_then(|actual| evidence.expected.difference(actual, Value::allows));
+    let difference = evidence.difference();
     let start = difference.map_or(0, |at| (at.instant + 2).saturating_sub(MAX_INSTANTS));
-    let instants = start..evidence.expected.rows.len().min(start + MAX_INSTANTS);
+    let length = evidence.expected.rows.len().max(difference.map_or(0, |at| at.instant + 1));
+    let instants = start..length.min(start + MAX_INSTANTS);
     let values =
         rows.iter().flat_map(|row| instants.clone().filter_map(|instant| row.value(instant)));
     let step =
@@ -101,6 +99,7 @@ pub fn diagram(evidence: &Evidence) -> Markup {
             figcaption {
                 @match at.column {
                     Some(column) => { "First difference: " code { (evidence.expected.names[column].as_str()) } " at instant " (at.instant) "." },
+                    None if at.instant == evidence.expected.rows.len() => { "The actual run has a surplus row at instant " (at.instant) "." },
                     None => { "The actual run stops at instant " (at.instant) "." },
                 }
             }

@@ -75,7 +75,13 @@ pub fn is_as_valid(edited: &Case, case: &Case) -> bool {
 }
 
 impl Editor<'_> {
-    fn visit(&mut self, mut term: TermMut<'_>, is_scope: bool, sites: &[usize], change: Change<'_>) {
+    fn visit(
+        &mut self,
+        mut term: TermMut<'_>,
+        is_scope: bool,
+        sites: &[usize],
+        change: Change<'_>,
+    ) {
         let (site, outer) = (self.next_site, self.hoisted.len());
         self.next_site += 1;
         // An equation must not leave the branch, the reset or the scope of its expression.
@@ -100,9 +106,14 @@ impl Editor<'_> {
         }
         let (variables, equations): (Vec<_>, Vec<_>) = self.hoisted.drain(outer..).unzip();
         match term {
-            TermMut::Expr(expr) => *expr = Expr::local(variables, Equation::all(equations), expr.take()),
+            TermMut::Expr(expr) => {
+                *expr = Expr::local(variables, Equation::all(equations), expr.take())
+            }
             TermMut::Equation(own) => {
-                *own = Equation::local(variables, Equation::all(equations.into_iter().chain([own.take()])));
+                *own = Equation::local(
+                    variables,
+                    Equation::all(equations.into_iter().chain([own.take()])),
+                );
             }
         }
     }
@@ -113,7 +124,8 @@ impl Editor<'_> {
 
     /// The type of the site's child at this position.
     pub fn operand_type(&self, position: usize) -> Option<&Type> {
-        let mut children = std::iter::successors(Some(self.site + 1), |it| self.survey.ends.get(*it).copied());
+        let mut children =
+            std::iter::successors(Some(self.site + 1), |it| self.survey.ends.get(*it).copied());
         let child = children.nth(position).filter(|child| *child < self.survey.ends[self.site])?;
         self.survey.types[child].as_ref()
     }

@@ -27,6 +27,10 @@ impl Specimen for Case {
         editor::edit(&case, &Survey::of(&case.program), &[site], &variants::input)
     }
 
+    fn with_more_inputs(&self) -> Self {
+        variants::with_more_inputs(self)
+    }
+
     fn variants(&self) -> Vec<Variant<Self>> {
         variants::all(self)
     }

@@ -10,7 +10,12 @@ use super::structures::{self, not};
 use super::survey::Survey;
 use crate::{Label, Labels, Relation, Respelling};
 
-pub fn respelt(case: &Case, survey: &Survey, respelling: Respelling, sites: &[usize]) -> Option<Case> {
+pub fn respelt(
+    case: &Case,
+    survey: &Survey,
+    respelling: Respelling,
+    sites: &[usize],
+) -> Option<Case> {
     if sites.contains(&survey.ends.len()) {
         return as_a_whole(case, survey, respelling).filter(|respelt| respelt != case);
     }
@@ -19,7 +24,10 @@ pub fn respelt(case: &Case, survey: &Survey, respelling: Respelling, sites: &[us
         // Without the `->`, a `pre` below it needs a first value of its own.
         let is = |site: usize, label| survey.facts[site][Relation::Is].has(label);
         sites.retain(|site| !is(*site, Label::Pre));
-        let below = sites.iter().filter(|site| is(**site, Label::Arrow)).flat_map(|&site| site..survey.ends[site]);
+        let below = sites
+            .iter()
+            .filter(|site| is(**site, Label::Arrow))
+            .flat_map(|&site| site..survey.ends[site]);
         let delays: Vec<_> = below.filter(|site| is(*site, Label::Pre)).collect();
         sites.extend(delays);
     }
@@ -34,7 +42,9 @@ fn as_a_whole(case: &Case, survey: &Survey, respelling: Respelling) -> Option<Ca
     let mut case = case.clone();
     match respelling {
         Respelling::PlainNames => {
-            case.respell(&|name, _| if is_keyword_name(name) { format!("{name}1") } else { name.to_owned() });
+            case.respell(&|name, _| {
+                if is_keyword_name(name) { format!("{name}1") } else { name.to_owned() }
+            });
         }
         Respelling::DistinctNames => case.program = survey.typed.as_ref()?.program().clone(),
         Respelling::NoAtomic => case.program.nodes_mut().for_each(|node| node.atomic = false),
@@ -53,7 +63,9 @@ fn expression(respelling: Respelling, editor: &mut Editor<'_>, expr: &Expr) -> O
     let own = facts[Relation::Is];
     let is_later = || Expr::fby(Expr::bool(false), Expr::bool(true));
     Some(match (respelling, expr.kind.clone()) {
-        (FirstValueByIf, ExprKind::Arrow(first, later)) => Expr::if_then_else(is_later(), *later, *first),
+        (FirstValueByIf, ExprKind::Arrow(first, later)) => {
+            Expr::if_then_else(is_later(), *later, *first)
+        }
         (FirstValueByIf, ExprKind::Fby(first, next)) => {
             Expr::if_then_else(is_later(), Expr::fby(editor.zero()?, *next), *first)
         }
@@ -73,11 +85,15 @@ fn expression(respelling: Respelling, editor: &mut Editor<'_>, expr: &Expr) -> O
         }
         (OwnEquation, _) => {
             let is_leaf = own.has(Label::Literal) || own.has(Label::Variable);
-            let is_operand = facts[Relation::OperandOf] != Labels::NONE || facts[Relation::Inside].has(Label::Condition);
-            let is_worth_it = is_operand && !is_leaf && !own.has(Label::Tuple) && !own.has(Label::When);
+            let is_operand = facts[Relation::OperandOf] != Labels::NONE
+                || facts[Relation::Inside].has(Label::Condition);
+            let is_worth_it =
+                is_operand && !is_leaf && !own.has(Label::Tuple) && !own.has(Label::When);
             Expr::var(is_worth_it.then(|| editor.named(expr.clone()))?)
         }
-        (PlainLiteral, ExprKind::Literal(value)) if own.has(Label::Long) || own.has(Label::Negative) => {
+        (PlainLiteral, ExprKind::Literal(value))
+            if own.has(Label::Long) || own.has(Label::Negative) =>
+        {
             if matches!(value, Literal::Int(_)) { Expr::int(1) } else { Expr::float(1.0) }
         }
         (Removal, kind) => removed(kind, editor)?,
@@ -87,9 +103,13 @@ fn expression(respelling: Respelling, editor: &mut Editor<'_>, expr: &Expr) -> O
 
 fn with_other_operators(kind: ExprKind) -> Option<Expr> {
     use BinaryOp::*;
-    let negated = |op, value| Expr::binary(op, value, if op == Mul { Expr::int(-1) } else { Expr::float(-1.0) });
+    let negated = |op, value| {
+        Expr::binary(op, value, if op == Mul { Expr::int(-1) } else { Expr::float(-1.0) })
+    };
     Some(match kind {
-        ExprKind::Unary(UnaryOp::Not, a) => Expr::if_then_else(*a, Expr::bool(false), Expr::bool(true)),
+        ExprKind::Unary(UnaryOp::Not, a) => {
+            Expr::if_then_else(*a, Expr::bool(false), Expr::bool(true))
+        }
         ExprKind::Unary(UnaryOp::Neg, a) => negated(Mul, *a),
         ExprKind::Unary(UnaryOp::FloatNeg, a) => negated(FloatMul, *a),
         ExprKind::If(condition, a, b) => Expr::if_then_else(not(*condition), *b, *a),
@@ -116,8 +136,14 @@ fn removed(kind: ExprKind, editor: &Editor<'_>) -> Option<Expr> {
     let is_same_type = editor.operand_type(0) == editor.ty();
     match kind {
         ExprKind::Literal(_) | ExprKind::Constructor(_, None) | ExprKind::When { .. } => None,
-        ExprKind::Var(_) if !editor.survey.facts[editor.site][Relation::Is].has(Label::GlobalConstant) => None,
-        ExprKind::Call { callee, argument, restart: Some(_) } => Some(Expr::call(callee, vec![*argument])),
+        ExprKind::Var(_)
+            if !editor.survey.facts[editor.site][Relation::Is].has(Label::GlobalConstant) =>
+        {
+            None
+        }
+        ExprKind::Call { callee, argument, restart: Some(_) } => {
+            Some(Expr::call(callee, vec![*argument]))
+        }
         ExprKind::Fby(kept, _)
         | ExprKind::Arrow(kept, _)
         | ExprKind::If(_, kept, _)
@@ -131,7 +157,11 @@ fn removed(kind: ExprKind, editor: &Editor<'_>) -> Option<Expr> {
     }
 }
 
-fn equation(respelling: Respelling, editor: &mut Editor<'_>, equation: &mut Equation) -> Option<()> {
+fn equation(
+    respelling: Respelling,
+    editor: &mut Editor<'_>,
+    equation: &mut Equation,
+) -> Option<()> {
     match (respelling, &mut equation.kind) {
         (Respelling::NoOmission, _) => write_omissions(editor, equation),
         (Respelling::Removal, _) => *equation = without_structure(editor, equation)?,
@@ -147,7 +177,9 @@ fn change_transitions(respelling: Respelling, state: &mut State) {
     match respelling {
         Respelling::NoHistory => state.transitions_mut().for_each(|it| it.resets = true),
         Respelling::OnlyHistory => state.transitions_mut().for_each(|it| it.resets = false),
-        Respelling::NoActions => state.transitions_mut().for_each(|it| it.action = Equation::default()),
+        Respelling::NoActions => {
+            state.transitions_mut().for_each(|it| it.action = Equation::default())
+        }
         Respelling::OneTransition => {
             state.unless.truncate(1);
             state.until.truncate(1 - state.unless.len());
@@ -190,12 +222,17 @@ pub fn bodies(equation: &Equation) -> Vec<Equation> {
         EquationKind::Present { cases, otherwise } => {
             cases.iter().map(|case| &case.body).chain([&**otherwise]).cloned().collect()
         }
-        EquationKind::Match { arms, .. } => {
-            arms.iter().filter(|arm| arm.pattern.names().is_empty()).map(|arm| arm.body.clone()).collect()
-        }
+        EquationKind::Match { arms, .. } => arms
+            .iter()
+            .filter(|arm| arm.pattern.names().is_empty())
+            .map(|arm| arm.body.clone())
+            .collect(),
         EquationKind::Automaton(automaton) => {
-            let bodies = automaton.states.iter().filter(|it| it.params.is_empty()).map(|it| it.body.clone());
-            bodies.map(|Block { variables, equation }| Equation::local(variables, equation)).collect()
+            let bodies =
+                automaton.states.iter().filter(|it| it.params.is_empty()).map(|it| it.body.clone());
+            bodies
+                .map(|Block { variables, equation }| Equation::local(variables, equation))
+                .collect()
         }
         _ => Vec::new(),
     }
@@ -203,10 +240,14 @@ pub fn bodies(equation: &Equation) -> Vec<Equation> {
 
 /// The body that defines the most, with constants for what it omits.
 fn without_structure(editor: &Editor<'_>, equation: &Equation) -> Option<Equation> {
-    if let EquationKind::Define(Pattern::Var(..), _) | EquationKind::And(_) | EquationKind::Local(_) = equation.kind {
+    if let EquationKind::Define(Pattern::Var(..), _)
+    | EquationKind::And(_)
+    | EquationKind::Local(_) = equation.kind
+    {
         return None;
     }
-    let mut kept = bodies(equation).into_iter().max_by_key(|body| body.defined().len()).unwrap_or_default();
+    let mut kept =
+        bodies(equation).into_iter().max_by_key(|body| body.defined().len()).unwrap_or_default();
     let defined = kept.defined();
     let omitted = equation.defined().into_iter().filter(|name| !defined.contains(name));
     let constants = omitted.map(|name| Some(Equation::define(name, editor.zero_for(name)?)));

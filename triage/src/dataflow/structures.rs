@@ -29,12 +29,15 @@ pub fn not(condition: Expr) -> Expr {
 
 fn fork(equation: &Equation) -> Option<Fork> {
     let (condition, then, otherwise) = match &equation.kind {
-        EquationKind::If(condition, then, otherwise) => (condition.clone(), &**then, (**otherwise).clone()),
+        EquationKind::If(condition, then, otherwise) => {
+            (condition.clone(), &**then, (**otherwise).clone())
+        }
         EquationKind::Present { cases, otherwise } => {
             let (first, later) = cases.split_first()?;
-            let nested = later.iter().rfold((**otherwise).clone(), |rest, Guarded { guard, body }| {
-                EquationKind::If(guard.clone(), Box::new(body.clone()), Box::new(rest)).into()
-            });
+            let nested =
+                later.iter().rfold((**otherwise).clone(), |rest, Guarded { guard, body }| {
+                    EquationKind::If(guard.clone(), Box::new(body.clone()), Box::new(rest)).into()
+                });
             (first.guard.clone(), &first.body, nested)
         }
         EquationKind::Match { subject, arms } => {
@@ -42,13 +45,19 @@ fn fork(equation: &Equation) -> Option<Fork> {
                 Pattern::Literal(Literal::Bool(true)) => Some(subject.clone()),
                 Pattern::Literal(Literal::Bool(false)) => Some(not(subject.clone())),
                 Pattern::Literal(value) => Some(equal(subject, ExprKind::Literal(*value).into())),
-                Pattern::Constructor(name, None) => Some(equal(subject, Expr::constructor(*name, None))),
+                Pattern::Constructor(name, None) => {
+                    Some(equal(subject, Expr::constructor(*name, None)))
+                }
                 _ => None,
             };
             let [first, middle @ .., last] = &arms[..] else { return None };
-            let nested = middle.iter().try_rfold(last.body.clone(), |rest, Arm { pattern, body }| {
-                Some(EquationKind::If(test(pattern)?, Box::new(body.clone()), Box::new(rest)).into())
-            });
+            let nested =
+                middle.iter().try_rfold(last.body.clone(), |rest, Arm { pattern, body }| {
+                    Some(
+                        EquationKind::If(test(pattern)?, Box::new(body.clone()), Box::new(rest))
+                            .into(),
+                    )
+                });
             (test(&first.pattern)?, &first.body, nested?)
         }
         _ => return None,
@@ -61,7 +70,12 @@ fn equal(subject: &Expr, value: Expr) -> Expr {
 }
 
 pub fn transition(guard: Expr, resets: bool, target: Name) -> Transition {
-    Transition { guard, resets, action: Equation::default(), target: StateRef::new(target, Vec::new()) }
+    Transition {
+        guard,
+        resets,
+        action: Equation::default(),
+        target: StateRef::new(target, Vec::new()),
+    }
 }
 
 pub fn state(name: Name, equation: Equation) -> State {
@@ -89,12 +103,17 @@ pub fn choice_as(form: Form, editor: &mut Editor<'_>, equation: &mut Equation) -
         Form::Automaton => {
             let [yes, no] = ["Yes", "No"].map(|stem| editor.fresh(stem));
             automaton(vec![
-                State { unless: vec![transition(not(condition.clone()), false, no)], ..state(yes, then) },
+                State {
+                    unless: vec![transition(not(condition.clone()), false, no)],
+                    ..state(yes, then)
+                },
                 State { unless: vec![transition(condition, false, yes)], ..state(no, otherwise) },
             ])
         }
         Form::Merge => {
-            let (EquationKind::Define(left, a), EquationKind::Define(right, b)) = (then.kind, otherwise.kind) else {
+            let (EquationKind::Define(left, a), EquationKind::Define(right, b)) =
+                (then.kind, otherwise.kind)
+            else {
                 return None;
             };
             (left == right).then_some(())?;
@@ -119,13 +138,23 @@ fn expression_as_equation(editor: &mut Editor<'_>, expr: &mut Expr) -> Option<()
     let define = |value: &Expr| Equation::define(name, value.clone());
     let equation: Equation = match &expr.kind {
         ExprKind::Present { cases, otherwise } => {
-            let case = |Guarded { guard, body }: &Guarded<Expr>| Guarded { guard: guard.clone(), body: define(body) };
+            let case = |Guarded { guard, body }: &Guarded<Expr>| Guarded {
+                guard: guard.clone(),
+                body: define(body),
+            };
             let cases = cases.iter().map(case).collect();
             EquationKind::Present { cases, otherwise: Box::new(define(otherwise)) }.into()
         }
         ExprKind::Match { subject, arms } => {
-            let arm = |Arm { pattern, body }: &Arm<Expr>| Arm { pattern: pattern.clone(), body: define(body) };
-            EquationKind::Match { subject: (**subject).clone(), arms: arms.iter().map(arm).collect() }.into()
+            let arm = |Arm { pattern, body }: &Arm<Expr>| Arm {
+                pattern: pattern.clone(),
+                body: define(body),
+            };
+            EquationKind::Match {
+                subject: (**subject).clone(),
+                arms: arms.iter().map(arm).collect(),
+            }
+            .into()
         }
         ExprKind::Merge { clock, arms } => {
             let arm = |(tag, body): &(Tag, Expr)| {
@@ -135,12 +164,15 @@ fn expression_as_equation(editor: &mut Editor<'_>, expr: &mut Expr) -> Option<()
                 };
                 Arm { pattern, body: define(body) }
             };
-            EquationKind::Match { subject: (**clock).clone(), arms: arms.iter().map(arm).collect() }.into()
+            EquationKind::Match { subject: (**clock).clone(), arms: arms.iter().map(arm).collect() }
+                .into()
         }
         ExprKind::Reset { body, condition } => Equation::reset(define(body), (**condition).clone()),
         ExprKind::Call { callee, argument, restart: Some(condition) } => {
             let argument = match argument.components() {
-                parts if parts.iter().all(|part| part.as_var().is_some() || part.is_literal()) => parts.to_vec(),
+                parts if parts.iter().all(|part| part.as_var().is_some() || part.is_literal()) => {
+                    parts.to_vec()
+                }
                 parts => parts.iter().map(|part| Expr::var(editor.named(part.clone()))).collect(),
             };
             Equation::reset(define(&Expr::call(*callee, argument)), (**condition).clone())

@@ -73,6 +73,8 @@ impl Survey {
         let Surveyor { mut facts, types, ends, .. } = surveyor;
         let mut whole = Facts::default();
         whole[Relation::Is] = Labels::of(Label::Program);
+        whole[Relation::Holds] =
+            facts.iter().fold(Labels::NONE, |all, site| all | site[Relation::Is]);
         facts.push(whole);
         all |= facts.iter().fold(Labels::NONE, |all, site| all | site[Relation::Inside])
             & Labels::of(Label::Activation);
@@ -88,13 +90,18 @@ impl<'p> Surveyor<'p> {
         let mut holds = Labels::NONE;
         declaration.terms(&mut |term| holds |= self.term(term, Labels::NONE, Labels::NONE));
         declaration.each_declared(&mut |VarDecl { init, default, .. }| {
-            holds = holds.with_if(init.is_some(), Label::Init).with_if(default.is_some(), Label::Default);
+            holds = holds
+                .with_if(init.is_some(), Label::Init)
+                .with_if(default.is_some(), Label::Default);
         });
         match declaration {
-            Declaration::Constant(Constant { name, value, .. }) => _ = self.constants.insert(*name, value),
+            Declaration::Constant(Constant { name, value, .. }) => {
+                _ = self.constants.insert(*name, value)
+            }
             Declaration::Node(node) => {
                 holds = holds.with_if(node.atomic, Label::AtomicNode);
-                self.callees.insert(node.name, holds - Labels::span(Label::Init, Label::AtomicNode));
+                self.callees
+                    .insert(node.name, holds - Labels::span(Label::Init, Label::AtomicNode));
             }
             Declaration::Type(_) => {}
         }
@@ -108,8 +115,15 @@ impl<'p> Surveyor<'p> {
         let Declaration::Node(node) = declaration else { return };
         self.inputs.extend(node.input_names());
         node.walk(&mut |term| {
-            if let Term::Equation(Equation { kind: EquationKind::Define(Pattern::Var(name, _), value), .. }) = term {
-                self.definitions.entry(*name).and_modify(|only| *only = None).or_insert(Some(value));
+            if let Term::Equation(Equation {
+                kind: EquationKind::Define(Pattern::Var(name, _), value),
+                ..
+            }) = term
+            {
+                self.definitions
+                    .entry(*name)
+                    .and_modify(|only| *only = None)
+                    .or_insert(Some(value));
             }
         });
     }
@@ -118,7 +132,8 @@ impl<'p> Surveyor<'p> {
     fn add_callers(&mut self, node: Name, sites: std::ops::Range<usize>) {
         let mut around = Labels::NONE;
         for (site, _) in self.calls.iter().filter(|(_, callee)| *callee == node) {
-            let (own, outer) = (self.facts[*site][Relation::Is], self.facts[*site][Relation::Inside]);
+            let (own, outer) =
+                (self.facts[*site][Relation::Is], self.facts[*site][Relation::Inside]);
             let call = own & Labels::of(Label::Restart);
             around |= outer | call | nestings(outer | (call - Labels::of(Label::Call)), call);
         }
@@ -143,7 +158,13 @@ impl<'p> Surveyor<'p> {
                 own = own.with_if(holds.has(Label::Memory), Label::Memory);
                 self.calls.push((index, callee));
             }
-            own |= self.of_leaf(expr) | shown_type(ty.as_ref(), own, (own.has(Label::Delay) && !own.has(Label::Last)) || own.has(Label::IfExpression));
+            own |= self.of_leaf(expr)
+                | shown_type(
+                    ty.as_ref(),
+                    own,
+                    (own.has(Label::Delay) && !own.has(Label::Last))
+                        || own.has(Label::IfExpression),
+                );
         }
         self.facts.push(facts);
         self.types.push(ty);
@@ -161,7 +182,8 @@ impl<'p> Surveyor<'p> {
         });
         self.note_operands(own, &operands, &mut facts);
         (facts[Relation::Is], facts[Relation::OperandOf]) = (own, parent);
-        (facts[Relation::Inside], facts[Relation::Holds]) = (around, holds - Labels::of(Label::When));
+        (facts[Relation::Inside], facts[Relation::Holds]) =
+            (around, holds - Labels::of(Label::When));
         (self.facts[index], self.ends[index]) = (facts, self.facts.len());
         holds | structure | (own & Labels::CONTROL_PARTS) | nestings(structure, holds)
     }
@@ -171,15 +193,22 @@ impl<'p> Surveyor<'p> {
             return;
         }
         let shows_type = own.has(Label::Comparison);
-        for (position, (relation, &(expr, site))) in Relation::OPERANDS.into_iter().zip(operands).enumerate() {
+        for (position, (relation, &(expr, site))) in
+            Relation::OPERANDS.into_iter().zip(operands).enumerate()
+        {
             let of = |expr: &'p Expr, site: usize| {
-                self.of_operand(expr) | shown_type(self.types[site].as_ref(), Labels::NONE, shows_type)
+                self.of_operand(expr)
+                    | shown_type(self.types[site].as_ref(), Labels::NONE, shows_type)
             };
             facts[relation] = match &expr.kind {
                 ExprKind::Literal(Literal::Unit) => Labels::NONE,
                 ExprKind::Tuple(parts) if own.has(Label::Call) && position == 0 => {
-                    let sites = std::iter::successors(Some(site + 1), |part| self.ends.get(*part).copied());
-                    parts.iter().zip(sites).fold(Labels::NONE, |all, (part, site)| all | of(part, site))
+                    let sites =
+                        std::iter::successors(Some(site + 1), |part| self.ends.get(*part).copied());
+                    parts
+                        .iter()
+                        .zip(sites)
+                        .fold(Labels::NONE, |all, (part, site)| all | of(part, site))
                 }
                 _ => of(expr, site),
             };
@@ -204,8 +233,10 @@ impl<'p> Surveyor<'p> {
     fn of_operand(&self, expr: &'p Expr) -> Labels {
         let expr = expr.unsampled();
         let own = labels(Term::Expr(expr)) | self.of_leaf(expr);
-        let definitions = std::iter::successors(self.definition(expr), |it| self.definition(it.unsampled()));
-        let defined = definitions.take(MAX_HOPS.into()).map(|it| labels(Term::Expr(it.unsampled())));
+        let definitions =
+            std::iter::successors(self.definition(expr), |it| self.definition(it.unsampled()));
+        let defined =
+            definitions.take(MAX_HOPS.into()).map(|it| labels(Term::Expr(it.unsampled())));
         let defined = defined.fold(Labels::NONE, |all, own| all | own) - Labels::of(Label::Literal);
         let is_literal = own.has(Label::Literal);
         (own | defined | self.of_value(expr))
@@ -218,11 +249,17 @@ impl<'p> Surveyor<'p> {
         for _ in 0..MAX_HOPS {
             plain = self.definition(plain).map_or(plain, Expr::unsampled);
         }
-        let is_first = |name| self.program.type_decls().any(|it| it.constructors.first().is_some_and(|first| first.name == name));
+        let is_first = |name| {
+            self.program
+                .type_decls()
+                .any(|it| it.constructors.first().is_some_and(|first| first.name == name))
+        };
         match (&plain.kind, self.constant(plain, MAX_HOPS)) {
             (ExprKind::Literal(Literal::Bool(true)), _) => Labels::of(Label::True),
             (ExprKind::Literal(Literal::Bool(false)), _) => Labels::of(Label::False),
-            (ExprKind::Constructor(name, None), _) if is_first(*name) => Labels::of(Label::FirstConstructor),
+            (ExprKind::Constructor(name, None), _) if is_first(*name) => {
+                Labels::of(Label::FirstConstructor)
+            }
             (ExprKind::Constructor(_, None), _) => Labels::of(Label::LaterConstructor),
             (_, Some(value)) if value.is_nan() => Labels::of(Label::Constant),
             (_, Some(value)) => of_number(value),
@@ -237,21 +274,25 @@ impl<'p> Surveyor<'p> {
             ExprKind::Literal(Literal::Int(value)) => *value as f64,
             ExprKind::Literal(Literal::Float(value)) => *value,
             ExprKind::Literal(_) | ExprKind::Constructor(_, None) => f64::NAN,
-            ExprKind::Var(_) => self.constant(self.definition(expr.unsampled())?, hops.checked_sub(1)?)?,
+            ExprKind::Var(_) => {
+                self.constant(self.definition(expr.unsampled())?, hops.checked_sub(1)?)?
+            }
             ExprKind::Annotated(inner, _) => self.constant(inner, hops)?,
             ExprKind::Unary(UnaryOp::Neg, inner) => 0.0 - self.constant(inner, hops)?,
             ExprKind::Unary(UnaryOp::FloatNeg, inner) => -self.constant(inner, hops)?,
             ExprKind::Unary(_, inner) => self.constant(inner, hops).map(|_| f64::NAN)?,
-            ExprKind::Binary(op, a, b) => match (op, self.constant(a, hops)?, self.constant(b, hops)?) {
-                (Add | FloatAdd, a, b) => a + b,
-                (Sub | FloatSub, a, b) => a - b,
-                (Mul, a, b) => a * b + 0.0,
-                (FloatMul, a, b) => a * b,
-                (Div, a, b) => (a / b).trunc() + 0.0,
-                (FloatDiv, a, b) => a / b,
-                (Mod, a, b) => a % b + 0.0,
-                _ => f64::NAN,
-            },
+            ExprKind::Binary(op, a, b) => {
+                match (op, self.constant(a, hops)?, self.constant(b, hops)?) {
+                    (Add | FloatAdd, a, b) => a + b,
+                    (Sub | FloatSub, a, b) => a - b,
+                    (Mul, a, b) => a * b + 0.0,
+                    (FloatMul, a, b) => a * b,
+                    (Div, a, b) => (a / b).trunc() + 0.0,
+                    (FloatDiv, a, b) => a / b,
+                    (Mod, a, b) => a % b + 0.0,
+                    _ => f64::NAN,
+                }
+            }
             _ => return None,
         })
     }
@@ -271,17 +312,24 @@ fn entered(term: Term<'_>, child: Term<'_>, structure: Labels) -> Labels {
     let condition = Labels::of(Label::Condition);
     match term {
         Term::Expr(expr) => match &expr.kind {
-            ExprKind::Present { cases, .. } if cases.iter().any(|case| is(&case.guard)) => condition,
+            ExprKind::Present { cases, .. } if cases.iter().any(|case| is(&case.guard)) => {
+                condition
+            }
             ExprKind::Match { subject: own, .. }
             | ExprKind::Reset { condition: own, .. }
             | ExprKind::Call { restart: Some(own), .. }
-                if is(own) => condition,
+                if is(own) =>
+            {
+                condition
+            }
             ExprKind::Present { .. } | ExprKind::Match { .. } | ExprKind::Merge { .. } => structure,
             ExprKind::Reset { .. } | ExprKind::Let(..) | ExprKind::Atomic(_) => structure,
             _ => Labels::NONE,
         },
         Term::Equation(equation) => match (&equation.kind, child) {
-            (EquationKind::Automaton(_), Term::Expr(_)) => (structure | condition) - Labels::of(Label::Memory),
+            (EquationKind::Automaton(_), Term::Expr(_)) => {
+                (structure | condition) - Labels::of(Label::Memory)
+            }
             (EquationKind::Local(_), Term::Expr(_)) => Labels::of(Label::Header),
             (EquationKind::Define(..) | EquationKind::Assert(_), _) => structure,
             (_, Term::Expr(_)) => condition,

@@ -89,7 +89,9 @@ pub fn labels(term: Term<'_>) -> Labels {
         }
         Term::Expr(_) => own,
         Term::Equation(equation) => match &equation.kind {
-            EquationKind::Present { cases, .. } => own.with_if(cases.len() > 1, Label::SeveralGuards),
+            EquationKind::Present { cases, .. } => {
+                own.with_if(cases.len() > 1, Label::SeveralGuards)
+            }
             EquationKind::Automaton(automaton) => own | parts_of(automaton),
             _ => own,
         }

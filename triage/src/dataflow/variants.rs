@@ -13,7 +13,6 @@ use super::structures::{Form, automaton, choice_as, state, transition};
 use super::survey::Survey;
 use crate::{Label, Relation, Respelling, Variant, Weight};
 
-/// Shrinking leaves one short trace, on which most edits would hide the wrong value.
 const MORE_TRACES: usize = 3;
 const INSTANTS: usize = 12;
 /// A number that shrinking never leaves in a program, so it equals none of the others.
@@ -29,7 +28,9 @@ const EDITS: [(Weight, Edit); 24] = [
     (Weight::IfItFails, other_literal),
     (Weight::IfItFails, computed),
     (Weight::IfItFails, named),
-    (Weight::IfItFails, |editor, term| replace(term, |expr| Some(hidden(expr.clone(), editor.zero()?)))),
+    (Weight::IfItFails, |editor, term| {
+        replace(term, |expr| Some(hidden(expr.clone(), editor.zero()?)))
+    }),
     (Weight::IfItFails, other_operator),
     (Weight::IfItFails, other_delay),
     (Weight::IfItFails, delay_as_last),
@@ -50,21 +51,29 @@ const EDITS: [(Weight, Edit); 24] = [
 
 pub fn with_more_inputs(case: &Case) -> Case {
     let settled = specialise(case).ok();
-    let params = settled.as_ref().and_then(|program| program.node(case.node)).map(|node| &node.params);
+    let params =
+        settled.as_ref().and_then(|program| program.node(case.node)).map(|node| &node.params);
     let types: Option<Vec<_>> = params.and_then(|all| all.iter().map(|it| it.ty.clone()).collect());
-    let more = types.map(|types| random_inputs(&case.program, case.node, &types, 0, MORE_TRACES, INSTANTS));
+    let more = types
+        .map(|types| random_inputs(&case.program, case.node, &types, 0, MORE_TRACES, INSTANTS));
     Case { inputs: [case.inputs.clone(), more.unwrap_or_default()].concat(), ..case.clone() }
 }
 
 pub fn all(case: &Case) -> Vec<Variant<Case>> {
     let case = &with_more_inputs(case);
     let (survey, mut variants) = (Survey::of(&case.program), Vec::new());
-    let mut add = |weight, program: Option<Case>| variants.extend(program.map(|program| Variant { program, weight }));
+    let mut add = |weight, program: Option<Case>| {
+        variants.extend(program.map(|program| Variant { program, weight }))
+    };
     for site in 0..survey.ends.len() {
         let is_literal = survey.facts[site][Relation::Is].has(Label::Literal);
         for (weight, change) in EDITS {
             // Only a literal's values are known, for the input to carry.
-            let weight = if weight == Weight::SameAnswer && !is_literal { Weight::IfItFails } else { weight };
+            let weight = if weight == Weight::SameAnswer && !is_literal {
+                Weight::IfItFails
+            } else {
+                weight
+            };
             add(weight, edit(case, &survey, &[site], &change));
         }
         for &respelling in Respelling::VARIANTS.iter().filter(|it| **it != Respelling::Removal) {
@@ -90,14 +99,19 @@ fn replace(term: TermMut<'_>, by: impl FnOnce(&Expr) -> Option<Expr>) -> Option<
     by(expr).map(|new| *expr = new)
 }
 
-fn replace_equation(term: TermMut<'_>, by: impl FnOnce(&Equation) -> Option<Equation>) -> Option<()> {
+fn replace_equation(
+    term: TermMut<'_>,
+    by: impl FnOnce(&Equation) -> Option<Equation>,
+) -> Option<()> {
     let TermMut::Equation(equation) = term else { return None };
     by(equation).map(|new| *equation = new)
 }
 
 fn automaton_in(term: TermMut<'_>) -> Option<&mut Automaton> {
     match term {
-        TermMut::Equation(Equation { kind: EquationKind::Automaton(automaton), .. }) => Some(automaton),
+        TermMut::Equation(Equation { kind: EquationKind::Automaton(automaton), .. }) => {
+            Some(automaton)
+        }
         _ => None,
     }
 }
@@ -128,7 +142,10 @@ fn other_literal(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
         (ExprKind::Literal(Literal::Float(value)), _) => Some(Expr::float(-value)),
         (ExprKind::Constructor(own, None), Type::Named(ty)) => {
             let mut all = editor.program.type_decl(*ty)?.constructors.iter();
-            Some(Expr::constructor(all.find(|it| it.name != *own && it.argument.is_none())?.name, None))
+            Some(Expr::constructor(
+                all.find(|it| it.name != *own && it.argument.is_none())?.name,
+                None,
+            ))
         }
         _ => None,
     })
@@ -196,7 +213,8 @@ fn delay_as_last(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
 
 fn delay_as_automaton(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
     replace(term, |expr| {
-        let (ExprKind::Fby(first, later) | ExprKind::Arrow(first, later)) = expr.kind.clone() else {
+        let (ExprKind::Fby(first, later) | ExprKind::Arrow(first, later)) = expr.kind.clone()
+        else {
             return None;
         };
         let [name, start, after] = ["y", "Start", "After"].map(|stem| editor.fresh(stem));
@@ -214,7 +232,9 @@ fn choice(form: Form, editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> 
 
 fn swapped_branches(_: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
     replace(term, |expr| match expr.kind.clone() {
-        ExprKind::If(condition, then, otherwise) => Some(Expr::if_then_else(*condition, *otherwise, *then)),
+        ExprKind::If(condition, then, otherwise) => {
+            Some(Expr::if_then_else(*condition, *otherwise, *then))
+        }
         ExprKind::Binary(op, left, right) => Some(Expr::binary(op, *right, *left)),
         _ => None,
     })
@@ -272,7 +292,9 @@ fn other_type(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
             (ExprKind::Fby(a, b), _) => Expr::fby(converted(a, from), converted(b, from)),
             (ExprKind::Arrow(a, b), _) => Expr::arrow(converted(a, from), converted(b, from)),
             (ExprKind::Pre(a), _) => Expr::pre(converted(a, from)),
-            (ExprKind::If(c, a, b), _) => Expr::if_then_else((**c).clone(), converted(a, from), converted(b, from)),
+            (ExprKind::If(c, a, b), _) => {
+                Expr::if_then_else((**c).clone(), converted(a, from), converted(b, from))
+            }
             _ => plainly_converted(value.clone(), from),
         }
     }

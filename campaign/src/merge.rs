@@ -1,0 +1,49 @@
+//! Merges the runs of shards. No target is at hand, so only what the findings store can join them.
+
+use syncsmith_reports::{Finding, History, Report, Status};
+use syncsmith_triage::{Bug, Kinship, Sighting, relate};
+
+use crate::night::within_quotas;
+use crate::replay::{example, stored_symptom};
+
+/// How the shrunk program of `other` stands to the bug of `known`.
+pub fn stored_kinship<'k>(known: &'k Finding, other: &Finding) -> Kinship<'k> {
+    let sites = example(other).map(|subject| subject.sites()).unwrap_or_default();
+    let bug = Bug { symptom: &stored_symptom(known), patterns: &known.record.patterns };
+    let (flags, is_shrunk) = (&other.record.signature.flags, other.record.fully_shrunk);
+    relate(&bug, &Sighting { symptom: &stored_symptom(other), sites: &sites, flags, is_shrunk })
+}
+
+/// Whether `other` has a pattern of `known`, and was seen to pass by that pattern's respelling.
+fn has_cure_of(known: &Finding, other: &Finding) -> bool {
+    let own = other.record.patterns.first().and_then(|pattern| pattern.respelling);
+    match stored_kinship(known, other) {
+        Kinship::Same(_) => true,
+        Kinship::Testable(patterns) => patterns.iter().any(|pattern| pattern.respelling == own),
+        Kinship::Resembles | Kinship::Unrelated => false,
+    }
+}
+
+/// A shard has already tried each finding of its own on those of the baseline, so none joins one.
+fn is_same(kept: &Finding, other: &Finding) -> bool {
+    let is_old = |finding: &Finding| finding.record.history == Some(History::Old);
+    let is_copy = kept.record.id == other.record.id && kept.shrunk.program == other.shrunk.program;
+    match [kept, other].map(|finding| finding.record.status == Status::New) {
+        [true, true] => is_copy || (has_cure_of(kept, other) && has_cure_of(other, kept)),
+        [false, false] => {
+            kept.record.id == other.record.id
+                || (is_old(kept)
+                    && is_old(other)
+                    && has_cure_of(kept, other)
+                    && has_cure_of(other, kept))
+        }
+        _ => false,
+    }
+}
+
+/// Each run comes with the name of its folder.
+pub fn merge(runs: Vec<(String, Report)>) -> Result<Report, String> {
+    let mut report = Report::merge(runs, is_same)?;
+    report.outcomes = within_quotas(report.outcomes);
+    Ok(report)
+}

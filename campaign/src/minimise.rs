@@ -1,0 +1,261 @@
+//! From a failing subject to the smallest that fails in the same way, with the fewest flags.
+
+use std::time::Instant;
+
+use syncsmith_adapters::{Unavailable, interrupt};
+use syncsmith_triage::Kind;
+
+use crate::pace::Pace;
+use crate::trial::Patience;
+use crate::{Failure, Judge, Purpose, Subject, Trial, Verdict};
+
+/// While a hang is shrunk, a try that takes this many times the usual has hung.
+const SLOW_TRY: u32 = 10;
+
+pub struct Minimal {
+    pub subject: Box<dyn Subject>,
+    pub failure: Failure,
+    pub state: State,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum State {
+    Shrunk,
+    /// Time ran out first, or a smaller program is only slow.
+    Unfinished,
+    /// The failure did not repeat.
+    Flaky,
+}
+
+impl Minimal {
+    pub fn is_shrunk(&self) -> bool {
+        self.state == State::Shrunk
+    }
+}
+
+/// Keeps shrinking from slipping to another bug that has the same symptom.
+pub(crate) trait Guard {
+    /// Whether a step that fails alike may be taken.
+    fn allows(&mut self, _step: &dyn Subject, _failure: &Failure) -> Result<bool, Unavailable> {
+        Ok(true)
+    }
+
+    /// Told of a step that fails in another way, which is never taken.
+    fn meets(&mut self, _step: &dyn Subject, _failure: Failure) {}
+}
+
+struct NoGuard;
+
+impl Guard for NoGuard {}
+
+pub(crate) fn is_late(deadline: Option<Instant>) -> bool {
+    interrupt::requested() || deadline.is_some_and(|deadline| Instant::now() >= deadline)
+}
+
+/// The test that each step must pass.
+struct Steps<'s> {
+    judge: &'s Judge<'s>,
+    first: &'s Failure,
+    admits: &'s dyn Fn(&dyn Subject) -> bool,
+    guard: &'s mut dyn Guard,
+    purpose: Purpose,
+    deadline: Option<Instant>,
+    pace: Pace,
+    trouble: Option<Unavailable>,
+}
+
+impl Steps<'_> {
+    fn fails(&mut self, step: &dyn Subject, trial: &Trial) -> bool {
+        let is_open = self.trouble.is_none() && !is_late(self.deadline) && (self.admits)(step);
+        is_open
+            && self.run(step, trial).unwrap_or_else(|error| self.trouble.replace(error).is_some())
+    }
+
+    fn run(&mut self, step: &dyn Subject, trial: &Trial) -> Result<bool, Unavailable> {
+        let patience = self.pace.time_limit(SLOW_TRY).map_or(trial.patience, Patience::Usual);
+        let (began, symptom) = (Instant::now(), &self.first.symptom);
+        match self.judge.judge(step, &Trial { patience, ..trial.clone() }, self.purpose)? {
+            Verdict::Failed(failure) if failure.symptom.is_like(symptom) => {
+                return self.guard.allows(step, &failure);
+            }
+            Verdict::Failed(other) => self.guard.meets(step, *other),
+            Verdict::Agreed { .. } if symptom.kind == Kind::Hang => self.pace.add(began.elapsed()),
+            _ => {}
+        }
+        Ok(false)
+    }
+
+    /// Drops each flag, or else trades it for the first of its group that will do.
+    fn fewest_flags(&mut self, subject: &dyn Subject, mut trial: Trial) -> Trial {
+        for group in &self.judge.description.flags {
+            let Some(position) = trial.flags.iter().position(|flag| group.contains(flag)) else {
+                continue;
+            };
+            let earlier = group.iter().take_while(|flag| **flag != trial.flags[position]).map(Some);
+            let with = |flag: Option<&String>| {
+                let mut other = trial.clone();
+                other.flags.splice(position..=position, flag.cloned());
+                other
+            };
+            let mut plainer = [None].into_iter().chain(earlier).map(with);
+            trial = plainer.find(|other| self.fails(subject, other)).unwrap_or(trial);
+        }
+        trial
+    }
+
+    /// A construct that is there only for the flag which it brings can then go.
+    fn with_implied_flags(&mut self, subject: &dyn Subject, trial: Trial) -> Trial {
+        let all = self.judge.flags_on(subject, &trial);
+        let groups = self.judge.description.flags.iter();
+        let choices = groups.filter_map(|group| all.iter().find(|flag| group.contains(flag)));
+        let explicit = trial.with_flags(choices.cloned().collect());
+        let has_more = explicit.flags.len() > trial.flags.len();
+        if has_more && self.fails(subject, &explicit) { explicit } else { trial }
+    }
+}
+
+impl Judge<'_> {
+    fn again(
+        &self,
+        subject: &dyn Subject,
+        like: &Failure,
+        trial: &Trial,
+        purpose: Purpose,
+    ) -> Result<Option<Failure>, Unavailable> {
+        let failure = self.judge(subject, &trial.whole(), purpose)?.failure();
+        Ok(failure.filter(|failure| failure.symptom.is_like(&like.symptom)))
+    }
+
+    /// Confirms the failure, shrinks the subject, and runs it once more for the evidence.
+    ///
+    /// None if it repeats in a search but not for a report: then a quick tool of ours is at fault,
+    /// or the target was only slow.
+    pub fn minimise(
+        &self,
+        subject: &dyn Subject,
+        first: Failure,
+        deadline: Option<Instant>,
+    ) -> Result<Option<Minimal>, Unavailable> {
+        self.minimise_guarded(subject, first, deadline, &mut NoGuard)
+    }
+
+    pub(crate) fn minimise_guarded(
+        &self,
+        subject: &dyn Subject,
+        mut first: Failure,
+        deadline: Option<Instant>,
+        guard: &mut dyn Guard,
+    ) -> Result<Option<Minimal>, Unavailable> {
+        // A hang has had a second run, and its longest is kept for the shrunk program.
+        let is_hang = first.symptom.kind == Kind::Hang;
+        let confirmed = match is_hang {
+            true => Some(first.clone()),
+            false => self.again(subject, &first, &first.trial, Purpose::Report)?,
+        };
+        let Some(mut confirmed) = confirmed else {
+            if self.again(subject, &first, &first.trial, Purpose::Search)?.is_some() {
+                return Ok(None);
+            }
+            self.complete(&mut first.evidence, subject);
+            return Ok(Some(Minimal {
+                subject: subject.boxed(),
+                failure: first,
+                state: State::Flaky,
+            }));
+        };
+        match self.reduce(subject, &mut confirmed, Purpose::Shrink, deadline, guard) {
+            Ok(Some(minimal)) => return Ok(Some(minimal)),
+            Ok(None) | Err(Unavailable::Interrupted) => {}
+            Err(error) => return Err(error),
+        }
+        let was_cut_short = is_hang && first.trial.patience != Patience::Full;
+        if was_cut_short && self.again(subject, &first, &first.trial, Purpose::Report)?.is_none() {
+            return Ok(None);
+        }
+        self.complete(&mut confirmed.evidence, subject);
+        Ok(Some(Minimal { subject: subject.boxed(), failure: confirmed, state: State::Unfinished }))
+    }
+
+    fn reduce(
+        &self,
+        subject: &dyn Subject,
+        first: &mut Failure,
+        purpose: Purpose,
+        deadline: Option<Instant>,
+        guard: &mut dyn Guard,
+    ) -> Result<Option<Minimal>, Unavailable> {
+        if is_late(deadline) {
+            return Ok(None);
+        }
+        let (admits, pace) = (&self.admits_from(subject), Pace::default());
+        let mut steps =
+            Steps { judge: self, first, admits, guard, purpose, deadline, pace, trouble: None };
+        let trial = steps.fewest_flags(subject, first.trial.clone());
+        let trial = steps.with_implied_flags(subject, trial);
+        let mut taken = vec![subject.boxed()];
+        let shrunk = subject.shrink(&|| is_late(deadline), &mut |step| {
+            steps.fails(step, &trial).then(|| taken.push(step.boxed())).is_some()
+        });
+        let state = if is_late(deadline) { State::Unfinished } else { State::Shrunk };
+        let trial = steps.fewest_flags(&*shrunk, trial);
+        steps.trouble.map_or(Ok(()), Err)?;
+        if let Some(failure) = self.again(&*shrunk, first, &trial, Purpose::Report)? {
+            let failure = self.blamed(&*shrunk, failure, guard)?;
+            return Ok(Some(Minimal { subject: shrunk, failure, state }));
+        }
+        if first.symptom.kind == Kind::Hang {
+            if shrunk.kernel().program != subject.kernel().program {
+                first.evidence.add_slow_part(&shrunk.text());
+            }
+            return self.last_hang(&taken[1..], first, &trial);
+        }
+        if purpose == Purpose::Report {
+            return Ok(None);
+        }
+        // On the way, something that only the quick tools show took the place of the bug.
+        let is_real = |step: &Box<dyn Subject>| {
+            self.again(&**step, first, &first.trial, Purpose::Report)
+                .is_ok_and(|again| again.is_some())
+        };
+        let last_real = taken[1..].partition_point(is_real);
+        self.reduce(&*taken[last_real], first, Purpose::Report, deadline, guard)
+    }
+
+    /// An earlier stage may fail alike on the small program, and then the blame is its own.
+    fn blamed(
+        &self,
+        subject: &dyn Subject,
+        failure: Failure,
+        guard: &mut dyn Guard,
+    ) -> Result<Failure, Unavailable> {
+        let earlier = Trial { stages: 0..failure.trial.stages.start, ..failure.trial.whole() };
+        match self.judge(subject, &earlier, Purpose::Report)?.failure() {
+            Some(other) if other.outcome() == failure.outcome() => return Ok(other),
+            Some(other) => guard.meets(subject, other),
+            None => {}
+        }
+        Ok(failure)
+    }
+
+    /// Walks back from a program that is only slow, in ever longer strides, since each try costs more.
+    fn last_hang(
+        &self,
+        steps: &[Box<dyn Subject>],
+        first: &Failure,
+        trial: &Trial,
+    ) -> Result<Option<Minimal>, Unavailable> {
+        let distances = std::iter::successors(Some(2), |distance| Some(distance + distance / 2));
+        for subject in distances.map_while(|distance| steps.get(steps.len().checked_sub(distance)?))
+        {
+            if let Some(mut failure) = self.again(&**subject, first, trial, Purpose::Report)? {
+                failure.evidence.symptoms = first.evidence.symptoms.clone();
+                return Ok(Some(Minimal {
+                    subject: subject.clone(),
+                    failure,
+                    state: State::Unfinished,
+                }));
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,256 @@
+//! Adds what an inquest discovered to the findings, as a new one or to one of the same bug.
+
+use syncsmith_adapters::Unavailable;
+use syncsmith_reports::{FORMAT, Finding, History, Record, Signature, Status, StoreError};
+use syncsmith_triage::{Bug, Ground, Kind, Kinship, Sighting, relate};
+
+use super::{Night, Trouble};
+use crate::inquiry::{Discovery, Hit, Known, Lesson, Suspect};
+use crate::minimise::State;
+use crate::replay::example;
+use crate::{Minimal, Purpose};
+
+/// A bug is steered around once it has more hits than this, and one more for so many programs.
+const FREE_HITS: u64 = 2;
+const ONE_HIT_IN: u64 = 2000;
+/// Of the small programs that show a bug, so many are recorded. The rest of its places are for
+/// whole programs.
+const MAX_EXAMPLES: usize = 10;
+
+impl Night<'_> {
+    pub(super) fn write(&mut self, index: usize) -> Result<(), StoreError> {
+        self.output.open()?.map_or(Ok(()), |store| store.write_finding(&self.known[index].finding))
+    }
+
+    pub(super) fn note_fresh_hit(&mut self, index: usize) {
+        let known = &mut self.known[index];
+        known.fresh_hits += 1;
+        let is_frequent = known.fresh_hits > FREE_HITS + self.summary.programs / ONE_HIT_IN;
+        known.finding.record.is_avoided |= is_frequent || known.symptom.kind == Kind::Hang;
+    }
+
+    pub(super) fn add_lesson(&mut self, index: usize, lesson: Lesson) -> Result<(), StoreError> {
+        let record = &mut self.known[index].finding.record;
+        for (subject, failure) in lesson.examples.iter().take(MAX_EXAMPLES) {
+            self.ledger.propose(&**subject, failure, record.first_program, &record.id);
+        }
+        match lesson.pattern.filter(|pattern| !record.patterns.contains(pattern)) {
+            Some(pattern) => record.patterns.push(pattern),
+            None => return Ok(()),
+        }
+        self.write(index)
+    }
+
+    /// A finding of tonight that looks alike and is not shrunk. With no time to tell them apart, one
+    /// stands for both: the run has the same verdict either way.
+    pub(super) fn unshrunk_twin(&self, suspect: &Suspect) -> Option<usize> {
+        self.known.iter().position(|known| {
+            let record = &known.finding.record;
+            let is_as_grave = record.status == Status::New || suspect.history == Some(History::Old);
+            !known.is_inherited
+                && !record.fully_shrunk
+                && is_as_grave
+                && known.symptom.is_like(&suspect.failure.symptom)
+        })
+    }
+
+    /// The inquest knew only the first `before` findings. `place` is the program's seed and index.
+    pub(super) fn file(
+        &mut self,
+        suspect: &Suspect,
+        place: (u64, u64),
+        discovery: Discovery,
+        before: usize,
+    ) -> Result<Hit, Trouble> {
+        let same = match self.same_bug(&discovery, before) {
+            Err(Unavailable::Interrupted) => None,
+            other => other?,
+        };
+        let Some((index, ground)) = same else {
+            let Minimal { subject, failure, .. } = &discovery.minimal;
+            let resembles =
+                self.inquiry().resembled(&**subject, failure, discovery.lesson.pattern.as_slice());
+            return Ok((self.add_finding(suspect, place, discovery, resembles)?, Ground::Example));
+        };
+        if ground == Ground::SameCure {
+            let known = &mut self.known[index];
+            let evidence = discovery.minimal.failure.evidence.to_text();
+            if known.finding.record.fully_shrunk {
+                let name = format!("{}", known.finding.record.patterns.len() + 1);
+                known.finding.shrunk.symptoms.insert(name, evidence);
+            } else {
+                known.symptom = discovery.minimal.failure.symptom.clone();
+                set_example(&mut known.finding, discovery.minimal, discovery.cures);
+            }
+            self.add_lesson(index, discovery.lesson)?;
+        }
+        Ok((index, ground))
+    }
+
+    fn same_bug(
+        &self,
+        Discovery { minimal, history, lesson, .. }: &Discovery,
+        before: usize,
+    ) -> Result<Option<Hit>, Unavailable> {
+        let (subject, failure) = (&*minimal.subject, &minimal.failure);
+        let (sites, flags) = (subject.sites(), self.judge.flags_on(subject, &failure.trial));
+        let sighting = Sighting {
+            symptom: &failure.symptom,
+            sites: &sites,
+            flags: &flags,
+            is_shrunk: minimal.is_shrunk(),
+        };
+        let eligible =
+            || self.known.iter().enumerate().filter(|(_, it)| it.may_explain(history.as_ref()));
+        for (index, known) in eligible() {
+            if let Kinship::Same(ground) = relate(&known.bug(), &sighting) {
+                return Ok(Some((index, ground)));
+            }
+        }
+        // An earlier stage may have taken the blame, and its findings were not yet tried.
+        let is_untried = |index| index >= before || self.judge.description.stages.len() > 1;
+        if let Some(hit) =
+            self.inquiry().sole_cause(subject, failure, history.as_ref(), &is_untried)?
+        {
+            return Ok(Some(hit));
+        }
+        if !minimal.is_shrunk() {
+            let suspect = Suspect {
+                subject: subject.boxed(),
+                failure: failure.clone(),
+                history: history.clone(),
+            };
+            return Ok(self.unshrunk_twin(&suspect).map(|index| (index, Ground::Unshrunk)));
+        }
+        let bug = Bug { symptom: &failure.symptom, patterns: lesson.pattern.as_slice() };
+        for (index, known) in eligible() {
+            if self.is_cured_too(&bug, known)? {
+                return Ok(Some((index, Ground::SameCure)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether an earlier finding is a case of the new bug. That must never widen a finding of the
+    /// baseline, unless it was left unshrunk and so covers nothing yet.
+    fn is_cured_too(&self, bug: &Bug<'_, '_>, known: &Known) -> Result<bool, Unavailable> {
+        let record = &known.finding.record;
+        let own = bug.patterns.first().and_then(|pattern| pattern.respelling);
+        let is_open = match record.patterns.first() {
+            None => !record.fully_shrunk && !matches!(record.history, Some(History::Changed(_))),
+            Some(first) => {
+                !known.is_inherited
+                    && (first.respelling == own || own.is_some_and(|it| it.keeps_meaning()))
+            }
+        };
+        let Some(subject) = example(&known.finding).ok().filter(|_| is_open) else {
+            return Ok(false);
+        };
+        let (sites, trial) = (subject.sites(), self.judge.trial_of(&known.finding));
+        let sighting = Sighting {
+            symptom: &known.symptom,
+            sites: &sites,
+            flags: &trial.flags,
+            is_shrunk: record.fully_shrunk,
+        };
+        let patterns = match relate(bug, &sighting) {
+            Kinship::Testable(patterns) => patterns,
+            other => return Ok(matches!(other, Kinship::Same(_))),
+        };
+        match self.judge.respell(&*subject, &sites, &patterns) {
+            Some((respelt, _)) => {
+                Ok(self.judge.judge(&*respelt, &trial, Purpose::Shrink)?.agrees())
+            }
+            None => Ok(false),
+        }
+    }
+
+    pub(super) fn add_finding(
+        &mut self,
+        suspect: &Suspect,
+        (seed, first_program): (u64, u64),
+        Discovery { minimal, history, lesson, cures }: Discovery,
+        resembles: Option<usize>,
+    ) -> Result<usize, StoreError> {
+        let symptom = minimal.failure.symptom.clone();
+        let record = Record {
+            format: FORMAT,
+            id: self.id_for(&minimal, &lesson),
+            status: if history == Some(History::Old) { Status::Known } else { Status::New },
+            reason: None,
+            signature: minimal.failure.signature(),
+            lines: 0,
+            hits: 0,
+            seed,
+            first_program,
+            found_after: self.seconds(),
+            flaky: false,
+            fully_shrunk: false,
+            node: String::new(),
+            instants: 0,
+            target: self.summary.target.clone(),
+            target_version: self.summary.target_version.clone(),
+            target_options: self.plan.target_options.clone(),
+            commands: Vec::new(),
+            patterns: Vec::from_iter(lesson.pattern.clone()),
+            is_avoided: false,
+            grounds: Vec::new(),
+            history,
+            resembles: resembles.map(|index| self.known[index].finding.record.id.clone()),
+            triggers: Vec::new(),
+        };
+        let mut finding = Finding {
+            record,
+            shrunk: Default::default(),
+            original_program: suspect.subject.kernel().program.to_string(),
+            original_inputs: suspect.failure.evidence.inputs.clone(),
+        };
+        set_example(&mut finding, minimal, cures);
+        finding
+            .shrunk
+            .files
+            .extend(suspect.subject.source().map(|text| ("original.sl".to_owned(), text)));
+        if matches!(finding.record.history, Some(History::Changed(_))) {
+            finding.record.count(Ground::Example, first_program);
+        }
+        self.plan.suppressions.apply(&mut finding.record);
+        let (index, is_regression) =
+            (self.known.len(), finding.record.history != Some(History::Old));
+        self.known.push(Known {
+            finding,
+            symptom,
+            is_inherited: false,
+            is_regression,
+            fresh_hits: 0,
+        });
+        self.write(index)?;
+        self.add_lesson(index, lesson).map(|()| index)
+    }
+
+    /// No other finding has it, not even a fixed one. A file of suppressions may know the bug by the
+    /// id that release d9573f6 gave it, and then it keeps that.
+    fn id_for(&mut self, Minimal { subject, failure, .. }: &Minimal, lesson: &Lesson) -> String {
+        let is_taken = |id: &str| self.known.iter().any(|known| known.finding.record.id == id);
+        let old =
+            subject.format_1_id(&failure.symptom, &failure.evidence.messages, &failure.trial.flags);
+        if !is_taken(&old) && self.plan.suppressions.ids().any(|id| id == old) {
+            self.summary.coarse_suppressions.push(old.clone());
+            return old;
+        }
+        let bug = Bug { symptom: &failure.symptom, patterns: lesson.pattern.as_slice() };
+        syncsmith_triage::id(&bug, &subject.text(), &is_taken)
+    }
+}
+
+fn set_example(
+    Finding { record, shrunk, .. }: &mut Finding,
+    Minimal { subject, failure, state }: Minimal,
+    cures: Vec<String>,
+) {
+    record.signature = Signature { cures, ..failure.signature() };
+    (record.flaky, record.fully_shrunk) = (state == State::Flaky, state == State::Shrunk);
+    (record.node, record.commands) = (subject.kernel().node.to_string(), failure.commands);
+    *shrunk = failure.evidence;
+    record.lines = shrunk.source().lines().filter(|line| !line.trim().is_empty()).count();
+    record.instants = shrunk.inputs.rows.len();
+}

@@ -1,0 +1,280 @@
+//! One run of a campaign: its baseline, and then rounds of programs on all cores.
+//!
+//! The rounds do not depend on the number of threads, so neither does what a run finds.
+
+mod baseline;
+mod filing;
+mod ledger;
+mod plan;
+mod reruns;
+mod round;
+mod settle;
+mod tally;
+
+use std::time::{Duration, Instant};
+
+use syncsmith_adapters::{Target, Unavailable, interrupt};
+use syncsmith_reports::{Ending, Finding, History, Report, Shard, Status, StoreError, Summary};
+use syncsmith_triage::Kind;
+
+use crate::inquiry::{Inquiry, Known};
+use crate::minimise::is_late;
+use crate::pace::Pace;
+use crate::replay::stored_symptom;
+use crate::trial::Patience;
+use crate::{Judge, Output};
+use ledger::Ledger;
+pub(crate) use ledger::within_quotas;
+pub use plan::{Baseline, Plan, Trouble};
+use round::Round;
+
+/// Rounds start small, so that a frequent bug is known early, and double up to one of these.
+const FIRST_ROUND: u64 = 16;
+const COSTLY_ROUND: u64 = 256;
+const CHEAP_ROUND: u64 = 2048;
+/// A run that takes this many times the usual is a suspected hang.
+const SLOW_RUN: u32 = 30;
+/// Above this, a limit may be more than a hurried run is allowed.
+const QUICK_LIMIT: Duration = Duration::from_secs(15);
+/// A run that has findings starts no program in its last tenth, so that its last failure can still
+/// be recognised. It holds back no more than this.
+const MAX_RESERVE: Duration = Duration::from_secs(20);
+
+struct Night<'n> {
+    plan: Plan,
+    judge: Judge<'n>,
+    previous: Option<Judge<'n>>,
+    known: Vec<Known>,
+    ledger: Ledger,
+    pace: Pace,
+    output: &'n mut Output,
+    summary: Summary,
+    start: Instant,
+    seconds_before: f64,
+    deadline: Option<Instant>,
+    /// Failures that the end of the run left unconfirmed.
+    unsettled: u64,
+}
+
+/// Runs until the plan's first limit. `previous` is an earlier build of the same target. What was
+/// found comes back even if it could not be saved.
+pub fn run(
+    target: &dyn Target,
+    previous: Option<&dyn Target>,
+    mut plan: Plan,
+    output: &mut Output,
+    progress: &mut dyn FnMut(&Summary),
+) -> (Report, Result<(), Trouble>) {
+    let (Report { summary, findings, outcomes }, start) =
+        (plan.earlier.take().unwrap_or_default(), Instant::now());
+    let spent = Duration::try_from_secs_f64(summary.seconds).unwrap_or_default();
+    let deadline = plan.time.map(|time| start + time.saturating_sub(spent));
+    // The last second or so is for the run that confirms a finding.
+    let end = deadline
+        .zip(plan.time)
+        .map(|(deadline, time)| deadline + Duration::from_secs(1) + time / 100);
+    let judge_of = |target| Judge {
+        engine: plan.engine,
+        deadline: end,
+        ..Judge::new(target, plan.source.generator.clone())
+    };
+    let (judge, previous) = (judge_of(target), previous.map(judge_of));
+    plan.source.generator = judge.profile.clone();
+    plan.source.language = plan.source.language.for_target(&judge.description);
+    let mut summary = Summary {
+        target: judge.description.name.clone(),
+        target_version: judge.description.version.clone(),
+        seed: plan.source.seed,
+        shard: plan.shard,
+        options: plan.options.clone(),
+        ending: Ending::Unfinished,
+        gaps: Vec::new(),
+        ..summary
+    };
+    judge
+        .description
+        .flags
+        .iter()
+        .flatten()
+        .for_each(|flag| _ = summary.flags.entry(flag.clone()).or_default());
+    let resumed = |mut finding: Finding| {
+        plan.suppressions.apply(&mut finding.record);
+        let record = &finding.record;
+        Known {
+            symptom: stored_symptom(&finding),
+            is_inherited: plan.baseline.findings.iter().any(|old| old.record.id == record.id),
+            is_regression: record.status == Status::New
+                || matches!(record.history, Some(History::Regressed(_))),
+            fresh_hits: record.hits,
+            finding,
+        }
+    };
+    let mut night = Night {
+        known: findings.into_iter().map(resumed).collect(),
+        ledger: Ledger::new(outcomes),
+        seconds_before: summary.seconds,
+        unsettled: 0,
+        pace: Pace::default(),
+        plan,
+        judge,
+        previous,
+        output,
+        summary,
+        start,
+        deadline,
+    };
+    let result = match night.search(progress) {
+        Err(Trouble::Target(Unavailable::Interrupted)) => Ok(()),
+        other => other,
+    };
+    night.finish(result)
+}
+
+impl Night<'_> {
+    fn inquiry(&self) -> Inquiry<'_> {
+        Inquiry { judge: &self.judge, previous: self.previous.as_ref(), known: &self.known }
+    }
+
+    fn seconds(&self) -> f64 {
+        ((self.seconds_before + self.start.elapsed().as_secs_f64()) * 1000.0).round() / 1000.0
+    }
+
+    fn count_new(&self) -> usize {
+        self.known.iter().filter(|known| known.finding.record.status == Status::New).count()
+    }
+
+    /// How many more findings the plan allows.
+    fn room(&self) -> usize {
+        self.plan.max_findings.map_or(usize::MAX, |limit| limit.saturating_sub(self.count_new()))
+    }
+
+    fn programs_left(&self) -> u64 {
+        let shard = self.plan.shard.unwrap_or(Shard::WHOLE);
+        self.plan
+            .programs
+            .map_or(u64::MAX, |total| shard.share(total).saturating_sub(self.summary.programs))
+    }
+
+    /// The deadline, less some of the run's time.
+    fn before_deadline(&self, share: impl Fn(Duration) -> Duration) -> Option<Instant> {
+        let (deadline, time) = self.deadline.zip(self.plan.time)?;
+        Some(deadline.checked_sub(share(time)).unwrap_or(self.start))
+    }
+
+    fn last_start(&self) -> Option<Instant> {
+        let has_findings = !self.known.iter().all(Known::is_fixed);
+        self.before_deadline(
+            |time| if has_findings { MAX_RESERVE.min(time / 10) } else { Duration::ZERO },
+        )
+    }
+
+    fn patience(&self) -> Patience {
+        let is_hang_known =
+            self.known.iter().any(|it| !it.is_fixed() && it.symptom.kind == Kind::Hang);
+        match self.pace.time_limit(SLOW_RUN) {
+            None => Patience::Full,
+            Some(limit) if is_hang_known && limit < QUICK_LIMIT => Patience::Brief(limit),
+            Some(limit) => Patience::Usual(limit),
+        }
+    }
+
+    fn search(&mut self, progress: &mut dyn FnMut(&Summary)) -> Result<(), Trouble> {
+        self.save()?;
+        let started = self.take_baseline();
+        self.note_if_baseline_took_all();
+        started?;
+        let description = &self.judge.description;
+        let widest = self.plan.batch.unwrap_or(description.batch);
+        let largest = match description.is_costly || widest > 1 {
+            true => COSTLY_ROUND.max(16 * widest as u64),
+            false => CHEAP_ROUND,
+        };
+        // The first programs run alone, to show the target's pace.
+        let (mut size, mut batch) = (FIRST_ROUND, 1);
+        while self.programs_left() > 0 && self.room() > 0 && !is_late(self.last_start()) {
+            let positions =
+                self.summary.progress.remaining().take(size.min(self.programs_left()) as usize);
+            let outcome = Round::new(self, batch).run(positions.collect());
+            // A batch pays only while most batches agree.
+            let spoilers =
+                outcome.tested.iter().filter(|tested| tested.would_spoil_batch()).count();
+            batch = (outcome.tested.len() / (2 * spoilers).max(1)).clamp(1, widest);
+            outcome
+                .tested
+                .iter()
+                .filter_map(|tested| tested.time)
+                .for_each(|time| self.pace.add(time));
+            self.settle_round(outcome.tested)?;
+            outcome.trouble.map_or(Ok(()), Err)?;
+            self.note_if_stalled(outcome.longest_abandoned);
+            if self.seconds() - self.summary.seconds > 1.0 {
+                self.save()?;
+            }
+            self.list();
+            progress(&self.summary);
+            size = largest.min(2 * size);
+        }
+        Ok(())
+    }
+
+    fn note_if_baseline_took_all(&mut self) {
+        let has_baseline = self.known.iter().any(|known| known.is_inherited);
+        if has_baseline
+            && self.summary.programs == 0
+            && is_late(self.last_start())
+            && !interrupt::was_signalled()
+        {
+            self.summary
+                .gaps
+                .push("replaying the baseline took all of the time: raise --time".to_owned());
+        }
+    }
+
+    fn note_if_stalled(&mut self, waited: Duration) {
+        let is_stall = |time: Duration| waited > (time / 4).max(Duration::from_secs(3));
+        if self.plan.time.is_some_and(is_stall) && !interrupt::was_signalled() {
+            let seconds = waited.as_secs();
+            self.summary.gaps.push(format!(
+                "the target had not answered for {seconds} s when time ran out: lower --timeout to see if it hangs"
+            ));
+        }
+    }
+
+    fn list(&mut self) {
+        self.summary.list(self.known.iter().map(|known| &known.finding));
+    }
+
+    fn save(&mut self) -> Result<(), StoreError> {
+        self.summary.seconds = self.seconds();
+        self.list();
+        self.output.opened().map_or(Ok(()), |store| store.write_summary(&self.summary))
+    }
+
+    fn finish(mut self, result: Result<(), Trouble>) -> (Report, Result<(), Trouble>) {
+        self.summary.seconds = self.seconds();
+        self.list();
+        let gap = match &result {
+            Err(error) => error.to_string().lines().next().map(str::to_owned),
+            Ok(()) => (self.unsettled > 0)
+                .then(|| "the run ended before a failure could be confirmed".to_owned()),
+        };
+        self.summary.gaps.extend(gap);
+        self.summary.ending = match result {
+            Err(_) => Ending::Unfinished,
+            Ok(()) if interrupt::was_signalled() => Ending::Interrupted,
+            Ok(()) => Ending::Complete,
+        };
+        let is_idle = |id: &&str| self.summary.findings.iter().all(|entry| entry.id != *id);
+        self.summary.idle_suppressions =
+            self.plan.suppressions.ids().filter(is_idle).map(str::to_owned).collect();
+        let outcomes = self.ledger.outcomes(self.count_new() > 0);
+        let findings = self.known.into_iter().map(|known| known.finding).collect();
+        let report = Report { summary: self.summary, findings, outcomes };
+        // After a failed write, the last summary is the one that matches the folder.
+        let saved = match (&result, self.output.opened()) {
+            (Err(Trouble::Store(_)), _) | (_, None) => Ok(()),
+            (_, Some(store)) => store.write_report(&report),
+        };
+        (report, result.and(saved.map_err(Trouble::from)))
+    }
+}

@@ -1,0 +1,311 @@
+//! Tests some programs on all cores.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+use syncsmith_adapters::Unavailable;
+use syncsmith_reports::{Recorded, Shard};
+use syncsmith_triage::{Kind, Nestings, Pattern, Steered, steer};
+
+use super::Night;
+use super::ledger::Class;
+use super::tally::{Failed, Steering, Tested};
+use crate::batch::Run;
+use crate::inquiry::Inquiry;
+use crate::invalid::broken;
+use crate::minimise::is_late;
+use crate::programs::Decision;
+use crate::trial::{Patience, Standing};
+use crate::{Failure, Purpose, Subject, Trial, Verdict};
+
+/// One program in so many is also broken, for the front end.
+const INVALID_ONE_IN: usize = 20;
+/// One in so many is a control: it is not steered, and runs alone, since a compiler treats its main
+/// node in a way of its own. There are more while outcomes are still to be recorded, and when an
+/// earlier build can tell whether what they find is new.
+const CONTROL_ONE_IN: usize = 32;
+const EAGER_CONTROL_ONE_IN: usize = 4;
+
+/// A program that a round is to test.
+struct Slot {
+    position: u64,
+    index: u64,
+    trial: Trial,
+}
+
+pub struct Round<'r> {
+    night: &'r Night<'r>,
+    inquiry: Inquiry<'r>,
+    /// The patterns to steer around, each with the position of its finding.
+    avoided: Vec<(usize, &'r Pattern)>,
+    control_one_in: usize,
+    /// Whether there is room to record a plain program, one with a known pattern, an invalid one.
+    has_room: [bool; 3],
+    patience: Patience,
+    batch: usize,
+}
+
+pub struct Outcome {
+    /// In order, but with gaps if the round ended early.
+    pub tested: Vec<Tested>,
+    pub trouble: Option<Unavailable>,
+    /// The longest that a test had run when it was cut off.
+    pub longest_abandoned: Duration,
+}
+
+impl<'r> Round<'r> {
+    pub fn new(night: &'r Night<'r>, batch: usize) -> Self {
+        // A user's own programs are tested as they are.
+        let steers = night.plan.steers
+            && night.judge.description.is_costly
+            && night.plan.source.given.is_empty();
+        let findings = night
+            .known
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| steers && !it.is_fixed() && it.finding.record.is_avoided);
+        let patterns = findings
+            .flat_map(|(index, it)| it.finding.record.patterns.iter().map(move |it| (index, it)));
+        let avoided: Vec<_> =
+            patterns.filter(|(_, pattern)| pattern.respelling.is_some()).collect();
+        let has_room =
+            [Class::Plain, Class::InPattern, Class::Invalid].map(|it| night.ledger.room(it) > 0);
+        let is_eager =
+            has_room[0] || (!avoided.is_empty() && (has_room[1] || night.previous.is_some()));
+        let control_one_in = if is_eager { EAGER_CONTROL_ONE_IN } else { CONTROL_ONE_IN };
+        Self {
+            night,
+            inquiry: night.inquiry(),
+            avoided,
+            control_one_in,
+            has_room,
+            patience: night.patience(),
+            batch,
+        }
+    }
+
+    pub fn run(&self, positions: Vec<u64>) -> Outcome {
+        let Night { plan, judge, .. } = self.night;
+        let slot = |position| {
+            let index = plan.shard.unwrap_or(Shard::WHOLE).index(position);
+            let flags = plan.source.flags(index, &judge.description);
+            Slot {
+                position,
+                index,
+                trial: Trial { flags, patience: self.patience, ..judge.trial() },
+            }
+        };
+        let mut slots: Vec<_> = positions.into_iter().map(slot).collect();
+        if self.batch > 1 {
+            slots.sort_by(|a, b| a.trial.flags.cmp(&b.trial.flags));
+        }
+        let alike = slots.chunk_by(|a, b| a.trial.flags == b.trial.flags);
+        let mut groups: Vec<_> = alike.flat_map(|alike| alike.chunks(self.batch)).collect();
+        groups.sort_by_key(|group| group[0].position);
+        // In the last quarter a failure that looks new ends the round, to leave time to shrink it.
+        let (last_stretch, last_start) =
+            (self.night.before_deadline(|time| time / 4), self.night.last_start());
+        let is_cut = AtomicBool::new(false);
+        let test = |group: &[Slot]| {
+            if is_cut.load(Ordering::Relaxed) || is_late(last_start) {
+                return Ok(Vec::new());
+            }
+            let began = Instant::now();
+            let result = self.test_group(group).map_err(|error| (error, began.elapsed()));
+            let is_last =
+                |all: &Vec<Tested>| is_late(last_stretch) && all.iter().any(Tested::looks_new);
+            is_cut.fetch_or(result.as_ref().map_or(true, is_last), Ordering::Relaxed);
+            result
+        };
+        // A bridge takes the groups in order, so a round that ends early leaves few gaps.
+        let results: Vec<_> = groups.into_iter().par_bridge().map(test).collect();
+        let mut outcome =
+            Outcome { tested: Vec::new(), trouble: None, longest_abandoned: Duration::ZERO };
+        for result in results {
+            match result {
+                Ok(tested) => outcome.tested.extend(tested),
+                Err((Unavailable::Interrupted, time)) => {
+                    outcome.longest_abandoned = outcome.longest_abandoned.max(time)
+                }
+                Err((error, _)) => outcome.trouble = Some(error),
+            }
+        }
+        outcome.tested.sort_by_key(|tested| tested.position);
+        outcome
+    }
+
+    fn is_control(&self, slot: &Slot) -> bool {
+        self.night.plan.source.dice(slot.index, Decision::Control).below(self.control_one_in) == 0
+    }
+
+    /// The slot's program as it is to be tested, unless it is left out.
+    fn prepare(&self, slot: &Slot) -> (Tested, Option<Box<dyn Subject>>) {
+        let Night { plan, judge, known, summary, .. } = self.night;
+        let subject = plan.source.subject(slot.index, &judge.description);
+        let nestings = Nestings::of(&subject.kernel().program);
+        let mut tested =
+            Tested { position: slot.position, index: slot.index, nestings, ..Tested::default() };
+        // A hang costs too much to be met on purpose.
+        let is_control = self.is_control(slot);
+        let avoided = self
+            .avoided
+            .iter()
+            .filter(|(index, _)| !is_control || known[*index].symptom.kind == Kind::Hang);
+        let (findings, patterns): (Vec<_>, Vec<_>) = avoided.copied().unzip();
+        tested.is_control = is_control;
+        if patterns.is_empty() {
+            return (tested, Some(subject));
+        }
+        let (admits, flags) =
+            (judge.admits_from(&*subject), judge.flags_on(&*subject, &slot.trial));
+        let named = |position: usize| (findings[position], patterns[position].to_string());
+        match steer(&subject, &flags, &patterns, &|it| admits(&**it)) {
+            Steered::Respelt(respelt, used) => {
+                tested.nestings = Nestings::of(&respelt.kernel().program);
+                tested.steering = Steering::Respelt(
+                    used.into_iter().map(named).collect(),
+                    nestings.beyond(tested.nestings),
+                );
+                (tested, Some(respelt))
+            }
+            // Steering never leaves out more programs than it lets through.
+            Steered::LeftOut(position) if summary.steered_around <= summary.programs => {
+                (Tested { steering: Steering::LeftOut(named(position)), ..tested }, None)
+            }
+            Steered::LeftOut(_) | Steered::Untouched => (tested, Some(subject)),
+        }
+    }
+
+    /// The members of a group have the same trial.
+    fn test_group(&self, group: &[Slot]) -> Result<Vec<Tested>, Unavailable> {
+        let (mut all, subjects): (Vec<_>, Vec<_>) =
+            group.iter().map(|slot| self.prepare(slot)).unzip();
+        let (present, members): (Vec<_>, Vec<_>) = (all.iter_mut().zip(&subjects))
+            .filter_map(|(tested, subject)| Some((subject.as_deref()?, tested)))
+            .map(|(subject, tested)| ((subject, tested.is_control), tested))
+            .unzip();
+        let trial = &group[0].trial;
+        let runs = self.night.judge.judge_together(&present, trial)?;
+        for ((tested, (subject, _)), run) in members.into_iter().zip(present).zip(runs) {
+            self.conclude(tested, subject, trial, run)?;
+        }
+        Ok(all)
+    }
+
+    fn conclude(
+        &self,
+        tested: &mut Tested,
+        subject: &dyn Subject,
+        trial: &Trial,
+        run: Run,
+    ) -> Result<(), Unavailable> {
+        (tested.is_whole, tested.varies) = (run.is_whole, run.varies);
+        let verdict = match run.verdict {
+            Verdict::Excused(reason) => match self.inquiry.without_excuse(subject, trial)? {
+                Some(failure) => Verdict::Failed(Box::new(failure)),
+                None => Verdict::NotCompared(reason),
+            },
+            other => other,
+        };
+        let used = |unused: &[String]| {
+            let mut flags = self.night.judge.flags_on(subject, trial);
+            flags.retain(|flag| !unused.contains(flag));
+            flags.sort();
+            flags.dedup();
+            flags
+        };
+        match verdict {
+            Verdict::Excused(reason) | Verdict::NotCompared(reason) => {
+                tested.not_compared = Some(reason)
+            }
+            Verdict::Failed(failure) => {
+                tested.flags = used(&failure.unused_flags);
+                tested.not_compared =
+                    failure.evidence.actual.is_none().then(|| failure.symptom.kind.to_string());
+                tested.failed = Some(self.examine(subject.boxed(), *failure)?);
+            }
+            Verdict::Agreed { is_unchanged, unused_flags } => {
+                (tested.is_unchanged, tested.time, tested.flags) =
+                    (is_unchanged, run.time_alone, used(&unused_flags));
+                if run.time_alone.is_some() && matches!(tested.steering, Steering::Untouched) {
+                    tested.outcomes.extend(self.to_record(subject, trial, tested.index));
+                }
+                self.prove(tested, subject, trial)?;
+                self.try_invalid_twin(tested, subject)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn examine(
+        &self,
+        subject: Box<dyn Subject>,
+        failure: Failure,
+    ) -> Result<Box<Failed>, Unavailable> {
+        let suspect = self.inquiry.suspect(subject, failure)?;
+        let recognition = self.inquiry.recognise(suspect.clone(), false)?;
+        Ok(Box::new(Failed { first: suspect, hits: recognition.hits, rest: recognition.rest }))
+    }
+
+    fn to_record(&self, subject: &dyn Subject, trial: &Trial, index: u64) -> Option<Recorded> {
+        let Night { known, judge, plan, .. } = self.night;
+        let mut patterns = known.iter().flat_map(|it| &it.finding.record.patterns).peekable();
+        let is_in_pattern = self.has_room[1] && patterns.peek().is_some() && {
+            let sites = subject.sites();
+            patterns.any(|pattern| {
+                pattern.respelling.is_some() && pattern.matches(&sites, &trial.flags)
+            })
+        };
+        let recorded = || Recorded {
+            is_in_pattern,
+            ..judge.recorded(subject, trial, plan.source.seed, index)
+        };
+        (is_in_pattern || self.has_room[0]).then(recorded)
+    }
+
+    fn prove(
+        &self,
+        tested: &mut Tested,
+        subject: &dyn Subject,
+        trial: &Trial,
+    ) -> Result<(), Unavailable> {
+        let judge = &self.night.judge;
+        match self.night.plan.is_exhaustive.then(|| judge.prove(subject.kernel())) {
+            Some(Ok(is_proved)) => tested.is_proved = is_proved,
+            Some(Err(parted)) => {
+                let failure = judge.judge(&*parted, trial, Purpose::Search)?.failure();
+                tested.failed = failure.map(|failure| self.examine(parted, failure)).transpose()?;
+            }
+            None => {}
+        }
+        Ok(())
+    }
+
+    fn try_invalid_twin(
+        &self,
+        tested: &mut Tested,
+        subject: &dyn Subject,
+    ) -> Result<(), Unavailable> {
+        let Night { judge, plan, .. } = self.night;
+        let (checks, mut dice) =
+            (&judge.description.checks, plan.source.dice(tested.index, Decision::Flaw));
+        let is_due =
+            tested.failed.is_none() && !checks.is_empty() && dice.below(INVALID_ONE_IN) == 0;
+        let Some((flaw, twin)) =
+            is_due.then(|| broken(subject.kernel(), checks, &mut dice)).flatten()
+        else {
+            return Ok(());
+        };
+        let trial = Trial { patience: self.patience, ..judge.trial() }
+            .with_standing(Standing::Flawed(flaw));
+        let verdict = judge.judge(&twin, &trial, Purpose::Search)?;
+        tested.had_invalid_twin = verdict.outcome().is_some();
+        if verdict.agrees() && self.has_room[2] {
+            tested.outcomes.push(judge.recorded(&twin, &trial, plan.source.seed, tested.index));
+        }
+        tested.failed =
+            verdict.failure().map(|failure| self.examine(Box::new(twin), failure)).transpose()?;
+        Ok(())
+    }
+}

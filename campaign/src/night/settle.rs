@@ -1,0 +1,239 @@
+//! Turns failures into hits and findings. It investigates several at once, and files them in
+//! order, so that the result does not depend on the number of threads.
+
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+use syncsmith_adapters::Unavailable;
+use syncsmith_reports::History;
+use syncsmith_triage::{Ground, Kind};
+
+use super::reruns::Change;
+use super::tally::{Failed, Tested};
+use super::{Night, Trouble};
+use crate::inquiry::{Conclusion, Hit, Inquest, Suspect};
+use crate::minimise::is_late;
+
+/// How many failures are investigated at once, and how many mismatches among them. Failures that
+/// look alike are often one bug, and then the first explains the others.
+const WAVE: usize = 8;
+const MISMATCHES_IN_WAVE: usize = 2;
+/// However short the run, one failure may take this long.
+const MIN_TIME: Duration = Duration::from_secs(30);
+const UNCONFIRMED: &str =
+    "the oracle, the system's compiler or a longer run does not confirm a failure";
+
+pub enum Origin {
+    /// It is counted once its failure is settled, and else left for a resumed run.
+    Program(Box<Tested>),
+    Change(Box<Change>),
+    /// A stored program, or one that shrinking met, with the index of the program that it came from.
+    Elsewhere(u64),
+    /// As that, but not to be followed further: each could lead to more.
+    Met(u64),
+}
+
+pub struct Pending {
+    pub origin: Origin,
+    pub suspect: Suspect,
+    hits: Vec<Hit>,
+    /// The findings and patterns that there were when it was last tried on them.
+    tried_on: Option<usize>,
+    is_explained: bool,
+}
+
+impl Pending {
+    pub fn new(origin: Origin, suspect: Suspect) -> Self {
+        Self { origin, suspect, hits: Vec::new(), tried_on: None, is_explained: false }
+    }
+}
+
+impl Night<'_> {
+    fn knowledge(&self) -> usize {
+        self.known.iter().map(|known| 1 + known.finding.record.patterns.len()).sum()
+    }
+
+    pub(super) fn settle_round(&mut self, all: Vec<Tested>) -> Result<(), Trouble> {
+        let (mut agreed, mut pending) = (Vec::new(), Vec::new());
+        for mut tested in all {
+            let Some(failed) = &mut tested.failed else {
+                agreed.push(tested);
+                continue;
+            };
+            let Failed { first, hits, rest } = &mut **failed;
+            let (hits, is_explained) = (std::mem::take(hits), rest.is_none());
+            let suspect = rest.take().unwrap_or_else(|| first.clone());
+            let (origin, tried_on) = (Origin::Program(Box::new(tested)), Some(self.knowledge()));
+            pending.push(Pending { origin, suspect, hits, tried_on, is_explained });
+        }
+        self.settle(pending)?;
+        // A run that has its findings ends at the last of them.
+        if self.room() == 0 {
+            let last = self.summary.findings.iter().map(|entry| entry.first_program).max();
+            agreed.retain(|tested| Some(tested.index) < last);
+        }
+        self.count(agreed);
+        self.record_candidates()
+    }
+
+    /// Gives the changes that only the findings of the baseline seem to explain.
+    pub(super) fn settle(&mut self, mut pending: Vec<Pending>) -> Result<Vec<Change>, Trouble> {
+        let mut unexplained = Vec::new();
+        while !pending.is_empty() && self.room() > 0 {
+            let (mut wave, mut waiting) = (Vec::<Pending>::new(), Vec::new());
+            for mut one in self.recognise_all(pending)? {
+                let symptom = &one.suspect.failure.symptom;
+                let alike = wave
+                    .iter()
+                    .filter(|it| it.suspect.failure.symptom.could_be_on_one_build(symptom));
+                let allowed = if symptom.kind == Kind::Mismatch { MISMATCHES_IN_WAVE } else { 1 };
+                let has_place = wave.len() < WAVE.min(self.room()) && alike.count() < allowed;
+                if let Some(index) = self
+                    .unshrunk_twin(&one.suspect)
+                    .filter(|_| !one.is_explained && is_late(self.deadline))
+                {
+                    one.hits.push((index, Ground::Unshrunk));
+                    one.is_explained = true;
+                }
+                match one.is_explained {
+                    true => unexplained.extend(self.close(one)),
+                    false if has_place => wave.push(one),
+                    false => waiting.push(one),
+                }
+            }
+            let inquests: Vec<_> =
+                wave.par_iter().with_max_len(1).map(|one| self.investigate(&one.suspect)).collect();
+            let before = self.known.len();
+            for (one, inquest) in wave.into_iter().zip(inquests) {
+                match inquest {
+                    Ok(inquest) => {
+                        unexplained.extend(self.conclude(one, inquest, before, &mut waiting)?)
+                    }
+                    Err(Unavailable::Interrupted) => self.give_up(&one),
+                    Err(error) => return Err(error.into()),
+                }
+                self.save()?;
+            }
+            pending = waiting;
+        }
+        Ok(unexplained)
+    }
+
+    fn give_up(&mut self, one: &Pending) {
+        self.unsettled += u64::from(one.suspect.history != Some(History::Old));
+    }
+
+    /// Tries each failure on what has been learnt since its last try.
+    fn recognise_all(&self, all: Vec<Pending>) -> Result<Vec<Pending>, Unavailable> {
+        let (inquiry, knowledge) = (self.inquiry(), Some(self.knowledge()));
+        let recognise = |mut one: Pending| {
+            if one.is_explained || one.tried_on == knowledge {
+                return Ok(one);
+            }
+            match inquiry.recognise(one.suspect.clone(), false) {
+                Ok(recognition) => {
+                    one.hits.extend(recognition.hits);
+                    one.is_explained = recognition.rest.is_none();
+                    one.suspect = recognition.rest.unwrap_or(one.suspect);
+                }
+                Err(Unavailable::Interrupted) => {}
+                Err(error) => return Err(error),
+            }
+            Ok(Pending { tried_on: knowledge, ..one })
+        };
+        all.into_par_iter().with_max_len(1).map(recognise).collect()
+    }
+
+    fn investigate(&self, suspect: &Suspect) -> Result<Inquest, Unavailable> {
+        // One slow case must not take the whole run, and a hang has long runs still to come.
+        let share = if suspect.failure.symptom.kind == Kind::Hang { 12 } else { 4 };
+        let limits = self.deadline.zip(self.plan.time);
+        let deadline = limits
+            .map(|(deadline, time)| deadline.min(Instant::now() + MIN_TIME.max(time / share)));
+        self.inquiry().investigate(suspect, deadline)
+    }
+
+    /// `before` is how many findings there were when the inquest began.
+    fn conclude(
+        &mut self,
+        mut one: Pending,
+        inquest: Inquest,
+        before: usize,
+        waiting: &mut Vec<Pending>,
+    ) -> Result<Option<Change>, Trouble> {
+        let place = self.place_of(&one.origin);
+        match inquest.conclusion {
+            Conclusion::Unconfirmed => match &mut one.origin {
+                Origin::Program(tested) => tested.not_compared = Some(UNCONFIRMED.to_owned()),
+                _ => return Ok(None),
+            },
+            Conclusion::Known(hit, lesson) => {
+                self.add_lesson(hit.0, lesson)?;
+                one.hits.push(hit);
+            }
+            Conclusion::Found(discovery) => {
+                one.hits.push(self.file(&one.suspect, place, *discovery, before)?)
+            }
+        }
+        for (subject, failure) in
+            inquest.met.into_iter().filter(|_| !matches!(one.origin, Origin::Met(_)))
+        {
+            match self.inquiry().suspect(subject, failure) {
+                Ok(suspect) => waiting.push(Pending::new(Origin::Met(place.1), suspect)),
+                Err(Unavailable::Interrupted) => self.unsettled += 1,
+                Err(error) => return Err(error.into()),
+            }
+        }
+        Ok(self.close(one))
+    }
+
+    /// The seed and the index of the program.
+    fn place_of(&self, origin: &Origin) -> (u64, u64) {
+        match origin {
+            Origin::Program(tested) => (self.plan.source.seed, tested.index),
+            Origin::Change(change) => (change.before.seed, change.before.index),
+            Origin::Elsewhere(index) | Origin::Met(index) => (self.plan.source.seed, *index),
+        }
+    }
+
+    /// Counts its hits and its program. Gives back a change that no finding of tonight explains.
+    fn close(&mut self, Pending { origin, suspect, mut hits, .. }: Pending) -> Option<Change> {
+        let (_, program) = self.place_of(&origin);
+        hits.sort_by_key(|(index, _)| self.known[*index].is_inherited);
+        hits.dedup_by_key(|(index, _)| *index);
+        let main = hits.first().map(|(index, _)| *index);
+        match origin {
+            Origin::Change(change) => match main.filter(|index| !self.known[*index].is_inherited) {
+                Some(index) => self.close_change(&change.before, &change.now, index),
+                None => return Some(Change { resembles: main, ..*change }),
+            },
+            Origin::Program(mut tested) => {
+                if let Some((failed, index)) = tested.failed.take().zip(main) {
+                    let id = &self.known[index].finding.record.id;
+                    self.ledger.propose(&*failed.first.subject, &failed.first.failure, program, id);
+                }
+                hits.iter().for_each(|(index, _)| self.note_fresh_hit(*index));
+                self.count(vec![*tested]);
+            }
+            Origin::Elsewhere(_) => main.into_iter().for_each(|index| {
+                self.ledger.propose(
+                    &*suspect.subject,
+                    &suspect.failure,
+                    program,
+                    &self.known[index].finding.record.id,
+                );
+            }),
+            // It is no program of the run, so it counts only as the example of a finding.
+            Origin::Met(_) => hits.retain(|(_, ground)| *ground == Ground::Example),
+        }
+        for (index, ground) in hits {
+            let known = &mut self.known[index];
+            known.finding.record.count(ground, program);
+            if !known.is_inherited {
+                known.finding.record.first_program =
+                    known.finding.record.first_program.min(program);
+            }
+        }
+        None
+    }
+}

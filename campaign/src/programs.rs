@@ -1,0 +1,123 @@
+//! Where a campaign's programs come from. Each depends on the seed and its index alone.
+
+use std::collections::BTreeMap;
+
+use syncsmith_adapters::Description;
+use syncsmith_engine::Engine;
+use syncsmith_gen::{Config, Dice};
+use syncsmith_lang::ast::Program;
+use syncsmith_lang::{Case, Type};
+use syncsmith_oracle::Settings;
+
+use crate::lively::{DRAWS, lively};
+use crate::{Language, Subject};
+
+/// A program of the user's own.
+pub struct Given {
+    /// With the inputs that came with it, if any did.
+    pub subject: Box<dyn Subject>,
+    pub input_types: Vec<Type>,
+}
+
+pub struct Programs {
+    pub seed: u64,
+    pub generator: Config,
+    pub is_lively: bool,
+    pub language: Language,
+    /// Taken in turn, in place of generated programs.
+    pub given: Vec<Given>,
+    /// How many variants follow each program.
+    pub variants: u64,
+}
+
+/// What is drawn for a program, apart from the program.
+#[derive(Clone, Copy)]
+pub(crate) enum Decision {
+    Control = 1,
+    Flaw = 2,
+    Flags = 3,
+}
+
+impl Programs {
+    /// Generated dataflow programs.
+    pub fn new(seed: u64, generator: Config) -> Self {
+        Self {
+            seed,
+            generator,
+            is_lively: false,
+            language: Language::Dataflow,
+            given: Vec::new(),
+            variants: 0,
+        }
+    }
+
+    pub(crate) fn dice(&self, index: u64, decision: Decision) -> Dice {
+        Dice::new(self.seed ^ ((decision as u64) << 56), index)
+    }
+
+    /// Neighbours share their flags, so that they can share a run of the compiler.
+    pub fn flags(&self, index: u64, target: &Description) -> Vec<String> {
+        if target.flags.is_empty() {
+            return Vec::new();
+        }
+        let mut dice = self.dice(index / target.batch.max(1) as u64, Decision::Flags);
+        let all: Vec<_> = target
+            .flags
+            .iter()
+            .enumerate()
+            .flat_map(|(group, flags)| flags.iter().map(move |flag| (group, flag)))
+            .collect();
+        let count = [0, 0, 0, 1, 1, 1, 1, 1, 2, 3][dice.below(10)];
+        let drawn: BTreeMap<_, _> =
+            (0..count).filter_map(|_| all.get(dice.below(all.len())).copied()).collect();
+        drawn.into_values().cloned().collect()
+    }
+
+    /// In its own language, and before any variant of it is made.
+    pub fn original(&self, number: u64) -> Box<dyn Subject> {
+        match self.given.get((number % self.given.len().max(1) as u64) as usize) {
+            None if self.is_lively && self.language == Language::Dataflow => {
+                Box::new(lively(self.seed, number, &self.generator, DRAWS))
+            }
+            None => self.language.seeded(self.seed, number, &self.generator),
+            Some(Given { subject, input_types }) => {
+                let (Config { traces, instants, .. }, case) = (&self.generator, subject.kernel());
+                let seed = Dice::new(self.seed, number).seed();
+                let random = syncsmith_gen::random_inputs(
+                    &case.program,
+                    case.node,
+                    input_types,
+                    seed,
+                    *traces,
+                    *instants,
+                );
+                subject.with_inputs([&case.inputs[..], &random].concat())
+            }
+        }
+    }
+
+    pub(crate) fn subject(&self, index: u64, target: &Description) -> Box<dyn Subject> {
+        let original = self.original(index / (self.variants + 1));
+        let subject =
+            if original.is_read_by(target) { original } else { original.given_to(target) };
+        let is_variant = !index.is_multiple_of(self.variants + 1) && subject.source().is_none();
+        if is_variant { Box::new(variant(subject.kernel(), self.seed, index)) } else { subject }
+    }
+}
+
+/// A program that must behave as that of `case` does, on its inputs.
+pub fn variant(case: &Case, seed: u64, index: u64) -> Case {
+    let fails = |program: &Program| {
+        let runs = Engine::Fast.run(program, case.node, &case.inputs, Settings::default());
+        runs.map_or(true, |runs| runs.iter().any(|run| run.error.is_some()))
+    };
+    let mut dice = Dice::new(!seed, index);
+    Case {
+        program: syncsmith_passes::laws::variant(
+            &case.program,
+            &mut |count| dice.below(count),
+            &fails,
+        ),
+        ..case.clone()
+    }
+}

@@ -1,0 +1,109 @@
+//! A dataflow program, which is its own kernel.
+
+use std::collections::BTreeSet;
+
+use syncsmith_adapters::{Description, Job};
+use syncsmith_engine::Engine;
+use syncsmith_gen::Config;
+use syncsmith_lang::ast::{Expr, ExprKind};
+use syncsmith_lang::walk::Term;
+use syncsmith_lang::{BinaryOp, Case, Trace};
+use syncsmith_oracle::{Run, Settings};
+use syncsmith_triage::{Facts, Respelling, Specimen, Symptom, Variant, format_1};
+
+use super::Subject;
+
+fn divides_by_zero(case: &Case) -> bool {
+    let mut is_found = false;
+    case.program.walk(&mut |term| {
+        if let Term::Expr(Expr { kind: ExprKind::Binary(BinaryOp::FloatDiv, _, divisor), .. }) =
+            term
+        {
+            is_found |= *divisor.unsampled() == Expr::float(0.0);
+        }
+    });
+    is_found
+}
+
+fn boxed(case: Case) -> Box<dyn Subject> {
+    Box::new(case)
+}
+
+impl Subject for Case {
+    fn kernel(&self) -> &Case {
+        self
+    }
+
+    fn source(&self) -> Option<String> {
+        None
+    }
+
+    fn with_inputs(&self, inputs: Vec<Trace>) -> Box<dyn Subject> {
+        boxed(Self { program: self.program.clone(), node: self.node, inputs })
+    }
+
+    fn expected(&self, engine: Engine, settings: Settings) -> Result<Vec<Trace>, String> {
+        let reported = |kind| format!("the oracle reports: {kind}");
+        let runs = engine.run(&self.program, self.node, &self.inputs, settings);
+        let runs = runs.map_err(|error| reported(error.kind))?;
+        if runs.iter().all(|run| run.defined_instants() == 0) {
+            let error = runs.iter().find_map(|run| run.error.as_ref());
+            return Err(
+                error.map_or("no instant is defined".to_owned(), |it| reported(it.diagnostic.kind))
+            );
+        }
+        let defined = |mut run: Run| {
+            run.outputs.rows.truncate(run.defined_instants());
+            run.outputs
+        };
+        Ok(runs.into_iter().map(defined).collect())
+    }
+
+    fn is_read_by(&self, _: &Description) -> bool {
+        true
+    }
+
+    fn complete<'s>(&'s self, _: &mut Job<'s>) {}
+
+    fn departures(&self, profile: &Config) -> BTreeSet<&'static str> {
+        let mut departures = syncsmith_gen::departures(&self.program, profile);
+        // The oracle has infinities, but a language of reals does not.
+        departures.extend(divides_by_zero(self).then_some("division-by-zero"));
+        departures
+    }
+
+    fn shrink(
+        &self,
+        stop: &dyn Fn() -> bool,
+        holds: &mut dyn FnMut(&dyn Subject) -> bool,
+    ) -> Box<dyn Subject> {
+        boxed(syncsmith_shrink::shrink(self.clone(), stop, |case| holds(case)).case)
+    }
+
+    fn sites(&self) -> Vec<Facts> {
+        Specimen::sites(self)
+    }
+
+    fn respelt(&self, respelling: Respelling, sites: &[usize]) -> Option<Box<dyn Subject>> {
+        Specimen::respelt(self, respelling, sites).map(boxed)
+    }
+
+    fn with_input_at(&self, site: usize) -> Option<Box<dyn Subject>> {
+        Specimen::with_input_at(self, site).map(boxed)
+    }
+
+    fn with_more_inputs(&self) -> Box<dyn Subject> {
+        boxed(Specimen::with_more_inputs(self))
+    }
+
+    fn variants(&self) -> Vec<Variant<Box<dyn Subject>>> {
+        let variants = Specimen::variants(self).into_iter();
+        variants
+            .map(|Variant { program, weight }| Variant { program: boxed(program), weight })
+            .collect()
+    }
+
+    fn format_1_id(&self, symptom: &Symptom, said: &str, flags: &[String]) -> String {
+        format_1::id(symptom, said, flags, &self.program, None)
+    }
+}
