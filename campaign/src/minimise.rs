@@ -40,6 +40,11 @@ pub(crate) trait Guard {
         Ok(true)
     }
 
+    /// Whether it has seen enough, so that no further step need be run.
+    fn is_done(&self) -> bool {
+        false
+    }
+
     /// Told of a step that fails in another way, which is never taken.
     fn meets(&mut self, _step: &dyn Subject, _failure: Failure) {}
 }
@@ -66,7 +71,10 @@ struct Steps<'s> {
 
 impl Steps<'_> {
     fn fails(&mut self, step: &dyn Subject, trial: &Trial) -> bool {
-        let is_open = self.trouble.is_none() && !is_late(self.deadline) && (self.admits)(step);
+        let is_open = self.trouble.is_none()
+            && !self.guard.is_done()
+            && !is_late(self.deadline)
+            && (self.admits)(step);
         is_open
             && self.run(step, trial).unwrap_or_else(|error| self.trouble.replace(error).is_some())
     }

@@ -72,13 +72,29 @@ impl Facts {
         Self(std::array::from_fn(|index| self.0[index] & other.0[index]))
     }
 
+    pub(crate) fn with(&self, other: &Self) -> Self {
+        Self(std::array::from_fn(|index| self.0[index] | other.0[index]))
+    }
+
+    pub(crate) fn only(&self, labels: Labels) -> Self {
+        Self(self.0.map(|own| own & labels))
+    }
+
+    /// Those of the first relation that has any, which is the closest to the site.
+    pub(crate) fn nearest_relation(&self) -> Self {
+        let first = self.0.iter().position(|labels| *labels != Labels::NONE);
+        Self(std::array::from_fn(
+            |index| if Some(index) == first { self.0[index] } else { Labels::NONE },
+        ))
+    }
+
     pub(crate) fn count(&self) -> usize {
         self.0.iter().map(|labels| labels.count()).sum()
     }
 
-    /// The labels that these have, in any relation, where `other` lacks them.
-    pub(crate) fn beyond(&self, other: &Self) -> Labels {
-        self.0.iter().zip(&other.0).fold(Labels::NONE, |all, (own, theirs)| all | (*own - *theirs))
+    /// Those that `other` lacks.
+    pub(crate) fn beyond(&self, other: &Self) -> Self {
+        Self(std::array::from_fn(|index| self.0[index] - other.0[index]))
     }
 }
 
@@ -100,7 +116,7 @@ impl From<Stored> for Facts {
     fn from(stored: Stored) -> Self {
         let mut facts = Self::default();
         for (relation, labels) in stored {
-            labels.into_iter().for_each(|label| facts[relation] |= Labels::of(label));
+            facts[relation] = Labels::exactly(&labels);
         }
         facts
     }
@@ -109,7 +125,7 @@ impl From<Stored> for Facts {
 impl From<Facts> for Stored {
     fn from(facts: Facts) -> Self {
         let labels =
-            |&relation: &Relation| (relation, facts[relation].narrowest().iter().collect());
+            |&relation: &Relation| (relation, facts[relation].iter().collect());
         let mut stored: Self = Relation::VARIANTS.iter().map(labels).collect();
         stored.retain(|_, labels| !labels.is_empty());
         stored
@@ -139,10 +155,26 @@ impl fmt::Display for Facts {
             {
                 labels = labels - Labels::of(Label::Computed);
             }
-            said |= self[relation];
-            if labels != Labels::NONE {
-                clauses.push(format!("{}{}", relation.words(), listed(labels, " and ")));
+            if labels.meets(Labels::NESTINGS) {
+                labels = labels
+                    - Labels::exactly(&[Label::Branch, Label::Activation, Label::Resettable]);
             }
+            if Relation::OPERANDS.contains(&relation) {
+                labels = labels - (own & Labels::TYPES);
+            }
+            if labels.has(Label::Literal) {
+                labels = labels - Labels::of(Label::Constant);
+            }
+            said |= self[relation];
+            let is_about_many = matches!(relation, Relation::Holds | Relation::Program);
+            let word = |label: Label| match is_about_many && Labels::TYPES.has(label) {
+                true => format!("a term {}", label.words()),
+                false => label.words().to_owned(),
+            };
+            let words: Vec<_> = labels.iter().map(word).collect();
+            clauses.extend(
+                (!words.is_empty()).then(|| format!("{}{}", relation.words(), words.join(" and "))),
+            );
         }
         out.write_str(&clauses.join(", ").replacen("a program, in a program", "a program", 1))
     }

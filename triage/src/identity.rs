@@ -34,6 +34,8 @@ pub enum Ground {
     TakenOut,
     /// its shrunk program has an equivalent that fails alike, and passes once respelt
     Equivalent,
+    /// it has the pattern, and a smaller form of it passes without that
+    SmallerForm,
     /// its cure cures this finding too
     SameCure,
     /// it crashes at the same place

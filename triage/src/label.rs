@@ -171,7 +171,7 @@ pub enum Label {
     LaterConstructor,
     /// constant
     Constant,
-    /// not constant
+    /// not a constant expression
     Varying,
     /// not a literal
     Computed,
@@ -412,6 +412,8 @@ impl Sub for Labels {
 /// The groups of labels that code asks about.
 impl Labels {
     pub(crate) const TYPES: Self = Self::span(Label::Boolean, Label::Product);
+    pub(crate) const VALUES: Self = Self::span(Label::True, Label::Constant);
+    pub(crate) const RARE_TYPES: Self = Self::span(Label::Float, Label::Product);
     pub(crate) const CONTROL_PARTS: Self = Self::span(Label::Omission, Label::InitialState);
     pub(crate) const NESTINGS: Self = Self::span(Label::BranchInReset, Label::CallInCall);
 

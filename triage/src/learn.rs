@@ -1,17 +1,16 @@
 //! Learns what a bug needs, by experiments on its shrunk program.
 //!
 //! First a *cure* is sought: a site, and a respelling of it after which the program passes. The
-//! pattern starts as all the facts of that site. It loses a fact only when a variant of the program
-//! lacks the fact, fails in the same way, and has the same cure. The idea is that of DDSET
-//! (Gopinath and others, ISSTA 2020).
+//! pattern starts as all the facts of that site, and runs of variants of the program then show which
+//! of them matter. The idea is that of DDSET (Gopinath and others, ISSTA 2020).
 
 use std::cmp::Reverse;
 
 use strum::VariantArray;
 
-use crate::{Facts, Label, Labels, Pattern, Relation, Respelling, Specimen, Weight};
+use crate::{Facts, Label, Labels, Pattern, Relation, Respelling, Specimen, Variant, Weight};
 
-/// How many cures of each sort, those that keep the meaning and the others, are followed up.
+/// How many cures are followed up, in search of one that cures the original too.
 const MAX_CURES: usize = 2;
 
 /// Where experiments are run.
@@ -21,7 +20,7 @@ pub trait Lab<S> {
     /// Whether the target may be given the program.
     fn admits(&self, program: &S) -> bool;
 
-    /// Whether a program with these sites may fail for another bug that is known.
+    /// Whether a program with these sites may fail for a bug that an earlier run knew.
     fn is_explained(&self, sites: &[Facts]) -> bool;
 }
 
@@ -73,39 +72,66 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
         respelt.is_some_and(|respelt| self.observe(&respelt.program) == Observation::Passes)
     }
 
-    /// A cure can work by luck, as when it changes a schedule. One that cures the original too is
-    /// preferred.
+    /// Any cure that keeps the meaning is better evidence than one that does not. But turning a
+    /// whole structure into another says little of what in it is at fault, so that comes last.
     fn best_pattern(&mut self, original: Option<&S>) -> Option<Pattern> {
-        let original = original.map(|program| (program, program.sites()));
-        let (mut first, mut followed) = (None, [0; 2]);
-        for &respelling in Respelling::VARIANTS {
-            for site in self.ranked_sites() {
-                let count = &mut followed[usize::from(respelling.keeps_meaning())];
-                if *count == MAX_CURES {
-                    break;
-                }
-                let Some((pattern, cured)) = self.cure(site, respelling) else { continue };
-                *count += 1;
-                let pattern = self.widened(pattern, cured);
-                match &original {
-                    Some((program, sites)) if !self.is_cured(&pattern, program, sites) => {
-                        first.get_or_insert(pattern);
-                    }
-                    _ => return Some(pattern),
-                }
-            }
-        }
-        first
+        let sites = self.ranked_sites();
+        let (last, others): (Vec<_>, Vec<_>) = (Respelling::VARIANTS.iter().copied())
+            .partition(|it| matches!(it, Respelling::OtherStructure | Respelling::Removal));
+        let (keeping, changing): (Vec<_>, Vec<_>) =
+            others.into_iter().partition(|it| it.keeps_meaning());
+        let each_at_all_sites = |respellings: Vec<Respelling>| -> Vec<_> {
+            respellings
+                .into_iter()
+                .flat_map(|it| sites.iter().map(move |&site| (site, it)))
+                .collect()
+        };
+        let all_at_each_site =
+            sites.iter().flat_map(|&site| last.iter().map(move |&it| (site, it))).collect();
+        let tiers = [each_at_all_sites(keeping), each_at_all_sites(changing), all_at_each_site];
+        tiers.into_iter().find_map(|cures| self.best_of(cures, original))
     }
 
-    /// Structures before operators, and the innermost first: its facts say the most.
+    /// A cure can work by luck, as when it changes a schedule. One that cures the original too is
+    /// preferred.
+    fn best_of(
+        &mut self,
+        cures: Vec<(usize, Respelling)>,
+        original: Option<&S>,
+    ) -> Option<Pattern> {
+        let mut patterns = Vec::new();
+        for (site, respelling) in cures {
+            let Some((pattern, cured)) = self.cure(site, respelling) else { continue };
+            let pattern = self.widened(pattern, cured);
+            if original.is_none_or(|program| self.is_cured(&pattern, program, &program.sites())) {
+                return Some(pattern);
+            }
+            patterns.push(pattern);
+            if patterns.len() == MAX_CURES {
+                break;
+            }
+        }
+        patterns.into_iter().next()
+    }
+
+    /// First the terms that compute with a type which shrinking could not make an integer, then
+    /// structures, then operators. Among those the innermost, whose facts say the most.
     fn ranked_sites(&self) -> Vec<usize> {
         let mut ranked: Vec<_> = (0..self.sites.len()).collect();
+        ranked.retain(|&index| self.sites[index][Relation::Is].meets(Labels::kinds()));
         ranked.sort_by_key(|&index| {
-            let facts = &self.sites[index];
-            let is_structure = facts[Relation::Is].meets(Labels::structure());
-            let is_operator = facts[Relation::Is].has(Label::Operation);
-            Reverse((is_structure, is_operator, facts[Relation::Inside].count(), index))
+            let (facts, own) = (&self.sites[index], self.sites[index][Relation::Is]);
+            let (is_structure, is_operator) =
+                (own.meets(Labels::structure()), own.has(Label::Operation));
+            let has_rare_type = (own | facts[Relation::FirstOperand]).meets(Labels::RARE_TYPES);
+            let computes = (is_structure || is_operator) && !own.has(Label::When);
+            Reverse((
+                computes && has_rare_type,
+                computes && is_structure,
+                computes,
+                facts[Relation::Inside].count(),
+                index,
+            ))
         });
         ranked
     }
@@ -117,7 +143,8 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
         if needs[Relation::Is].has(Label::Program) {
             let left = self.example.respelt(respelling, &[site])?.sites().pop()?;
             needs[Relation::Holds] = Labels::NONE;
-            needs[Relation::Program] = needs.beyond(&left);
+            needs = needs.beyond(&left);
+            needs[Relation::Is] = Labels::of(Label::Program);
         }
         let pattern = Pattern { needs, flags: Vec::new(), respelling: Some(respelling) };
         let admits = |program: &S| self.lab.admits(program);
@@ -133,35 +160,40 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
         (!is_stream_only).then_some((pattern, cured.sites))
     }
 
+    /// Drops each fact that a failing variant lacks, and then those that nothing shows to be needed.
     fn widened(&mut self, mut pattern: Pattern, cured: Vec<Facts>) -> Pattern {
         let answer = self.lab.observe(self.example, self.flags);
         let is_explained = self.lab.is_explained(&self.sites);
         let mut variants = self.example.variants();
         variants.sort_by_key(|variant| variant.weight);
-        // The pattern must not come to match a program that is known to pass.
-        let mut passing = vec![cured];
-        for variant in variants {
-            let sites = variant.program.sites();
+        // The sites of the programs that are known to be without the bug. No widening may reach
+        // the first few, whose pass cannot be luck.
+        let (mut passing, mut certain) = (vec![cured], 1);
+        for Variant { program, weight } in variants {
+            let sites = program.sites();
             let Some(needs) = nearest(&pattern.needs, &sites) else { continue };
-            let lost = pattern.needs.beyond(&needs);
-            let wider = Pattern { needs, ..pattern.clone() };
-            let binding = if variant.weight == Weight::SameAnswer { 1 } else { passing.len() };
-            if lost == Labels::NONE
-                || (variant.weight == Weight::TypesOnly && lost - Labels::TYPES != Labels::NONE)
-                || passing[..binding].iter().any(|sites| wider.matches(sites, &[]))
+            let (lost, wider) =
+                (pattern.needs.beyond(&needs), Pattern { needs, ..pattern.clone() });
+            if lost.count() == 0
+                || (weight == Weight::OtherType && lost.only(Labels::TYPES) != lost)
                 || (!is_explained && self.lab.is_explained(&sites))
             {
                 continue;
             }
-            match (self.observe(&variant.program), variant.weight) {
-                (Observation::Passes, Weight::EitherWay) => passing.push(sites),
-                (Observation::Passes | Observation::Unclear, _) => {}
-                (other, Weight::SameAnswer) if other != answer => {}
-                _ if self.is_cured(&wider, &variant.program, &sites) => pattern = wider,
+            let binding = &passing[..if weight == Weight::SameAnswer { 1 } else { certain }];
+            let may_widen = !binding.iter().any(|sites| wider.matches(sites, &[]));
+            match (self.observe(&program), weight) {
+                (Observation::Unclear, _) | (Observation::Passes, Weight::IfItFails) => {}
+                (Observation::Passes, _) => {
+                    passing.push(sites);
+                    certain += usize::from(weight == Weight::EitherWay);
+                }
+                (other, Weight::SameAnswer) if other != answer => passing.push(sites),
+                _ if may_widen && self.is_cured(&wider, &program, &sites) => pattern = wider,
                 _ => {}
             }
         }
-        pattern
+        Pattern { needs: essentials(&pattern.needs, &passing), ..pattern }
     }
 
     /// A needed flag, and those of its group that do as well.
@@ -179,8 +211,42 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
     }
 }
 
-/// The most of `needs` that one site has, among the sites of a related kind.
+/// Those of the facts that shrinking vouches for, and what else it takes to tell them from every site
+/// of the passing programs. Any other may be there only to carry the wrong value to an output.
+fn essentials(facts: &Facts, passing: &[Vec<Facts>]) -> Facts {
+    let mut kept = vouched_for(facts);
+    for site in passing.iter().flatten() {
+        if site.include(&kept) {
+            kept = kept.with(&facts.beyond(site).nearest_relation());
+        }
+    }
+    kept
+}
+
+/// What would not be in a shrunk program if the failure could do without it. Shrinking does not try
+/// each form of a choice or a reset in place of another.
+fn vouched_for(facts: &Facts) -> Facts {
+    use Label::*;
+    let own = facts[Relation::Is];
+    let parts = Labels::exactly(&[Omission, SeveralGuards, StateParameter]);
+    let forms = Labels::span(PresentExpression, ResetExpression) | Labels::span(If, Reset);
+    let mut kept = Facts::default();
+    kept[Relation::Is] = own & (Labels::kinds() | parts | Labels::VALUES | Labels::RARE_TYPES);
+    kept[Relation::Inside] = facts[Relation::Inside] - forms;
+    kept[Relation::Program] = facts[Relation::Program] & Labels::RARE_TYPES;
+    match own.has(Delay) || own.has(Operation) {
+        true => Relation::OPERANDS
+            .into_iter()
+            .for_each(|it| kept[it] = facts[it] & Labels::of(Computed)),
+        false => kept[Relation::Holds] = facts[Relation::Holds] & (Labels::structure() - forms),
+    }
+    if own.has(Program) { *facts } else { kept }
+}
+
+/// The most of `needs` that one site has, among the sites of the nearest kind.
 fn nearest(needs: &Facts, sites: &[Facts]) -> Option<Facts> {
     let shared = sites.iter().map(|site| needs.shared_with(site));
-    shared.filter(|facts| facts[Relation::Is].meets(Labels::kinds())).max_by_key(Facts::count)
+    shared
+        .filter(|facts| facts[Relation::Is].meets(Labels::kinds()))
+        .max_by_key(|facts| ((facts[Relation::Is] & Labels::kinds()).count(), facts.count()))
 }

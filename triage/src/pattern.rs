@@ -33,6 +33,22 @@ impl Pattern {
             && sites.iter().any(|site| site.include(&self.needs))
     }
 
+    /// Whether the other adds nothing to it.
+    pub fn covers(&self, other: &Self) -> bool {
+        let is_as_good = self.has_equivalence() || self.respelling == other.respelling;
+        let has_flags = self.flags.is_empty() || self.flags == other.flags;
+        self == other
+            || (self.respelling.is_some()
+                && is_as_good
+                && has_flags
+                && other.needs.include(&self.needs))
+    }
+
+    /// Whether its respelling keeps the meaning of a program.
+    pub fn has_equivalence(&self) -> bool {
+        self.respelling.is_some_and(Respelling::keeps_meaning)
+    }
+
     /// Whether both are about the same kind of term, and have the same cure.
     pub fn resembles(&self, other: &Self) -> bool {
         let kinds = |pattern: &Self| pattern.needs[Relation::Is].narrowest() & Labels::kinds();

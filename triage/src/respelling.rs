@@ -27,7 +27,7 @@ pub enum Respelling {
     FirstValueByIf,
     /// writing `a -> pre b` for `a fby b`
     FbyAsArrow,
-    /// giving the `pre` a first value
+    /// giving it a first value
     PreAsFby,
     /// writing out the omitted definitions
     NoOmission,
@@ -48,6 +48,8 @@ pub enum Respelling {
     NoHistory,
     /// dropping the actions
     NoActions,
+    /// dropping the parameters of the states
+    NoParameters,
     /// keeping one transition of each state
     OneTransition,
     /// writing `continue` for `then`

@@ -33,9 +33,12 @@ pub enum Weight {
     EitherWay,
     /// An input carries a literal's value, so the same bug gives the same wrong answer.
     SameAnswer,
+    /// It means the same, so a pass shows that the bug needs something that the edit took away.
+    Equivalent,
     /// A failure shows that the bug does without what the edit took away. A pass shows nothing,
     /// since the edit may only have hidden the wrong value.
     IfItFails,
-    /// As that, but about types alone: the edit cannot help changing the literals too.
-    TypesOnly,
+    /// The whole program computes with another type. It shows nothing but whether the type
+    /// matters, since the edit cannot help changing the literals too.
+    OtherType,
 }

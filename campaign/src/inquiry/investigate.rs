@@ -4,10 +4,10 @@ use std::time::Instant;
 
 use syncsmith_adapters::Unavailable;
 use syncsmith_reports::{History, Recorded};
-use syncsmith_triage::{Ground, Kind, Kinship, Sighting};
+use syncsmith_triage::{Ground, Kind, Kinship, Pattern, Sighting};
 
-use super::{Hit, Inquiry, Lesson, Suspect};
-use crate::minimise::{Guard, is_late};
+use super::{Cause, Hit, Inquiry, Lesson, Suspect};
+use crate::minimise::Guard;
 use crate::{Failure, Minimal, Purpose, Subject};
 
 /// How many programs that have a known pattern are tried as equivalents of a shrunk one.
@@ -35,9 +35,17 @@ pub struct Discovery {
     pub cures: Vec<String>,
 }
 
+enum Core {
+    Known(Hit),
+    Plainer(Box<Minimal>),
+    Itself,
+}
+
 struct Watch<'w> {
     inquiry: Inquiry<'w>,
     history: Option<History>,
+    /// Of the smallest program so far.
+    cause: Cause,
     /// The steps that were refused as known bugs, since the program last lost a term.
     refused: Vec<Box<dyn Subject>>,
     terms: usize,
@@ -46,21 +54,37 @@ struct Watch<'w> {
 
 impl Guard for Watch<'_> {
     fn allows(&mut self, step: &dyn Subject, failure: &Failure) -> Result<bool, Unavailable> {
-        if self.inquiry.sole_cause(step, failure, self.history.as_ref(), &|_| true)?.is_some() {
-            self.refused.push(step.boxed());
-            return Ok(false);
+        let cause = self.inquiry.sole_cause(step, failure, self.history.as_ref(), &|_| true)?;
+        match (self.cause, cause) {
+            (Cause::Known(_), _) => return Ok(false),
+            (Cause::Untestable(suspected), Cause::Known((index, _))) if index == suspected => {
+                self.cause = Cause::Known((index, Ground::SmallerForm));
+                return Ok(false);
+            }
+            (_, Cause::Known(_)) => {
+                self.refused.push(step.boxed());
+                return Ok(false);
+            }
+            // Else shrinking would find a way to hide a known bug from its experiment.
+            (Cause::Other, Cause::Untestable(_)) => return Ok(false),
+            _ => {}
         }
         if let Some(History::Regressed(before)) = &mut self.history
             && !self.inquiry.still_regresses(step, failure, before)?
         {
             return Ok(false);
         }
+        self.cause = cause;
         let mut terms = 0;
         step.kernel().program.walk(&mut |_| terms += 1);
         if std::mem::replace(&mut self.terms, terms) != terms {
             self.refused.clear();
         }
         Ok(true)
+    }
+
+    fn is_done(&self) -> bool {
+        matches!(self.cause, Cause::Known(_))
     }
 
     /// The last is kept, being the smallest.
@@ -77,8 +101,10 @@ impl Inquiry<'_> {
         deadline: Option<Instant>,
     ) -> Result<Inquest, Unavailable> {
         let Suspect { subject, failure, history } = suspect;
+        let cause = self.sole_cause(&**subject, failure, history.as_ref(), &|_| true)?;
         let mut watch = Watch {
             inquiry: *self,
+            cause,
             history: history.clone(),
             refused: Vec::new(),
             terms: 0,
@@ -88,6 +114,26 @@ impl Inquiry<'_> {
             self.judge.minimise_guarded(&**subject, failure.clone(), deadline, &mut watch)?
         else {
             return Ok(Inquest { conclusion: Conclusion::Unconfirmed, met: Vec::new() });
+        };
+        if let Cause::Known(hit) = watch.cause {
+            return Ok(Inquest {
+                conclusion: Conclusion::Known(hit, Lesson::default()),
+                met: watch.met,
+            });
+        }
+        let mut lesson = Lesson::default();
+        let minimal = match self.core_of(&minimal, deadline, &mut watch)? {
+            Core::Known(hit) => {
+                return Ok(Inquest {
+                    conclusion: Conclusion::Known(hit, self.lesson_for(hit, &minimal, deadline)?),
+                    met: watch.met,
+                });
+            }
+            Core::Plainer(core) => {
+                lesson = self.learn(&*minimal.subject, &minimal.failure, None, deadline)?;
+                *core
+            }
+            Core::Itself => minimal,
         };
         let Watch { history, refused, met, .. } = watch;
         if !minimal.is_shrunk() {
@@ -116,27 +162,79 @@ impl Inquiry<'_> {
                 ),
             };
         }
-        let equivalent =
-            match self.known_equivalent(example, failure, history.as_ref(), refused, deadline) {
-                Err(Unavailable::Interrupted) => None,
-                other => other?,
-            };
-        let conclusion = match equivalent {
+        let lesson = self.learn(example, failure, Some(&**subject), deadline)?.and(lesson);
+        let known = lesson
+            .patterns
+            .first()
+            .map(|own| self.known_equivalent(&minimal, own, history.as_ref(), refused));
+        let conclusion = match known.transpose() {
             // What a finding of the baseline covers is what it was seen to cover then.
-            Some(index) if self.known[index].is_inherited => {
+            Ok(Some(Some(index))) if self.known[index].is_inherited => {
                 Conclusion::Known((index, Ground::Equivalent), Lesson::default())
             }
-            Some(index) => Conclusion::Known(
-                (index, Ground::Equivalent),
-                self.learn(example, failure, Some(&**subject), deadline)?,
-            ),
-            None => {
-                let lesson = self.learn(example, failure, Some(&**subject), deadline)?;
+            Ok(Some(Some(index))) => Conclusion::Known((index, Ground::Equivalent), lesson),
+            Ok(_) | Err(Unavailable::Interrupted) => {
                 let cures = self.curing_flags(example, failure);
                 Conclusion::Found(Box::new(Discovery { minimal, history, lesson, cures }))
             }
+            Err(error) => return Err(error),
         };
         Ok(Inquest { conclusion, met })
+    }
+
+    /// What a finding of the baseline covers is what it was seen to cover then.
+    fn lesson_for(
+        &self,
+        (index, _): Hit,
+        minimal: &Minimal,
+        deadline: Option<Instant>,
+    ) -> Result<Lesson, Unavailable> {
+        match self.known[index].is_inherited {
+            true => Ok(Lesson::default()),
+            false => self.learn(&*minimal.subject, &minimal.failure, None, deadline),
+        }
+    }
+
+    /// Lowers a shrunk program, and shrinks that if it gives the same wrong answer.
+    fn core_of(
+        &self,
+        minimal: &Minimal,
+        deadline: Option<Instant>,
+        watch: &mut Watch<'_>,
+    ) -> Result<Core, Unavailable> {
+        let mut seek = || {
+            let (subject, history) = (minimal.subject.with_more_inputs(), watch.history.clone());
+            let Some(failure) =
+                self.judge.judge(&*subject, &minimal.failure.trial, Purpose::Shrink)?.failure()
+            else {
+                return Ok(Core::Itself);
+            };
+            let Some((lowered, failure)) = self.judge.lowered_alike(&*subject, &failure)? else {
+                return Ok(Core::Itself);
+            };
+            match self.sole_cause(&*lowered, &failure, history.as_ref(), &|_| true)? {
+                Cause::Known((index, Ground::Respelt)) => {
+                    return Ok(Core::Known((index, Ground::Equivalent)));
+                }
+                Cause::Other if watch.allows(&*lowered, &failure)? => {}
+                _ => return Ok(Core::Itself),
+            }
+            let core = self.judge.minimise_guarded(&*lowered, failure, deadline, watch)?;
+            let lines = |it: &Minimal| it.subject.kernel().lines();
+            let is_plainer = |it: &Minimal| {
+                it.is_shrunk()
+                    && lines(it) <= lines(minimal)
+                    && it.subject.text() != minimal.subject.text()
+            };
+            Ok(core.filter(is_plainer).map_or(Core::Itself, |core| Core::Plainer(Box::new(core))))
+        };
+        let is_worth_it = minimal.is_shrunk()
+            && minimal.failure.symptom.kind != Kind::Hang
+            && !minimal.subject.lowered().is_empty();
+        match if is_worth_it { seek() } else { Ok(Core::Itself) } {
+            Err(Unavailable::Interrupted) => Ok(Core::Itself),
+            other => other,
+        }
     }
 
     /// A known bug may be hidden by a spelling, as `x fby y` hides `x -> pre y`. This seeks a
@@ -145,18 +243,17 @@ impl Inquiry<'_> {
     /// count for those.
     fn known_equivalent(
         &self,
-        example: &dyn Subject,
-        failure: &Failure,
+        Minimal { subject: example, failure, .. }: &Minimal,
+        pattern: &Pattern,
         history: Option<&History>,
         simpler: Vec<Box<dyn Subject>>,
-        deadline: Option<Instant>,
     ) -> Result<Option<usize>, Unavailable> {
         let judge = self.judge;
         let has_own = self.known.iter().any(|known| !known.is_inherited);
         if failure.symptom.flaw.is_some() || (simpler.is_empty() && !has_own) {
             return Ok(None);
         }
-        let (example, admits) = (example.with_more_inputs(), judge.admits_from(example));
+        let (example, admits) = (example.with_more_inputs(), judge.admits_from(&**example));
         let inputs = &example.kernel().inputs;
         let rows = |subject: &dyn Subject| {
             let traces = subject.expected(judge.engine, judge.settings).ok()?;
@@ -176,8 +273,23 @@ impl Inquiry<'_> {
             .chain(variants.into_iter().map(|it| (it.program, false)));
         let (meaning, mut own, mut tries) = (rows(&*example), None, 0..MAX_EQUIVALENTS);
         for (candidate, is_simpler) in candidates {
-            let is_wanted = |index: usize| is_simpler || !self.known[index].is_inherited;
             let (sites, flags) = (candidate.sites(), judge.flags_on(&*candidate, &failure.trial));
+            // Taking anything out of a small program cures it, whatever the bug. That shows
+            // something only if it is what stands for the example's own pattern.
+            let is_telling = |theirs: &Pattern| {
+                theirs.has_equivalence()
+                    || theirs.resembles(pattern)
+                    || !pattern.matches(&sites, &flags)
+            };
+            let is_wanted = |index: usize| {
+                let mut matching = self.known[index]
+                    .finding
+                    .record
+                    .patterns
+                    .iter()
+                    .filter(|it| it.matches(&sites, &flags));
+                (is_simpler || !self.known[index].is_inherited) && matching.all(is_telling)
+            };
             let sighting = Sighting {
                 symptom: &failure.symptom,
                 sites: &sites,
@@ -193,7 +305,7 @@ impl Inquiry<'_> {
             {
                 continue;
             }
-            if tries.next().is_none() || is_late(deadline) {
+            if tries.next().is_none() {
                 break;
             }
             if own.is_none() {
@@ -203,7 +315,7 @@ impl Inquiry<'_> {
                 };
             }
             if let Some(other) = answer(&*candidate)?.filter(|other| Some(other.answers[1]) == own)
-                && let Some((index, _)) =
+                && let Cause::Known((index, _)) =
                     self.sole_cause(&*candidate, &other, history, &is_wanted)?
             {
                 return Ok(Some(index));

@@ -18,9 +18,17 @@ const SLOW_TRY: u32 = 10;
 #[derive(Default)]
 pub struct Lesson {
     /// None if time ran out first.
-    pub pattern: Option<Pattern>,
+    pub patterns: Vec<Pattern>,
     /// Small programs that show the bug, for the next night to run again.
     pub examples: Vec<(Box<dyn Subject>, Failure)>,
+}
+
+impl Lesson {
+    pub(super) fn and(mut self, other: Self) -> Self {
+        self.patterns.extend(other.patterns);
+        self.examples.extend(other.examples);
+        self
+    }
 }
 
 struct Bench<'b> {
@@ -85,10 +93,11 @@ impl Lab<Box<dyn Subject>> for Bench<'_> {
     }
 
     fn is_explained(&self, sites: &[Facts]) -> bool {
-        let alike =
-            self.inquiry.known.iter().filter(|it| {
-                !it.is_fixed() && it.symptom.could_be_on_one_build(&self.failure.symptom)
-            });
+        let alike = self.inquiry.known.iter().filter(|it| {
+            it.is_inherited
+                && !it.is_fixed()
+                && it.symptom.could_be_on_one_build(&self.failure.symptom)
+        });
         let mut patterns = alike.flat_map(|known| &known.finding.record.patterns);
         patterns.any(|it| it.respelling.is_some() && it.matches(sites, &self.failure.trial.flags))
     }
@@ -128,7 +137,7 @@ impl Inquiry<'_> {
             pattern.needs[Relation::Holds] = Labels::NONE;
         }
         match bench.trouble {
-            None => Ok(Lesson { pattern: Some(pattern), examples: bench.examples }),
+            None => Ok(Lesson { patterns: vec![pattern], examples: bench.examples }),
             Some(Unavailable::Interrupted) => Ok(Lesson::default()),
             Some(error) => Err(error),
         }

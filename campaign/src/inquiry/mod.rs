@@ -13,6 +13,7 @@ use syncsmith_triage::{Bug, Ground, Symptom};
 use crate::{Failure, Judge, Subject};
 pub use investigate::{Conclusion, Discovery, Inquest};
 pub use lab::Lesson;
+pub use recognise::Cause;
 
 /// A finding, with what tonight's build has shown of it.
 pub struct Known {

@@ -12,6 +12,14 @@ use crate::{Failure, Judge, Purpose, Subject, Verdict};
 /// One finding's respelling can bring back the pattern of another that has had its turn.
 const MAX_TURNS: u8 = 2;
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Cause {
+    Known(Hit),
+    /// It has this finding's pattern, but cannot be run without it.
+    Untestable(usize),
+    Other,
+}
+
 pub struct Recognition {
     pub hits: Vec<Hit>,
     /// What still fails with those patterns gone.
@@ -41,6 +49,28 @@ impl Judge<'_> {
             if best.keeps_meaning { Ground::Respelt } else { Ground::TakenOut },
         ))
     }
+
+    /// The plainest lowered form of the subject on which the target gives the same wrong answer.
+    pub(super) fn lowered_alike(
+        &self,
+        subject: &dyn Subject,
+        failure: &Failure,
+    ) -> Result<Option<(Box<dyn Subject>, Failure)>, Unavailable> {
+        let admits = self.admits_from(subject);
+        for lowered in subject
+            .lowered()
+            .into_iter()
+            .filter(|it| failure.symptom.flaw.is_none() && admits(&**it))
+        {
+            let other = self.judge(&*lowered, &failure.trial, Purpose::Shrink)?.failure();
+            if let Some(other) = other
+                .filter(|it| it.symptom.is_like(&failure.symptom) && it.answers == failure.answers)
+            {
+                return Ok(Some((lowered, other)));
+            }
+        }
+        Ok(None)
+    }
 }
 
 impl<'i> Inquiry<'i> {
@@ -55,11 +85,10 @@ impl<'i> Inquiry<'i> {
             self.known.iter().enumerate().filter(|(_, known)| known.may_explain(history));
         let mut kin: Vec<_> =
             eligible.map(|(index, known)| (index, relate(&known.bug(), sighting))).collect();
-        let keeps_meaning = |it: &&Pattern| it.respelling.is_some_and(|it| it.keeps_meaning());
         kin.sort_by_key(|(index, kinship)| {
             let rank = match kinship {
                 Kinship::Same(_) => 0,
-                Kinship::Testable(patterns) if patterns.iter().all(keeps_meaning) => 1,
+                Kinship::Testable(patterns) if patterns.iter().all(|it| it.has_equivalence()) => 1,
                 Kinship::Testable(_) => 2,
                 Kinship::Resembles => 3,
                 Kinship::Unrelated => 4,
@@ -69,8 +98,33 @@ impl<'i> Inquiry<'i> {
         kin
     }
 
+    /// A bug in a late pass shows under many constructs, as one in `fby` does under `last`. So what
+    /// no pattern explains is tried once more, lowered.
+    pub fn recognise(&self, suspect: Suspect, is_shrunk: bool) -> Result<Recognition, Unavailable> {
+        let mut own = self.respell_in_turn(suspect, is_shrunk)?;
+        let has_equivalence = |it: &Known| {
+            !it.is_fixed() && it.finding.record.patterns.iter().any(Pattern::has_equivalence)
+        };
+        if let Some(Suspect { subject, failure, history }) =
+            own.rest.as_ref().filter(|_| self.known.iter().any(has_equivalence))
+            && let Some((subject, failure)) = self.judge.lowered_alike(&**subject, failure)?
+        {
+            let lowered = self
+                .respell_in_turn(Suspect { subject, failure, history: history.clone() }, false)?;
+            // Lowering brings in terms that any bug depends on, so taking those out shows nothing.
+            if lowered.rest.is_none()
+                && lowered.hits.iter().all(|(_, ground)| *ground == Ground::Respelt)
+            {
+                own.hits
+                    .extend(lowered.hits.into_iter().map(|(index, _)| (index, Ground::Equivalent)));
+                own.rest = None;
+            }
+        }
+        Ok(own)
+    }
+
     /// A program may meet several bugs, so each pattern stays out while the next is tried.
-    pub fn recognise(
+    fn respell_in_turn(
         &self,
         mut suspect: Suspect,
         is_shrunk: bool,
@@ -124,9 +178,10 @@ impl<'i> Inquiry<'i> {
         failure: &Failure,
         history: Option<&History>,
         is_wanted: &dyn Fn(usize) -> bool,
-    ) -> Result<Option<Hit>, Unavailable> {
+    ) -> Result<Cause, Unavailable> {
+        let mut cause = Cause::Other;
         if !(0..self.known.len()).any(is_wanted) {
-            return Ok(None);
+            return Ok(cause);
         }
         let (sites, flags) = (subject.sites(), self.judge.flags_on(subject, &failure.trial));
         let sighting =
@@ -135,13 +190,20 @@ impl<'i> Inquiry<'i> {
             self.kin(&sighting, history).into_iter().filter(|it| is_wanted(it.0))
         {
             let Kinship::Testable(patterns) = kinship else { continue };
-            if let Some((respelt, ground)) = self.judge.respell(subject, &sites, &patterns)
-                && self.judge.judge(&*respelt, &failure.trial, Purpose::Shrink)?.agrees()
-            {
-                return Ok(Some((index, ground)));
+            let respelt = self.judge.respell(subject, &sites, &patterns);
+            let verdict = respelt
+                .as_ref()
+                .map(|it| self.judge.judge(&*it.0, &failure.trial, Purpose::Shrink));
+            match verdict.transpose()?.zip(respelt) {
+                Some((Verdict::Agreed { .. }, (_, ground))) => {
+                    return Ok(Cause::Known((index, ground)));
+                }
+                Some((Verdict::Failed(_), _)) => {}
+                _ if cause == Cause::Other => cause = Cause::Untestable(index),
+                _ => {}
             }
         }
-        Ok(None)
+        Ok(cause)
     }
 
     /// The finding that a new one is most like, to be shown beside it.

@@ -122,7 +122,9 @@ impl Night<'_> {
                     original(finding).as_deref(),
                     deadline,
                 )?,
-                false => Lesson { pattern: None, examples: vec![(subject, failure.clone())] },
+                false => {
+                    Lesson { patterns: Vec::new(), examples: vec![(subject, failure.clone())] }
+                }
             };
             Ok((is_regression, lesson))
         };

@@ -5,7 +5,7 @@ use syncsmith_reports::{FORMAT, Finding, History, Record, Signature, Status, Sto
 use syncsmith_triage::{Bug, Ground, Kind, Kinship, Sighting, relate};
 
 use super::{Night, Trouble};
-use crate::inquiry::{Discovery, Hit, Known, Lesson, Suspect};
+use crate::inquiry::{Cause, Discovery, Hit, Known, Lesson, Suspect};
 use crate::minimise::State;
 use crate::replay::example;
 use crate::{Minimal, Purpose};
@@ -34,10 +34,17 @@ impl Night<'_> {
         for (subject, failure) in lesson.examples.iter().take(MAX_EXAMPLES) {
             self.ledger.propose(&**subject, failure, record.first_program, &record.id);
         }
-        match lesson.pattern.filter(|pattern| !record.patterns.contains(pattern)) {
-            Some(pattern) => record.patterns.push(pattern),
-            None => return Ok(()),
+        let before = record.patterns.clone();
+        for pattern in lesson.patterns {
+            if !record.patterns.iter().any(|own| own.covers(&pattern)) {
+                record.patterns.retain(|own| !pattern.covers(own));
+                record.patterns.push(pattern);
+            }
         }
+        if record.patterns == before {
+            return Ok(());
+        }
+        self.lessons += 1;
         self.write(index)
     }
 
@@ -69,7 +76,7 @@ impl Night<'_> {
         let Some((index, ground)) = same else {
             let Minimal { subject, failure, .. } = &discovery.minimal;
             let resembles =
-                self.inquiry().resembled(&**subject, failure, discovery.lesson.pattern.as_slice());
+                self.inquiry().resembled(&**subject, failure, &discovery.lesson.patterns);
             return Ok((self.add_finding(suspect, place, discovery, resembles)?, Ground::Example));
         };
         if ground == Ground::SameCure {
@@ -109,7 +116,7 @@ impl Night<'_> {
         }
         // An earlier stage may have taken the blame, and its findings were not yet tried.
         let is_untried = |index| index >= before || self.judge.description.stages.len() > 1;
-        if let Some(hit) =
+        if let Cause::Known(hit) =
             self.inquiry().sole_cause(subject, failure, history.as_ref(), &is_untried)?
         {
             return Ok(Some(hit));
@@ -122,7 +129,7 @@ impl Night<'_> {
             };
             return Ok(self.unshrunk_twin(&suspect).map(|index| (index, Ground::Unshrunk)));
         }
-        let bug = Bug { symptom: &failure.symptom, patterns: lesson.pattern.as_slice() };
+        let bug = Bug { symptom: &failure.symptom, patterns: &lesson.patterns };
         for (index, known) in eligible() {
             if self.is_cured_too(&bug, known)? {
                 return Ok(Some((index, Ground::SameCure)));
@@ -192,7 +199,7 @@ impl Night<'_> {
             target_version: self.summary.target_version.clone(),
             target_options: self.plan.target_options.clone(),
             commands: Vec::new(),
-            patterns: Vec::from_iter(lesson.pattern.clone()),
+            patterns: lesson.patterns[..lesson.patterns.len().min(1)].to_vec(),
             is_avoided: false,
             grounds: Vec::new(),
             history,
@@ -237,7 +244,7 @@ impl Night<'_> {
             self.summary.coarse_suppressions.push(old.clone());
             return old;
         }
-        let bug = Bug { symptom: &failure.symptom, patterns: lesson.pattern.as_slice() };
+        let bug = Bug { symptom: &failure.symptom, patterns: &lesson.patterns };
         syncsmith_triage::id(&bug, &subject.text(), &is_taken)
     }
 }

@@ -45,6 +45,8 @@ struct Night<'n> {
     judge: Judge<'n>,
     previous: Option<Judge<'n>>,
     known: Vec<Known>,
+    /// How often a finding has gained a pattern.
+    lessons: usize,
     ledger: Ledger,
     pace: Pace,
     output: &'n mut Output,
@@ -113,6 +115,7 @@ pub fn run(
         known: findings.into_iter().map(resumed).collect(),
         ledger: Ledger::new(outcomes),
         seconds_before: summary.seconds,
+        lessons: 0,
         unsettled: 0,
         pace: Pace::default(),
         plan,

@@ -50,7 +50,7 @@ impl Pending {
 
 impl Night<'_> {
     fn knowledge(&self) -> usize {
-        self.known.iter().map(|known| 1 + known.finding.record.patterns.len()).sum()
+        self.known.len() + self.lessons
     }
 
     pub(super) fn settle_round(&mut self, all: Vec<Tested>) -> Result<(), Trouble> {

@@ -6,9 +6,11 @@ use syncsmith_adapters::{Description, Job};
 use syncsmith_engine::Engine;
 use syncsmith_gen::Config;
 use syncsmith_lang::ast::{Expr, ExprKind};
+use syncsmith_lang::check::check;
 use syncsmith_lang::walk::Term;
 use syncsmith_lang::{BinaryOp, Case, Trace};
 use syncsmith_oracle::{Run, Settings};
+use syncsmith_passes::Pass;
 use syncsmith_triage::{Facts, Respelling, Specimen, Symptom, Variant, format_1};
 
 use super::Subject;
@@ -78,6 +80,19 @@ impl Subject for Case {
         holds: &mut dyn FnMut(&dyn Subject) -> bool,
     ) -> Box<dyn Subject> {
         boxed(syncsmith_shrink::shrink(self.clone(), stop, |case| holds(case)).case)
+    }
+
+    fn lowered(&self) -> Vec<Box<dyn Subject>> {
+        let chains: [&[Pass]; 2] = [&[Pass::Automata, Pass::RemoveLast], &[Pass::RemoveLast]];
+        let apply = |chain: &[Pass]| {
+            chain.iter().try_fold(self.program.clone(), |it, pass| pass.apply(&it, None).ok())
+        };
+        let mut programs: Vec<_> = chains.into_iter().filter_map(apply).collect();
+        programs.dedup();
+        programs.retain(|it| {
+            check(it).is_ok() && check(&self.program).is_ok_and(|own| own.program() != it)
+        });
+        programs.into_iter().map(|program| boxed(Self { program, ..self.clone() })).collect()
     }
 
     fn sites(&self) -> Vec<Facts> {

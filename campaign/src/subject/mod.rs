@@ -41,6 +41,10 @@ pub trait Subject: Send + Sync {
         holds: &mut dyn FnMut(&dyn Subject) -> bool,
     ) -> Box<dyn Subject>;
 
+    /// Programs that mean the same in fewer constructs, as a compiler's first passes make them. The
+    /// plainest comes first.
+    fn lowered(&self) -> Vec<Box<dyn Subject>>;
+
     /// As [`Specimen::sites`], and likewise for the next four.
     fn sites(&self) -> Vec<Facts>;
     fn respelt(&self, respelling: Respelling, sites: &[usize]) -> Option<Box<dyn Subject>>;

@@ -95,6 +95,10 @@ impl Subject for Module {
         boxed(program, &inputs).unwrap_or_else(|| self.boxed())
     }
 
+    fn lowered(&self) -> Vec<Box<dyn Subject>> {
+        Vec::new()
+    }
+
     fn sites(&self) -> Vec<Facts> {
         syncsmith_triage::sl::sites(&self.program)
     }

@@ -3,7 +3,7 @@
 use syncsmith_gen::random_inputs;
 use syncsmith_lang::ast::*;
 use syncsmith_lang::check::{Typed, check};
-use syncsmith_lang::clocks::{Clocks, Fit, fit_clocks};
+use syncsmith_lang::clocks::{Clock, Clocks, Fit, fit_clocks};
 use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{Case, Name, NameMap, NameSet, NameSupply, Type, Value};
 
@@ -149,6 +149,10 @@ impl Editor<'_> {
 
     pub fn fresh(&mut self, stem: &str) -> Name {
         self.names.fresh(stem)
+    }
+
+    pub fn clock(&self, expr: &Expr) -> Clock {
+        self.clocks.of(expr)
     }
 
     /// Puts a fresh variable and its equation in the nearest scope.

@@ -2,6 +2,7 @@
 
 mod editor;
 mod respell;
+mod retype;
 mod structures;
 mod survey;
 mod terms;

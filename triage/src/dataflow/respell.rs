@@ -19,22 +19,32 @@ pub fn respelt(
     if sites.contains(&survey.ends.len()) {
         return as_a_whole(case, survey, respelling).filter(|respelt| respelt != case);
     }
-    let mut sites = sites.to_vec();
-    if respelling == Respelling::FirstValueByIf {
-        // Without the `->`, a `pre` below it needs a first value of its own.
-        let is = |site: usize, label| survey.facts[site][Relation::Is].has(label);
-        sites.retain(|site| !is(*site, Label::Pre));
-        let below = sites
-            .iter()
-            .filter(|site| is(**site, Label::Arrow))
-            .flat_map(|&site| site..survey.ends[site]);
-        let delays: Vec<_> = below.filter(|site| is(*site, Label::Pre)).collect();
-        sites.extend(delays);
+    let apply = |sites: &[usize]| {
+        edit(case, survey, sites, &|editor, term| match (respelling, term) {
+            (Respelling::OtherStructure, term) => structures::other(editor, term),
+            (_, TermMut::Expr(expr)) => expression(respelling, editor, expr).map(|new| *expr = new),
+            (_, TermMut::Equation(own)) => equation(respelling, editor, own),
+        })
+    };
+    if respelling != Respelling::FirstValueByIf {
+        return apply(sites);
     }
-    edit(case, survey, &sites, &|editor, term| match (respelling, term) {
-        (Respelling::OtherStructure, term) => structures::other(editor, term),
-        (_, TermMut::Expr(expr)) => expression(respelling, editor, expr).map(|new| *expr = new),
-        (_, TermMut::Equation(own)) => equation(respelling, editor, own),
+    // Without a `->`, what it covered needs a first value of its own: a `pre` below it, or else
+    // any stream of the program that may start with nil.
+    let is = |site: &usize, labels: &[Label]| {
+        survey.facts[*site][Relation::Is].meets(Labels::exactly(labels))
+    };
+    let own: Vec<_> =
+        sites.iter().copied().filter(|site| is(site, &[Label::Arrow, Label::Fby])).collect();
+    let below = own
+        .iter()
+        .filter(|site| is(site, &[Label::Arrow]))
+        .flat_map(|&site| site..survey.ends[site]);
+    let with = |more: Vec<usize>| (!own.is_empty()).then(|| apply(&[&own[..], &more].concat()))?;
+    with(below.filter(|site| is(site, &[Label::Pre])).collect()).or_else(|| {
+        with(
+            (0..survey.ends.len()).filter(|site| is(site, &[Label::Pre, Label::Current])).collect(),
+        )
     })
 }
 
@@ -70,6 +80,7 @@ fn expression(respelling: Respelling, editor: &mut Editor<'_>, expr: &Expr) -> O
             Expr::if_then_else(is_later(), Expr::fby(editor.zero()?, *next), *first)
         }
         (FirstValueByIf | PreAsFby, ExprKind::Pre(next)) => Expr::fby(editor.zero()?, *next),
+        (FirstValueByIf | PreAsFby, ExprKind::Current(sampled)) => held(*sampled, editor)?,
         (FbyAsArrow, ExprKind::Fby(first, next)) => Expr::arrow(*first, Expr::pre(*next)),
         (OtherOperators, kind) => with_other_operators(kind)?,
         (HiddenOperands, _) if own.has(Label::Delay) || own.has(Label::Operation) => {
@@ -91,14 +102,41 @@ fn expression(respelling: Respelling, editor: &mut Editor<'_>, expr: &Expr) -> O
                 is_operand && !is_leaf && !own.has(Label::Tuple) && !own.has(Label::When);
             Expr::var(is_worth_it.then(|| editor.named(expr.clone()))?)
         }
-        (PlainLiteral, ExprKind::Literal(value))
-            if own.has(Label::Long) || own.has(Label::Negative) =>
-        {
+        (PlainLiteral, ExprKind::Literal(value)) if own.has(Label::Long) => {
             if matches!(value, Literal::Int(_)) { Expr::int(1) } else { Expr::float(1.0) }
         }
         (Removal, kind) => removed(kind, editor)?,
         _ => return None,
     })
+}
+
+/// `current`, as a `merge` with its own past.
+fn held(sampled: Expr, editor: &mut Editor<'_>) -> Option<Expr> {
+    let (Sampler { variable, tag }, name) = (editor.clock(&sampled)?, editor.fresh("held"));
+    let tags = match tag {
+        Tag::Bool(_) => vec![Tag::Bool(true), Tag::Bool(false)],
+        Tag::Constructor(own) => {
+            let decl = editor
+                .program
+                .type_decls()
+                .find(|decl| decl.constructors.iter().any(|it| it.name == own))?;
+            decl.constructors.iter().map(|it| Tag::Constructor(it.name)).collect()
+        }
+    };
+    let past = Expr::fby(editor.zero()?, Expr::var(name));
+    let arm = |own| {
+        (
+            own,
+            if own == tag {
+                sampled.clone()
+            } else {
+                Expr::when(past.clone(), Sampler { variable, tag: own })
+            },
+        )
+    };
+    let value = Expr::merge(variable, tags.into_iter().map(arm).collect());
+    let declared = VarDecl { clock: editor.clock(&Expr::var(variable)), ..VarDecl::new(name) };
+    Some(Expr::var(editor.declare_as(declared, Equation::define(name, value))))
 }
 
 fn with_other_operators(kind: ExprKind) -> Option<Expr> {
@@ -135,7 +173,7 @@ fn with_other_operators(kind: ExprKind) -> Option<Expr> {
 fn removed(kind: ExprKind, editor: &Editor<'_>) -> Option<Expr> {
     let is_same_type = editor.operand_type(0) == editor.ty();
     match kind {
-        ExprKind::Literal(_) | ExprKind::Constructor(_, None) | ExprKind::When { .. } => None,
+        ExprKind::When { .. } => None,
         ExprKind::Var(_)
             if !editor.survey.facts[editor.site][Relation::Is].has(Label::GlobalConstant) =>
         {
@@ -165,6 +203,15 @@ fn equation(
     match (respelling, &mut equation.kind) {
         (Respelling::NoOmission, _) => write_omissions(editor, equation),
         (Respelling::Removal, _) => *equation = without_structure(editor, equation)?,
+        (Respelling::NoParameters, EquationKind::Automaton(automaton)) => {
+            automaton.targets_mut(&mut |target| target.arguments.clear());
+            let names: Vec<_> =
+                automaton.states.iter_mut().flat_map(|it| std::mem::take(&mut it.params)).collect();
+            for name in names {
+                let zero = editor.zero_for(name)?;
+                editor.declare_as(VarDecl::new(name), Equation::define(name, zero));
+            }
+        }
         (_, EquationKind::Automaton(automaton)) => {
             automaton.states.iter_mut().for_each(|state| change_transitions(respelling, state));
         }
@@ -248,6 +295,12 @@ fn without_structure(editor: &Editor<'_>, equation: &Equation) -> Option<Equatio
     }
     let mut kept =
         bodies(equation).into_iter().max_by_key(|body| body.defined().len()).unwrap_or_default();
+    // An assertion may hold only where its branch runs.
+    TermMut::Equation(&mut kept).rewrite(&mut |term| {
+        if let TermMut::Equation(own @ Equation { kind: EquationKind::Assert(_), .. }) = term {
+            *own = Equation::default();
+        }
+    });
     let defined = kept.defined();
     let omitted = equation.defined().into_iter().filter(|name| !defined.contains(name));
     let constants = omitted.map(|name| Some(Equation::define(name, editor.zero_for(name)?)));

@@ -36,6 +36,7 @@ struct Surveyor<'p> {
     /// None for a variable that several equations define.
     definitions: NameMap<Option<&'p Expr>>,
     inputs: NameSet,
+    inits: NameMap<&'p Expr>,
     /// What each node holds.
     callees: NameMap<Labels>,
     /// The site of each call, and its callee.
@@ -57,6 +58,7 @@ impl Survey {
             constants: NameMap::default(),
             definitions: NameMap::default(),
             inputs: NameSet::default(),
+            inits: NameMap::default(),
             callees: NameMap::default(),
             calls: Vec::new(),
         };
@@ -111,6 +113,10 @@ impl<'p> Surveyor<'p> {
     fn index(&mut self, declaration: &'p Declaration) {
         self.definitions.clear();
         self.inputs.clear();
+        self.inits.clear();
+        declaration.each_declared(&mut |it| {
+            self.inits.extend(it.init.as_ref().map(|init| (it.name, init)))
+        });
         self.clocks.iter_mut().for_each(|clocks| clocks.enter(declaration));
         let Declaration::Node(node) = declaration else { return };
         self.inputs.extend(node.input_names());
@@ -153,19 +159,20 @@ impl<'p> Surveyor<'p> {
                 let sampled = Labels::of(Label::Sampled);
                 around |= sampled | nestings(around - Labels::of(Label::Merge), sampled);
             }
+            if let ExprKind::Last(name) = expr.kind {
+                facts[Relation::FirstOperand] =
+                    self.inits.get(&name).map_or(Labels::NONE, |init| self.of_operand(init));
+            }
             if let ExprKind::Call { callee, .. } = expr.kind {
                 holds = self.callees.get(&callee).copied().unwrap_or_default();
                 own = own.with_if(holds.has(Label::Memory), Label::Memory);
                 self.calls.push((index, callee));
             }
-            own |= self.of_leaf(expr)
-                | shown_type(
-                    ty.as_ref(),
-                    own,
-                    (own.has(Label::Delay) && !own.has(Label::Last))
-                        || own.has(Label::IfExpression),
-                );
+            let shows_type = own.has(Label::Delay) || own.has(Label::IfExpression);
+            own |= self.of_leaf(expr) | shown_type(ty.as_ref(), own, shows_type);
         }
+        // An omitted variable keeps its last value.
+        holds = holds.with_if(own.has(Label::Omission), Label::Last);
         self.facts.push(facts);
         self.types.push(ty);
         self.ends.push(0);
@@ -185,7 +192,10 @@ impl<'p> Surveyor<'p> {
         (facts[Relation::Inside], facts[Relation::Holds]) =
             (around, holds - Labels::of(Label::When));
         (self.facts[index], self.ends[index]) = (facts, self.facts.len());
-        holds | structure | (own & Labels::CONTROL_PARTS) | nestings(structure, holds)
+        holds
+            | structure
+            | (own & (Labels::CONTROL_PARTS | Labels::RARE_TYPES))
+            | nestings(structure, holds)
     }
 
     fn note_operands(&self, own: Labels, operands: &[(&'p Expr, usize)], facts: &mut Facts) {
@@ -232,7 +242,8 @@ impl<'p> Surveyor<'p> {
 
     fn of_operand(&self, expr: &'p Expr) -> Labels {
         let expr = expr.unsampled();
-        let own = labels(Term::Expr(expr)) | self.of_leaf(expr);
+        let own = (labels(Term::Expr(expr)) | self.of_leaf(expr))
+            .with_if(expr.is_literal(), Label::Literal);
         let definitions =
             std::iter::successors(self.definition(expr), |it| self.definition(it.unsampled()));
         let defined =
@@ -240,6 +251,11 @@ impl<'p> Surveyor<'p> {
         let defined = defined.fold(Labels::NONE, |all, own| all | own) - Labels::of(Label::Literal);
         let is_literal = own.has(Label::Literal);
         (own | defined | self.of_value(expr))
+            .with_if(
+                !is_literal && self.constant(expr, 0).is_none() && !own.has(Label::GlobalConstant),
+                Label::Varying,
+            )
+            .with_if(is_literal, Label::Constant)
             .with_if(!is_literal, Label::Computed)
             .with_if(!is_literal && !own.has(Label::Variable), Label::InPlace)
     }
@@ -263,7 +279,7 @@ impl<'p> Surveyor<'p> {
             (ExprKind::Constructor(_, None), _) => Labels::of(Label::LaterConstructor),
             (_, Some(value)) if value.is_nan() => Labels::of(Label::Constant),
             (_, Some(value)) => of_number(value),
-            (_, None) => Labels::of(Label::Varying),
+            (_, None) => Labels::NONE,
         }
     }
 
@@ -298,12 +314,10 @@ impl<'p> Surveyor<'p> {
     }
 }
 
-/// Shrinking turns other types into integers where it can, so those that stay are needed. Whether
-/// bool or int is needed takes an experiment, which only some terms have.
-fn shown_type(ty: Option<&Type>, own: Labels, has_experiment: bool) -> Labels {
-    let plain = Labels::exactly(&[Label::Boolean, Label::Integer]);
+/// Bool and int are said only of the terms that take any type.
+fn shown_type(ty: Option<&Type>, own: Labels, takes_any: bool) -> Labels {
     let all = ty.filter(|_| !own.has(Label::Tuple)).map_or(Labels::NONE, of_type);
-    if has_experiment { all } else { all - plain }
+    if takes_any { all } else { all & Labels::RARE_TYPES }
 }
 
 /// What a child of `term` is inside, by being that child.
@@ -329,6 +343,12 @@ fn entered(term: Term<'_>, child: Term<'_>, structure: Labels) -> Labels {
         Term::Equation(equation) => match (&equation.kind, child) {
             (EquationKind::Automaton(_), Term::Expr(_)) => {
                 (structure | condition) - Labels::of(Label::Memory)
+            }
+            (EquationKind::Automaton(automaton), Term::Equation(own))
+                if automaton.transitions().any(|it| std::ptr::eq(&it.action, own)) =>
+            {
+                (structure | Labels::of(Label::Choice) | Labels::exactly(&[Label::Action]))
+                    - Labels::of(Label::Memory)
             }
             (EquationKind::Local(_), Term::Expr(_)) => Labels::of(Label::Header),
             (EquationKind::Define(..) | EquationKind::Assert(_), _) => structure,

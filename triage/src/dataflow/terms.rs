@@ -120,6 +120,7 @@ fn parts_of(automaton: &Automaton) -> Labels {
         for Transition { resets, action, target, .. } in state.transitions() {
             parts |= Labels::of(if *resets { Label::EntryByReset } else { Label::History })
                 .with_if(!action.is_empty(), Label::Action)
+                .with_if(!action.defined().is_empty(), Label::Omission)
                 .with_if(target.name == state.name, Label::SelfLoop);
         }
     }

@@ -9,6 +9,7 @@ use syncsmith_lang::{BinaryOp, Case, Type, Value};
 
 use super::editor::{Editor, edit, is_as_valid};
 use super::respell::{bodies, hidden, respelt};
+use super::retype::retyped;
 use super::structures::{Form, automaton, choice_as, state, transition};
 use super::survey::Survey;
 use crate::{Label, Relation, Respelling, Variant, Weight};
@@ -20,33 +21,32 @@ const ODD_NUMBER: i8 = 7;
 
 type Edit = fn(&mut Editor<'_>, TermMut<'_>) -> Option<()>;
 
-const EDITS: [(Weight, Edit); 24] = [
+const EDITS: [(Weight, Edit); 23] = [
     (Weight::EitherWay, |_, term| number(term, ODD_NUMBER)),
     (Weight::SameAnswer, input),
     (Weight::IfItFails, |_, term| number(term, 0)),
     (Weight::IfItFails, |_, term| number(term, -ODD_NUMBER)),
     (Weight::IfItFails, other_literal),
-    (Weight::IfItFails, computed),
-    (Weight::IfItFails, named),
-    (Weight::IfItFails, |editor, term| {
+    (Weight::Equivalent, computed),
+    (Weight::Equivalent, named),
+    (Weight::Equivalent, |editor, term| {
         replace(term, |expr| Some(hidden(expr.clone(), editor.zero()?)))
     }),
     (Weight::IfItFails, other_operator),
     (Weight::IfItFails, other_delay),
-    (Weight::IfItFails, delay_as_last),
+    (Weight::Equivalent, delay_as_last),
     (Weight::IfItFails, delay_as_automaton),
-    (Weight::IfItFails, |editor, term| choice(Form::If, editor, term)),
-    (Weight::IfItFails, |editor, term| choice(Form::Present, editor, term)),
-    (Weight::IfItFails, |editor, term| choice(Form::Automaton, editor, term)),
-    (Weight::IfItFails, |editor, term| choice(Form::Merge, editor, term)),
+    (Weight::Equivalent, |editor, term| choice(Form::If, editor, term)),
+    (Weight::Equivalent, |editor, term| choice(Form::Present, editor, term)),
+    (Weight::Equivalent, |editor, term| choice(Form::Automaton, editor, term)),
+    (Weight::Equivalent, |editor, term| choice(Form::Merge, editor, term)),
     (Weight::IfItFails, automaton_as_if),
     (Weight::IfItFails, automaton_as_reset),
     (Weight::IfItFails, only_strong),
-    (Weight::IfItFails, unrolled),
+    (Weight::Equivalent, unrolled),
     (Weight::IfItFails, first_state_by_default),
     (Weight::IfItFails, swapped_branches),
-    (Weight::IfItFails, constant_unfolded),
-    (Weight::TypesOnly, other_type),
+    (Weight::Equivalent, constant_unfolded),
 ];
 
 pub fn with_more_inputs(case: &Case) -> Case {
@@ -77,10 +77,13 @@ pub fn all(case: &Case) -> Vec<Variant<Case>> {
             add(weight, edit(case, &survey, &[site], &change));
         }
         for &respelling in Respelling::VARIANTS.iter().filter(|it| **it != Respelling::Removal) {
-            add(Weight::IfItFails, respelt(case, &survey, respelling, &[site]));
+            let weight =
+                if respelling.keeps_meaning() { Weight::Equivalent } else { Weight::IfItFails };
+            add(weight, respelt(case, &survey, respelling, &[site]));
         }
     }
     add(Weight::IfItFails, with_other_headers(case));
+    retyped(case).into_iter().for_each(|program| add(Weight::OtherType, Some(program)));
     variants
 }
 
@@ -281,43 +284,4 @@ fn unrolled(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
 
 fn first_state_by_default(_: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
     automaton_in(term)?.initial.take().map(drop)
-}
-
-/// Computes a delay, an `if` or a comparison on integers in place of booleans, or the reverse.
-fn other_type(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
-    fn converted(value: &Expr, from: &Type) -> Expr {
-        match (&value.unsampled().kind, from) {
-            (ExprKind::Literal(Literal::Bool(truth)), _) => Expr::int((*truth).into()),
-            (ExprKind::Literal(Literal::Int(number)), _) => Expr::bool(*number != 0),
-            (ExprKind::Fby(a, b), _) => Expr::fby(converted(a, from), converted(b, from)),
-            (ExprKind::Arrow(a, b), _) => Expr::arrow(converted(a, from), converted(b, from)),
-            (ExprKind::Pre(a), _) => Expr::pre(converted(a, from)),
-            (ExprKind::If(c, a, b), _) => {
-                Expr::if_then_else((**c).clone(), converted(a, from), converted(b, from))
-            }
-            _ => plainly_converted(value.clone(), from),
-        }
-    }
-    fn plainly_converted(value: Expr, from: &Type) -> Expr {
-        match from {
-            Type::Bool => Expr::if_then_else(value, Expr::int(1), Expr::int(0)),
-            _ => Expr::binary(BinaryOp::Gt, value, Expr::int(0)),
-        }
-    }
-    let other = |ty: Option<&Type>| match ty? {
-        Type::Bool => Some(Type::Int),
-        Type::Int => Some(Type::Bool),
-        _ => None,
-    };
-    replace(term, |expr| match &expr.kind {
-        ExprKind::Binary(op, a, b) if op.operand_type().is_none() => {
-            let from = other(editor.operand_type(0)).and(editor.operand_type(0))?;
-            Some(Expr::binary(*op, converted(a, from), converted(b, from)))
-        }
-        ExprKind::Fby(..) | ExprKind::Arrow(..) | ExprKind::Pre(_) | ExprKind::If(..) => {
-            let (to, inner) = (other(editor.ty())?, converted(expr, editor.ty()?));
-            Some(plainly_converted(Expr::var(editor.named(inner)), &to))
-        }
-        _ => None,
-    })
 }
