@@ -6,7 +6,7 @@ use std::time::Instant;
 use syncsmith_adapters::{Description, Execution, Job, Outcome, Target, Unavailable};
 use syncsmith_engine::{Circuit, Engine};
 use syncsmith_gen::Config;
-use syncsmith_lang::{Case, Trace};
+use syncsmith_lang::{Case, Trace, Value};
 use syncsmith_oracle::Settings;
 use syncsmith_reports::{Evidence, Recorded, Signature};
 use syncsmith_triage::{Kind, Symptom, hash};
@@ -146,6 +146,12 @@ impl<'t> Judge<'t> {
     /// Those of the trial, and those that the program gets anyway.
     pub(crate) fn flags_on(&self, subject: &dyn Subject, trial: &Trial) -> Vec<String> {
         [trial.flags.clone(), self.target.implied_flags(&subject.kernel().program)].concat()
+    }
+
+    /// The expected values, whatever the outputs are called.
+    pub(crate) fn meaning(&self, subject: &dyn Subject) -> Option<Vec<Vec<Vec<Value>>>> {
+        let traces = subject.expected(self.engine, self.settings).ok()?;
+        Some(traces.into_iter().map(|trace| trace.rows).collect())
     }
 
     fn engine(&self, purpose: Purpose) -> Engine {

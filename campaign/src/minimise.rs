@@ -12,6 +12,10 @@ use crate::{Failure, Judge, Purpose, Subject, Trial, Verdict};
 /// While a hang is shrunk, a try that takes this many times the usual has hung.
 const SLOW_TRY: u32 = 10;
 
+/// Shrinking a program that is only slow takes minutes, so a suspected hang first gets this many
+/// times as long.
+const LONGER_LOOK: u32 = 3;
+
 pub struct Minimal {
     pub subject: Box<dyn Subject>,
     pub failure: Failure,
@@ -154,11 +158,22 @@ impl Judge<'_> {
         deadline: Option<Instant>,
         guard: &mut dyn Guard,
     ) -> Result<Option<Minimal>, Unavailable> {
-        // A hang has had a second run, and its longest is kept for the shrunk program.
         let is_hang = first.symptom.kind == Kind::Hang;
-        let confirmed = match is_hang {
-            true => Some(first.clone()),
-            false => self.again(subject, &first, &first.trial, Purpose::Report)?,
+        // A hang's longest run is kept for the shrunk program.
+        let confirmed = match (is_hang, first.trial.patience.limit()) {
+            (true, None) => Some(first.clone()),
+            (true, Some(limit)) => {
+                let trial =
+                    Trial { patience: Patience::Usual(limit * LONGER_LOOK), ..first.trial.whole() };
+                match self.judge(subject, &trial, Purpose::Search)?.failure() {
+                    Some(again) if again.symptom.kind == Kind::Hang => Some(first.clone()),
+                    other => {
+                        other.into_iter().for_each(|other| guard.meets(subject, other));
+                        return Ok(None);
+                    }
+                }
+            }
+            (false, _) => self.again(subject, &first, &first.trial, Purpose::Report)?,
         };
         let Some(mut confirmed) = confirmed else {
             if self.again(subject, &first, &first.trial, Purpose::Search)?.is_some() {

@@ -1,21 +1,21 @@
 //! `syncsmith fuzz`, end to end.
 
-use crate::common::{Desk, wait_for};
+use crate::common::{Scratch, wait_for};
 
 #[test]
 fn correct_passes_agree_and_leave_no_folder() {
-    let desk = Desk::new();
-    desk.run("fuzz --seed 1 --programs 30").is(0, "30 programs agreed");
-    assert!(!desk.path("syncsmith-out").exists());
+    let scratch = Scratch::new();
+    scratch.run("fuzz --seed 1 --programs 30").is(0, "30 programs agreed");
+    assert!(!scratch.path("syncsmith-out").exists());
 }
 
 #[test]
 fn a_fault_is_blamed_on_its_pass_and_its_folder_stands_alone() {
-    let desk = Desk::new();
-    let said = desk.run("fuzz --seed 1 --programs 60 --pass inline,automata,schedule --fault history-lost --out found");
+    let scratch = Scratch::new();
+    let said = scratch.run("fuzz --seed 1 --programs 60 --pass inline,automata,schedule --fault history-lost --out found");
     said.is(1, "`automata` changes the output streams").is(1, "First difference");
-    let [finding] = &desk.findings("found")[..] else {
-        panic!("{}", desk.read("found/summary.json"))
+    let [finding] = &scratch.findings("found")[..] else {
+        panic!("{}", scratch.read("found/summary.json"))
     };
     assert_eq!(finding["kind"], "mismatch");
     assert!(
@@ -24,38 +24,38 @@ fn a_fault_is_blamed_on_its_pass_and_its_folder_stands_alone() {
     );
     let folder = format!("found/findings/{}", finding["id"].as_str().unwrap());
     for (program, trace) in [("shrunk", "expected"), ("transformed", "actual")] {
-        let said = desk
+        let said = scratch
             .run(&format!("run {folder}/{program}.zls --inputs {folder}/inputs.csv --format csv"));
-        assert_eq!(said.out, desk.read(&format!("{folder}/{trace}.csv")));
+        assert_eq!(said.out, scratch.read(&format!("{folder}/{trace}.csv")));
     }
     assert_ne!(
-        desk.read(&format!("{folder}/expected.csv")),
-        desk.read(&format!("{folder}/actual.csv"))
+        scratch.read(&format!("{folder}/expected.csv")),
+        scratch.read(&format!("{folder}/actual.csv"))
     );
-    assert!(desk.read(&format!("{folder}/report.md")).contains("continue"));
-    desk.run(&format!("check {folder}/original.zls")).is(0, "node top");
+    assert!(scratch.read(&format!("{folder}/report.md")).contains("continue"));
+    scratch.run(&format!("check {folder}/original.zls")).is(0, "node top");
 }
 
 #[test]
 fn the_number_of_threads_changes_nothing() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     let summaries = [1, 5].map(|jobs| {
-        desk.run(&format!("fuzz --seed 2 --programs 80 --pass normalise --fault branch-shares-flag --jobs {jobs} --out j{jobs}"));
-        let mut summary = desk.json(&format!("j{jobs}/summary.json"));
+        scratch.run(&format!("fuzz --seed 2 --programs 80 --pass normalise --fault branch-shares-flag --jobs {jobs} --out j{jobs}"));
+        let mut summary = scratch.json(&format!("j{jobs}/summary.json"));
         summary["seconds"].take();
         summary
     });
     assert_eq!(summaries[0], summaries[1]);
     assert_eq!(summaries[0]["programs"], 80);
-    assert!(!desk.findings("j1").is_empty());
+    assert!(!scratch.findings("j1").is_empty());
 }
 
 #[test]
 fn our_own_passes_work_as_an_outside_command() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     let fuzz = |passes: &str| {
         let command = format!("{:?} transform - {passes}", env!("CARGO_BIN_EXE_syncsmith"));
-        desk.run_words(&[
+        scratch.run_words(&[
             "fuzz",
             "--seed",
             "3",
@@ -74,7 +74,7 @@ fn our_own_passes_work_as_an_outside_command() {
 
 #[test]
 fn each_way_to_fail_has_its_kind() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     for (kind, misdeed) in [
         ("crash", "kill -SEGV $$"),
         ("crash", "echo 'Fatal error: exception Not_found' >&2; exit 2"),
@@ -82,14 +82,15 @@ fn each_way_to_fail_has_its_kind() {
         ("invalid-code", "echo 'let node top('"),
         ("invalid-code", "printf '\\000\\377\\001\\002'"),
     ] {
-        desk.write(
+        scratch.write(
             "pass.sh",
             format!("text=$(cat); case $text in *reset*) {misdeed};; *) echo \"$text\";; esac"),
         );
-        _ = std::fs::remove_dir_all(desk.path("out"));
-        desk.run("fuzz --seed 4 --programs 12 --size 10 --transform 'sh pass.sh' --out out")
+        _ = std::fs::remove_dir_all(scratch.path("out"));
+        scratch
+            .run("fuzz --seed 4 --programs 12 --size 10 --transform 'sh pass.sh' --out out")
             .is(1, "1 finding");
-        let [finding] = &desk.findings("out")[..] else { panic!("{misdeed}") };
+        let [finding] = &scratch.findings("out")[..] else { panic!("{misdeed}") };
         assert_eq!(finding["kind"], kind, "{misdeed}");
         assert!(finding["lines"].as_u64() <= Some(3), "{finding}");
     }
@@ -97,8 +98,8 @@ fn each_way_to_fail_has_its_kind() {
 
 #[test]
 fn a_run_that_tested_nothing_is_never_green() {
-    let desk = Desk::new();
-    desk.write(
+    let scratch = Scratch::new();
+    scratch.write(
         "picky.sh",
         "text=$(cat); case $text in *i1*) echo no >&2; exit 1;; *) echo \"$text\";; esac",
     );
@@ -111,19 +112,19 @@ fn a_run_that_tested_nothing_is_never_green() {
         ("--transform 'sh picky.sh' --programs 25 --size 2", "only 0 of 25 programs"),
         ("--programs 0", "only 0 of 0"),
     ] {
-        desk.run(&format!("fuzz --seed 5 {options}")).is(3, message);
+        scratch.run(&format!("fuzz --seed 5 {options}")).is(3, message);
     }
 }
 
 #[test]
 fn ctrl_c_ends_a_target_and_all_that_it_started() {
-    let desk = Desk::new();
-    let pid_file = desk.path("pid");
-    desk.write("stuck.sh", format!("sleep 600 & echo $! > {pid_file:?}; wait"));
-    std::fs::create_dir(desk.path("tmp")).unwrap();
-    let mut command = desk.command(&["fuzz", "--transform", "sh stuck.sh", "--timeout", "10m"]);
+    let scratch = Scratch::new();
+    let pid_file = scratch.path("pid");
+    scratch.write("stuck.sh", format!("sleep 600 & echo $! > {pid_file:?}; wait"));
+    std::fs::create_dir(scratch.path("tmp")).unwrap();
+    let mut command = scratch.command(&["fuzz", "--transform", "sh stuck.sh", "--timeout", "10m"]);
     let mut campaign = command
-        .env("TMPDIR", desk.path("tmp"))
+        .env("TMPDIR", scratch.path("tmp"))
         .stderr(std::process::Stdio::null())
         .spawn()
         .unwrap();
@@ -132,11 +133,11 @@ fn ctrl_c_ends_a_target_and_all_that_it_started() {
     assert_eq!(campaign.wait().unwrap().code(), Some(3));
     let state = || {
         std::process::Command::new("ps")
-            .args(["-o", "stat=", "-p", desk.read("pid").trim()])
+            .args(["-o", "stat=", "-p", scratch.read("pid").trim()])
             .output()
             .unwrap()
             .stdout
     };
     wait_for(|| matches!(state().trim_ascii().first(), None | Some(b'Z')));
-    assert_eq!(std::fs::read_dir(desk.path("tmp")).unwrap().count(), 0);
+    assert_eq!(std::fs::read_dir(scratch.path("tmp")).unwrap().count(), 0);
 }

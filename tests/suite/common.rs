@@ -27,7 +27,7 @@ pub fn wait_for(done: impl Fn() -> bool) {
 }
 
 /// A scratch folder in which the command runs.
-pub struct Desk(TempDir);
+pub struct Scratch(TempDir);
 
 #[derive(Debug)]
 pub struct Said {
@@ -36,7 +36,7 @@ pub struct Said {
     pub err: String,
 }
 
-impl Desk {
+impl Scratch {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
     }

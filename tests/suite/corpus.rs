@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::common::{Desk, corpus};
+use crate::common::{Scratch, corpus};
 use syncsmith::Pass;
 
 fn programs() -> Vec<PathBuf> {
@@ -18,7 +18,7 @@ fn expected(original: &Path, conditional: &str) -> String {
     read(&format!("{conditional}.out.csv")).or_else(|_| read("out.csv")).unwrap()
 }
 
-fn actual(desk: &Desk, program: &Path, original: &Path, conditional: &str) -> String {
+fn actual(scratch: &Scratch, program: &Path, original: &Path, conditional: &str) -> String {
     let (inputs, steps) =
         (original.with_extension("in.csv"), expected(original, conditional).lines().count() - 1);
     let mut line = format!(
@@ -27,17 +27,17 @@ fn actual(desk: &Desk, program: &Path, original: &Path, conditional: &str) -> St
     if inputs.exists() {
         line += &format!(" --inputs {inputs:?}");
     }
-    desk.run(&line).is(0, "").out
+    scratch.run(&line).is(0, "").out
 }
 
 #[test]
 fn every_program_gives_its_trace_under_each_conditional() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     for program in programs() {
         for conditional in ["lazy", "lustre", "esterel"] {
             let wanted = expected(&program, conditional);
             assert_eq!(
-                actual(&desk, &program, &program, conditional),
+                actual(&scratch, &program, &program, conditional),
                 wanted,
                 "{program:?} under {conditional}"
             );
@@ -47,18 +47,18 @@ fn every_program_gives_its_trace_under_each_conditional() {
 
 #[test]
 fn every_pass_keeps_the_traces_that_have_no_bottom() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     for program in
         programs().into_iter().filter(|program| !expected(program, "lazy").contains("bot"))
     {
         for pass in Pass::all() {
             let name = "after.zls";
-            desk.write(
+            scratch.write(
                 name,
-                desk.run(&format!("transform {program:?} --pass {pass} --to zls")).is(0, "").out,
+                scratch.run(&format!("transform {program:?} --pass {pass} --to zls")).is(0, "").out,
             );
             assert_eq!(
-                actual(&desk, &desk.path(name), &program, "lazy"),
+                actual(&scratch, &scratch.path(name), &program, "lazy"),
                 expected(&program, "lazy"),
                 "{program:?} after {pass}"
             );
@@ -69,7 +69,7 @@ fn every_pass_keeps_the_traces_that_have_no_bottom() {
 #[test]
 fn the_static_check_accepts_what_scade_does_and_rejects_constructive_cycles() {
     let check =
-        |name: &str| Desk::new().run(&format!("check {:?}", corpus("semantics").join(name)));
+        |name: &str| Scratch::new().run(&format!("check {:?}", corpus("semantics").join(name)));
     for name in ["p13.zls", "tuples.zls", "integrators.zls", "reset_feedback.zls", "stopwatch.zls"]
     {
         check(name).is(0, "node top");

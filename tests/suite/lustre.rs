@@ -1,6 +1,6 @@
 //! The Lustre and Vélus papers' results that are more than one trace, and `.lus` on the command line.
 
-use crate::common::{Desk, corpus, runs};
+use crate::common::{Scratch, corpus, runs};
 use syncsmith::lang::ast::{Equation, EquationKind, Expr, ExprKind, Pattern};
 use syncsmith::lang::{Trace, Value, lustre, zls};
 use syncsmith::{Case, Config, Feature, Settings, seeded};
@@ -11,18 +11,18 @@ use syncsmith_passes::compiler::{Stage, compile};
 #[test]
 fn two_alternating_holds_are_one_delay() {
     let [left, right] = ["alternate.lus", "delay.lus"].map(|name| corpus("semantics").join(name));
-    let desk = Desk::new();
-    desk.run(&format!("compare {left:?} {right:?}")).is(0, "agree on 100 traces");
+    let scratch = Scratch::new();
+    scratch.run(&format!("compare {left:?} {right:?}")).is(0, "agree on 100 traces");
     let swapped = std::fs::read_to_string(&left).unwrap().replace("if turn", "if not turn");
-    desk.write("swapped.lus", swapped);
-    desk.run(&format!("compare swapped.lus {right:?}")).is(1, "part at instant 0");
+    scratch.write("swapped.lus", swapped);
+    scratch.run(&format!("compare swapped.lus {right:?}")).is(1, "part at instant 0");
 }
 
 #[test]
 fn the_odometry_gives_the_figures_that_the_paper_prints() {
     let [program, inputs] =
         ["odometry.lus", "odometry.in.csv"].map(|n| corpus("semantics").join(n));
-    let said = Desk::new().run(&format!("run {program:?} --inputs {inputs:?} --format csv"));
+    let said = Scratch::new().run(&format!("run {program:?} --inputs {inputs:?} --format csv"));
     let rounded = |cell: &str| cell.parse::<f64>().map_or(cell.to_owned(), |x| format!("{x:.2}"));
     let row = |instant: usize| {
         let cells = said.out.lines().nth(instant + 1).unwrap().split(',');
@@ -146,31 +146,33 @@ fn printed_lustre_reads_back_and_gives_the_same_streams() {
 
 #[test]
 fn a_clock_error_is_found_by_the_check_and_by_the_oracle() {
-    let desk = Desk::new();
-    desk.write(
+    let scratch = Scratch::new();
+    scratch.write(
         "bad.lus",
         "node f(x: int; c: bool) returns (y: int);\nlet y = x + (x when c); tel\n",
     );
-    desk.write("in.csv", "x,c\n1,true\n2,false\n");
-    desk.run("check bad.lus").is(1, "bad.lus:2:").is(1, "clock error");
-    desk.run("run bad.lus --inputs in.csv").is(1, "clock error").is(1, "instant 1");
+    scratch.write("in.csv", "x,c\n1,true\n2,false\n");
+    scratch.run("check bad.lus").is(1, "bad.lus:2:").is(1, "clock error");
+    scratch.run("run bad.lus --inputs in.csv").is(1, "clock error").is(1, "instant 1");
 }
 
 #[test]
 fn a_users_lustre_is_shrunk_to_lustre() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     let program = corpus("semantics").join("restart.lus");
-    let said = desk.run(&format!("shrink {program:?} --fault reset-after-step"));
+    let said = scratch.run(&format!("shrink {program:?} --fault reset-after-step"));
     assert!(said.out.contains("restart") && said.out.contains("tel"), "{said:?}");
 }
 
 #[test]
 fn a_campaign_sends_variants_of_a_users_programs() {
-    let desk = Desk::new();
-    std::fs::create_dir(desk.path("own")).unwrap();
-    std::fs::copy(corpus("semantics").join("lap_timer.lus"), desk.path("own/timer.lus")).unwrap();
-    desk.run("fuzz --from own --target compiler --programs 40 --seed 1")
+    let scratch = Scratch::new();
+    std::fs::create_dir(scratch.path("own")).unwrap();
+    std::fs::copy(corpus("semantics").join("lap_timer.lus"), scratch.path("own/timer.lus"))
+        .unwrap();
+    scratch
+        .run("fuzz --from own --target compiler --programs 40 --seed 1")
         .is(0, "40 programs agreed");
-    desk.write("own/broken.lus", "node f(");
-    desk.run("fuzz --from own --programs 10").is(0, "left out: own/broken.lus:1:");
+    scratch.write("own/broken.lus", "node f(");
+    scratch.run("fuzz --from own --programs 10").is(0, "left out: own/broken.lus:1:");
 }

@@ -4,7 +4,7 @@ use syncsmith::lang::ast::Program;
 use syncsmith::lang::{Trace, zls};
 use syncsmith::{Case, Description, Execution, Job, Outcome, Target, Unavailable, check_target};
 
-use crate::common::Desk;
+use crate::common::Scratch;
 
 /// It crashes on a `fby` under `-registers`, which clocks turn on.
 struct RegistersForClocks;
@@ -43,24 +43,24 @@ fn a_construct_that_only_brings_a_flag_gives_way_to_the_flag() {
 
 #[test]
 fn a_hang_that_shrinks_to_a_slow_program_goes_back_to_one_that_hangs() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     let hang_above = |length: usize| {
         let delay = format!("if [ ${{#text}} -gt {length} ]; then sleep 600; else sleep 0.3; fi");
         let script = format!("text=$(cat); case $text in *reset*) {delay};; esac; echo \"$text\"");
-        desk.write("pass.sh", script);
+        scratch.write("pass.sh", script);
     };
     hang_above(150);
-    desk.run("fuzz --transform 'sh pass.sh' --seed 1 --size 12 --programs 8 --max-findings 1 --timeout 600ms --out out")
+    scratch.run("fuzz --transform 'sh pass.sh' --seed 1 --size 12 --programs 8 --max-findings 1 --timeout 600ms --out out")
         .is(1, "does not finish");
-    let finding = &desk.findings("out")[0];
+    let finding = &scratch.findings("out")[0];
     let read =
-        |file| desk.read(&format!("out/findings/{}/{file}", finding["id"].as_str().unwrap()));
+        |file| scratch.read(&format!("out/findings/{}/{file}", finding["id"].as_str().unwrap()));
     assert!(read("finding.json").contains("\"fully_shrunk\": false"));
     assert!((151..read("original.zls").len()).contains(&read("shrunk.zls").len()));
     assert!(read("symptom-slow.txt").contains("let node") && read("symptom-slow.txt").len() < 200);
     // It is fixed only when the program that it came from finishes too.
     hang_above(read("shrunk.zls").len());
-    desk.run("replay out --timeout 600ms").is(1, "does not finish");
+    scratch.run("replay out --timeout 600ms").is(1, "does not finish");
     hang_above(read("original.zls").len());
-    desk.run("replay out --timeout 600ms").is(0, "1 pass");
+    scratch.run("replay out --timeout 600ms").is(0, "1 pass");
 }

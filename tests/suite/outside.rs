@@ -7,7 +7,7 @@ use syncsmith::{Case, Config, Job, Outcome, Settings, Target, seeded};
 use syncsmith_adapters::{CommandLine, Execution, Outside, Setup, TargetFile};
 use syncsmith_gen::Flaw;
 
-use crate::common::{Desk, corpus};
+use crate::common::{Scratch, corpus};
 
 /// Each target, the program of its recorded run, and whether the tool itself prints the outputs.
 const RECORDED: [(&str, &str, bool); 6] = [
@@ -39,11 +39,11 @@ fn shell(script: &str) -> CommandLine {
 }
 
 /// A compiler that does `verdict`, and a second one whose executable prints the recorded output.
-fn stand_in(name: &str, verdict: &str, library: &Desk) -> Outside {
+fn stand_in(name: &str, verdict: &str, library: &Scratch) -> Outside {
     stand_in_printing(name, verdict, library, &corpus("recorded").join(name).join("stdout"))
 }
 
-fn stand_in_printing(name: &str, verdict: &str, library: &Desk, recorded: &Path) -> Outside {
+fn stand_in_printing(name: &str, verdict: &str, library: &Scratch, recorded: &Path) -> Outside {
     let folder = library.write("ztypes.cmi", "").path("");
     let tool = format!(
         r#"case "$*" in -version|-help) echo "Standard lib: none";; *-where) echo {folder:?};; *) {verdict};; esac"#
@@ -67,7 +67,7 @@ fn the_recorded_sources_are_written_and_the_recorded_outputs_read() {
         };
         let mut job = Job::new(&case, 0);
         job.sl = module.as_ref();
-        let execution = stand_in(name, &verdict, &Desk::new()).run(&job).unwrap();
+        let execution = stand_in(name, &verdict, &Scratch::new()).run(&job).unwrap();
         assert_eq!(
             execution.files.len() + 1,
             std::fs::read_dir(&recorded).unwrap().count(),
@@ -89,7 +89,7 @@ fn ticking(nodes: &str) -> Case {
 }
 
 fn refusing(name: &str, said: &str, job: &Job<'_>) -> Execution {
-    stand_in(name, &format!("echo '{said}' >&2; exit 2"), &Desk::new()).run(job).unwrap()
+    stand_in(name, &format!("echo '{said}' >&2; exit 2"), &Scratch::new()).run(job).unwrap()
 }
 
 const PLAIN: &str = "top() returns (o) o = 0 fby (o + 1)";
@@ -118,7 +118,7 @@ fn a_stricter_analysis_excuses_an_ordinary_refusal_and_nothing_else() {
         (flagged, r#"case "$*" in *-flatten*) exit 2;; esac"#, Outcome::Rejected),
     ] {
         let verdict = format!("echo Causality error >&2; {ending}");
-        let execution = stand_in("heptagon", &verdict, &Desk::new()).run(&job).unwrap();
+        let execution = stand_in("heptagon", &verdict, &Scratch::new()).run(&job).unwrap();
         assert_eq!((execution.outcome, execution.is_excused), (expected, false), "{ending}");
     }
 }
@@ -210,9 +210,9 @@ fn all_that_a_tool_prints_is_handed_over() {
         ("zelus", "1 2\n1 2\n7\n--\n1 2\n--\n".to_owned(), 2),
         ("jkind", signal(0, &[1, 1, 7]) + &signal(1, &[2, 2]), 1),
     ] {
-        let desk = Desk::new();
-        let print = format!("cat {:?}", desk.write("stdout", printed).path("stdout"));
-        let target = stand_in_printing(name, &print, &desk, &desk.path("stdout"));
+        let scratch = Scratch::new();
+        let print = format!("cat {:?}", scratch.write("stdout", printed).path("stdout"));
+        let target = stand_in_printing(name, &print, &scratch, &scratch.path("stdout"));
         let outcome = target.run(&Job::new(&case, 0)).unwrap().outcome;
         let Outcome::Outputs(read) = outcome else { panic!("{name}: {outcome:?}") };
         assert_eq!((&read[0].rows[..], read.len()), (&rows[..], traces), "{name}");
@@ -237,7 +237,7 @@ fn a_surplus_line_of_our_own_c_is_handed_over() {
 #[test]
 fn every_program_of_a_profile_is_valid_and_nearly_all_can_be_written_in_its_dialect() {
     for name in ["zrun", "heptagon", "lustrec", "zelus", "jkind"] {
-        let (library, mut config) = (Desk::new(), Config::default());
+        let (library, mut config) = (Scratch::new(), Config::default());
         let target = stand_in(name, "exit 1", &library);
         target.narrow(&mut config, &mut Settings::default());
         let outcome = |index| {
@@ -264,7 +264,7 @@ fn what_a_dialect_does_not_define_never_reaches_its_compiler() {
     ] {
         let program = zls::parse(&format!("let node {node}")).unwrap();
         let case = Case { program, node: "top".into(), inputs: vec![Trace::ticks(1)] };
-        let execution = stand_in(name, "exit 1", &Desk::new()).run(&Job::new(&case, 0)).unwrap();
+        let execution = stand_in(name, "exit 1", &Scratch::new()).run(&Job::new(&case, 0)).unwrap();
         assert!(matches!(execution.outcome, Outcome::Skipped(_)), "{name}: {execution:?}");
     }
 }
@@ -275,18 +275,18 @@ fn the_arguments_and_the_named_outputs_of_a_node_are_no_strict_tuple_in_zrun() {
         let node top() returns (o, p) (o, p) = f(o, 1)";
     let program = zls::parse(text).unwrap();
     let case = Case { program, node: "top".into(), inputs: vec![Trace::ticks(1)] };
-    let execution = stand_in("zrun", "exit 1", &Desk::new()).run(&Job::new(&case, 0)).unwrap();
+    let execution = stand_in("zrun", "exit 1", &Scratch::new()).run(&Job::new(&case, 0)).unwrap();
     assert_eq!(execution.outcome, Outcome::Rejected);
 }
 
 #[test]
 fn a_missing_compiler_is_no_green_run() {
-    let desk = Desk::new();
-    desk.run("fuzz --target heptagon --tool no-such-heptc --programs 5").is(3, "no-such-heptc");
-    desk.run("fuzz --target heptagon --tool false --programs 5").is(3, "");
-    desk.run("fuzz --target c --tool heptc").is(2, "--tool goes with an outside compiler");
+    let scratch = Scratch::new();
+    scratch.run("fuzz --target heptagon --tool no-such-heptc --programs 5").is(3, "no-such-heptc");
+    scratch.run("fuzz --target heptagon --tool false --programs 5").is(3, "");
+    scratch.run("fuzz --target c --tool heptc").is(2, "--tool goes with an outside compiler");
     let listed =
-        String::from_utf8(desk.command(&["targets"]).env("PATH", "").output().unwrap().stdout)
+        String::from_utf8(scratch.command(&["targets"]).env("PATH", "").output().unwrap().stdout)
             .unwrap();
     assert!(
         listed.contains("compiler     ready")
@@ -297,10 +297,10 @@ fn a_missing_compiler_is_no_green_run() {
 
 /// It agrees on the programs of the corpus that it takes, and still has each of its stored bugs.
 fn live(name: &str, programs: &str) {
-    let (desk, findings) = (Desk::new(), corpus("findings").join(name));
-    desk.run(&format!("replay {:?} --target {name}", corpus(programs))).is(0, " 0 fail");
+    let (scratch, findings) = (Scratch::new(), corpus("findings").join(name));
+    scratch.run(&format!("replay {:?} --target {name}", corpus(programs))).is(0, " 0 fail");
     if findings.exists() {
-        let said = desk.run(&format!("replay {findings:?}")).is(1, "0 pass");
+        let said = scratch.run(&format!("replay {findings:?}")).is(1, "0 pass");
         assert!(said.out.contains("0 skipped") && !said.out.contains(": now "), "{}", said.out);
     }
 }
@@ -375,9 +375,9 @@ live_tests! {
 #[test]
 #[ignore = "needs nightly Rust, and downloads the crate"]
 fn chandeliers() {
-    let (desk, findings) = (Desk::new(), corpus("findings").join("chandeliers"));
-    desk.run(&format!("fuzz --target chandeliers --baseline {findings:?} --without keyword-names,many-delays,extreme-literals --size 8 --seed 1 --programs 24 --out out"));
-    let summary = desk.json("out/summary.json");
+    let (scratch, findings) = (Scratch::new(), corpus("findings").join("chandeliers"));
+    scratch.run(&format!("fuzz --target chandeliers --baseline {findings:?} --without keyword-names,many-delays,extreme-literals --size 8 --seed 1 --programs 24 --out out"));
+    let summary = scratch.json("out/summary.json");
     assert!(summary["compared"] == 24 && summary["fixed"] == serde_json::json!([]), "{summary}");
     // Its own tests expect the `pre` of a constant to compile.
     let program = zls::parse("let node top() returns (o) o = pre 0").unwrap();
@@ -387,5 +387,8 @@ fn chandeliers() {
     let target =
         Outside::new(TargetFile::built_in("chandeliers").unwrap(), Setup::default()).unwrap();
     assert!(matches!(target.run(&job).unwrap().outcome, Outcome::Skipped(_)));
-    assert!(desk.findings("out").iter().all(|finding| finding["status"] == "known"), "{summary}");
+    assert!(
+        scratch.findings("out").iter().all(|finding| finding["status"] == "known"),
+        "{summary}"
+    );
 }

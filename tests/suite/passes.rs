@@ -6,7 +6,7 @@ use syncsmith::lang::walk::Term;
 use syncsmith::lang::{Name, NameSet, Trace, zls};
 use syncsmith::{Case, Config, Fault, Pass, Passes, Settings, check_pass, check_target, seeded};
 
-use crate::common::{Desk, runs};
+use crate::common::{Scratch, runs};
 
 #[test]
 fn every_pass_keeps_the_streams_alone_and_in_a_chain() {
@@ -202,9 +202,10 @@ fn each_fault_on_delays_has_its_own_trigger_alone_and_among_the_others() {
 
 #[test]
 fn transform_plants_every_fault_that_it_is_given() {
-    let desk = Desk::new();
-    desk.write("in.zls", "let node top() returns (a, b) a = true fby true and b = (-2) fby 0");
-    let transform = |faults: &str| desk.run(&format!("transform in.zls --pass normalise {faults}"));
+    let scratch = Scratch::new();
+    scratch.write("in.zls", "let node top() returns (a, b) a = true fby true and b = (-2) fby 0");
+    let transform =
+        |faults: &str| scratch.run(&format!("transform in.zls --pass normalise {faults}"));
     for faults in [
         "--fault true-starts-false,start-loses-sign",
         "--fault true-starts-false --fault start-loses-sign",

@@ -7,7 +7,7 @@ use syncsmith::{Case, Job, Outcome, Target};
 use syncsmith_adapters::process::Limits;
 use syncsmith_adapters::{CommandLine, Execution, Transform, Unavailable};
 
-use crate::common::Desk;
+use crate::common::Scratch;
 
 fn case(variable: &str) -> Case {
     let program = zls::parse(&format!("let node top() returns ({variable}) {variable} = 0"));
@@ -78,24 +78,24 @@ mod descendants {
 
     /// A grandchild in a session of its own, with no environment, no parent and none of our files.
     /// It ends by itself after a while, so that a failing test leaves nothing behind.
-    fn escape(desk: &Desk) -> String {
-        let file = desk.path("pid");
+    fn escape(scratch: &Scratch) -> String {
+        let file = scratch.path("pid");
         format!(
             "(env -i setsid sh -c 'echo $$ > {file:?}; exec sleep 30' <&- >&- 2>&- &)
              until [ -s {file:?} ]; do sleep 0.01; done"
         )
     }
 
-    fn is_alive(desk: &Desk) -> bool {
-        let state = std::fs::read_to_string(format!("/proc/{}/stat", desk.read("pid").trim()));
+    fn is_alive(scratch: &Scratch) -> bool {
+        let state = std::fs::read_to_string(format!("/proc/{}/stat", scratch.read("pid").trim()));
         state.is_ok_and(|state| !state.contains(") Z "))
     }
 
     /// A killed process takes a moment to go.
-    fn ends_soon(desk: &Desk) -> bool {
+    fn ends_soon(scratch: &Scratch) -> bool {
         (0..500).any(|_| {
             std::thread::sleep(Duration::from_millis(10));
-            !is_alive(desk)
+            !is_alive(scratch)
         })
     }
 
@@ -112,30 +112,32 @@ mod descendants {
             (plain, "cat", Ok(Outcome::Unchanged)),
             (hurried, "sleep 30", Ok(Outcome::Hung)),
         ] {
-            let desk = Desk::new();
-            let ending = run(&format!("{}; {rest}", escape(&desk)), &job);
+            let scratch = Scratch::new();
+            let ending = run(&format!("{}; {rest}", escape(&scratch)), &job);
             assert_eq!(ending.map(|execution| execution.outcome), expected);
-            assert!(ends_soon(&desk), "{expected:?}");
+            assert!(ends_soon(&scratch), "{expected:?}");
         }
     }
 
     #[test]
     fn those_of_another_run_live_on() {
-        let (case, desk) = (case("o"), Desk::new());
+        let (case, scratch) = (case("o"), Scratch::new());
         let job = Job::new(&case, 0);
-        let until = |name| format!("until [ -s {:?} ]; do sleep 0.01; done; cat", desk.path(name));
+        let until =
+            |name| format!("until [ -s {:?} ]; do sleep 0.01; done; cat", scratch.path(name));
         std::thread::scope(|scope| {
             // The other run's processes begin during this one, so they are among those searched.
-            let script = format!("echo > {:?}; {}", desk.path("begun"), until("pid"));
+            let script = format!("echo > {:?}; {}", scratch.path("begun"), until("pid"));
             let first = scope.spawn(move || run(&script, &job));
-            wait_for(|| desk.path("begun").exists());
-            let second = scope.spawn(|| run(&format!("{}; {}", escape(&desk), until("go")), &job));
+            wait_for(|| scratch.path("begun").exists());
+            let second =
+                scope.spawn(|| run(&format!("{}; {}", escape(&scratch), until("go")), &job));
             first.join().unwrap().unwrap();
             std::thread::sleep(Duration::from_millis(100));
-            let was_spared = is_alive(&desk);
-            desk.write("go", "\n");
+            let was_spared = is_alive(&scratch);
+            scratch.write("go", "\n");
             assert_eq!(second.join().unwrap().unwrap().outcome, Outcome::Unchanged);
-            assert!(was_spared && ends_soon(&desk));
+            assert!(was_spared && ends_soon(&scratch));
         });
     }
 }

@@ -2,35 +2,35 @@
 
 use std::process::Command;
 
-use crate::common::{BINARY, Desk, corpus};
+use crate::common::{BINARY, Scratch, corpus};
 
 const HOSTILE: &str = "=cmd|' <script>alert(1)</script><img src=x> ]]> ``` [a](b) & error";
 
 /// A run with a mismatch in an automaton, and a crash whose message is markup and binary.
-fn hostile_run() -> Desk {
-    let desk = Desk::new();
-    desk.write("said", [HOSTILE.as_bytes(), b"\x1b[2J\x00\xff\xef\xbf\xbe\n"].concat());
+fn hostile_run() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.write("said", [HOSTILE.as_bytes(), b"\x1b[2J\x00\xff\xef\xbf\xbe\n"].concat());
     let pass =
         format!("echo \"$text\" | {BINARY:?} transform - --pass automata --fault history-lost");
-    desk.write(
+    scratch.write(
         "pass.sh",
         format!(
             "text=$(cat); case $text in *assert*) cat {:?} >&2; exit 1;; *) {pass};; esac",
-            desk.path("said")
+            scratch.path("said")
         ),
     );
-    let said = desk
+    let said = scratch
         .run("fuzz --transform 'sh pass.sh' --seed 1 --programs 100 --out out")
         .is(1, "2 findings");
     assert!(!said.out.contains('\x1b'));
-    desk
+    scratch
 }
 
 #[test]
 fn what_a_target_prints_stays_text_in_every_format() {
-    let desk = hostile_run();
+    let scratch = hostile_run();
     for name in ["report.html", "junit.xml"] {
-        let text = desk.read(&format!("out/{name}"));
+        let text = scratch.read(&format!("out/{name}"));
         assert!(
             text.contains("&lt;script&gt;alert(1)")
                 && !text.contains("<script")
@@ -39,32 +39,32 @@ fn what_a_target_prints_stays_text_in_every_format() {
         );
         assert!(!text.contains(['\x1b', '\0']), "{name}");
     }
-    let junit = desk.read("out/junit.xml");
+    let junit = scratch.read("out/junit.xml");
     assert!(
         junit.contains(r#"tests="3""#)
             && junit.contains(r#"failures="2""#)
             && !junit.contains('\u{fffe}'),
         "{junit}"
     );
-    let markdown = desk.read("out/summary.md");
+    let markdown = scratch.read("out/summary.md");
     assert!(
         markdown.split("````").nth(1).is_some_and(|block| block.contains(HOSTILE)),
         "{markdown}"
     );
 
-    let id = desk.findings("out")[0]["id"].as_str().unwrap().to_owned();
-    desk.write("known.txt", format!("{id} @SUM(A1) | <b>x</b>"));
-    desk.run("fuzz --transform 'sh pass.sh' --programs 9 --seed 1 --baseline out --suppress known.txt --out next");
-    assert!(desk.read("next/findings.csv").contains(",'@SUM(A1)"));
-    assert!(desk.read("next/summary.md").contains(r"\@SUM(A1) \| \<b\>x\</b\>"));
+    let id = scratch.findings("out")[0]["id"].as_str().unwrap().to_owned();
+    scratch.write("known.txt", format!("{id} @SUM(A1) | <b>x</b>"));
+    scratch.run("fuzz --transform 'sh pass.sh' --programs 9 --seed 1 --baseline out --suppress known.txt --out next");
+    assert!(scratch.read("next/findings.csv").contains(",'@SUM(A1)"));
+    assert!(scratch.read("next/summary.md").contains(r"\@SUM(A1) \| \<b\>x\</b\>"));
 }
 
 #[test]
 fn run_writes_a_value_change_dump() {
-    let desk = Desk::new();
-    desk.write("p.zls", "let node top(c, x) returns (n, y when c, h) do n = pre (x - 2) and y = c when c and h = 0.5 done");
-    desk.write("in.csv", "c,x\ntrue,3\nfalse,3\n");
-    let said = desk
+    let scratch = Scratch::new();
+    scratch.write("p.zls", "let node top(c, x) returns (n, y when c, h) do n = pre (x - 2) and y = c when c and h = 0.5 done");
+    scratch.write("in.csv", "c,x\ntrue,3\nfalse,3\n");
+    let said = scratch
         .run("run p.zls --inputs in.csv --format vcd")
         .is(0, "$var integer 64 # n $end")
         .is(0, "$var real 64 % h $end");
@@ -76,12 +76,12 @@ fn run_writes_a_value_change_dump() {
 }
 
 /// What `script` returns in the page, once Chromium has laid it out.
-fn in_browser(desk: &Desk, folder: &str, script: &str) -> String {
+fn in_browser(scratch: &Scratch, folder: &str, script: &str) -> String {
     // The page forbids all scripts, ours too.
     let page =
-        desk.read(&format!("{folder}/report.html")).replace("Content-Security-Policy", "none");
+        scratch.read(&format!("{folder}/report.html")).replace("Content-Security-Policy", "none");
     let helpers = "const all = s => [...document.querySelectorAll(s)], shown = s => all(s).filter(e => e.checkVisibility() && e.getBoundingClientRect().width > 0);";
-    desk.write(
+    scratch.write(
         "probe.html",
         format!(
             "{page}<script>{helpers} document.title = 'RESULT ' + [{script}].join(' ')</script>"
@@ -100,8 +100,8 @@ fn in_browser(desk: &Desk, folder: &str, script: &str) -> String {
             .then_some("--no-sandbox"),
     );
     browser
-        .arg(format!("--user-data-dir={}", desk.path("profile").display()))
-        .arg(desk.path("probe.html"));
+        .arg(format!("--user-data-dir={}", scratch.path("profile").display()))
+        .arg(scratch.path("probe.html"));
     let dom = String::from_utf8(browser.output().unwrap().stdout).unwrap();
     dom.split_once("<title>RESULT ")
         .and_then(|(_, rest)| rest.split_once("</title>"))
@@ -115,20 +115,21 @@ fn in_browser(desk: &Desk, folder: &str, script: &str) -> String {
 fn the_page_shows_its_findings_in_a_browser() {
     const SOUND: &str = "all('script').length, all('img, link, iframe').length, performance.getEntriesByType('resource').length, \
         document.documentElement.scrollWidth <= innerWidth, all('h1')[0].innerText";
-    let desk = hostile_run();
-    assert_eq!(in_browser(&desk, "out", SOUND), "1 0 0 true 2 new findings");
+    let scratch = hostile_run();
+    assert_eq!(in_browser(&scratch, "out", SOUND), "1 0 0 true 2 new findings");
     let parts = "shown('.program').length, shown('.difference').length, shown('svg.automaton').length, shown('.timing .state').length, \
         shown('.said')[0].innerText.includes('<script>'), shown('.command').length, shown('.nestings').length, shown('svg.time circle').length, \
         getComputedStyle(all('.keyword')[0]).color != getComputedStyle(document.body).color";
-    assert_eq!(in_browser(&desk, "out", parts), "2 1 1 1 true 2 1 2 true");
+    assert_eq!(in_browser(&scratch, "out", parts), "2 1 1 1 true 2 1 2 true");
 
-    desk.run(&format!(
-        "fuzz --pass automata --programs 20 --baseline {:?} --out clean",
-        corpus("format-1")
-    ))
-    .is(0, "");
-    assert_eq!(in_browser(&desk, "clean", SOUND), "1 0 0 true No new findings");
+    scratch
+        .run(&format!(
+            "fuzz --pass automata --programs 20 --baseline {:?} --out clean",
+            corpus("format-1")
+        ))
+        .is(0, "");
+    assert_eq!(in_browser(&scratch, "clean", SOUND), "1 0 0 true No new findings");
     let opened =
         "shown('.program').length, (all('#fixed summary')[0].click(), shown('.program').length)";
-    assert_eq!(in_browser(&desk, "clean", opened), "0 1");
+    assert_eq!(in_browser(&scratch, "clean", opened), "0 1");
 }

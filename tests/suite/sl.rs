@@ -5,17 +5,19 @@ use syncsmith::sl::seeded;
 use syncsmith_gen::Dice;
 use syncsmith_sl::parse;
 
-use crate::common::{Desk, corpus};
+use crate::common::{Scratch, corpus};
 
 #[test]
 fn the_examples_of_the_paper_give_their_traces_on_every_engine() {
-    let desk = Desk::new();
-    desk.run(&format!("replay {:?} --target sl", corpus("sl"))).is(0, "8 pass, 0 fail, 0 skipped");
+    let scratch = Scratch::new();
+    scratch
+        .run(&format!("replay {:?} --target sl", corpus("sl")))
+        .is(0, "8 pass, 0 fail, 0 skipped");
     let [game, inputs] =
         ["sl", "in.csv"].map(|extension| corpus("sl/reflex").with_extension(extension));
     for engine in ["fast", "oracle"] {
-        let said =
-            desk.run(&format!("run {game:?} --inputs {inputs:?} --format csv --engine {engine}"));
+        let said = scratch
+            .run(&format!("run {game:?} --inputs {inputs:?} --format csv --engine {engine}"));
         assert_eq!(said.out, std::fs::read_to_string(corpus("sl/reflex.out.csv")).unwrap());
     }
 }
@@ -39,26 +41,28 @@ fn the_order_of_micro_steps_changes_nothing_and_programs_print_back() {
 
 #[test]
 fn the_engines_agree_and_the_translation_compiles() {
-    let desk = Desk::new();
-    desk.run("fuzz --target sl --seed 1 --programs 600 --out out").is(0, "600 programs agreed");
-    assert!(desk.json("out/summary.json")["varying"].as_u64() > Some(420));
-    desk.run("fuzz --language sl --target c --seed 2 --programs 30").is(0, "30 programs agreed");
+    let scratch = Scratch::new();
+    scratch.run("fuzz --target sl --seed 1 --programs 600 --out out").is(0, "600 programs agreed");
+    assert!(scratch.json("out/summary.json")["varying"].as_u64() > Some(420));
+    scratch.run("fuzz --language sl --target c --seed 2 --programs 30").is(0, "30 programs agreed");
     let faulty = "--transform \"sed 's/false fby/true fby/'\"";
-    desk.run(&format!("fuzz --language sl {faulty} --seed 2 --max-findings 1")).is(1, "false fby");
+    scratch
+        .run(&format!("fuzz --language sl {faulty} --seed 2 --max-findings 1"))
+        .is(1, "false fby");
 }
 
 #[test]
 fn a_finding_of_a_target_that_reads_sl_is_shrunk_stored_and_replayed_as_sl() {
-    let desk = Desk::new();
-    desk.write("rmlc.sh", r#"case "$*" in *shrunk.rml) ! grep -q 'present.*until' shrunk.rml || kill -SEGV $$;; esac"#);
+    let scratch = Scratch::new();
+    scratch.write("rmlc.sh", r#"case "$*" in *shrunk.rml) ! grep -q 'present.*until' shrunk.rml || kill -SEGV $$;; esac"#);
     // It stands for OCaml and the executable, and runs the module on our own machine.
-    desk.write(
+    scratch.write(
         "ocamlc.sh",
         "printf '#!/bin/sh\\necho true false true' > program; chmod +x program",
     );
-    desk.write("big.sl", "module big: input A, B; output O; loop emit O; when A then stop; do wait B; emit O || halt kill A else emit O end end end module");
+    scratch.write("big.sl", "module big: input A, B; output O; loop emit O; when A then stop; do wait B; emit O || halt kill A else emit O end end end module");
     let target = "--target reactiveml --tool 'sh rmlc.sh' --cc 'sh ocamlc.sh'";
-    let said = desk.run(&format!("shrink big.sl {target}")).is(0, "`reactiveml` crashes");
+    let said = scratch.run(&format!("shrink big.sl {target}")).is(0, "`reactiveml` crashes");
     assert!(
         said.out.lines().count() == 3
             && said.out.contains("do nothing kill")
@@ -66,18 +70,20 @@ fn a_finding_of_a_target_that_reads_sl_is_shrunk_stored_and_replayed_as_sl() {
         "{}",
         said.out
     );
-    desk.run(&format!("fuzz {target} --seed 1 --programs 16 --out out")).is(1, "main module top");
+    scratch
+        .run(&format!("fuzz {target} --seed 1 --programs 16 --out out"))
+        .is(1, "main module top");
     let crash =
-        desk.findings("out").into_iter().find(|finding| finding["kind"] == "crash").unwrap();
+        scratch.findings("out").into_iter().find(|finding| finding["kind"] == "crash").unwrap();
     let folder = format!("out/findings/{}", crash["id"].as_str().unwrap());
-    assert!(desk.read(&format!("{folder}/shrunk.sl")).contains("kill") && crash["lines"] == 3);
-    desk.run(&format!("replay {folder}")).is(1, "`reactiveml` crashes");
-    desk.run("shrink big.sl --test 'grep halt'").is(0, "  halt\n");
+    assert!(scratch.read(&format!("{folder}/shrunk.sl")).contains("kill") && crash["lines"] == 3);
+    scratch.run(&format!("replay {folder}")).is(1, "`reactiveml` crashes");
+    scratch.run("shrink big.sl --test 'grep halt'").is(0, "  halt\n");
 }
 
 #[test]
 fn what_is_refused_is_named_with_its_place() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     let deep = "[".repeat(5000);
     for (body, message) in [
         ("-[ TIME++; ]-", "2:1: unsupported construct: embedded C"),
@@ -91,14 +97,19 @@ fn what_is_refused_is_named_with_its_place() {
         ("signal S, S in stop end", "`S` is declared twice"),
         (&deep, "nested more than 200"),
     ] {
-        desk.write("m.sl", format!("module m: input I; output O;\n{body}\nend module"))
+        scratch
+            .write("m.sl", format!("module m: input I; output O;\n{body}\nend module"))
             .run("check m.sl")
             .is(1, message);
     }
-    desk.write("m.sl", "Extern Module far;\nmodule m: input STOP; output O; repeat -[ 2 ]- times run far(STOP); Stop end end module");
-    desk.run("check m.sl").is(1, "m.sl:1:15: unbound name: no .sl file in . defines `far`");
-    desk.write("library.sl", "module far: input I;\nemit J end module")
+    scratch.write("m.sl", "Extern Module far;\nmodule m: input STOP; output O; repeat -[ 2 ]- times run far(STOP); Stop end end module");
+    scratch.run("check m.sl").is(1, "m.sl:1:15: unbound name: no .sl file in . defines `far`");
+    scratch
+        .write("library.sl", "module far: input I;\nemit J end module")
         .run("check m.sl")
         .is(1, "library.sl:2:6");
-    desk.write("library.sl", "module far: input I; await I end module").run("check m.sl").is(0, "");
+    scratch
+        .write("library.sl", "module far: input I; await I end module")
+        .run("check m.sl")
+        .is(0, "");
 }

@@ -6,15 +6,15 @@ use syncsmith::lang::{Trace, Value, zls};
 use syncsmith::{Case, Job, Outcome, Target};
 use syncsmith_adapters::{Execution, Outside, Setup, TargetFile, Unavailable};
 
-use crate::common::{BINARY, Desk};
+use crate::common::{BINARY, Scratch};
 
 /// One of the examples, with our own command in place of the user's.
-fn example(desk: &Desk, name: &str, options: &str) -> String {
+fn example(scratch: &Scratch, name: &str, options: &str) -> String {
     let text = std::fs::read_to_string(
         Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/targets").join(name),
     )
     .unwrap();
-    desk.write(
+    scratch.write(
         name,
         text.replace("syncsmith transform", &format!("syncsmith transform {options}"))
             .replace("\"syncsmith ", &format!("\"{BINARY} ")),
@@ -24,27 +24,29 @@ fn example(desk: &Desk, name: &str, options: &str) -> String {
 
 #[test]
 fn the_examples_agree_and_find_a_fault() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     for name in ["interpreter.toml", "lustre-pass.toml"] {
-        desk.run(&format!("{} --programs 40", example(&desk, name, "")))
+        scratch
+            .run(&format!("{} --programs 40", example(&scratch, name, "")))
             .is(0, "40 programs agreed");
     }
-    let faulty = example(&desk, "lustre-pass.toml", "--fault arguments-by-name");
-    desk.run(&format!("{faulty} --programs 3000 --max-findings 1")).is(1, "-lustre-pass-");
-    desk.run(&format!(
-        "gen --target {:?}",
-        Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/targets/patched-heptagon.toml")
-    ))
-    .is(0, "node top");
+    let faulty = example(&scratch, "lustre-pass.toml", "--fault arguments-by-name");
+    scratch.run(&format!("{faulty} --programs 3000 --max-findings 1")).is(1, "-lustre-pass-");
+    scratch
+        .run(&format!(
+            "gen --target {:?}",
+            Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/targets/patched-heptagon.toml")
+        ))
+        .is(0, "node top");
 }
 
 /// A compiler that makes a script, from the flags `-a`, `-b`, and `-O1` or `-O2`.
-fn compiler(desk: &Desk, prelude: &str, profile: &str) {
+fn compiler(scratch: &Scratch, prelude: &str, profile: &str) {
     let run = format!(
         "{BINARY} run compiled.zls --inputs - --format csv | tail -n +2 | sed 's/^/out: /; s/,/ out: /g'"
     );
-    desk.write("mycc.sh", format!("source=$1; shift; {prelude}\n{BINARY:?} transform $source $options > compiled.zls; echo \"{run}\" > compiled.sh"));
-    desk.write(
+    scratch.write("mycc.sh", format!("source=$1; shift; {prelude}\n{BINARY:?} transform $source $options > compiled.zls; echo \"{run}\" > compiled.sh"));
+    scratch.write(
         "mine.toml",
         format!(
             "dialect = 'zls'\ncompile = 'sh mycc.sh {{source}} {{flags}}'\nrun = 'sh compiled.sh'\nflags = ['-a', '-b', ['-O1', '-O2']]\n\
@@ -55,55 +57,57 @@ fn compiler(desk: &Desk, prelude: &str, profile: &str) {
 
 #[test]
 fn the_flags_of_a_finding_are_minimised_and_replayed() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     compiler(
-        &desk,
+        &scratch,
         r#"options="--pass commute"; case "$*" in *-b*-O*) options="--pass normalise --fault fby-loses-delay";; esac"#,
         "",
     );
-    desk.run("fuzz --target mine.toml --seed 1 --size 8 --programs 400 --max-findings 1 --out out")
+    scratch
+        .run("fuzz --target mine.toml --seed 1 --size 8 --programs 400 --max-findings 1 --out out")
         .is(1, "`mine -b -O1` changes");
-    desk.run("replay out").is(1, "`mine -b -O1` changes");
+    scratch.run("replay out").is(1, "`mine -b -O1` changes");
 }
 
 #[test]
 fn a_front_end_that_lets_a_flaw_through_is_reported() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     let lenient = format!(
         r#"options="--pass commute"; {BINARY:?} check $source 2>&1 | grep -E '(type|clock|causality) error' >&2 && exit 1"#
     );
-    compiler(&desk, &lenient, "checks = ['type', 'clock', 'causality', 'initialisation']");
-    desk.run("fuzz --target mine.toml --seed 1 --size 8 --programs 300 --out out")
+    compiler(&scratch, &lenient, "checks = ['type', 'clock', 'causality', 'initialisation']");
+    scratch
+        .run("fuzz --target mine.toml --seed 1 --size 8 --programs 300 --out out")
         .is(1, "accepts a program with an error of initialisation");
-    let [finding] = &desk.findings("out")[..] else { panic!("{:?}", desk.findings("out")) };
+    let [finding] = &scratch.findings("out")[..] else { panic!("{:?}", scratch.findings("out")) };
     assert!(finding["kind"] == "accepts-invalid" && finding["lines"] == 2, "{finding}");
-    assert!(desk.json("out/summary.json")["invalid_programs"].as_u64() > Some(5));
-    desk.run("replay out").is(1, "FAILS");
+    assert!(scratch.json("out/summary.json")["invalid_programs"].as_u64() > Some(5));
+    scratch.run("replay out").is(1, "FAILS");
 }
 
 #[test]
 fn a_batch_finds_what_single_programs_do() {
-    let desk = Desk::new();
-    compiler(&desk, r#"options="--pass automata --fault history-lost""#, "");
-    desk.write("mine.toml", desk.read("mine.toml").replace("flags = ", "# "));
+    let scratch = Scratch::new();
+    compiler(&scratch, r#"options="--pass automata --fault history-lost""#, "");
+    scratch.write("mine.toml", scratch.read("mine.toml").replace("flags = ", "# "));
     let [single, batched] = [1, 8].map(|batch| {
-        desk.run(&format!("fuzz --target mine.toml --seed 1 --size 14 --programs 100 --no-steering --batch {batch} --out b{batch}")).is(1, "");
-        desk.findings(&format!("b{batch}"))
+        scratch.run(&format!("fuzz --target mine.toml --seed 1 --size 14 --programs 100 --no-steering --batch {batch} --out b{batch}")).is(1, "");
+        scratch.findings(&format!("b{batch}"))
     });
     assert_eq!(single, batched);
 }
 
 #[test]
 fn outputs_that_cannot_be_read_are_no_finding() {
-    let desk = Desk::new();
-    desk.write("mine.toml", "dialect = 'lus'\nrun = 'echo hello'");
-    desk.run("fuzz --target mine.toml --programs 5").is(3, "even the simplest");
+    let scratch = Scratch::new();
+    scratch.write("mine.toml", "dialect = 'lus'\nrun = 'echo hello'");
+    scratch.run("fuzz --target mine.toml --programs 5").is(3, "even the simplest");
 }
 
-fn open(desk: &Desk, text: &str, tool: Option<&str>) -> Result<Outside, Unavailable> {
+fn open(scratch: &Scratch, text: &str, tool: Option<&str>) -> Result<Outside, Unavailable> {
     let mut setup = Setup::default();
     setup.tool = tool.map(|tool| tool.parse().unwrap());
-    let path = desk.write("t.toml", format!("dialect = 'zls'\n{text}")).path("t.toml");
+    let path = scratch.write("t.toml", format!("dialect = 'zls'\n{text}")).path("t.toml");
     Outside::new(TargetFile::read(&path).unwrap(), setup)
 }
 
@@ -119,7 +123,7 @@ fn one_instant(target: &Outside, flags: &[&str], is_front_end_only: bool) -> Exe
 
 #[test]
 fn surplus_values_are_read_and_a_farewell_is_not() {
-    let (desk, int) = (Desk::new(), Value::Int);
+    let (scratch, int) = (Scratch::new(), Value::Int);
     for (layout, printed, surplus) in [
         ("output = 'words'", "1 2\n3 4\n", Some([int(3), int(4)])),
         ("output = 'words'", "1 2 3\n", Some([int(3), Value::Bottom])),
@@ -131,8 +135,8 @@ fn surplus_values_are_read_and_a_farewell_is_not() {
         ("output = 'csv'", "o,p\n1,2\ndone\n", None),
         (r"pattern = '=(\S+)'", "o=1 p=2 o=3", Some([int(3), Value::Bottom])),
     ] {
-        desk.write("printed", printed);
-        let target = open(&desk, &format!("run = 'cat printed'\n[traces]\n{layout}"), None);
+        scratch.write("printed", printed);
+        let target = open(&scratch, &format!("run = 'cat printed'\n[traces]\n{layout}"), None);
         let outcome = one_instant(&target.unwrap(), &[], false).outcome;
         let Outcome::Outputs(traces) = outcome else { panic!("{outcome:?}") };
         let expected: Vec<_> = [[int(1), int(2)]].into_iter().chain(surplus).collect();
@@ -142,7 +146,7 @@ fn surplus_values_are_read_and_a_farewell_is_not() {
 
 #[test]
 fn a_flag_that_no_command_got_is_unused() {
-    let (desk, few) = (Desk::new(), "(few parentheses)");
+    let (scratch, few) = (Scratch::new(), "(few parentheses)");
     for (commands, is_front_end_only, unused) in [
         ("run = 'true'", false, &["-O", few][..]),
         ("run = 'true {flags}'", false, &[few]),
@@ -151,7 +155,7 @@ fn a_flag_that_no_command_got_is_unused() {
         ("compile = ['true', 'true {flags}']\nrun = 'true'", false, &[few]),
         ("compile = ['true', 'true {flags}']\nrun = 'true'", true, &["-O", few]),
     ] {
-        let target = open(&desk, commands, None).unwrap();
+        let target = open(&scratch, commands, None).unwrap();
         let execution = one_instant(&target, &["-O", few], is_front_end_only);
         assert_eq!(execution.unused_flags, unused, "{commands}");
     }
@@ -159,10 +163,10 @@ fn a_flag_that_no_command_got_is_unused() {
 
 #[test]
 fn a_stricter_text_of_a_file_excuses_no_crash() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     let ending = |said| {
         let run = format!("run = \"sh -c 'echo {said}; exit 1'\"\nprofile.stricter = ['too hard']");
-        one_instant(&open(&desk, &run, None).unwrap(), &[], false)
+        one_instant(&open(&scratch, &run, None).unwrap(), &[], false)
     };
     assert!(ending("too hard").is_excused);
     assert_eq!(ending("too hard: internal error").outcome, Outcome::Crashed);
@@ -170,7 +174,7 @@ fn a_stricter_text_of_a_file_excuses_no_crash() {
 
 #[test]
 fn another_tool_changes_the_command_under_test() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     for (commands, tool, expected) in [
         ("compile = ['new -c {source}', 'ld']\nrun = 'go'", "old/new", "old/new -c {source}"),
         ("transform = 'sh new.sh -x'", "sh old.sh", "sh old.sh -x"),
@@ -178,19 +182,19 @@ fn another_tool_changes_the_command_under_test() {
         ("run = 'new {source} -x'", "old -y {source}", "old -y {source}"),
         ("run = '{here}/new {source}'", "old", "old {source}"),
     ] {
-        let target = open(&desk, commands, Some(tool)).unwrap();
+        let target = open(&scratch, commands, Some(tool)).unwrap();
         assert_eq!(target.command_under_test().words().join(" "), expected);
     }
-    let old = open(&desk, "run = 'false'\nversion = 'false 1.0'", Some("echo")).unwrap();
+    let old = open(&scratch, "run = 'false'\nversion = 'false 1.0'", Some("echo")).unwrap();
     assert_eq!(old.describe().version, "1.0");
     assert_eq!(one_instant(&old, &[], false).commands, ["echo"]);
-    let mistake = open(&desk, "run = 'new'", Some("old {sorce}")).err().unwrap();
+    let mistake = open(&scratch, "run = 'new'", Some("old {sorce}")).err().unwrap();
     assert!(mistake.to_string().contains("`{sorce}` is none of: {source}"), "{mistake}");
 }
 
 #[test]
 fn a_mistake_is_explained_at_its_line() {
-    let desk = Desk::new();
+    let scratch = Scratch::new();
     for (text, message) in [
         ("", "1: a target needs `dialect` or `extends`"),
         ("dialect = 'lus'\nrn = 'x'", "2: unknown field `rn`"),
@@ -206,6 +210,9 @@ fn a_mistake_is_explained_at_its_line() {
         ("dialect = 'lus'\nrun = 'go'\n[traces]\npattern = '('", "4: "),
         ("dialect = lus", "1: "),
     ] {
-        desk.write("t.toml", text).run("fuzz --target t.toml").is(2, &format!("t.toml:{message}"));
+        scratch
+            .write("t.toml", text)
+            .run("fuzz --target t.toml")
+            .is(2, &format!("t.toml:{message}"));
     }
 }

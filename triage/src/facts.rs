@@ -124,8 +124,7 @@ impl From<Stored> for Facts {
 
 impl From<Facts> for Stored {
     fn from(facts: Facts) -> Self {
-        let labels =
-            |&relation: &Relation| (relation, facts[relation].iter().collect());
+        let labels = |&relation: &Relation| (relation, facts[relation].iter().collect());
         let mut stored: Self = Relation::VARIANTS.iter().map(labels).collect();
         stored.retain(|_, labels| !labels.is_empty());
         stored
@@ -139,6 +138,9 @@ fn listed(labels: Labels, separator: &str) -> String {
 /// As in "`fby`, whose first operand is `true`, inside a `reset`".
 impl fmt::Display for Facts {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.count() == 1 && self[Relation::Is].has(Label::Program) {
+            return out.write_str("any program");
+        }
         let own = self[Relation::Is].narrowest();
         let (parts, kinds) = (own & Labels::CONTROL_PARTS, own & Labels::kinds());
         let mut clauses = vec![listed(kinds, " that is ")];

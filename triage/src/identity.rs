@@ -32,6 +32,8 @@ pub enum Ground {
     Respelt,
     /// it passes once the pattern is taken out
     TakenOut,
+    /// it passes without the flag, which is all that this finding needs
+    WithoutFlag,
     /// its shrunk program has an equivalent that fails alike, and passes once respelt
     Equivalent,
     /// it has the pattern, and a smaller form of it passes without that
@@ -69,7 +71,10 @@ pub fn relate<'b>(bug: &Bug<'_, 'b>, sighting: &Sighting<'_>) -> Kinship<'b> {
     if own.stage != theirs.stage {
         return Kinship::Unrelated;
     }
-    if own.place.is_evidently(&theirs.place) && own.words() == theirs.words() {
+    if own.place.is_evidently(&theirs.place)
+        && own.words() == theirs.words()
+        && own.flaw == theirs.flaw
+    {
         return Kinship::Same(Ground::SamePlace);
     }
     let is_alike = own.could_be_on_one_build(theirs);

@@ -130,6 +130,10 @@ pub enum Label {
     Delay,
     /// something with memory
     Memory,
+    /// a `present`
+    AnyPresent,
+    /// a `match`
+    AnyMatch,
     /// an `if`, `present` or `match`
     Choice,
     /// a branch or a state
@@ -179,6 +183,8 @@ pub enum Label {
     InPlace,
     /// an input
     Input,
+    /// fed by its own value
+    Recursive,
     // Types.
     /// of type bool
     Boolean,
@@ -285,7 +291,9 @@ impl Label {
             Register | Arrow => &[Delay],
             Delay => &[Memory],
             Restart => &[Call, Resettable],
-            If | Present | Match | PresentExpression | MatchExpression => &[Choice],
+            Present | PresentExpression => &[AnyPresent],
+            Match | MatchExpression => &[AnyMatch],
+            If | AnyPresent | AnyMatch => &[Choice],
             Choice => &[Branch],
             Automaton => &[Branch, Resettable, Memory],
             Branch | Sampled => &[Activation],

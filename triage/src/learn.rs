@@ -10,7 +10,7 @@ use strum::VariantArray;
 
 use crate::{Facts, Label, Labels, Pattern, Relation, Respelling, Specimen, Variant, Weight};
 
-/// How many cures are followed up, in search of one that cures the original too.
+/// How many cures are followed up, in search of the best.
 const MAX_CURES: usize = 2;
 
 /// Where experiments are run.
@@ -19,6 +19,9 @@ pub trait Lab<S> {
 
     /// Whether the target may be given the program.
     fn admits(&self, program: &S) -> bool;
+
+    /// Whether the two have the same outputs by the semantics, on their inputs.
+    fn mean_the_same(&self, first: &S, second: &S) -> bool;
 
     /// Whether a program with these sites may fail for a bug that an earlier run knew.
     fn is_explained(&self, sites: &[Facts]) -> bool;
@@ -76,8 +79,9 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
     /// whole structure into another says little of what in it is at fault, so that comes last.
     fn best_pattern(&mut self, original: Option<&S>) -> Option<Pattern> {
         let sites = self.ranked_sites();
-        let (last, others): (Vec<_>, Vec<_>) = (Respelling::VARIANTS.iter().copied())
-            .partition(|it| matches!(it, Respelling::OtherStructure | Respelling::Removal));
+        let (last, others): (Vec<_>, Vec<_>) =
+            (Respelling::VARIANTS.iter().copied().filter(|it| *it != Respelling::NoFlag))
+                .partition(|it| matches!(it, Respelling::OtherStructure | Respelling::Removal));
         let (keeping, changing): (Vec<_>, Vec<_>) =
             others.into_iter().partition(|it| it.keeps_meaning());
         let each_at_all_sites = |respellings: Vec<Respelling>| -> Vec<_> {
@@ -93,25 +97,30 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
     }
 
     /// A cure can work by luck, as when it changes a schedule. One that cures the original too is
-    /// preferred.
+    /// preferred, and then the one that needs least.
     fn best_of(
         &mut self,
         cures: Vec<(usize, Respelling)>,
         original: Option<&S>,
     ) -> Option<Pattern> {
-        let mut patterns = Vec::new();
+        let mut patterns: Vec<(bool, Pattern)> = Vec::new();
         for (site, respelling) in cures {
             let Some((pattern, cured)) = self.cure(site, respelling) else { continue };
             let pattern = self.widened(pattern, cured);
-            if original.is_none_or(|program| self.is_cured(&pattern, program, &program.sites())) {
-                return Some(pattern);
-            }
-            patterns.push(pattern);
-            if patterns.len() == MAX_CURES {
+            let cures_original =
+                original.is_none_or(|program| self.is_cured(&pattern, program, &program.sites()));
+            // Taking out a larger part always cures more, and says less.
+            let is_enough = cures_original && !respelling.keeps_meaning();
+            patterns.push((cures_original, pattern));
+            if is_enough || patterns.len() == MAX_CURES {
                 break;
             }
         }
-        patterns.into_iter().next()
+        let breadth = |it: &Pattern| if it.has_equivalence() { it.needs.count() } else { 0 };
+        patterns
+            .into_iter()
+            .min_by_key(|(cures_original, it)| (!cures_original, breadth(it)))
+            .map(|(_, it)| it)
     }
 
     /// First the terms that compute with a type which shrinking could not make an integer, then
@@ -182,7 +191,13 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
             }
             let binding = &passing[..if weight == Weight::SameAnswer { 1 } else { certain }];
             let may_widen = !binding.iter().any(|sites| wider.matches(sites, &[]));
-            match (self.observe(&program), weight) {
+            // Often `unless` does what `until` did, or `then` what `continue` did.
+            let is_other_part =
+                weight == Weight::IfItFails && lost.only(Labels::CONTROL_PARTS) == lost;
+            let is_equivalent =
+                is_other_part && self.lab.mean_the_same(&self.example.with_more_inputs(), &program);
+            match (self.observe(&program), if is_equivalent { Weight::Equivalent } else { weight })
+            {
                 (Observation::Unclear, _) | (Observation::Passes, Weight::IfItFails) => {}
                 (Observation::Passes, _) => {
                     passing.push(sites);
@@ -193,7 +208,7 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
                 _ => {}
             }
         }
-        Pattern { needs: essentials(&pattern.needs, &passing), ..pattern }
+        Pattern { needs: essentials(&pattern, &passing), ..pattern }
     }
 
     /// A needed flag, and those of its group that do as well.
@@ -213,11 +228,19 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
 
 /// Those of the facts that shrinking vouches for, and what else it takes to tell them from every site
 /// of the passing programs. Any other may be there only to carry the wrong value to an output.
-fn essentials(facts: &Facts, passing: &[Vec<Facts>]) -> Facts {
+fn essentials(Pattern { needs: facts, respelling, .. }: &Pattern, passing: &[Vec<Facts>]) -> Facts {
     let mut kept = vouched_for(facts);
+    if *respelling == Some(Respelling::Removal) {
+        // No gentler cure points at another part of the term.
+        kept[Relation::Is] |=
+            facts[Relation::Is] & Labels::exactly(&[Label::Action, Label::InitialState]);
+    }
     for site in passing.iter().flatten() {
         if site.include(&kept) {
-            kept = kept.with(&facts.beyond(site).nearest_relation());
+            // A value is the likeliest to be left over from an edit that hid the wrong one.
+            let nearest = facts.beyond(site).nearest_relation();
+            let forms = nearest.beyond(&nearest.only(Labels::VALUES));
+            kept = kept.with(if forms.count() > 0 { &forms } else { &nearest });
         }
     }
     kept
@@ -228,17 +251,22 @@ fn essentials(facts: &Facts, passing: &[Vec<Facts>]) -> Facts {
 fn vouched_for(facts: &Facts) -> Facts {
     use Label::*;
     let own = facts[Relation::Is];
-    let parts = Labels::exactly(&[Omission, SeveralGuards, StateParameter]);
-    let forms = Labels::span(PresentExpression, ResetExpression) | Labels::span(If, Reset);
+    let parts = Labels::exactly(&[Omission, SeveralGuards, StateParameter, Recursive]);
+    let forms = Labels::span(PresentExpression, ResetExpression)
+        | Labels::span(If, Reset)
+        | Labels::span(AnyPresent, AnyMatch);
     let mut kept = Facts::default();
     kept[Relation::Is] = own & (Labels::kinds() | parts | Labels::VALUES | Labels::RARE_TYPES);
     kept[Relation::Inside] = facts[Relation::Inside] - forms;
-    kept[Relation::Program] = facts[Relation::Program] & Labels::RARE_TYPES;
     match own.has(Delay) || own.has(Operation) {
         true => Relation::OPERANDS
             .into_iter()
             .for_each(|it| kept[it] = facts[it] & Labels::of(Computed)),
         false => kept[Relation::Holds] = facts[Relation::Holds] & (Labels::structure() - forms),
+    }
+    Relation::OPERANDS.into_iter().for_each(|it| kept[it] |= facts[it] & Labels::RARE_TYPES);
+    if kept.only(Labels::RARE_TYPES).count() == 0 {
+        kept[Relation::Program] = facts[Relation::Program] & Labels::RARE_TYPES;
     }
     if own.has(Program) { *facts } else { kept }
 }

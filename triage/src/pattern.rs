@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Facts, Labels, Relation, Respelling, Specimen};
+use crate::{Facts, Label, Labels, Relation, Respelling, Specimen};
 
 /// Respelling a term can bring the one around it into the pattern, as in a chain of delays.
 const MAX_ROUNDS: usize = 4;
@@ -28,6 +28,18 @@ pub struct Respelt<S> {
 }
 
 impl Pattern {
+    /// For a flag under which the target fails in so many ways that no smaller pattern bounds them.
+    pub fn of_flags(flags: Vec<Vec<String>>) -> Self {
+        let mut needs = Facts::default();
+        needs[Relation::Is] = Labels::of(Label::Program);
+        Self { needs, flags, respelling: Some(Respelling::NoFlag) }
+    }
+
+    /// Whether it is about some terms of a program, which can be respelt.
+    pub fn is_in_program(&self) -> bool {
+        self.respelling.is_some_and(|it| it != Respelling::NoFlag)
+    }
+
     pub fn matches(&self, sites: &[Facts], flags: &[String]) -> bool {
         self.flags.iter().all(|choice| choice.iter().any(|flag| flags.contains(flag)))
             && sites.iter().any(|site| site.include(&self.needs))
@@ -38,10 +50,7 @@ impl Pattern {
         let is_as_good = self.has_equivalence() || self.respelling == other.respelling;
         let has_flags = self.flags.is_empty() || self.flags == other.flags;
         self == other
-            || (self.respelling.is_some()
-                && is_as_good
-                && has_flags
-                && other.needs.include(&self.needs))
+            || (self.is_in_program() && is_as_good && has_flags && other.needs.include(&self.needs))
     }
 
     /// Whether its respelling keeps the meaning of a program.
@@ -67,7 +76,12 @@ impl Pattern {
         sites: &[Facts],
         admits: &dyn Fn(&S) -> bool,
     ) -> Option<Respelt<S>> {
-        self.respell_by(&[self.respelling?, Respelling::Removal], program, sites, admits)
+        self.respell_by(
+            &[self.respelling.filter(|_| self.is_in_program())?, Respelling::Removal],
+            program,
+            sites,
+            admits,
+        )
     }
 
     pub(crate) fn respell_by<S: Specimen>(

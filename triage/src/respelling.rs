@@ -58,6 +58,8 @@ pub enum Respelling {
     OnlyWeak,
     /// taking it out
     Removal,
+    /// leaving out the flag
+    NoFlag,
 }
 
 impl Respelling {

@@ -28,8 +28,7 @@ pub struct Variant<S> {
 /// What a run of a variant may be taken to show. They are tried in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Weight {
-    /// An odd number stands for a literal. It hides no wrong value, so a pass shows that the
-    /// literal's value matters.
+    /// It has other literals that hide no wrong value, so a pass shows that their values matter.
     EitherWay,
     /// An input carries a literal's value, so the same bug gives the same wrong answer.
     SameAnswer,

@@ -113,7 +113,7 @@ impl Inquiry<'_> {
         let Some(minimal) =
             self.judge.minimise_guarded(&**subject, failure.clone(), deadline, &mut watch)?
         else {
-            return Ok(Inquest { conclusion: Conclusion::Unconfirmed, met: Vec::new() });
+            return Ok(Inquest { conclusion: Conclusion::Unconfirmed, met: watch.met });
         };
         if let Cause::Known(hit) = watch.cause {
             return Ok(Inquest {
@@ -241,7 +241,7 @@ impl Inquiry<'_> {
     /// program that means the same, goes wrong in the same way, and is a known bug. An edit that
     /// adds something could set off a bug of the baseline by itself, so only `simpler` programs
     /// count for those.
-    fn known_equivalent(
+    pub fn known_equivalent(
         &self,
         Minimal { subject: example, failure, .. }: &Minimal,
         pattern: &Pattern,
@@ -255,10 +255,6 @@ impl Inquiry<'_> {
         }
         let (example, admits) = (example.with_more_inputs(), judge.admits_from(&**example));
         let inputs = &example.kernel().inputs;
-        let rows = |subject: &dyn Subject| {
-            let traces = subject.expected(judge.engine, judge.settings).ok()?;
-            Some(traces.into_iter().map(|trace| trace.rows).collect::<Vec<_>>())
-        };
         let answer = |subject: &dyn Subject| -> Result<_, Unavailable> {
             let own = judge.judge(subject, &failure.trial, Purpose::Shrink)?.failure();
             Ok(own.filter(|own| own.symptom.could_be_on_one_build(&failure.symptom)))
@@ -271,7 +267,7 @@ impl Inquiry<'_> {
         let candidates = simpler
             .map(|it| (it.with_inputs(inputs.clone()), true))
             .chain(variants.into_iter().map(|it| (it.program, false)));
-        let (meaning, mut own, mut tries) = (rows(&*example), None, 0..MAX_EQUIVALENTS);
+        let (meaning, mut own, mut tries) = (judge.meaning(&*example), None, 0..MAX_EQUIVALENTS);
         for (candidate, is_simpler) in candidates {
             let (sites, flags) = (candidate.sites(), judge.flags_on(&*candidate, &failure.trial));
             // Taking anything out of a small program cures it, whatever the bug. That shows
@@ -301,7 +297,7 @@ impl Inquiry<'_> {
             };
             if !self.kin(&sighting, history).iter().any(is_testable)
                 || !admits(&*candidate)
-                || rows(&*candidate) != meaning
+                || judge.meaning(&*candidate) != meaning
             {
                 continue;
             }

@@ -92,6 +92,10 @@ impl Lab<Box<dyn Subject>> for Bench<'_> {
         self.failure.symptom.flaw.is_none() && (self.admits)(&**subject)
     }
 
+    fn mean_the_same(&self, first: &Box<dyn Subject>, second: &Box<dyn Subject>) -> bool {
+        self.inquiry.judge.meaning(&**first) == self.inquiry.judge.meaning(&**second)
+    }
+
     fn is_explained(&self, sites: &[Facts]) -> bool {
         let alike = self.inquiry.known.iter().filter(|it| {
             it.is_inherited

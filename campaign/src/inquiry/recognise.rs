@@ -7,7 +7,7 @@ use syncsmith_reports::History;
 use syncsmith_triage::{Facts, Ground, Kinship, Pattern, Respelt, Sighting, relate};
 
 use super::{Hit, Inquiry, Known, Suspect};
-use crate::{Failure, Judge, Purpose, Subject, Verdict};
+use crate::{Failure, Judge, Purpose, Subject, Trial, Verdict};
 
 /// One finding's respelling can bring back the pattern of another that has had its turn.
 const MAX_TURNS: u8 = 2;
@@ -20,6 +20,12 @@ pub enum Cause {
     Other,
 }
 
+pub struct Experiment {
+    pub subject: Box<dyn Subject>,
+    pub trial: Trial,
+    ground: Ground,
+}
+
 pub struct Recognition {
     pub hits: Vec<Hit>,
     /// What still fails with those patterns gone.
@@ -27,13 +33,23 @@ pub struct Recognition {
 }
 
 impl Judge<'_> {
-    /// The subject without these patterns, and the ground for a hit if it then passes.
+    /// The subject and the trial without these patterns, and the ground for a hit if it then passes.
     pub(crate) fn respell(
         &self,
         subject: &dyn Subject,
+        trial: &Trial,
         sites: &[Facts],
         patterns: &[&Pattern],
-    ) -> Option<(Box<dyn Subject>, Ground)> {
+    ) -> Option<Experiment> {
+        if let Some(Pattern { flags, .. }) = patterns.iter().find(|it| !it.is_in_program()) {
+            let mut trial = trial.clone();
+            trial.flags.retain(|flag| !flags.iter().flatten().any(|own| own == flag));
+            return Some(Experiment {
+                subject: subject.boxed(),
+                trial,
+                ground: Ground::WithoutFlag,
+            });
+        }
         let admits = self.admits_from(subject);
         let start =
             Respelt { program: subject.boxed(), sites: sites.to_vec(), keeps_meaning: true };
@@ -44,10 +60,8 @@ impl Judge<'_> {
                 is_changed = true;
             }
         }
-        is_changed.then_some((
-            best.program,
-            if best.keeps_meaning { Ground::Respelt } else { Ground::TakenOut },
-        ))
+        let ground = if best.keeps_meaning { Ground::Respelt } else { Ground::TakenOut };
+        is_changed.then(|| Experiment { subject: best.program, trial: trial.clone(), ground })
     }
 
     /// The plainest lowered form of the subject on which the target gives the same wrong answer.
@@ -89,9 +103,10 @@ impl<'i> Inquiry<'i> {
             let rank = match kinship {
                 Kinship::Same(_) => 0,
                 Kinship::Testable(patterns) if patterns.iter().all(|it| it.has_equivalence()) => 1,
-                Kinship::Testable(_) => 2,
-                Kinship::Resembles => 3,
-                Kinship::Unrelated => 4,
+                Kinship::Testable(patterns) if patterns.iter().all(|it| it.is_in_program()) => 2,
+                Kinship::Testable(_) => 3,
+                Kinship::Resembles => 4,
+                Kinship::Unrelated => 5,
             };
             (rank, Reverse(self.known[*index].finding.record.is_avoided))
         });
@@ -145,10 +160,12 @@ impl<'i> Inquiry<'i> {
                 _ => break,
             };
             let used = std::mem::replace(&mut turns[index], MAX_TURNS);
-            let Some((respelt, ground)) = self.judge.respell(&**subject, &sites, &patterns) else {
+            let Some(Experiment { subject: respelt, trial, ground }) =
+                self.judge.respell(&**subject, &failure.trial, &sites, &patterns)
+            else {
                 continue;
             };
-            match self.judge.judge(&*respelt, &failure.trial, Purpose::Search)? {
+            match self.judge.judge(&*respelt, &trial, Purpose::Search)? {
                 Verdict::Agreed { .. } => {
                     hits.push((index, ground));
                     return Ok(Recognition { hits, rest: None });
@@ -190,12 +207,12 @@ impl<'i> Inquiry<'i> {
             self.kin(&sighting, history).into_iter().filter(|it| is_wanted(it.0))
         {
             let Kinship::Testable(patterns) = kinship else { continue };
-            let respelt = self.judge.respell(subject, &sites, &patterns);
+            let respelt = self.judge.respell(subject, &failure.trial, &sites, &patterns);
             let verdict = respelt
                 .as_ref()
-                .map(|it| self.judge.judge(&*it.0, &failure.trial, Purpose::Shrink));
+                .map(|it| self.judge.judge(&*it.subject, &it.trial, Purpose::Shrink));
             match verdict.transpose()?.zip(respelt) {
-                Some((Verdict::Agreed { .. }, (_, ground))) => {
+                Some((Verdict::Agreed { .. }, Experiment { ground, .. })) => {
                     return Ok(Cause::Known((index, ground)));
                 }
                 Some((Verdict::Failed(_), _)) => {}

@@ -24,6 +24,7 @@ impl Night<'_> {
         let is_ready = self.judge.try_simplest();
         let patience = Patience::Brief(MIN_WAIT.max(began.elapsed() * SLOW_RUN));
         let is_ready = is_ready.and_then(|()| self.try_previous());
+        let is_ready = is_ready.and_then(|()| self.take_pace());
         // Whatever happens, the output must hold the baseline, since it is the next one.
         let replay = |finding: &Finding| {
             is_ready
@@ -80,6 +81,17 @@ impl Night<'_> {
         }
         self.settle(pending)?;
         self.rerun_outcomes()
+    }
+
+    /// A first idea of it, lest a hang in the first round cost whole time-outs.
+    fn take_pace(&mut self) -> Result<(), Unavailable> {
+        let subject = self.judge.known_program("o = i");
+        while self.judge.description.is_costly && self.pace.time_limit(SLOW_RUN).is_none() {
+            let began = Instant::now();
+            self.judge.judge(&*subject, &self.judge.trial(), Purpose::Search)?;
+            self.pace.add(began.elapsed());
+        }
+        Ok(())
     }
 
     fn try_previous(&self) -> Result<(), Unavailable> {

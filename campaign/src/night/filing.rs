@@ -2,7 +2,7 @@
 
 use syncsmith_adapters::Unavailable;
 use syncsmith_reports::{FORMAT, Finding, History, Record, Signature, Status, StoreError};
-use syncsmith_triage::{Bug, Ground, Kind, Kinship, Sighting, relate};
+use syncsmith_triage::{Bug, Ground, Kind, Kinship, Pattern, Respelling, Sighting, relate};
 
 use super::{Night, Trouble};
 use crate::inquiry::{Cause, Discovery, Hit, Known, Lesson, Suspect};
@@ -13,6 +13,8 @@ use crate::{Minimal, Purpose};
 /// A bug is steered around once it has more hits than this, and one more for so many programs.
 const FREE_HITS: u64 = 2;
 const ONE_HIT_IN: u64 = 2000;
+/// A flag may have so many findings with one symptom, each with its pattern. The next covers the flag.
+const MAX_UNDER_FLAG: usize = 2;
 /// Of the small programs that show a bug, so many are recorded. The rest of its places are for
 /// whole programs.
 const MAX_EXAMPLES: usize = 10;
@@ -77,7 +79,10 @@ impl Night<'_> {
             let Minimal { subject, failure, .. } = &discovery.minimal;
             let resembles =
                 self.inquiry().resembled(&**subject, failure, &discovery.lesson.patterns);
-            return Ok((self.add_finding(suspect, place, discovery, resembles)?, Ground::Example));
+            let lesson = self.lesson_on_flags(&discovery);
+            let index = self.add_finding(suspect, place, discovery, resembles)?;
+            self.add_lesson(index, lesson)?;
+            return Ok((index, Ground::Example));
         };
         if ground == Ground::SameCure {
             let known = &mut self.known[index];
@@ -89,9 +94,32 @@ impl Night<'_> {
                 known.symptom = discovery.minimal.failure.symptom.clone();
                 set_example(&mut known.finding, discovery.minimal, discovery.cures);
             }
+        }
+        if ground == Ground::SameCure
+            || (ground == Ground::Equivalent && !self.known[index].is_inherited)
+        {
             self.add_lesson(index, discovery.lesson)?;
         }
         Ok((index, ground))
+    }
+
+    /// Some passes, as one that reuses variables, go wrong on almost any program, and each example
+    /// has a pattern of its own. Then the flag is all that can be said to be needed.
+    fn lesson_on_flags(&self, Discovery { minimal, lesson, .. }: &Discovery) -> Lesson {
+        let Some(Pattern { flags, .. }) = lesson.patterns.first().filter(|it| !it.flags.is_empty())
+        else {
+            return Lesson::default();
+        };
+        let is_alike = |known: &&Known| {
+            !known.is_fixed()
+                && known.symptom.could_be_on_one_build(&minimal.failure.symptom)
+                && known.finding.record.signature.flags == minimal.failure.trial.flags
+        };
+        let is_unbounded = self.known.iter().filter(is_alike).count() >= MAX_UNDER_FLAG;
+        Lesson {
+            patterns: Vec::from_iter(is_unbounded.then(|| Pattern::of_flags(flags.clone()))),
+            ..Lesson::default()
+        }
     }
 
     fn same_bug(
@@ -129,6 +157,12 @@ impl Night<'_> {
             };
             return Ok(self.unshrunk_twin(&suspect).map(|index| (index, Ground::Unshrunk)));
         }
+        if let Some(own) = lesson.patterns.first().filter(|_| self.known.len() > before)
+            && let Some(index) =
+                self.inquiry().known_equivalent(minimal, own, history.as_ref(), Vec::new())?
+        {
+            return Ok(Some((index, Ground::Equivalent)));
+        }
         let bug = Bug { symptom: &failure.symptom, patterns: &lesson.patterns };
         for (index, known) in eligible() {
             if self.is_cured_too(&bug, known)? {
@@ -164,10 +198,8 @@ impl Night<'_> {
             Kinship::Testable(patterns) => patterns,
             other => return Ok(matches!(other, Kinship::Same(_))),
         };
-        match self.judge.respell(&*subject, &sites, &patterns) {
-            Some((respelt, _)) => {
-                Ok(self.judge.judge(&*respelt, &trial, Purpose::Shrink)?.agrees())
-            }
+        match self.judge.respell(&*subject, &trial, &sites, &patterns) {
+            Some(it) => Ok(self.judge.judge(&*it.subject, &it.trial, Purpose::Shrink)?.agrees()),
             None => Ok(false),
         }
     }
@@ -238,8 +270,17 @@ impl Night<'_> {
     /// id that release d9573f6 gave it, and then it keeps that.
     fn id_for(&mut self, Minimal { subject, failure, .. }: &Minimal, lesson: &Lesson) -> String {
         let is_taken = |id: &str| self.known.iter().any(|known| known.finding.record.id == id);
-        let old =
-            subject.format_1_id(&failure.symptom, &failure.evidence.messages, &failure.trial.flags);
+        // That release took any program with a reserved name for a clash of names.
+        let needs_name =
+            lesson.patterns.iter().any(|it| it.respelling == Some(Respelling::PlainNames));
+        let plain = subject
+            .respelt(Respelling::PlainNames, &[subject.sites().len() - 1])
+            .filter(|_| !needs_name);
+        let old = plain.as_ref().unwrap_or(subject).format_1_id(
+            &failure.symptom,
+            &failure.evidence.messages,
+            &failure.trial.flags,
+        );
         if !is_taken(&old) && self.plan.suppressions.ids().any(|id| id == old) {
             self.summary.coarse_suppressions.push(old.clone());
             return old;

@@ -192,7 +192,7 @@ impl Night<'_> {
             true => COSTLY_ROUND.max(16 * widest as u64),
             false => CHEAP_ROUND,
         };
-        // The first programs run alone, to show the target's pace.
+        // The first programs run alone, to show how many of them agree.
         let (mut size, mut batch) = (FIRST_ROUND, 1);
         while self.programs_left() > 0 && self.room() > 0 && !is_late(self.last_start()) {
             let positions =

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 use syncsmith_adapters::Unavailable;
-use syncsmith_reports::{History, Recorded};
+use syncsmith_reports::{History, Record, Recorded};
 use syncsmith_triage::Ground;
 
 use super::ledger::{Candidate, RELEASE};
@@ -54,11 +54,14 @@ impl Night<'_> {
             return Ok(Rerun::Unstable);
         }
         let inquiry = self.inquiry();
+        // A finding of a changed outcome has no pattern, and lies within the one that it resembles.
+        let had_part = |Record { id, resembles, patterns, .. }: &Record| {
+            Some(id) == before.finding.as_ref()
+                || (patterns.is_empty() && *resembles == before.finding)
+        };
         let is_mended_in_part = before.outcome != Recorded::AGREES
             && (inquiry.has_fixed_pattern(&*subject, &failure.trial)
-                || self.known.iter().any(|it| {
-                    it.is_fixed() && Some(&it.finding.record.id) == before.finding.as_ref()
-                }));
+                || self.known.iter().any(|it| it.is_fixed() && had_part(&it.finding.record)));
         let suspect = Box::new(inquiry.suspect(subject, failure)?);
         let is_in_doubt = is_mended_in_part || before.is_stale || before.release != RELEASE;
         Ok(if is_in_doubt || suspect.history.is_some() {

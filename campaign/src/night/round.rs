@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 use syncsmith_adapters::Unavailable;
 use syncsmith_reports::{Recorded, Shard};
-use syncsmith_triage::{Kind, Nestings, Pattern, Steered, steer};
+use syncsmith_triage::{Nestings, Pattern, Steered, steer};
 
 use super::Night;
 use super::ledger::Class;
@@ -26,6 +26,8 @@ const INVALID_ONE_IN: usize = 20;
 /// earlier build can tell whether what they find is new.
 const CONTROL_ONE_IN: usize = 32;
 const EAGER_CONTROL_ONE_IN: usize = 4;
+/// Where all programs with a pattern fail, their places in the record never fill.
+const RECORDING_PROGRAMS: u64 = 1024;
 
 /// A program that a round is to test.
 struct Slot {
@@ -67,12 +69,12 @@ impl<'r> Round<'r> {
             .filter(|(_, it)| steers && !it.is_fixed() && it.finding.record.is_avoided);
         let patterns = findings
             .flat_map(|(index, it)| it.finding.record.patterns.iter().map(move |it| (index, it)));
-        let avoided: Vec<_> =
-            patterns.filter(|(_, pattern)| pattern.respelling.is_some()).collect();
+        let avoided: Vec<_> = patterns.filter(|(_, pattern)| pattern.is_in_program()).collect();
         let has_room =
             [Class::Plain, Class::InPattern, Class::Invalid].map(|it| night.ledger.room(it) > 0);
-        let is_eager =
-            has_room[0] || (!avoided.is_empty() && (has_room[1] || night.previous.is_some()));
+        let is_recording = (has_room[0] || (has_room[1] && !avoided.is_empty()))
+            && night.summary.programs < RECORDING_PROGRAMS;
+        let is_eager = is_recording || (!avoided.is_empty() && night.previous.is_some());
         let control_one_in = if is_eager { EAGER_CONTROL_ONE_IN } else { CONTROL_ONE_IN };
         Self {
             night,
@@ -141,20 +143,14 @@ impl<'r> Round<'r> {
 
     /// The slot's program as it is to be tested, unless it is left out.
     fn prepare(&self, slot: &Slot) -> (Tested, Option<Box<dyn Subject>>) {
-        let Night { plan, judge, known, summary, .. } = self.night;
+        let Night { plan, judge, summary, .. } = self.night;
         let subject = plan.source.subject(slot.index, &judge.description);
         let nestings = Nestings::of(&subject.kernel().program);
         let mut tested =
             Tested { position: slot.position, index: slot.index, nestings, ..Tested::default() };
-        // A hang costs too much to be met on purpose.
-        let is_control = self.is_control(slot);
-        let avoided = self
-            .avoided
-            .iter()
-            .filter(|(index, _)| !is_control || known[*index].symptom.kind == Kind::Hang);
-        let (findings, patterns): (Vec<_>, Vec<_>) = avoided.copied().unzip();
-        tested.is_control = is_control;
-        if patterns.is_empty() {
+        tested.is_control = self.is_control(slot);
+        let (findings, patterns): (Vec<_>, Vec<_>) = self.avoided.iter().copied().unzip();
+        if tested.is_control || patterns.is_empty() {
             return (tested, Some(subject));
         }
         let (admits, flags) =

@@ -165,7 +165,8 @@ impl Night<'_> {
         match inquest.conclusion {
             Conclusion::Unconfirmed => match &mut one.origin {
                 Origin::Program(tested) => tested.not_compared = Some(UNCONFIRMED.to_owned()),
-                _ => return Ok(None),
+                Origin::Change(_) => one.origin = Origin::Met(place.1),
+                Origin::Elsewhere(_) | Origin::Met(_) => {}
             },
             Conclusion::Known(hit, lesson) => {
                 self.add_lesson(hit.0, lesson)?;

@@ -26,6 +26,16 @@ pub fn respelt(
             (_, TermMut::Equation(own)) => equation(respelling, editor, own),
         })
     };
+    if respelling == Respelling::Removal {
+        // An assertion may no longer hold when a part of it is gone.
+        let is_hit = |outer: &usize| {
+            survey.facts[*outer][Relation::Is].has(Label::Assert)
+                && sites.iter().any(|site| (*outer..survey.ends[*outer]).contains(site))
+        };
+        return apply(
+            &(0..survey.ends.len()).filter(is_hit).chain(sites.iter().copied()).collect::<Vec<_>>(),
+        );
+    }
     if respelling != Respelling::FirstValueByIf {
         return apply(sites);
     }
@@ -95,7 +105,9 @@ fn expression(respelling: Respelling, editor: &mut Editor<'_>, expr: &Expr) -> O
             expr
         }
         (OwnEquation, _) => {
-            let is_leaf = own.has(Label::Literal) || own.has(Label::Variable);
+            let is_condition = facts[Relation::OperandOf].has(Label::Restart)
+                && facts[Relation::Inside].has(Label::Condition);
+            let is_leaf = (own.has(Label::Literal) && !is_condition) || own.has(Label::Variable);
             let is_operand = facts[Relation::OperandOf] != Labels::NONE
                 || facts[Relation::Inside].has(Label::Condition);
             let is_worth_it =
@@ -236,15 +248,31 @@ fn change_transitions(respelling: Respelling, state: &mut State) {
     }
 }
 
-fn write_omissions(editor: &Editor<'_>, equation: &mut Equation) {
-    let (all, defaults) = (equation.defined(), editor.defaults());
+fn write_omissions(editor: &mut Editor<'_>, equation: &mut Equation) {
+    let (all, defaults, branches) =
+        (equation.defined(), editor.defaults(), equation.defined_by_branch());
+    let inside = editor.survey.facts[editor.site][Relation::Inside];
+    // A default steps at every instant of its block, so it cannot move into a branch or a reset.
+    let is_at_top = !inside.has(Label::Activation) && !inside.has(Label::Resettable);
+    let mut value = |name: Name| match defaults.get(&name) {
+        None => Some(Expr::last(name)),
+        Some(default) if default.is_literal() || default.as_var().is_some() => {
+            Some(default.clone())
+        }
+        Some(default) => is_at_top.then(|| Expr::var(editor.named(default.clone()))),
+    };
+    let omitted =
+        all.into_iter().filter(|name| branches.iter().any(|defined| !defined.contains(name)));
+    let values: Vec<_> = omitted.filter_map(|name| Some((name, value(name)?))).collect();
     let complete = |body: &mut Equation, defined: Vec<Name>| {
-        let value = |name: Name| defaults.get(&name).cloned().unwrap_or(Expr::last(name));
-        let omitted = all.iter().filter(|name| !defined.contains(name));
-        body.extend(omitted.map(|&name| Equation::define(name, value(name))));
+        let missing = values.iter().filter(|(name, _)| !defined.contains(name));
+        body.extend(missing.map(|(name, value)| Equation::define(*name, value.clone())));
     };
     match &mut equation.kind {
-        EquationKind::Automaton(automaton) => {
+        // What an action omits cannot be written beside it.
+        EquationKind::Automaton(automaton)
+            if automaton.transitions().all(|it| it.action.is_empty()) =>
+        {
             for state in &mut automaton.states {
                 let defined = state.defined();
                 complete(&mut state.body.equation, defined);

@@ -35,6 +35,10 @@ struct Surveyor<'p> {
     constants: NameMap<&'p Expr>,
     /// None for a variable that several equations define.
     definitions: NameMap<Option<&'p Expr>>,
+    /// The variables that the definitions of each variable read.
+    reads: NameMap<Vec<Name>>,
+    /// Those of the definition at hand.
+    defining: Vec<Name>,
     inputs: NameSet,
     inits: NameMap<&'p Expr>,
     /// What each node holds.
@@ -57,6 +61,8 @@ impl Survey {
             clocks: program.has_clocks().then(|| Clocks::new(program)),
             constants: NameMap::default(),
             definitions: NameMap::default(),
+            reads: NameMap::default(),
+            defining: Vec::new(),
             inputs: NameSet::default(),
             inits: NameMap::default(),
             callees: NameMap::default(),
@@ -112,6 +118,7 @@ impl<'p> Surveyor<'p> {
 
     fn index(&mut self, declaration: &'p Declaration) {
         self.definitions.clear();
+        self.reads.clear();
         self.inputs.clear();
         self.inits.clear();
         declaration.each_declared(&mut |it| {
@@ -121,6 +128,13 @@ impl<'p> Surveyor<'p> {
         let Declaration::Node(node) = declaration else { return };
         self.inputs.extend(node.input_names());
         node.walk(&mut |term| {
+            if let Term::Equation(Equation { kind: EquationKind::Define(pattern, value), .. }) =
+                term
+            {
+                pattern.each_var(&mut |name, _| {
+                    self.reads.entry(name).or_default().extend(reads(value))
+                });
+            }
             if let Term::Equation(Equation {
                 kind: EquationKind::Define(Pattern::Var(name, _), value),
                 ..
@@ -154,7 +168,15 @@ impl<'p> Surveyor<'p> {
         let (index, mut own, mut holds) = (self.facts.len(), labels(term), Labels::NONE);
         let mut facts = Facts::default();
         let ty = matches!(term, Term::Expr(_)).then(|| self.pending_types.next()).flatten();
+        if let Term::Equation(equation) = term {
+            self.defining = if let EquationKind::Define(pattern, _) = &equation.kind {
+                pattern.names()
+            } else {
+                Vec::new()
+            };
+        }
         if let Term::Expr(expr) = term {
+            own = own.with_if(own.has(Label::Delay) && self.is_recursive(expr), Label::Recursive);
             if !around.has(Label::Sampled) && self.clocks.iter().any(|all| all.of(expr).is_some()) {
                 let sampled = Labels::of(Label::Sampled);
                 around |= sampled | nestings(around - Labels::of(Label::Merge), sampled);
@@ -189,8 +211,7 @@ impl<'p> Surveyor<'p> {
         });
         self.note_operands(own, &operands, &mut facts);
         (facts[Relation::Is], facts[Relation::OperandOf]) = (own, parent);
-        (facts[Relation::Inside], facts[Relation::Holds]) =
-            (around, holds - Labels::of(Label::When));
+        (facts[Relation::Inside], facts[Relation::Holds]) = (around, holds);
         (self.facts[index], self.ends[index]) = (facts, self.facts.len());
         holds
             | structure
@@ -223,6 +244,15 @@ impl<'p> Surveyor<'p> {
                 _ => of(expr, site),
             };
         }
+    }
+
+    fn is_recursive(&self, expr: &Expr) -> bool {
+        let (mut pending, mut seen) = (reads(expr), NameSet::default());
+        while let Some(name) = pending.pop() {
+            pending
+                .extend(self.reads.get(&name).filter(|_| seen.insert(name)).into_iter().flatten());
+        }
+        self.defining.iter().any(|name| seen.contains(name))
     }
 
     fn definition(&self, expr: &Expr) -> Option<&'p Expr> {
@@ -312,6 +342,16 @@ impl<'p> Surveyor<'p> {
             _ => return None,
         })
     }
+}
+
+fn reads(expr: &Expr) -> Vec<Name> {
+    let mut names = Vec::new();
+    Term::Expr(expr).walk(&mut |term| {
+        if let Term::Expr(Expr { kind: ExprKind::Var(name) | ExprKind::Last(name), .. }) = term {
+            names.push(*name);
+        }
+    });
+    names
 }
 
 /// Bool and int are said only of the terms that take any type.

@@ -21,9 +21,11 @@ const ODD_NUMBER: i8 = 7;
 
 type Edit = fn(&mut Editor<'_>, TermMut<'_>) -> Option<()>;
 
-const EDITS: [(Weight, Edit); 23] = [
+const EDITS: [(Weight, Edit); 25] = [
     (Weight::EitherWay, |_, term| number(term, ODD_NUMBER)),
+    (Weight::EitherWay, negated_delay),
     (Weight::SameAnswer, input),
+    (Weight::Equivalent, guards_in_body),
     (Weight::IfItFails, |_, term| number(term, 0)),
     (Weight::IfItFails, |_, term| number(term, -ODD_NUMBER)),
     (Weight::IfItFails, other_literal),
@@ -76,7 +78,7 @@ pub fn all(case: &Case) -> Vec<Variant<Case>> {
             };
             add(weight, edit(case, &survey, &[site], &change));
         }
-        for &respelling in Respelling::VARIANTS.iter().filter(|it| **it != Respelling::Removal) {
+        for &respelling in Respelling::VARIANTS.iter().filter(|it| **it < Respelling::Removal) {
             let weight =
                 if respelling.keeps_meaning() { Weight::Equivalent } else { Weight::IfItFails };
             add(weight, respelt(case, &survey, respelling, &[site]));
@@ -136,6 +138,33 @@ fn number(term: TermMut<'_>, value: i8) -> Option<()> {
         ExprKind::Literal(Literal::Float(_)) => Some(Expr::float(value.into())),
         _ => None,
     })
+}
+
+/// Negating both operands hides nothing, as negating one would.
+fn negated_delay(_: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+    let TermMut::Expr(Expr {
+        kind: ExprKind::Fby(first, later) | ExprKind::Arrow(first, later),
+        ..
+    }) = term
+    else {
+        return None;
+    };
+    let is_truth = |it: &Expr| matches!(it.kind, ExprKind::Literal(Literal::Bool(_)));
+    (is_truth(first) && is_truth(later)).then_some(())?;
+    [first, later].into_iter().for_each(|it| **it = Expr::bool(**it == Expr::bool(false)));
+    Some(())
+}
+
+fn guards_in_body(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+    for State { body, until, .. } in &mut automaton_in(term)?.states {
+        for Transition { guard, .. } in until.iter_mut().filter(|it| !it.guard.is_literal()) {
+            let name = editor.fresh("y");
+            body.variables.push(VarDecl::new(name));
+            body.equation
+                .extend([Equation::define(name, std::mem::replace(guard, Expr::var(name)))]);
+        }
+    }
+    Some(())
 }
 
 fn other_literal(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
