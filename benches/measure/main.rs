@@ -19,7 +19,7 @@ const USAGE: &str = "give one of:
   clocked PROGRAMS [CC]   the compiler on programs that have clocks
   faults SEEDS            how soon each planted fault is found
   feedback SEEDS          the same, with programs and inputs chosen by what they do
-  nights [first|quiet|pairs] [SEEDS] [FAULT,...]
+  nights [first|quiet|pairs|experiments] [SEEDS] [FAULT,...]
                           whether a known fault hides a new one, and whether it stays known
   events                  what generated programs do when they run
   zrun DIR                `run` against ZRun, on programs that have a NAME.in.csv

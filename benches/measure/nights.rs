@@ -40,7 +40,7 @@ pub fn main(words: &[&str]) {
             fault.unwrap_or_else(|| panic!("`{name}` is no part, and no fault in {CHAIN:?}"))
         };
         match (word, word.parse()) {
-            ("first" | "quiet" | "pairs", _) => parts.push(word),
+            ("first" | "quiet" | "pairs" | "experiments", _) => parts.push(word),
             (_, Ok(number)) => seeds = number,
             _ => faults = word.split(',').map(fault).collect(),
         }
@@ -55,7 +55,10 @@ pub fn main(words: &[&str]) {
         quiet(&known, seeds);
     }
     if is_wanted("pairs") {
-        pairs(&known);
+        pairs(&known, &[Evidence::Baseline, Evidence::Previous]);
+    }
+    if is_wanted("experiments") {
+        pairs(&known, &[Evidence::Experiments]);
     }
 }
 
@@ -215,7 +218,7 @@ fn quiet(known: &[Known], seeds: u64) {
     table("Green nights", &[Evidence::Baseline, Evidence::Previous].map(row));
 }
 
-fn pairs(known: &[Known]) {
+fn pairs(known: &[Known], kinds: &[Evidence]) {
     let builds = |old: &Known, new: Fault| [&[old.fault][..], &[old.fault, new]].map(Build::with);
     let all: Vec<_> = known
         .iter()
@@ -246,10 +249,7 @@ fn pairs(known: &[Known]) {
         };
         (evidence, visible.par_iter().with_max_len(1).map(one).collect())
     };
-    let rows = [Evidence::Baseline, Evidence::Previous, Evidence::Experiments].map(row);
+    let rows: Vec<_> = kinds.iter().copied().map(row).collect();
     table("Nights red for the second fault", &rows);
     println!("{} pairs are not counted, since the second fault never shows.", hidden.len());
-    if !known.iter().any(|old| old.night.has_outcomes()) {
-        println!("No baseline has recorded outcomes, so the first and last rows measure the same.");
-    }
 }

@@ -19,6 +19,8 @@ jobs:
         shard: [1, 2, 3, 4]
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
       - name: Build your compiler
         run: make
       - name: Install syncsmith
@@ -30,13 +32,20 @@ jobs:
           path: baseline
           key: syncsmith-baseline-${{ github.run_id }}
           restore-keys: syncsmith-baseline-
+      - name: Build the commit that the baseline tested
+        run: |
+          if [ -f baseline/commit ]; then
+            git worktree add ../previous "$(cat baseline/commit)" && make -C ../previous
+            echo "PREVIOUS=../previous/build/compiler" >> "$GITHUB_ENV"
+          fi
       - name: Fuzz
         # The next job gives the verdict, also on a shard that fails or is missing.
         continue-on-error: true
         run: |
           mkdir -p baseline
           syncsmith fuzz --settings syncsmith.toml --seed ${{ github.run_number }} --time 30m \
-            --baseline baseline --shard ${{ matrix.shard }}/${{ strategy.job-total }} --out out
+            --baseline baseline ${PREVIOUS:+--previous "$PREVIOUS"} \
+            --shard ${{ matrix.shard }}/${{ strategy.job-total }} --out out
       - uses: actions/upload-artifact@v4
         with:
           name: shard-${{ matrix.shard }}
@@ -55,7 +64,9 @@ jobs:
       - name: Merge, and fail on a new finding
         run: syncsmith report shards --out baseline
       - if: ${{ !cancelled() && hashFiles('baseline/summary.md') != '' }}
-        run: cat baseline/summary.md >> "$GITHUB_STEP_SUMMARY"
+        run: |
+          cat baseline/summary.md >> "$GITHUB_STEP_SUMMARY"
+          echo "$GITHUB_SHA" > baseline/commit
       - if: ${{ !cancelled() && hashFiles('baseline/summary.md') != '' }}
         uses: actions/upload-artifact@v4
         with:

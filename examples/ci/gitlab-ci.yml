@@ -10,14 +10,19 @@
 syncsmith-shard:
   extends: .syncsmith
   parallel: 4
+  variables: { GIT_DEPTH: 0 }
   # The next job gives the verdict, also on a shard that fails or is missing.
   allow_failure: true
   cache: { key: syncsmith-baseline, paths: [baseline], policy: pull }
   script:
     - make # builds your compiler
     - mkdir -p baseline
+    # The commit that the baseline tested is the earlier build.
+    - if [ -f baseline/commit ]; then git worktree add -f .previous "$(cat baseline/commit)";
+      make -C .previous; previous=.previous/build/compiler; fi
     - syncsmith fuzz --settings syncsmith.toml --seed "$CI_PIPELINE_IID" --time 30m
-      --baseline baseline --shard "$CI_NODE_INDEX/$CI_NODE_TOTAL" --out "shards/$CI_NODE_INDEX"
+      --baseline baseline ${previous:+--previous "$previous"}
+      --shard "$CI_NODE_INDEX/$CI_NODE_TOTAL" --out "shards/$CI_NODE_INDEX"
   artifacts: { when: always, paths: [shards], expire_in: 1 day }
 
 syncsmith-report:
@@ -26,7 +31,8 @@ syncsmith-report:
   cache: { key: syncsmith-baseline, paths: [baseline], when: always }
   script:
     - syncsmith report shards --out merged || status=$?
-    - if [ -f merged/summary.json ]; then rm -rf baseline && cp -r merged baseline; fi
+    - if [ -f merged/summary.json ]; then rm -rf baseline && cp -r merged baseline;
+      echo "$CI_COMMIT_SHA" > baseline/commit; fi
     - exit "${status:-0}"
   artifacts:
     when: always

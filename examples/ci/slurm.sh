@@ -6,7 +6,7 @@
 #
 # One shard of a campaign. Submit it from the folder that has syncsmith.toml, and merge afterwards:
 #
-#   job=$(sbatch --parsable slurm.sh --time 50m)
+#   job=$(sbatch --parsable slurm.sh --time 50m --previous /path/to/last/release/compiler)
 #   sbatch --dependency="afterany:$job" --wrap="syncsmith report shards/$job --out reports/$job"
 #
 # Its arguments go to `syncsmith fuzz`. A task that is requeued goes on from where it stopped.

@@ -105,6 +105,10 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
     ) -> Option<Pattern> {
         let mut patterns: Vec<(bool, Pattern)> = Vec::new();
         for (site, respelling) in cures {
+            // The same cure at a site further out would need less, and say less.
+            if patterns.iter().any(|(cures_original, it)| *cures_original && it.respelling == Some(respelling)) {
+                continue;
+            }
             let Some((pattern, cured)) = self.cure(site, respelling) else { continue };
             let pattern = self.widened(pattern, cured);
             let cures_original =

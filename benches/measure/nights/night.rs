@@ -73,10 +73,6 @@ impl Night {
         self.folder.path().join("out")
     }
 
-    pub fn has_outcomes(&self) -> bool {
-        self.out().join(OUTCOMES).exists()
-    }
-
     pub fn without_outcomes(&self) -> TempDir {
         let copy = tempfile::tempdir().expect("a temporary folder");
         if self.out().exists() {
