@@ -236,11 +236,11 @@ impl Judge<'_> {
             return Ok(None);
         }
         // On the way, something that only the quick tools show took the place of the bug.
-        let is_real = |step: &Box<dyn Subject>| {
-            self.again(&**step, first, &first.trial, Purpose::Report)
+        let is_real = |step: &dyn Subject| {
+            self.again(step, first, &first.trial, Purpose::Report)
                 .is_ok_and(|again| again.is_some())
         };
-        let last_real = taken[1..].partition_point(is_real);
+        let last_real = taken[1..].partition_point(|step| is_real(&**step));
         self.reduce(&*taken[last_real], first, Purpose::Report, deadline, guard)
     }
 

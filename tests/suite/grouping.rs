@@ -129,7 +129,7 @@ fn a_new_finding_never_takes_the_folder_of_a_fixed_one() {
     let mended = scratch.read(&format!("monday/{stored}")).replace("fby", "+");
     scratch.write(&format!("monday/{stored}"), &mended);
     scratch.run(&format!("{fuzz} --baseline monday --out tuesday")).is(1, &format!("fixed: {id}"));
-    assert_ne!(ids(&scratch, "tuesday", "new"), [id.clone()]);
+    assert!(!ids(&scratch, "tuesday", "new").contains(id));
     assert_eq!(scratch.read(&format!("tuesday/fixed/{id}/shrunk.zls")), mended);
 }
 

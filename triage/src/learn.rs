@@ -8,6 +8,7 @@ use std::cmp::Reverse;
 
 use strum::VariantArray;
 
+use crate::essentials::essentials;
 use crate::{Facts, Label, Labels, Pattern, Relation, Respelling, Specimen, Variant, Weight};
 
 /// How many cures are followed up, in search of the best.
@@ -106,7 +107,10 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
         let mut patterns: Vec<(bool, Pattern)> = Vec::new();
         for (site, respelling) in cures {
             // The same cure at a site further out would need less, and say less.
-            if patterns.iter().any(|(cures_original, it)| *cures_original && it.respelling == Some(respelling)) {
+            if patterns
+                .iter()
+                .any(|(cures_original, it)| *cures_original && it.respelling == Some(respelling))
+            {
                 continue;
             }
             let Some((pattern, cured)) = self.cure(site, respelling) else { continue };
@@ -228,51 +232,6 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
             all.iter().filter(&mut does_as_well).cloned().collect()
         })
     }
-}
-
-/// Those of the facts that shrinking vouches for, and what else it takes to tell them from every site
-/// of the passing programs. Any other may be there only to carry the wrong value to an output.
-fn essentials(Pattern { needs: facts, respelling, .. }: &Pattern, passing: &[Vec<Facts>]) -> Facts {
-    let mut kept = vouched_for(facts);
-    if *respelling == Some(Respelling::Removal) {
-        // No gentler cure points at another part of the term.
-        kept[Relation::Is] |=
-            facts[Relation::Is] & Labels::exactly(&[Label::Action, Label::InitialState]);
-    }
-    for site in passing.iter().flatten() {
-        if site.include(&kept) {
-            // A value is the likeliest to be left over from an edit that hid the wrong one.
-            let nearest = facts.beyond(site).nearest_relation();
-            let forms = nearest.beyond(&nearest.only(Labels::VALUES));
-            kept = kept.with(if forms.count() > 0 { &forms } else { &nearest });
-        }
-    }
-    kept
-}
-
-/// What would not be in a shrunk program if the failure could do without it. Shrinking does not try
-/// each form of a choice or a reset in place of another.
-fn vouched_for(facts: &Facts) -> Facts {
-    use Label::*;
-    let own = facts[Relation::Is];
-    let parts = Labels::exactly(&[Omission, SeveralGuards, StateParameter, Recursive]);
-    let forms = Labels::span(PresentExpression, ResetExpression)
-        | Labels::span(If, Reset)
-        | Labels::span(AnyPresent, AnyMatch);
-    let mut kept = Facts::default();
-    kept[Relation::Is] = own & (Labels::kinds() | parts | Labels::VALUES | Labels::RARE_TYPES);
-    kept[Relation::Inside] = facts[Relation::Inside] - forms;
-    match own.has(Delay) || own.has(Operation) {
-        true => Relation::OPERANDS
-            .into_iter()
-            .for_each(|it| kept[it] = facts[it] & Labels::of(Computed)),
-        false => kept[Relation::Holds] = facts[Relation::Holds] & (Labels::structure() - forms),
-    }
-    Relation::OPERANDS.into_iter().for_each(|it| kept[it] |= facts[it] & Labels::RARE_TYPES);
-    if kept.only(Labels::RARE_TYPES).count() == 0 {
-        kept[Relation::Program] = facts[Relation::Program] & Labels::RARE_TYPES;
-    }
-    if own.has(Program) { *facts } else { kept }
 }
 
 /// The most of `needs` that one site has, among the sites of the nearest kind.

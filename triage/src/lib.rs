@@ -17,6 +17,7 @@
 //! known patterns out of a program.
 
 mod dataflow;
+mod essentials;
 mod facts;
 pub mod format_1;
 mod identity;

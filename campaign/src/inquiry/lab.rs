@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use syncsmith_adapters::Unavailable;
 use syncsmith_triage::{Facts, Kind, Lab, Labels, Observation, Pattern, Relation, learn};
 
-use super::Inquiry;
+use super::{Failing, Inquiry};
 use crate::minimise::is_late;
 use crate::pace::Pace;
 use crate::trial::Patience;
@@ -20,7 +20,7 @@ pub struct Lesson {
     /// None if time ran out first.
     pub patterns: Vec<Pattern>,
     /// Small programs that show the bug, for the next night to run again.
-    pub examples: Vec<(Box<dyn Subject>, Failure)>,
+    pub examples: Vec<Failing>,
 }
 
 impl Lesson {
@@ -40,7 +40,7 @@ struct Bench<'b> {
     is_stable: bool,
     pace: Pace,
     seen: FxHashMap<(String, Vec<String>), Observation>,
-    examples: Vec<(Box<dyn Subject>, Failure)>,
+    examples: Vec<Failing>,
     trouble: Option<Unavailable>,
 }
 

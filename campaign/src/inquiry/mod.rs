@@ -3,9 +3,11 @@
 //! An inquiry only reads what a campaign knows, so several can run side by side.
 
 mod earlier;
+mod equivalents;
 mod investigate;
 mod lab;
 mod recognise;
+mod watch;
 
 use syncsmith_reports::{Finding, History, Status};
 use syncsmith_triage::{Bug, Ground, Symptom};
@@ -51,6 +53,8 @@ pub struct Suspect {
     /// By the build of `--previous`, if there is one and it could be compared.
     pub history: Option<History>,
 }
+
+pub type Failing = (Box<dyn Subject>, Failure);
 
 /// A position in [`Inquiry::known`], and why a failure is counted there.
 pub type Hit = (usize, Ground);

@@ -6,7 +6,7 @@ use syncsmith_adapters::Unavailable;
 use syncsmith_reports::History;
 use syncsmith_triage::{Facts, Ground, Kinship, Pattern, Respelt, Sighting, relate};
 
-use super::{Hit, Inquiry, Known, Suspect};
+use super::{Failing, Hit, Inquiry, Known, Suspect};
 use crate::{Failure, Judge, Purpose, Subject, Trial, Verdict};
 
 /// One finding's respelling can bring back the pattern of another that has had its turn.
@@ -69,7 +69,7 @@ impl Judge<'_> {
         &self,
         subject: &dyn Subject,
         failure: &Failure,
-    ) -> Result<Option<(Box<dyn Subject>, Failure)>, Unavailable> {
+    ) -> Result<Option<Failing>, Unavailable> {
         let admits = self.admits_from(subject);
         for lowered in subject
             .lowered()

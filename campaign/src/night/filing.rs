@@ -2,19 +2,16 @@
 
 use syncsmith_adapters::Unavailable;
 use syncsmith_reports::{FORMAT, Finding, History, Record, Signature, Status, StoreError};
-use syncsmith_triage::{Bug, Ground, Kind, Kinship, Pattern, Respelling, Sighting, relate};
+use syncsmith_triage::{Bug, Ground, Kind, Respelling};
 
 use super::{Night, Trouble};
-use crate::inquiry::{Cause, Discovery, Hit, Known, Lesson, Suspect};
+use crate::Minimal;
+use crate::inquiry::{Discovery, Hit, Known, Lesson, Suspect};
 use crate::minimise::State;
-use crate::replay::example;
-use crate::{Minimal, Purpose};
 
 /// A bug is steered around once it has more hits than this, and one more for so many programs.
 const FREE_HITS: u64 = 2;
 const ONE_HIT_IN: u64 = 2000;
-/// A flag may have so many findings with one symptom, each with its pattern. The next covers the flag.
-const MAX_UNDER_FLAG: usize = 2;
 /// Of the small programs that show a bug, so many are recorded. The rest of its places are for
 /// whole programs.
 const MAX_EXAMPLES: usize = 10;
@@ -48,19 +45,6 @@ impl Night<'_> {
         }
         self.lessons += 1;
         self.write(index)
-    }
-
-    /// A finding of tonight that looks alike and is not shrunk. With no time to tell them apart, one
-    /// stands for both: the run has the same verdict either way.
-    pub(super) fn unshrunk_twin(&self, suspect: &Suspect) -> Option<usize> {
-        self.known.iter().position(|known| {
-            let record = &known.finding.record;
-            let is_as_grave = record.status == Status::New || suspect.history == Some(History::Old);
-            !known.is_inherited
-                && !record.fully_shrunk
-                && is_as_grave
-                && known.symptom.is_like(&suspect.failure.symptom)
-        })
     }
 
     /// The inquest knew only the first `before` findings. `place` is the program's seed and index.
@@ -101,107 +85,6 @@ impl Night<'_> {
             self.add_lesson(index, discovery.lesson)?;
         }
         Ok((index, ground))
-    }
-
-    /// Some passes, as one that reuses variables, go wrong on almost any program, and each example
-    /// has a pattern of its own. Then the flag is all that can be said to be needed.
-    fn lesson_on_flags(&self, Discovery { minimal, lesson, .. }: &Discovery) -> Lesson {
-        let Some(Pattern { flags, .. }) = lesson.patterns.first().filter(|it| !it.flags.is_empty())
-        else {
-            return Lesson::default();
-        };
-        let is_alike = |known: &&Known| {
-            !known.is_fixed()
-                && known.symptom.could_be_on_one_build(&minimal.failure.symptom)
-                && known.finding.record.signature.flags == minimal.failure.trial.flags
-        };
-        let is_unbounded = self.known.iter().filter(is_alike).count() >= MAX_UNDER_FLAG;
-        Lesson {
-            patterns: Vec::from_iter(is_unbounded.then(|| Pattern::of_flags(flags.clone()))),
-            ..Lesson::default()
-        }
-    }
-
-    fn same_bug(
-        &self,
-        Discovery { minimal, history, lesson, .. }: &Discovery,
-        before: usize,
-    ) -> Result<Option<Hit>, Unavailable> {
-        let (subject, failure) = (&*minimal.subject, &minimal.failure);
-        let (sites, flags) = (subject.sites(), self.judge.flags_on(subject, &failure.trial));
-        let sighting = Sighting {
-            symptom: &failure.symptom,
-            sites: &sites,
-            flags: &flags,
-            is_shrunk: minimal.is_shrunk(),
-        };
-        let eligible =
-            || self.known.iter().enumerate().filter(|(_, it)| it.may_explain(history.as_ref()));
-        for (index, known) in eligible() {
-            if let Kinship::Same(ground) = relate(&known.bug(), &sighting) {
-                return Ok(Some((index, ground)));
-            }
-        }
-        // An earlier stage may have taken the blame, and its findings were not yet tried.
-        let is_untried = |index| index >= before || self.judge.description.stages.len() > 1;
-        if let Cause::Known(hit) =
-            self.inquiry().sole_cause(subject, failure, history.as_ref(), &is_untried)?
-        {
-            return Ok(Some(hit));
-        }
-        if !minimal.is_shrunk() {
-            let suspect = Suspect {
-                subject: subject.boxed(),
-                failure: failure.clone(),
-                history: history.clone(),
-            };
-            return Ok(self.unshrunk_twin(&suspect).map(|index| (index, Ground::Unshrunk)));
-        }
-        if let Some(own) = lesson.patterns.first().filter(|_| self.known.len() > before)
-            && let Some(index) =
-                self.inquiry().known_equivalent(minimal, own, history.as_ref(), Vec::new())?
-        {
-            return Ok(Some((index, Ground::Equivalent)));
-        }
-        let bug = Bug { symptom: &failure.symptom, patterns: &lesson.patterns };
-        for (index, known) in eligible() {
-            if self.is_cured_too(&bug, known)? {
-                return Ok(Some((index, Ground::SameCure)));
-            }
-        }
-        Ok(None)
-    }
-
-    /// Whether an earlier finding is a case of the new bug. That must never widen a finding of the
-    /// baseline, unless it was left unshrunk and so covers nothing yet.
-    fn is_cured_too(&self, bug: &Bug<'_, '_>, known: &Known) -> Result<bool, Unavailable> {
-        let record = &known.finding.record;
-        let own = bug.patterns.first().and_then(|pattern| pattern.respelling);
-        let is_open = match record.patterns.first() {
-            None => !record.fully_shrunk && !matches!(record.history, Some(History::Changed(_))),
-            Some(first) => {
-                !known.is_inherited
-                    && (first.respelling == own || own.is_some_and(|it| it.keeps_meaning()))
-            }
-        };
-        let Some(subject) = example(&known.finding).ok().filter(|_| is_open) else {
-            return Ok(false);
-        };
-        let (sites, trial) = (subject.sites(), self.judge.trial_of(&known.finding));
-        let sighting = Sighting {
-            symptom: &known.symptom,
-            sites: &sites,
-            flags: &trial.flags,
-            is_shrunk: record.fully_shrunk,
-        };
-        let patterns = match relate(bug, &sighting) {
-            Kinship::Testable(patterns) => patterns,
-            other => return Ok(matches!(other, Kinship::Same(_))),
-        };
-        match self.judge.respell(&*subject, &trial, &sites, &patterns) {
-            Some(it) => Ok(self.judge.judge(&*it.subject, &it.trial, Purpose::Shrink)?.agrees()),
-            None => Ok(false),
-        }
     }
 
     pub(super) fn add_finding(
@@ -281,7 +164,11 @@ impl Night<'_> {
             &failure.evidence.messages,
             &failure.trial.flags,
         );
-        if !is_taken(&old) && self.plan.suppressions.ids().any(|id| id == old) {
+        // A baseline of this release would have the bug if the file meant it.
+        if self.summary.reruns.recorded == 0
+            && !is_taken(&old)
+            && self.plan.suppressions.ids().any(|id| id == old)
+        {
             self.summary.coarse_suppressions.push(old.clone());
             return old;
         }

@@ -4,6 +4,7 @@
 
 mod baseline;
 mod filing;
+mod joining;
 mod ledger;
 mod plan;
 mod reruns;

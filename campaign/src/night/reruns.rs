@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 use syncsmith_adapters::Unavailable;
-use syncsmith_reports::{History, Record, Recorded};
+use syncsmith_reports::{History, Record, Recorded, Status};
 use syncsmith_triage::Ground;
 
 use super::ledger::{Candidate, RELEASE};
@@ -23,7 +23,8 @@ enum Rerun {
     Void,
     Same(Duration),
     Corrected,
-    Unstable,
+    /// It may have varied when it was recorded too, so it is any failure.
+    Unstable(Box<Suspect>),
     /// Something other than a regression can account for the change, so it is any failure.
     Failed(Box<Suspect>),
     Changed(Box<Suspect>),
@@ -51,7 +52,7 @@ impl Night<'_> {
             Verdict::Failed(failure) => *failure,
         };
         if self.judge.is_unstable(&*subject, &failure)? {
-            return Ok(Rerun::Unstable);
+            return Ok(Rerun::Unstable(Box::new(self.inquiry().suspect(subject, failure)?)));
         }
         let inquiry = self.inquiry();
         // A finding of a changed outcome has no pattern, and lies within the one that it resembles.
@@ -119,7 +120,10 @@ impl Night<'_> {
         let counts = &mut self.summary.reruns;
         match rerun {
             Rerun::Void => {}
-            Rerun::Unstable => counts.unstable += 1,
+            Rerun::Unstable(suspect) => {
+                counts.unstable += 1;
+                return Some(Pending::new(Origin::Elsewhere(before.index), *suspect));
+            }
             Rerun::Same(time) => {
                 counts.unchanged += 1;
                 self.pace.add(time);
@@ -171,7 +175,7 @@ impl Night<'_> {
         for Change { before, now, resembles } in changes {
             let (sites, flags) = (now.subject.sites(), &now.failure.trial.flags);
             let of_tonight = self.known.iter().position(|known| {
-                !known.is_inherited
+                known.finding.record.status == Status::New
                     && known.finding.record.patterns.iter().any(|it| it.matches(&sites, flags))
             });
             let index = match of_tonight

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 use syncsmith_adapters::Unavailable;
-use syncsmith_reports::History;
+use syncsmith_reports::{History, Status};
 use syncsmith_triage::{Ground, Kind};
 
 use super::reruns::Change;
@@ -69,7 +69,13 @@ impl Night<'_> {
         self.settle(pending)?;
         // A run that has its findings ends at the last of them.
         if self.room() == 0 {
-            let last = self.summary.findings.iter().map(|entry| entry.first_program).max();
+            let last = self
+                .summary
+                .findings
+                .iter()
+                .filter(|it| it.status == Status::New)
+                .map(|it| it.first_program)
+                .max();
             agreed.retain(|tested| Some(tested.index) < last);
         }
         self.count(agreed);

@@ -6,6 +6,7 @@ mod retype;
 mod structures;
 mod survey;
 mod terms;
+mod variables;
 mod variants;
 
 use syncsmith_lang::Case;
