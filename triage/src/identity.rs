@@ -82,7 +82,12 @@ pub fn relate<'b>(bug: &Bug<'_, 'b>, sighting: &Sighting<'_>) -> Kinship<'b> {
     let (curable, others): (Vec<_>, Vec<_>) = matching.partition(|it| it.respelling.is_some());
     // With no cure to try, a program that has more may fail for that. A flaw adds what it adds.
     let is_all = |it: &&Pattern| own.flaw.is_some() || sighting.sites.last() == Some(&it.needs);
+    // The place of a mistake decides which check refuses the program, and in what words.
+    let are_refusals = [own, theirs].iter().all(|it| it.kind == Kind::RejectsValid);
     match is_alike {
+        false if are_refusals && curable.iter().any(|it| it.has_equivalence()) => {
+            Kinship::Testable(curable.into_iter().filter(|it| it.has_equivalence()).collect())
+        }
         true if !curable.is_empty() => Kinship::Testable(curable),
         true if sighting.is_shrunk
             && own.words() == theirs.words()

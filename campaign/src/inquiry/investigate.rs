@@ -64,12 +64,12 @@ impl Inquiry<'_> {
         let minimal = match self.core_of(&minimal, deadline, &mut watch)? {
             Core::Known(hit) => {
                 return Ok(Inquest {
-                    conclusion: Conclusion::Known(hit, self.lesson_for(hit, &minimal, deadline)?),
+                    conclusion: Conclusion::Known(hit, self.lesson_for(hit, &minimal)?),
                     met: watch.met,
                 });
             }
             Core::Plainer(core) => {
-                lesson = self.learn(&*minimal.subject, &minimal.failure, None, deadline)?;
+                lesson = self.learn(&*minimal.subject, &minimal.failure, None)?;
                 *core
             }
             Core::Itself => minimal,
@@ -101,7 +101,7 @@ impl Inquiry<'_> {
                 ),
             };
         }
-        let lesson = self.learn(example, failure, Some(&**subject), deadline)?.and(lesson);
+        let lesson = self.learn(example, failure, Some(&**subject))?.and(lesson);
         let known = lesson
             .patterns
             .first()
@@ -122,15 +122,10 @@ impl Inquiry<'_> {
     }
 
     /// What a finding of the baseline covers is what it was seen to cover then.
-    fn lesson_for(
-        &self,
-        (index, _): Hit,
-        minimal: &Minimal,
-        deadline: Option<Instant>,
-    ) -> Result<Lesson, Unavailable> {
+    fn lesson_for(&self, (index, _): Hit, minimal: &Minimal) -> Result<Lesson, Unavailable> {
         match self.known[index].is_inherited {
             true => Ok(Lesson::default()),
-            false => self.learn(&*minimal.subject, &minimal.failure, None, deadline),
+            false => self.learn(&*minimal.subject, &minimal.failure, None),
         }
     }
 }

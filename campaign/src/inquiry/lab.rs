@@ -35,7 +35,6 @@ struct Bench<'b> {
     inquiry: Inquiry<'b>,
     failure: &'b Failure,
     admits: &'b dyn Fn(&dyn Subject) -> bool,
-    deadline: Option<Instant>,
     /// Whether the example's wrong answer is the same on each run.
     is_stable: bool,
     pace: Pace,
@@ -70,7 +69,7 @@ impl Bench<'_> {
 
 impl Lab<Box<dyn Subject>> for Bench<'_> {
     fn observe(&mut self, subject: &Box<dyn Subject>, flags: &[String]) -> Observation {
-        if self.trouble.is_none() && is_late(self.deadline) {
+        if self.trouble.is_none() && is_late(self.inquiry.judge.deadline) {
             self.trouble = Some(Unavailable::Interrupted);
         }
         let key = (format!("{:?}", subject.kernel()), flags.to_vec());
@@ -108,13 +107,13 @@ impl Lab<Box<dyn Subject>> for Bench<'_> {
 }
 
 impl Inquiry<'_> {
-    /// `example` is shrunk, has this failure, and was cut from `original`.
+    /// `example` is shrunk, has this failure, and was cut from `original`. It takes what time it
+    /// needs, since a finding with no pattern is found again and again.
     pub fn learn(
         &self,
         example: &dyn Subject,
         failure: &Failure,
         original: Option<&dyn Subject>,
-        deadline: Option<Instant>,
     ) -> Result<Lesson, Unavailable> {
         let admits =
             [Some(example), original].map(|start| start.map(|it| self.judge.admits_from(it)));
@@ -122,7 +121,6 @@ impl Inquiry<'_> {
             inquiry: *self,
             failure,
             admits: &|subject| admits.iter().flatten().any(|admits| admits(subject)),
-            deadline,
             is_stable: true,
             pace: Pace::default(),
             seen: FxHashMap::default(),

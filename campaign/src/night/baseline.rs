@@ -120,7 +120,7 @@ impl Night<'_> {
 
     /// Asks the earlier build about each finding, and learns what it needs unless it says so.
     fn study(&mut self, failing: Vec<(usize, Failure)>) -> Result<(), Trouble> {
-        let (inquiry, deadline) = (self.inquiry(), self.deadline);
+        let inquiry = self.inquiry();
         let study = |(index, failure): &(usize, Failure)| -> Result<_, Unavailable> {
             let finding @ Finding { record, .. } = &self.known[*index].finding;
             let Ok(subject) = example(finding) else { return Ok((false, Lesson::default())) };
@@ -132,7 +132,6 @@ impl Night<'_> {
                     &*subject,
                     failure,
                     original(finding).as_deref(),
-                    deadline,
                 )?,
                 false => {
                     Lesson { patterns: Vec::new(), examples: vec![(subject, failure.clone())] }

@@ -4,6 +4,7 @@
 
 mod baseline;
 mod filing;
+mod forms;
 mod joining;
 mod ledger;
 mod plan;
@@ -139,6 +140,11 @@ impl Night<'_> {
         Inquiry { judge: &self.judge, previous: self.previous.as_ref(), known: &self.known }
     }
 
+    /// A user's own programs are tested as they are.
+    fn steers(&self) -> bool {
+        self.plan.steers && self.judge.description.is_costly && self.plan.source.given.is_empty()
+    }
+
     fn seconds(&self) -> f64 {
         ((self.seconds_before + self.start.elapsed().as_secs_f64()) * 1000.0).round() / 1000.0
     }
@@ -208,6 +214,7 @@ impl Night<'_> {
                 .iter()
                 .filter_map(|tested| tested.time)
                 .for_each(|time| self.pace.add(time));
+            self.learn_other_forms(&outcome.tested)?;
             self.settle_round(outcome.tested)?;
             outcome.trouble.map_or(Ok(()), Err)?;
             self.note_if_stalled(outcome.longest_abandoned);

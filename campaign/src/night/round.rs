@@ -58,15 +58,11 @@ pub struct Outcome {
 
 impl<'r> Round<'r> {
     pub fn new(night: &'r Night<'r>, batch: usize) -> Self {
-        // A user's own programs are tested as they are.
-        let steers = night.plan.steers
-            && night.judge.description.is_costly
-            && night.plan.source.given.is_empty();
         let findings = night
             .known
             .iter()
             .enumerate()
-            .filter(|(_, it)| steers && !it.is_fixed() && it.finding.record.is_avoided);
+            .filter(|(_, it)| night.steers() && !it.is_fixed() && it.finding.record.is_avoided);
         let patterns = findings
             .flat_map(|(index, it)| it.finding.record.patterns.iter().map(move |it| (index, it)));
         let avoided: Vec<_> = patterns.filter(|(_, pattern)| pattern.is_in_program()).collect();
