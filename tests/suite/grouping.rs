@@ -182,6 +182,20 @@ fn a_suppression_of_the_first_release_covers_its_bug_and_no_more() {
 }
 
 #[test]
+fn a_recorded_program_that_is_only_slow_has_not_changed() {
+    let scratch = Scratch::new();
+    let fuzz = programs(&scratch, "all", &["i", "1", "2", "i mod 3", "0 fby i"]);
+    let hang = ("*fby*", "sleep 600");
+    misbehave(&scratch, &[hang]);
+    scratch.run(&format!("{fuzz} --timeout 2s --out monday")).is(1, "does not finish");
+    // A known hang makes a search impatient.
+    misbehave(&scratch, &[hang, ("*mod*", "sleep 1.5; echo \"$text\"")]);
+    scratch.run(&format!("{fuzz} --timeout 5s --baseline monday --out tuesday")).is(0, "");
+    let reruns = &scratch.json("tuesday/summary.json")["reruns"];
+    assert_eq!([&reruns["unchanged"], &reruns["changed"]], [4, 0]);
+}
+
+#[test]
 fn a_recorded_outcome_sees_inside_what_a_known_bug_covers() {
     let scratch = Scratch::new();
     let fuzz = programs(&scratch, "own", &["(-2) fby i", "i"]);

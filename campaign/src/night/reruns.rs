@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 use syncsmith_adapters::Unavailable;
 use syncsmith_reports::{History, Record, Recorded, Status};
-use syncsmith_triage::Ground;
+use syncsmith_triage::{Ground, Kind};
 
 use super::ledger::{Candidate, RELEASE};
 use super::settle::{Origin, Pending};
@@ -42,7 +42,18 @@ impl Night<'_> {
     fn rerun(&self, before: &Recorded, patience: Patience) -> Result<Rerun, Unavailable> {
         let Some((subject, trial)) = self.judge.to_rerun(before) else { return Ok(Rerun::Void) };
         let began = Instant::now();
-        let verdict = self.judge.judge(&*subject, &Trial { patience, ..trial }, Purpose::Search)?;
+        let run = |patience| {
+            self.judge.judge(&*subject, &Trial { patience, ..trial.clone() }, Purpose::Search)
+        };
+        let verdict = match run(patience)? {
+            // It ended once, so it gets the whole time-out before it counts as changed.
+            Verdict::Failed(failure)
+                if failure.symptom.kind == Kind::Hang && patience != Patience::Full =>
+            {
+                run(Patience::Full)?
+            }
+            verdict => verdict,
+        };
         let failure = match verdict {
             _ if verdict.outcome().as_ref() == Some(&before.outcome) => {
                 return Ok(Rerun::Same(began.elapsed()));
