@@ -13,8 +13,8 @@ use crate::{Failure, Judge, Purpose, Subject, Trial, Verdict};
 const SLOW_TRY: u32 = 10;
 
 /// Shrinking a program that is only slow takes minutes, so a suspected hang first gets this many
-/// times as long.
-const LONGER_LOOK: u32 = 3;
+/// times as long, or the whole time-out if that is less.
+const LONGER_LOOK: u32 = 15;
 
 pub struct Minimal {
     pub subject: Box<dyn Subject>,
