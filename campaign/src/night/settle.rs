@@ -13,6 +13,7 @@ use super::tally::{Failed, Tested};
 use super::{Night, Trouble};
 use crate::inquiry::{Conclusion, Hit, Inquest, Suspect};
 use crate::minimise::is_late;
+use crate::trial::Patience;
 
 /// How many failures are investigated at once, and how many mismatches among them. Failures that
 /// look alike are often one bug, and then the first explains the others.
@@ -20,6 +21,7 @@ const WAVE: usize = 8;
 const MISMATCHES_IN_WAVE: usize = 2;
 /// However short the run, one failure may take this long.
 const MIN_TIME: Duration = Duration::from_secs(30);
+const STILL_RUNNING: &str = "the target was still at work on it when time ran out";
 const UNCONFIRMED: &str =
     "the oracle, the system's compiler or a longer run does not confirm a failure";
 
@@ -43,6 +45,10 @@ pub struct Pending {
 }
 
 impl Pending {
+    fn is_hang(&self) -> bool {
+        self.suspect.failure.symptom.kind == Kind::Hang
+    }
+
     pub fn new(origin: Origin, suspect: Suspect) -> Self {
         Self { origin, suspect, hits: Vec::new(), tried_on: None, is_explained: false }
     }
@@ -87,13 +93,17 @@ impl Night<'_> {
         let mut unexplained = Vec::new();
         while !pending.is_empty() && self.room() > 0 {
             let (mut wave, mut waiting) = (Vec::<Pending>::new(), Vec::new());
+            // A hang can take all the time that is left, so it waits for the other failures.
+            pending.sort_by_key(Pending::is_hang);
             for mut one in self.recognise_all(pending)? {
                 let symptom = &one.suspect.failure.symptom;
                 let alike = wave
                     .iter()
                     .filter(|it| it.suspect.failure.symptom.could_be_on_one_build(symptom));
                 let allowed = if symptom.kind == Kind::Mismatch { MISMATCHES_IN_WAVE } else { 1 };
-                let has_place = wave.len() < WAVE.min(self.room()) && alike.count() < allowed;
+                let has_place = wave.len() < WAVE.min(self.room())
+                    && alike.count() < allowed
+                    && (!one.is_hang() || wave.iter().all(Pending::is_hang));
                 if let Some(index) = self
                     .unshrunk_twin(&one.suspect)
                     .filter(|_| !one.is_explained && is_late(self.deadline))
@@ -107,6 +117,7 @@ impl Night<'_> {
                     false => waiting.push(one),
                 }
             }
+            let began = Instant::now();
             let inquests: Vec<_> =
                 wave.par_iter().with_max_len(1).map(|one| self.investigate(&one.suspect)).collect();
             let before = self.known.len();
@@ -115,7 +126,7 @@ impl Night<'_> {
                     Ok(inquest) => {
                         unexplained.extend(self.conclude(one, inquest, before, &mut waiting)?)
                     }
-                    Err(Unavailable::Interrupted) => self.give_up(&one),
+                    Err(Unavailable::Interrupted) => self.give_up(one, began.elapsed()),
                     Err(error) => return Err(error.into()),
                 }
                 self.save()?;
@@ -125,8 +136,19 @@ impl Night<'_> {
         Ok(unexplained)
     }
 
-    fn give_up(&mut self, one: &Pending) {
-        self.unsettled += u64::from(one.suspect.history != Some(History::Old));
+    /// Time ran out on its inquest, after `waited`.
+    fn give_up(&mut self, one: Pending, waited: Duration) {
+        let had_brief_wait =
+            one.is_hang() && matches!(one.suspect.failure.trial.patience, Patience::Brief(_));
+        match one.origin {
+            // A known hang cut its wait short, so it is as any program that the end cuts off.
+            Origin::Program(mut tested) if had_brief_wait => {
+                tested.not_compared = Some(STILL_RUNNING.to_owned());
+                self.count(vec![*tested]);
+                self.note_if_stalled(waited);
+            }
+            _ => self.unsettled += u64::from(one.suspect.history != Some(History::Old)),
+        }
     }
 
     /// Tries each failure on what has been learnt since its last try.
