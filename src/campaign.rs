@@ -14,7 +14,8 @@ use syncsmith_reports::{Kind, Report, Status, Store, Suppressions};
 /// ```
 /// use syncsmith::{BuiltIn, Campaign, Fault, Verdict};
 ///
-/// let (folder, target) = (tempfile::tempdir()?, BuiltIn::in_process(Some(Fault::ResetAfterStep)));
+/// let folder = tempfile::tempdir()?;
+/// let target = BuiltIn::in_process(Some(Fault::ResetSkipsIdleBranch));
 /// let mut monday = Campaign::new(1, 50);
 /// monday.out = Some(folder.path().join("monday"));
 /// assert_eq!(monday.run(&target)?.verdict(), Verdict::Red);
