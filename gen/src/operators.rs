@@ -7,7 +7,7 @@ use crate::Feature;
 use crate::context::{Built, Generator, INTERMEDIATE, STORED};
 use crate::expressions::Request;
 
-const COMPARISONS: [BinaryOp; 6] =
+pub const COMPARISONS: [BinaryOp; 6] =
     [BinaryOp::Lt, BinaryOp::Gt, BinaryOp::Le, BinaryOp::Ge, BinaryOp::Eq, BinaryOp::Ne];
 
 pub fn int(value: i64) -> Built {
@@ -187,7 +187,7 @@ impl Generator<'_, '_> {
                     magnitude.max(constant.magnitude),
                 )
             }
-            None => constant,
+            None => self.compound_divisor(constant, request),
         };
         match self.choices.percent(50) {
             true => Built::new(
@@ -196,6 +196,20 @@ impl Generator<'_, '_> {
             ),
             false => dividend.map(|dividend| Expr::binary(BinaryOp::Div, dividend, divisor.expr)),
         }
+    }
+
+    /// At times an operator stands to the right of a division, where it needs its parentheses. The
+    /// result is never nearer to zero than 1.
+    fn compound_divisor(&mut self, plain: Built, request: &Request) -> Built {
+        if self.config.linear || !self.uses(Feature::IfExpr, 35) {
+            return plain;
+        }
+        let (number, ops): (fn(i8) -> Expr, _) = match request.ty {
+            Type::Float => (|n| Expr::float(n.into()), [BinaryOp::FloatMul, BinaryOp::FloatDiv]),
+            _ => (|n| Expr::int(n.into()), [BinaryOp::Mul, BinaryOp::Div]),
+        };
+        let chosen = Expr::if_then_else(self.condition(request.place), number(4), number(-2));
+        Built::new(Expr::binary(self.choices.pick(&ops), chosen, number(2)), 8.0)
     }
 
     fn real(&mut self, request: &Request) -> Built {
@@ -208,7 +222,8 @@ impl Generator<'_, '_> {
             Some(3) => return self.unary(UnaryOp::FloatNeg, &Type::Float, request),
             Some(4) => {
                 let exact = if self.config.float_bits > 32 { 4 } else { 2 };
-                let divisor = Expr::float(self.choices.pick(&[2.0, -4.0, 3.0, 10.0][..exact]));
+                let divisor = float(self.choices.pick(&[2.0, -4.0, 3.0, 10.0][..exact]));
+                let divisor = self.compound_divisor(divisor, request).expr;
                 let dividend = self.expr(&Type::Float, request.place, request.size);
                 return dividend
                     .map(|dividend| Expr::binary(BinaryOp::FloatDiv, dividend, divisor));

@@ -7,7 +7,7 @@ use crate::Feature;
 use crate::context::{Built, GIVEN, Generator, Place, STORED};
 use crate::equations::Group;
 use crate::expressions::{MAX_DEPTH, Request};
-use crate::operators::{float, int};
+use crate::operators::{COMPARISONS, float, int, truth};
 
 const LOWER_KEYWORDS: [&str; 24] = [
     "char", "double", "goto", "long", "register", "signed", "void", "volatile", "self", "stdin",
@@ -83,21 +83,34 @@ impl Generator<'_, '_> {
                 (a * b).abs(),
             )
         };
-        match self.choices.below(if self.config.float_bits > 32 { 8 } else { 3 }) {
+        match self.choices.below(if self.config.float_bits > 32 { 9 } else { 4 }) {
             0 => product(power(-30), power(30)),
             1 => product(-power(100), power(-99)),
             2 => product(1.0 + power(-10), 1024.0),
-            3 => float(0.1 + 0.2),
-            4 => float(1.234_567_890_123_456_7),
-            5 => float(1e-7),
-            6 => product(1e300, 1e-300),
+            // Seven digits, and exact in 32 bits: one more than C's `%g` prints.
+            3 => float(self.choices.pick(&[1024.125, -4095.875, 512.0625])),
+            4 => float(0.1 + 0.2),
+            5 => float(1.234_567_890_123_456_7),
+            6 => float(1e-7),
+            7 => product(1e300, 1e-300),
             _ => float(5e-324),
         }
     }
 
     pub fn constant_expr(&mut self, request: &Request) -> Built {
+        if request.ty == Type::Bool && self.choices.percent(50) {
+            return self.comparison_at_boundary();
+        }
         let place = Place { stateless: true, depth: MAX_DEPTH, ..request.place.below(2.0 * GIVEN) };
         self.operator(&Request { ty: request.ty.clone(), place, size: request.size.min(5) })
+    }
+
+    /// Only equal operands tell `<` from `<=`, and two literals are seldom equal by chance.
+    fn comparison_at_boundary(&mut self) -> Built {
+        let ty = if self.uses(Feature::Floats, 25) { Type::Float } else { Type::Int };
+        let left = self.literal(&ty).expr;
+        let right = if self.choices.percent(60) { left.clone() } else { self.literal(&ty).expr };
+        truth(Expr::binary(self.choices.pick(&COMPARISONS), left, right))
     }
 
     pub fn doubled(&mut self, request: &Request) -> Built {

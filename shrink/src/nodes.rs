@@ -3,7 +3,7 @@
 use syncsmith_lang::ast::*;
 use syncsmith_lang::check::resolve;
 use syncsmith_lang::walk::{Term, TermMut};
-use syncsmith_lang::{Case, Name, NameMap, Trace, Type, Value};
+use syncsmith_lang::{Case, Name, NameMap, Trace, Type, UnaryOp, Value};
 
 use crate::search::{Search, change_at};
 
@@ -123,6 +123,43 @@ fn instance(mut callee: Node, argument: &Expr) -> Expr {
         }
     };
     Expr::local(block.variables, block.equation, result)
+}
+
+/// Drops one of a callee's two outputs, where each call takes only the other by `fst` or `snd`.
+pub fn drop_projected_outputs(search: &mut Search<'_>) {
+    let pairs = search.best.program.nodes().filter(|node| node.outputs().len() == 2);
+    for name in pairs.map(|node| node.name).collect::<Vec<_>>() {
+        for (projection, dropped) in [(UnaryOp::Fst, 1), (UnaryOp::Snd, 0)] {
+            search.edit(|case| drop_output(&mut case.program, name, projection, dropped));
+        }
+    }
+}
+
+fn drop_output(program: &mut Program, name: Name, projection: UnaryOp, position: usize) {
+    let mut is_projected = false;
+    program.rewrite(&mut |term| {
+        if let TermMut::Expr(expr) = term
+            && let ExprKind::Unary(op, call) = &mut expr.kind
+            && *op == projection
+            && matches!(call.kind, ExprKind::Call { callee, .. } if callee == name)
+        {
+            (*expr, is_projected) = (call.take(), true);
+        }
+    });
+    for node in program.nodes_mut().filter(|node| is_projected && node.name == name) {
+        if let Body::Returns(Block { variables, equation }) = &mut node.body
+            && position < variables.len()
+        {
+            let dropped = variables.remove(position).name;
+            TermMut::Equation(equation).rewrite(&mut |term| {
+                if let TermMut::Equation(own) = term
+                    && matches!(own.kind, EquationKind::Define(Pattern::Var(x, _), _) if x == dropped)
+                {
+                    *own = Equation::default();
+                }
+            });
+        }
+    }
 }
 
 /// Drops the parameters of callees. Those of the node to run go with its inputs.

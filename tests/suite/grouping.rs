@@ -118,6 +118,20 @@ fn one_exception_on_two_lines_is_two_bugs_and_both_outlast_their_backtraces() {
 }
 
 #[test]
+fn a_crash_that_any_edit_may_cure_is_known_by_its_words_and_its_constructs() {
+    let scratch = Scratch::new();
+    // As a clash of generated names does, it needs a delay and some exact surroundings.
+    let spellings = "*'(0 fby 0) + 0'*|*'not (false fby false)'*|*mod*";
+    misbehave(&scratch, &[(spellings, &crash(&[]))]);
+    let night = |name: &str, value: &str, options: &str| {
+        scratch.run(&format!("{} {options}", programs(&scratch, name, &[value, "i"])))
+    };
+    night("first", "(0 fby 0) + 0", "--out known").is(1, "1 finding");
+    night("same", "not (false fby false)", "--baseline known").is(0, "all that this finding needs");
+    night("other", "i mod 3", "--baseline known").is(1, "1 new finding");
+}
+
+#[test]
 fn a_new_finding_never_takes_the_folder_of_a_fixed_one() {
     let scratch = Scratch::new();
     let fuzz = programs(&scratch, "one", &["0 fby i"]);
@@ -193,6 +207,19 @@ fn a_recorded_program_that_is_only_slow_has_not_changed() {
     scratch.run(&format!("{fuzz} --timeout 5s --baseline monday --out tuesday")).is(0, "");
     let reruns = &scratch.json("tuesday/summary.json")["reruns"];
     assert_eq!([&reruns["unchanged"], &reruns["changed"]], [4, 0]);
+}
+
+#[test]
+fn a_program_that_may_be_the_known_hang_is_counted_when_time_runs_out() {
+    let scratch = Scratch::new();
+    misbehave(&scratch, &[("*fby*|*mod*", "sleep 600")]);
+    let monday = programs(&scratch, "old", &["i", "0 fby i"]);
+    scratch.run(&format!("{monday} --timeout 1s --out monday")).is(1, "does not finish");
+    let tuesday = programs(&scratch, "new", &["i", "i mod 3"]);
+    scratch
+        .run(&format!("{tuesday} --timeout 10m --time 12s --baseline monday"))
+        .is(3, "still at work on it when time ran out")
+        .is(3, "lower --timeout");
 }
 
 #[test]
@@ -296,7 +323,7 @@ fn stored_findings() -> Vec<(usize, Finding)> {
 }
 
 #[test]
-fn stored_findings_of_different_defects_stay_apart_but_for_the_documented_pair() {
+fn stored_findings_of_different_defects_stay_apart() {
     let all = stored_findings();
     let mut joined = Vec::new();
     for (defect, known) in &all {
@@ -310,8 +337,7 @@ fn stored_findings_of_different_defects_stay_apart_but_for_the_documented_pair()
         let others = all.iter().filter(|(theirs, other)| theirs != defect && is_own(other));
         joined.extend(others.map(|(_, other)| [&known.record.id, &other.record.id]));
     }
-    // A shortfall, which docs/grouping.md describes: one respelling cures both of these defects.
-    assert_eq!(joined, [["mismatch-lustrec-6697c47e", "mismatch-lustrec-e14c41eb"]]);
+    assert!(joined.is_empty(), "{joined:?}");
 }
 
 #[test]

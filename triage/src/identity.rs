@@ -81,7 +81,7 @@ pub fn relate<'b>(bug: &Bug<'_, 'b>, sighting: &Sighting<'_>) -> Kinship<'b> {
     let matching = bug.patterns.iter().filter(|it| it.matches(sighting.sites, sighting.flags));
     let (curable, others): (Vec<_>, Vec<_>) = matching.partition(|it| it.respelling.is_some());
     // With no cure to try, a program that has more may fail for that. A flaw adds what it adds.
-    let is_all = |it: &&Pattern| own.flaw.is_some() || sighting.sites.last() == Some(&it.needs);
+    let is_all = |it: &&Pattern| own.flaw.is_some() || it.is_all_of(sighting.sites);
     // The place of a mistake decides which check refuses the program, and in what words.
     let are_refusals = [own, theirs].iter().all(|it| it.kind == Kind::RejectsValid);
     match is_alike {

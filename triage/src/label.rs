@@ -185,6 +185,8 @@ pub enum Label {
     Input,
     /// fed by its own value
     Recursive,
+    /// a copy of another variable
+    Copy,
     // Types.
     /// of type bool
     Boolean,

@@ -13,6 +13,8 @@ use crate::{Facts, Label, Labels, Pattern, Relation, Respelling, Specimen, Varia
 
 /// How many cures are followed up, in search of the best.
 const MAX_CURES: usize = 2;
+/// And how many while none of them is exact.
+const MAX_LOOSE_CURES: usize = 4;
 
 /// Where experiments are run.
 pub trait Lab<S> {
@@ -44,6 +46,22 @@ struct Study<'s, S, L> {
     flags: &'s [String],
 }
 
+/// A pattern that a cure led to.
+struct Candidate {
+    pattern: Pattern,
+    cures_original: bool,
+    /// How many programs that have it, and mean the same as the example, were seen to pass. With
+    /// none it is *exact*.
+    misfits: usize,
+}
+
+pub struct Learnt {
+    pub pattern: Pattern,
+    /// Edits that keep the pattern and the meaning cure the example too, as when a bug hangs on
+    /// how the compiler numbers its variables. Its next example may then have another pattern.
+    pub is_fragile: bool,
+}
+
 /// `example` is shrunk, and fails under `flags`. `original` is the program that it was cut from,
 /// and `groups` are the target's flags.
 pub fn learn<S: Specimen>(
@@ -52,15 +70,15 @@ pub fn learn<S: Specimen>(
     flags: &[String],
     groups: &[Vec<String>],
     lab: &mut impl Lab<S>,
-) -> Pattern {
+) -> Learnt {
     let mut study = Study { lab, example, sites: example.sites(), flags };
-    let mut pattern = study.best_pattern(original).unwrap_or_else(|| Pattern {
-        needs: study.sites.last().copied().unwrap_or_default(),
-        flags: Vec::new(),
-        respelling: None,
-    });
+    let best = study.best_pattern(original);
+    let is_fragile = best.as_ref().is_some_and(|it| it.misfits > 0);
+    let whole = study.sites.last().copied().unwrap_or_default();
+    let mut pattern =
+        best.map_or(Pattern { needs: whole, flags: Vec::new(), respelling: None }, |it| it.pattern);
     pattern.flags = (0..flags.len()).map(|index| study.alternatives(index, groups)).collect();
-    pattern
+    Learnt { pattern, is_fragile }
 }
 
 impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
@@ -78,7 +96,7 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
 
     /// Any cure that keeps the meaning is better evidence than one that does not. But turning a
     /// whole structure into another says little of what in it is at fault, so that comes last.
-    fn best_pattern(&mut self, original: Option<&S>) -> Option<Pattern> {
+    fn best_pattern(&mut self, original: Option<&S>) -> Option<Candidate> {
         let sites = self.ranked_sites();
         let (last, others): (Vec<_>, Vec<_>) =
             (Respelling::VARIANTS.iter().copied().filter(|it| *it != Respelling::NoFlag))
@@ -98,37 +116,38 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
     }
 
     /// A cure can work by luck, as when it changes a schedule. One that cures the original too is
-    /// preferred, and then the one that needs least.
+    /// preferred, then the most exact, and then the one that needs least.
     fn best_of(
         &mut self,
         cures: Vec<(usize, Respelling)>,
         original: Option<&S>,
-    ) -> Option<Pattern> {
-        let mut patterns: Vec<(bool, Pattern)> = Vec::new();
+    ) -> Option<Candidate> {
+        let mut found: Vec<Candidate> = Vec::new();
         for (site, respelling) in cures {
             // The same cure at a site further out would need less, and say less.
-            if patterns
-                .iter()
-                .any(|(cures_original, it)| *cures_original && it.respelling == Some(respelling))
-            {
+            let is_better = |it: &Candidate| {
+                it.cures_original && it.misfits == 0 && it.pattern.respelling == Some(respelling)
+            };
+            if found.iter().any(is_better) {
                 continue;
             }
             let Some((pattern, cured)) = self.cure(site, respelling) else { continue };
-            let pattern = self.widened(pattern, cured);
+            let (pattern, misfits) = self.widened(pattern, cured);
             let cures_original =
                 original.is_none_or(|program| self.is_cured(&pattern, program, &program.sites()));
+            found.push(Candidate { pattern, cures_original, misfits });
             // Taking out a larger part always cures more, and says less.
-            let is_enough = cures_original && !respelling.keeps_meaning();
-            patterns.push((cures_original, pattern));
-            if is_enough || patterns.len() == MAX_CURES {
+            let most = match respelling.keeps_meaning() {
+                false if cures_original => 1,
+                true if found.iter().all(|it| it.misfits > 0) => MAX_LOOSE_CURES,
+                _ => MAX_CURES,
+            };
+            if found.len() >= most {
                 break;
             }
         }
         let breadth = |it: &Pattern| if it.has_equivalence() { it.needs.count() } else { 0 };
-        patterns
-            .into_iter()
-            .min_by_key(|(cures_original, it)| (!cures_original, breadth(it)))
-            .map(|(_, it)| it)
+        found.into_iter().min_by_key(|it| (!it.cures_original, it.misfits, breadth(&it.pattern)))
     }
 
     /// First the terms that compute with a type which shrinking could not make an integer, then
@@ -178,7 +197,8 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
     }
 
     /// Drops each fact that a failing variant lacks, and then those that nothing shows to be needed.
-    fn widened(&mut self, mut pattern: Pattern, cured: Vec<Facts>) -> Pattern {
+    /// Also counts the misfits of the result.
+    fn widened(&mut self, mut pattern: Pattern, cured: Vec<Facts>) -> (Pattern, usize) {
         let answer = self.lab.observe(self.example, self.flags);
         let is_explained = self.lab.is_explained(&self.sites);
         let mut variants = self.example.variants();
@@ -186,8 +206,12 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
         // The sites of the programs that are known to be without the bug. No widening may reach
         // the first few, whose pass cannot be luck.
         let (mut passing, mut certain) = (vec![cured], 1);
+        let mut equivalents = Vec::new();
         for Variant { program, weight } in variants {
             let sites = program.sites();
+            if weight == Weight::Equivalent {
+                equivalents.push((program.clone(), sites.clone()));
+            }
             let Some(needs) = nearest(&pattern.needs, &sites) else { continue };
             let (lost, wider) =
                 (pattern.needs.beyond(&needs), Pattern { needs, ..pattern.clone() });
@@ -216,7 +240,12 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
                 _ => {}
             }
         }
-        Pattern { needs: essentials(&pattern, &passing), ..pattern }
+        let pattern = Pattern { needs: essentials(&pattern, &passing), ..pattern };
+        let misfits = equivalents.iter().filter(|(program, sites)| {
+            pattern.matches(sites, &[]) && self.observe(program) == Observation::Passes
+        });
+        let misfits = misfits.count();
+        (pattern, misfits)
     }
 
     /// A needed flag, and those of its group that do as well.

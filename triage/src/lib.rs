@@ -36,7 +36,7 @@ mod symptom;
 pub use facts::{Facts, Relation};
 pub use identity::{Bug, Ground, Kinship, Sighting, hash, id, relate};
 pub use label::{Label, Labels};
-pub use learn::{Lab, Observation, learn};
+pub use learn::{Lab, Learnt, Observation, learn};
 pub use nestings::Nestings;
 pub use pattern::{Pattern, Respelt};
 pub use place::Place;

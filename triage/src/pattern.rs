@@ -35,6 +35,16 @@ impl Pattern {
         Self { needs, flags, respelling: Some(Respelling::NoFlag) }
     }
 
+    /// For a bug whose examples share no more than their constructs. `sites` are those of one.
+    pub fn of_outline(sites: &[Facts], flags: Vec<Vec<String>>) -> Self {
+        Self { needs: outline(sites), flags, respelling: None }
+    }
+
+    /// Whether a shrunk program has just what the example had, no more and no less.
+    pub(crate) fn is_all_of(&self, sites: &[Facts]) -> bool {
+        sites.last() == Some(&self.needs) || outline(sites) == self.needs
+    }
+
     /// Whether it is about some terms of a program, which can be respelt.
     pub fn is_in_program(&self) -> bool {
         self.respelling.is_some_and(|it| it != Respelling::NoFlag)
@@ -112,6 +122,15 @@ impl Pattern {
         }
         None
     }
+}
+
+/// The constructs of a program, without its operators, its values and its types.
+fn outline(sites: &[Facts]) -> Facts {
+    let mut facts = Facts::default();
+    facts[Relation::Is] = Labels::of(Label::Program);
+    facts[Relation::Program] =
+        sites.last().map_or(Labels::NONE, |whole| whole[Relation::Program] & Labels::structure());
+    facts
 }
 
 impl fmt::Display for Pattern {

@@ -63,7 +63,9 @@ fn frame(expression: &Regex, line: &str) -> Option<Frame> {
     let found = expression.captures(line)?;
     let (file, function) = (&found["file"], found.name("function").map(|name| name.as_str()));
     let is_library = function.into_iter().chain([file]).any(|it| EXPRESSIONS.library.is_match(it));
-    let (file, function) = (base_name(file).to_owned(), function.map(str::to_owned));
+    // OCaml names a closure after the function that it is in.
+    let function = function.map(|name| name.trim_end_matches(".(fun)").to_owned());
+    let file = base_name(file).to_owned();
     (!is_library).then_some(Frame { file, line: found["line"].parse().ok()?, function })
 }
 

@@ -76,8 +76,8 @@ impl Inquiry<'_> {
         };
         let Watch { history, refused, met, .. } = watch;
         if !minimal.is_shrunk() {
-            let discovery =
-                Discovery { minimal, history, lesson: Lesson::default(), cures: Vec::new() };
+            let lesson = Lesson::of_slow_pass(&minimal.failure);
+            let discovery = Discovery { minimal, history, lesson, cures: Vec::new() };
             return Ok(Inquest { conclusion: Conclusion::Found(Box::new(discovery)), met });
         }
         let (example, failure) = (&*minimal.subject, &minimal.failure);

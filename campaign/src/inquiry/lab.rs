@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use rustc_hash::FxHashMap;
 use syncsmith_adapters::Unavailable;
-use syncsmith_triage::{Facts, Kind, Lab, Labels, Observation, Pattern, Relation, learn};
+use syncsmith_triage::{Facts, Kind, Lab, Labels, Learnt, Observation, Pattern, Relation, learn};
 
 use super::{Failing, Inquiry};
 use crate::minimise::is_late;
@@ -24,6 +24,17 @@ pub struct Lesson {
 }
 
 impl Lesson {
+    /// A pass that is slow on large programs has no small example, so a hang that could not be
+    /// shrunk is known by the flags that it needs.
+    pub(super) fn of_slow_pass(Failure { symptom, trial, .. }: &Failure) -> Self {
+        let flags: Vec<_> = trial.flags.iter().map(|flag| vec![flag.clone()]).collect();
+        let is_slow_pass = symptom.kind == Kind::Hang && !flags.is_empty();
+        Self {
+            patterns: Vec::from_iter(is_slow_pass.then(|| Pattern::of_flags(flags))),
+            examples: Vec::new(),
+        }
+    }
+
     pub(super) fn and(mut self, other: Self) -> Self {
         self.patterns.extend(other.patterns);
         self.examples.extend(other.examples);
@@ -132,14 +143,19 @@ impl Inquiry<'_> {
             (bench.is_stable, bench.seen) = (false, FxHashMap::default());
         }
         let original = original.map(Subject::boxed);
-        let mut pattern =
+        let Learnt { mut pattern, is_fragile } =
             learn(&example, original.as_ref(), flags, &self.judge.description.flags, &mut bench);
         if failure.symptom.flaw.is_some() {
             // The operators are those that planted the flaw, or that carry it to an output.
             pattern.needs[Relation::Holds] = Labels::NONE;
         }
+        // A wrong output has no message, and then shared constructs would be all the evidence.
+        let has_own_words = matches!(failure.symptom.kind, Kind::Crash | Kind::RejectsValid);
+        let outline = (is_fragile && has_own_words)
+            .then(|| Pattern::of_outline(&example.sites(), pattern.flags.clone()));
+        let patterns = [pattern].into_iter().chain(outline).collect();
         match bench.trouble {
-            None => Ok(Lesson { patterns: vec![pattern], examples: bench.examples }),
+            None => Ok(Lesson { patterns, examples: bench.examples }),
             Some(Unavailable::Interrupted) => Ok(Lesson::default()),
             Some(error) => Err(error),
         }

@@ -38,9 +38,10 @@ const CHEAP_ROUND: u64 = 2048;
 const SLOW_RUN: u32 = 30;
 /// Above this, a limit may be more than a hurried run is allowed.
 const QUICK_LIMIT: Duration = Duration::from_secs(15);
-/// A run that has findings starts no program in its last tenth, so that its last failure can still
-/// be recognised. It holds back no more than this.
-const MAX_RESERVE: Duration = Duration::from_secs(20);
+/// Shrinking a failure and learning what it needs take about so many runs of the target.
+const RUNS_OF_INQUEST: u32 = 200;
+/// The most that is held back for that at the end of a run.
+const MAX_RESERVE: Duration = Duration::from_secs(30);
 
 struct Night<'n> {
     plan: Plan,
@@ -58,6 +59,8 @@ struct Night<'n> {
     deadline: Option<Instant>,
     /// Failures that the end of the run left unconfirmed.
     unsettled: u64,
+    /// On suspected hangs that were only slow.
+    waited_in_vain: Duration,
 }
 
 /// Runs until the plan's first limit. `previous` is an earlier build of the same target. What was
@@ -119,6 +122,7 @@ pub fn run(
         seconds_before: summary.seconds,
         lessons: 0,
         unsettled: 0,
+        waited_in_vain: Duration::ZERO,
         pace: Pace::default(),
         plan,
         judge,
@@ -171,11 +175,20 @@ impl Night<'_> {
         Some(deadline.checked_sub(share(time)).unwrap_or(self.start))
     }
 
+    /// A run that has findings starts no program after this. Its last failure may be one of them,
+    /// and must be shrunk to show that.
     fn last_start(&self) -> Option<Instant> {
         let has_findings = !self.known.iter().all(Known::is_fixed);
-        self.before_deadline(
-            |time| if has_findings { MAX_RESERVE.min(time / 10) } else { Duration::ZERO },
-        )
+        let inquest = self.pace.time_limit(RUNS_OF_INQUEST).unwrap_or_default();
+        self.before_deadline(|time| match has_findings {
+            true => inquest.clamp(time / 10, time / 4).min(MAX_RESERVE),
+            false => Duration::ZERO,
+        })
+    }
+
+    /// From here on, a failure that looks new does not wait for the end of its round.
+    fn last_stretch(&self) -> Option<Instant> {
+        self.before_deadline(|time| (2 * MAX_RESERVE).clamp(time / 4, time / 2))
     }
 
     fn patience(&self) -> Patience {

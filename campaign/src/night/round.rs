@@ -101,19 +101,22 @@ impl<'r> Round<'r> {
         let alike = slots.chunk_by(|a, b| a.trial.flags == b.trial.flags);
         let mut groups: Vec<_> = alike.flat_map(|alike| alike.chunks(self.batch)).collect();
         groups.sort_by_key(|group| group[0].position);
-        // In the last quarter a failure that looks new ends the round, to leave time to shrink it.
-        let (last_stretch, last_start) =
-            (self.night.before_deadline(|time| time / 4), self.night.last_start());
-        let is_cut = AtomicBool::new(false);
+        // Late in a run, a failure that looks new ends the round, to leave time to shrink it.
+        let (last_stretch, last_start) = (self.night.last_stretch(), self.night.last_start());
+        let [has_trouble, has_news] = [false; 2].map(AtomicBool::new);
         let test = |group: &[Slot]| {
-            if is_cut.load(Ordering::Relaxed) || is_late(last_start) {
+            if has_trouble.load(Ordering::Relaxed)
+                || (has_news.load(Ordering::Relaxed) && is_late(last_stretch))
+                || is_late(last_start)
+            {
                 return Ok(Vec::new());
             }
             let began = Instant::now();
             let result = self.test_group(group).map_err(|error| (error, began.elapsed()));
-            let is_last =
-                |all: &Vec<Tested>| is_late(last_stretch) && all.iter().any(Tested::looks_new);
-            is_cut.fetch_or(result.as_ref().map_or(true, is_last), Ordering::Relaxed);
+            match &result {
+                Ok(all) => has_news.fetch_or(all.iter().any(Tested::looks_new), Ordering::Relaxed),
+                Err(_) => has_trouble.swap(true, Ordering::Relaxed),
+            };
             result
         };
         // A bridge takes the groups in order, so a round that ends early leaves few gaps.

@@ -11,6 +11,7 @@ use syncsmith_triage::{Ground, Kind};
 use super::reruns::Change;
 use super::tally::{Failed, Tested};
 use super::{Night, Trouble};
+use crate::Purpose;
 use crate::inquiry::{Conclusion, Hit, Inquest, Suspect};
 use crate::minimise::is_late;
 use crate::trial::Patience;
@@ -22,6 +23,9 @@ const MISMATCHES_IN_WAVE: usize = 2;
 /// However short the run, one failure may take this long.
 const MIN_TIME: Duration = Duration::from_secs(30);
 const STILL_RUNNING: &str = "the target was still at work on it when time ran out";
+/// Programs that turn out to be only slow may take one part in so many of a run.
+const SLOW_SHARE: u32 = 8;
+const NOT_WAITED_FOR: &str = "it is slow only under a flag, and others like it took too much time";
 const UNCONFIRMED: &str =
     "the oracle, the system's compiler or a longer run does not confirm a failure";
 
@@ -111,6 +115,12 @@ impl Night<'_> {
                     one.hits.push((index, Ground::Unshrunk));
                     one.is_explained = true;
                 }
+                if self.is_not_worth_the_wait(&one)?
+                    && let Origin::Program(tested) = &mut one.origin
+                {
+                    tested.not_compared = Some(NOT_WAITED_FOR.to_owned());
+                    one.is_explained = true;
+                }
                 match one.is_explained {
                     true => unexplained.extend(self.close(one)),
                     false if has_place => wave.push(one),
@@ -120,6 +130,15 @@ impl Night<'_> {
             let began = Instant::now();
             let inquests: Vec<_> =
                 wave.par_iter().with_max_len(1).map(|one| self.investigate(&one.suspect)).collect();
+            let is_only_slow = |(one, inquest): (&Pending, &Result<Inquest, _>)| {
+                one.is_hang()
+                    && inquest
+                        .as_ref()
+                        .is_ok_and(|it| matches!(it.conclusion, Conclusion::Unconfirmed))
+            };
+            if wave.iter().zip(&inquests).any(is_only_slow) {
+                self.waited_in_vain += began.elapsed();
+            }
             let before = self.known.len();
             for (one, inquest) in wave.into_iter().zip(inquests) {
                 match inquest {
@@ -134,6 +153,22 @@ impl Night<'_> {
             pending = waiting;
         }
         Ok(unexplained)
+    }
+
+    /// Only a whole time-out tells a hang from a slow optimisation, and one that is often slow would
+    /// take the run. Those that are slow with no flag are always waited for.
+    fn is_not_worth_the_wait(&self, one: &Pending) -> Result<bool, Unavailable> {
+        let Suspect { subject, failure, history } = &one.suspect;
+        let may_skip = one.is_hang()
+            && !one.is_explained
+            && !failure.trial.flags.is_empty()
+            && !matches!(history, Some(History::Regressed(_)))
+            && self.waited_in_vain > self.start.elapsed() / SLOW_SHARE;
+        let plain = failure.trial.with_flags(Vec::new());
+        match may_skip.then(|| self.judge.judge(&**subject, &plain, Purpose::Search)) {
+            None | Some(Err(Unavailable::Interrupted)) => Ok(false),
+            Some(verdict) => Ok(verdict?.agrees()),
+        }
     }
 
     /// Time ran out on its inquest, after `waited`.

@@ -18,8 +18,8 @@ pub struct Editor<'e> {
     pub program: &'e Program,
     /// The one that is being changed.
     pub site: usize,
+    pub declaration: &'e Declaration,
     typed: &'e Typed,
-    declaration: &'e Declaration,
     next_site: usize,
     names: NameSupply,
     clocks: Clocks,

@@ -95,6 +95,7 @@ impl<'p> Surveyor<'p> {
                 holds = holds.with_if(node.atomic, Label::AtomicNode);
                 self.callees
                     .insert(node.name, holds - Labels::span(Label::Init, Label::AtomicNode));
+                holds = holds.with_if(self.variables.has_copy(), Label::Copy);
             }
             Declaration::Type(_) => {}
         }

@@ -55,6 +55,11 @@ impl<'p> Variables<'p> {
         });
     }
 
+    /// Whether some variable only copies another.
+    pub fn has_copy(&self) -> bool {
+        self.definitions.values().flatten().any(|value| value.as_var().is_some())
+    }
+
     pub fn of_init(&self, name: Name) -> Labels {
         self.inits.get(&name).map_or(Labels::NONE, |init| self.of_operand(init))
     }
@@ -98,6 +103,7 @@ impl<'p> Variables<'p> {
                 !is_literal && self.constant(expr, 0).is_none() && !own.has(Label::GlobalConstant),
                 Label::Varying,
             )
+            .with_if(self.definition(expr).is_some_and(|it| it.as_var().is_some()), Label::Copy)
             .with_if(is_literal, Label::Constant)
             .with_if(!is_literal, Label::Computed)
             .with_if(!is_literal && !own.has(Label::Variable), Label::InPlace)

@@ -4,7 +4,7 @@ use strum::VariantArray;
 use syncsmith_gen::random_inputs;
 use syncsmith_lang::ast::*;
 use syncsmith_lang::check::specialise;
-use syncsmith_lang::walk::TermMut;
+use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{BinaryOp, Case, Type, Value};
 
 use super::editor::{Editor, edit, is_as_valid};
@@ -21,7 +21,7 @@ const ODD_NUMBER: i8 = 7;
 
 type Edit = fn(&mut Editor<'_>, TermMut<'_>) -> Option<()>;
 
-const EDITS: [(Weight, Edit); 25] = [
+const EDITS: [(Weight, Edit); 26] = [
     (Weight::EitherWay, |_, term| number(term, ODD_NUMBER)),
     (Weight::EitherWay, negated_delay),
     (Weight::SameAnswer, input),
@@ -35,6 +35,7 @@ const EDITS: [(Weight, Edit); 25] = [
         replace(term, |expr| Some(hidden(expr.clone(), editor.zero()?)))
     }),
     (Weight::IfItFails, other_operator),
+    (Weight::IfItFails, nearest_operator),
     (Weight::IfItFails, other_delay),
     (Weight::Equivalent, delay_as_last),
     (Weight::IfItFails, delay_as_automaton),
@@ -48,7 +49,7 @@ const EDITS: [(Weight, Edit); 25] = [
     (Weight::Equivalent, unrolled),
     (Weight::IfItFails, first_state_by_default),
     (Weight::IfItFails, swapped_branches),
-    (Weight::Equivalent, constant_unfolded),
+    (Weight::Equivalent, unfolded),
 ];
 
 pub fn with_more_inputs(case: &Case) -> Case {
@@ -197,12 +198,27 @@ fn named(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
     replace(term, |expr| Some(Expr::var(editor.named(expr.clone()))))
 }
 
-fn constant_unfolded(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+/// A global constant gives way to its value, and a copy of a variable to that variable.
+fn unfolded(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
     replace(term, |expr| {
-        editor.program.declarations.iter().find_map(|declaration| match declaration {
-            Declaration::Constant(it) if Some(it.name) == expr.as_var() => Some(it.value.clone()),
-            _ => None,
-        })
+        let (name, mut value) = (expr.as_var()?, None);
+        for declaration in &editor.program.declarations {
+            if let Declaration::Constant(constant) = declaration
+                && constant.name == name
+            {
+                return Some(constant.value.clone());
+            }
+        }
+        let Declaration::Node(node) = editor.declaration else { return None };
+        node.walk(&mut |term| {
+            if let Term::Equation(Equation { kind: EquationKind::Define(own, copied), .. }) = term
+                && own.names() == [name]
+            {
+                // A variable of several branches is no copy.
+                value = Some(copied.as_var().filter(|_| value.is_none()));
+            }
+        });
+        value?.map(Expr::var)
     })
 }
 
@@ -219,6 +235,16 @@ fn other_operator(_: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
         Eq => Ge,
         Ne | Lt | Le | Gt | Ge => Eq,
     };
+    Some(())
+}
+
+/// One that a printer or a table of constants is likely to treat alike.
+fn nearest_operator(_: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
+    use BinaryOp::*;
+    let TermMut::Expr(Expr { kind: ExprKind::Binary(op, ..), .. }) = term else { return None };
+    let pairs = [[Mul, Div], [Mod, Div], [FloatMul, FloatDiv], [Lt, Gt], [Le, Ge], [Eq, Ne]];
+    let pair = pairs.into_iter().find(|pair| pair.contains(op))?;
+    *op = pair[usize::from(pair[0] == *op)];
     Some(())
 }
 
