@@ -24,6 +24,12 @@ impl CommandLine {
         &self.words
     }
 
+    /// None if a word needs quotes, so that a shell variable could not hold the command.
+    pub(crate) fn as_plain_text(&self) -> Option<String> {
+        Some(self.to_string())
+            .filter(|text| *text == self.words.join(" ") && !text.contains(['{', '}']))
+    }
+
     /// Replaces each word by one or more. The first must stay one.
     pub fn map_words(&self, change: impl FnMut(&str) -> Vec<String>) -> Self {
         let words: Vec<_> = self.words.iter().map(String::as_str).flat_map(change).collect();

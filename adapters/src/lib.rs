@@ -16,17 +16,23 @@
 mod automata;
 mod built_in;
 mod command_line;
+mod dialect;
 mod in_process;
 pub mod interrupt;
+mod lacks;
+mod mistake;
 mod outside;
 pub mod process;
+mod reproduction;
 mod target;
 mod transform;
 
 pub use automata::{ControlAutomata, SlEngines};
 pub use built_in::{BuiltIn, Toolchain};
 pub use command_line::CommandLine;
+pub use dialect::Syntax;
 pub use in_process::Passes;
 pub use outside::{Outside, Setup, TargetFile};
+pub use reproduction::{Reproduction, Sign};
 pub use target::{Description, Execution, Job, Outcome, Target, Unavailable};
 pub use transform::Transform;

@@ -4,9 +4,11 @@ use std::time::{Duration, Instant};
 
 use syncsmith_engine::Engine;
 use syncsmith_gen::{Config, Flaw};
-use syncsmith_lang::ast::Program;
+use syncsmith_lang::ast::{Program, Span};
 use syncsmith_lang::{Case, ErrorKind, Trace, Value};
 use syncsmith_oracle::{Run, Settings};
+
+use crate::Reproduction;
 
 /// A compiler, an interpreter or a source-to-source pass.
 pub trait Target: Sync {
@@ -21,6 +23,11 @@ pub trait Target: Sync {
     /// The flags that the program gets whether a job has them or not.
     fn implied_flags(&self, _program: &Program) -> Vec<String> {
         Vec::new()
+    }
+
+    /// The expression of the case that has this span, in the target's language, for a finding's title.
+    fn quote(&self, _case: &Case, _span: Span) -> Option<String> {
+        None
     }
 
     /// What a source-to-source stage makes of the case, so that the two can be proved equivalent.
@@ -42,6 +49,8 @@ pub struct Description {
     pub checks: Vec<Flaw>,
     /// It prints floats with only this many decimals.
     pub decimals: Option<u8>,
+    /// Or with only this many significant digits.
+    pub digits: Option<u8>,
     /// How many programs a campaign may join into one.
     pub batch: usize,
     /// A run costs far more than a program does to generate, so known bugs are worth avoiding.
@@ -60,6 +69,7 @@ impl Description {
             flags: Vec::new(),
             checks: Vec::new(),
             decimals: None,
+            digits: None,
             batch: 1,
             is_costly: false,
             reads_sl: false,
@@ -153,6 +163,9 @@ pub struct Execution {
     /// The outcome is [`Outcome::Skipped`] only because the target's refusal matched a "stricter"
     /// text. The messages, commands and files are those of the refusal.
     pub is_excused: bool,
+    /// Only the adapters of outside commands give one, and only for [`Job::is_recorded`] or a hang.
+    #[doc(hidden)]
+    pub reproduction: Option<Box<Reproduction>>,
 }
 
 impl Execution {
@@ -169,6 +182,7 @@ impl Execution {
             is_in_front_end: false,
             unused_flags: Vec::new(),
             is_excused: false,
+            reproduction: None,
         }
     }
 

@@ -3,7 +3,7 @@
 use syncsmith_lang::{text, zls};
 
 use crate::process::{Finished, Limits, Sandbox};
-use crate::{CommandLine, Description, Execution, Job, Outcome, Target, Unavailable};
+use crate::{CommandLine, Description, Execution, Job, Outcome, Reproduction, Target, Unavailable};
 
 pub struct Transform {
     command: CommandLine,
@@ -49,6 +49,16 @@ impl Target for Transform {
         let source = job.case.program.to_string();
         let finished = sandbox.run(&self.command, &source)?;
         let commands = vec![format!("{} < shrunk.zls > transformed.zls", self.command)];
-        Ok(Execution { commands, ..interpret(&finished, &source, job) }.without_flags_of(job))
+        let mut reproduction = Reproduction::default();
+        reproduction.is_transform = true;
+        reproduction.steps = vec![format!("{} < shrunk.zls", self.command)];
+        (reproduction.files, reproduction.printed) =
+            (vec![("shrunk.zls".to_owned(), source.clone())], finished.stdout_text());
+        (reproduction.compiler, reproduction.seconds) =
+            (self.command.as_plain_text(), self.limits.time.as_secs());
+        let reproduction = (job.is_recorded || finished.failure() == Some(Outcome::Hung))
+            .then(|| Box::new(reproduction));
+        Ok(Execution { commands, reproduction, ..interpret(&finished, &source, job) }
+            .without_flags_of(job))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use syncsmith_adapters::Description;
 use syncsmith_lang::{Trace, Value};
 use syncsmith_triage::hash;
 
@@ -12,8 +13,8 @@ pub struct Wrong {
     pub actual: Trace,
 }
 
-/// `decimals` is how many the target prints. A surplus trace counts as surplus rows of the last.
-pub fn wrong_traces(expected: &[Trace], actual: &[Trace], decimals: Option<u8>) -> Vec<Wrong> {
+/// A surplus trace counts as surplus rows of the last.
+pub fn wrong_traces(expected: &[Trace], actual: &[Trace], target: &Description) -> Vec<Wrong> {
     let is_right = |expected: &Trace, actual: &Trace| {
         actual.rows.len() <= expected.rows.len()
             && expected.difference(actual, Value::allows).is_none()
@@ -27,9 +28,9 @@ pub fn wrong_traces(expected: &[Trace], actual: &[Trace], decimals: Option<u8>) 
         let arranged = parts.iter().filter_map(|part| part.arranged_as(&own.names));
         let mut actual =
             Trace { names: own.names.clone(), rows: arranged.flat_map(|it| it.rows).collect() };
-        if let Some(decimals) = decimals {
+        if target.decimals.or(target.digits).is_some() {
             let cells = actual.rows.iter_mut().flatten().zip(own.rows.iter().flatten());
-            cells.for_each(|(printed, exact)| *printed = unrounded(printed, exact, decimals));
+            cells.for_each(|(printed, exact)| *printed = unrounded(printed, exact, target));
         }
         (!is_right(own, &actual)).then_some(Wrong { index, actual })
     };
@@ -57,18 +58,18 @@ pub fn fingerprint(expected: &[Trace], wrong: &[Wrong]) -> u64 {
 }
 
 /// `printed`, with the exact value of each float that is printed as the exact one would be.
-fn unrounded(printed: &Value, exact: &Value, decimals: u8) -> Value {
+fn unrounded(printed: &Value, exact: &Value, target: &Description) -> Value {
+    let rounded = |value: f64| match (target.decimals, target.digits) {
+        (Some(decimals), _) => format!("{value:.*}", usize::from(decimals)),
+        (None, digits) => format!("{value:.*e}", usize::from(digits.unwrap_or(17).max(1) - 1)),
+    };
     match (printed, exact) {
-        (Value::Float(a), Value::Float(b))
-            if format!("{b:.*}", usize::from(decimals)).parse() == Ok(*a) =>
-        {
-            exact.clone()
-        }
+        (Value::Float(a), Value::Float(b)) if rounded(*b).parse() == Ok(*a) => exact.clone(),
         (Value::Tuple(a), Value::Tuple(b)) if a.len() == b.len() => {
-            Value::Tuple(a.iter().zip(b.iter()).map(|(a, b)| unrounded(a, b, decimals)).collect())
+            Value::Tuple(a.iter().zip(b.iter()).map(|(a, b)| unrounded(a, b, target)).collect())
         }
         (Value::Constructor(name, Some(a)), Value::Constructor(_, Some(b))) => {
-            Value::Constructor(*name, Some(unrounded(a, b, decimals).into()))
+            Value::Constructor(*name, Some(unrounded(a, b, target).into()))
         }
         _ => printed.clone(),
     }

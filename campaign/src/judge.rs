@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 use std::time::Instant;
 
-use syncsmith_adapters::{Description, Execution, Job, Outcome, Target, Unavailable};
+use syncsmith_adapters::{Description, Execution, Job, Outcome, Sign, Target, Unavailable};
 use syncsmith_engine::{Circuit, Engine};
 use syncsmith_gen::Config;
 use syncsmith_lang::{Case, Trace, Value};
 use syncsmith_oracle::Settings;
-use syncsmith_reports::{Evidence, Recorded, Signature};
+use syncsmith_reports::{Evidence, Recorded, SCRIPT, Signature};
 use syncsmith_triage::{Kind, Symptom, hash};
 
 use crate::comparison::{Wrong, fingerprint, wrong_traces};
@@ -111,6 +111,22 @@ impl Expected<'_> {
     /// Whether an output changes during a trace.
     pub fn varies(&self) -> bool {
         self.outputs.iter().any(|trace| trace.rows.windows(2).any(|pair| pair[0] != pair[1]))
+    }
+}
+
+/// What a script must see to say that the bug is still there.
+fn sign<'e>(symptom: &Symptom, evidence: &'e Evidence) -> Sign<'e> {
+    let cell = evidence.difference().and_then(|at| Some((at.instant, at.column?)));
+    match (symptom.kind, cell) {
+        (Kind::Mismatch, Some((instant, column))) => {
+            Sign::Cell(instant, column, &evidence.expected.rows[instant][column])
+        }
+        (Kind::Mismatch, None) => Sign::SameOutput,
+        (Kind::AcceptsInvalid, _) => Sign::Acceptance,
+        (Kind::Crash, _) if symptom.flaw.is_some() => Sign::Crash,
+        (Kind::Hang, _) => Sign::Hang,
+        (Kind::InvalidCode, _) => Sign::InvalidCode,
+        _ => Sign::Failure,
     }
 }
 
@@ -223,7 +239,7 @@ impl<'t> Judge<'t> {
                 }
                 (Outcome::Unchanged | Outcome::Accepted, _) => continue,
                 (Outcome::Outputs(actual), _) => {
-                    wrong = wrong_traces(&expected.outputs, actual, self.description.decimals);
+                    wrong = wrong_traces(&expected.outputs, actual, &self.description);
                     if wrong.is_empty() {
                         continue;
                     }
@@ -235,13 +251,33 @@ impl<'t> Judge<'t> {
                 _ => Kind::Crash,
             };
             let trial = Trial { stages: stage..stage + 1, ..trial.clone() };
+            let is_of_several = kind == Kind::Mismatch
+                && expected.outputs.len() > 1
+                && execution.reproduction.is_some();
             let mut failure = self.failure(kind, expected, trial, execution, wrong);
+            if is_of_several {
+                self.narrow_files(expected.subject, &mut failure)?;
+            }
             if purpose == Purpose::Report {
                 self.complete(&mut failure.evidence, expected.subject);
             }
             return Ok(Verdict::Failed(Box::new(failure)));
         }
         Ok(Verdict::Agreed { is_unchanged, unused_flags })
+    }
+
+    /// The target's files must be those of the one trace that a report shows.
+    fn narrow_files(
+        &self,
+        subject: &dyn Subject,
+        failure: &mut Failure,
+    ) -> Result<(), Unavailable> {
+        let again = self.judge(&*failure.narrowed(subject), &failure.trial, Purpose::Report)?;
+        if let Some(Failure { evidence, commands, .. }) = again.failure() {
+            (failure.evidence.files, failure.evidence.messages, failure.commands) =
+                (evidence.files, evidence.messages, commands);
+        }
+        Ok(())
     }
 
     fn job<'j>(
@@ -274,7 +310,15 @@ impl<'t> Judge<'t> {
         execution: Execution,
         wrong: Vec<Wrong>,
     ) -> Failure {
-        let Execution { messages, commands, files, is_in_front_end, unused_flags, .. } = execution;
+        let Execution {
+            messages,
+            commands,
+            files,
+            is_in_front_end,
+            unused_flags,
+            reproduction,
+            ..
+        } = execution;
         let how = (kind, self.description.stages[trial.stages.start].as_str(), trial.flaw());
         let names = files.iter().map(|(name, _)| name.as_str());
         let symptom = Symptom::new(how, &messages, &expected.case.program, names);
@@ -295,8 +339,10 @@ impl<'t> Judge<'t> {
             wrong.into_iter().next().map_or((0, None), |it| (it.index, Some(it.actual)));
         let [inputs, expected] = [&expected.case.inputs, &expected.outputs]
             .map(|traces| traces.get(index).cloned().unwrap_or_default());
-        let evidence =
+        let mut evidence =
             Evidence { inputs, expected, actual, messages, files, ..Evidence::default() };
+        let script = reproduction.map(|it| it.script(sign(&symptom, &evidence)));
+        evidence.files.extend(script.map(|text| (SCRIPT.to_owned(), text)));
         Failure { symptom, trial, evidence, commands, answers, unused_flags }
     }
 

@@ -20,9 +20,11 @@ mod output;
 mod pace;
 mod programs;
 mod proof;
+pub mod refusals;
 mod replay;
 mod simplest;
 pub mod subject;
+mod title;
 mod trial;
 
 pub use judge::{Failure, Judge, Verdict};

@@ -43,7 +43,7 @@ impl Judge<'_> {
             {
                 let headline = failure.signature().headline();
                 Err(Unavailable::Broken(format!(
-                    "{headline}, even the simplest:\n\n{}",
+                    "{headline}, even the simplest:\n\n{}\n\nFor a compiler of your own, `syncsmith init` works out a target file.",
                     failure.evidence.to_text().trim_end()
                 )))
             }

@@ -5,17 +5,20 @@ use std::path::PathBuf;
 use syncsmith_lang::Type;
 use syncsmith_lang::check::check;
 
+use super::dialect::DialectOption;
 use super::outcome::{Exit, Problem, emit};
 use super::source::Source;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     file: PathBuf,
+    #[command(flatten)]
+    reading: DialectOption,
 }
 
 /// Prints the type of each node and function.
 pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
-    let source = Source::load(&arguments.file)?;
+    let source = Source::load(&arguments.file, arguments.reading.dialect.as_ref())?;
     source.node(None)?;
     let typed = check(&source.program).map_err(|error| source.problem(&error))?;
     for (node, written) in typed.program().nodes().zip(source.program.nodes()) {

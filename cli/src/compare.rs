@@ -34,7 +34,7 @@ pub struct Arguments {
 
 pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
     let Arguments { stimulus, semantics, .. } = &arguments;
-    let (left, right) = (Source::load(&arguments.left)?, Source::load(&arguments.right)?);
+    let (left, right) = (semantics.load(&arguments.left)?, semantics.load(&arguments.right)?);
     let (left_node, right_node) =
         (left.node(stimulus.node.as_deref())?, right.node(stimulus.node.as_deref())?);
     let machine = |source: &Source, name| {

@@ -59,7 +59,7 @@ fn automaton(arguments: &Arguments) -> Result<Exit, Problem> {
     if arguments.main || arguments.fault.is_some() {
         return Err(Problem::usage("--main and --fault go with the stages of the compiler"));
     }
-    let source = Source::load(&arguments.file)?;
+    let source = Source::load(&arguments.file, None)?;
     let (node, limit) = (source.node(arguments.node.as_deref())?, arguments.max_states);
     let worded = match source.kernel(node) {
         Some(kernel) => kernel
@@ -102,7 +102,7 @@ pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
             last
         )));
     }
-    let source = Source::load(&arguments.file)?;
+    let source = Source::load(&arguments.file, None)?;
     let case = Case {
         node: source.node(arguments.node.as_deref())?.name,
         program: source.program.clone(),

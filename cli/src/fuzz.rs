@@ -10,6 +10,7 @@ use syncsmith_campaign::{Baseline, Output, Plan, Programs, STACK_BYTES, Trouble}
 use syncsmith_engine::Engine;
 use syncsmith_reports::{Report, Shard, Status, Store, Summary, Suppressions};
 
+use super::dialect::DialectOption;
 use super::generate::Shaping;
 use super::given::programs_in;
 use super::outcome::{Exit, Problem, counted, emit, note};
@@ -81,6 +82,8 @@ pub struct Arguments {
     /// Start from the programs in this folder, and not from generated ones
     #[arg(long, value_name = "DIR")]
     from: Option<PathBuf>,
+    #[command(flatten)]
+    reading: DialectOption,
     /// Follow each program with this many that must behave alike [default: 0, or 9 with --from]
     #[arg(long, value_name = "N")]
     variants: Option<u32>,
@@ -151,12 +154,22 @@ pub fn main(mut arguments: Arguments) -> Result<Exit, Problem> {
         // The states multiply with each delay.
         (generator.finite, generator.size) = (true, generator.size.div_ceil(3));
     }
+    let dialect = arguments
+        .reading
+        .dialect
+        .clone()
+        .map_or_else(|| arguments.choice.dialect(), |it| Ok(Some(it)))?;
     let source = Programs {
         seed,
         generator,
         language: arguments.shaping.language(),
         is_lively: arguments.shaping.lively,
-        given: arguments.from.as_deref().map(programs_in).transpose()?.unwrap_or_default(),
+        given: arguments
+            .from
+            .as_deref()
+            .map(|folder| programs_in(folder, dialect.as_ref()))
+            .transpose()?
+            .unwrap_or_default(),
         variants: arguments
             .variants
             .unwrap_or(if arguments.from.is_some() { GIVEN_VARIANTS } else { 0 })
@@ -178,6 +191,8 @@ pub fn main(mut arguments: Arguments) -> Result<Exit, Problem> {
         suppressions,
         options: arguments.options,
         target_options: arguments.choice.options(),
+        is_built_in: arguments.choice.is_built_in(),
+        asks_about_refusals: arguments.choice.is_described_by_user(),
         source,
         baseline,
         earlier,

@@ -2,10 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use syncsmith_campaign::{Language, Programs};
-use syncsmith_gen::{Config, Feature};
-use syncsmith_lang::Case;
+use syncsmith_gen::{Capability, Config};
+use syncsmith_lang::{Case, Role};
 use syncsmith_oracle::{Machine, Settings};
 use syncsmith_reports::Store;
 
@@ -30,10 +29,9 @@ pub struct Shaping {
     /// What to generate. A dataflow target gets SL in translation
     #[arg(long, default_value = "dataflow", value_parser = ["dataflow", "sl"])]
     language: String,
-    /// Leave these features out of every program
-    #[arg(long, value_name = "FEATURE[,FEATURE...]", value_delimiter = ',', hide_short_help = true,
-        value_parser = PossibleValuesParser::new(Feature::all().iter().map(<&str>::from)).try_map(|name| name.parse::<Feature>()))]
-    without: Vec<Feature>,
+    /// Leave these features out of every program (see `syncsmith features`)
+    #[arg(long, value_name = "FEATURE[,FEATURE...]", value_delimiter = ',')]
+    without: Vec<Capability>,
 }
 
 impl Shaping {
@@ -44,7 +42,8 @@ impl Shaping {
     pub fn config(&self) -> Config {
         let mut config = Config::default();
         (config.size, config.instants) = (self.size as usize, self.steps as usize);
-        (config.constructive, config.without) = (self.constructive, self.without.clone());
+        config.constructive = self.constructive;
+        self.without.iter().for_each(|capability| capability.leave_out(&mut config));
         config
     }
 }
@@ -61,9 +60,12 @@ pub struct Arguments {
     first: u64,
     #[command(flatten)]
     shaping: Shaping,
-    /// Make only what this target accepts
-    #[arg(long, value_name = "NAME")]
+    /// Make only what this target accepts, and write it in that target's dialect
+    #[arg(long, value_name = "NAME|FILE.toml")]
     target: Option<String>,
+    /// Write `.zls` whatever the target's dialect
+    #[arg(long)]
+    zls: bool,
     /// Save each program with inputs and expected outputs, and print nothing
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -84,16 +86,41 @@ pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
         Language::Dataflow => ("zls", ["(* ", " *)"]),
         Language::Sl => ("sl", ["% ", ""]),
     };
+    let dialect = choice.dialect()?.filter(|_| !arguments.zls && language == Language::Dataflow);
     for index in arguments.first..arguments.first.saturating_add(arguments.count) {
-        let subject = source.original(index);
-        let text = subject.text();
+        let mut subject = source.original(index);
+        let theirs =
+            dialect.as_ref().and_then(|dialect| match dialect.file().write(subject.kernel()) {
+                Ok((text, names)) => {
+                    // One pair of traces must do for both texts.
+                    let mut case = subject.kernel().clone();
+                    case.respell(&|name, role| {
+                        if role == Role::State {
+                            name.to_owned()
+                        } else {
+                            names.get(name.into(), role).to_string()
+                        }
+                    });
+                    subject = Box::new(case);
+                    Some((dialect.extension(), text))
+                }
+                Err(lack) => {
+                    note(format!("note: program {index} is written as .zls only, since {lack}"));
+                    None
+                }
+            });
+        let text = theirs.as_ref().map_or_else(|| subject.text(), |(_, text)| text.clone());
         match &arguments.out {
-            Some(folder) => save(
-                subject.kernel(),
-                (extension, text),
-                settings,
-                &folder.join(format!("program_{index:05}")),
-            )?,
+            Some(folder) => {
+                let theirs = theirs.filter(|(own, _)| *own != extension);
+                let sources = [(extension, subject.text())].into_iter().chain(theirs).collect();
+                save(
+                    subject.kernel(),
+                    sources,
+                    settings,
+                    &folder.join(format!("program_{index:05}")),
+                )?
+            }
             None if arguments.count == 1 => emit(text)?,
             None => {
                 emit(format!("{open}seed {}, program {index}{close}\n{text}\n", arguments.seed))?
@@ -108,15 +135,15 @@ pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
 
 fn save(
     case: &Case,
-    source: (&str, String),
+    sources: Vec<(&str, String)>,
     settings: Settings,
     stem: &Path,
 ) -> Result<(), Problem> {
     let mut machine = Machine::new(&case.program, case.node, settings)
         .map_err(|error| Problem::new(Exit::Found, error))?;
     let outputs = machine.run(&case.inputs[0]).outputs;
-    [source, ("in.csv", case.inputs[0].to_csv()), ("out.csv", outputs.to_csv())]
-        .into_iter()
+    (sources.into_iter())
+        .chain([("in.csv", case.inputs[0].to_csv()), ("out.csv", outputs.to_csv())])
         .try_for_each(|(extension, text)| {
             let path = stem.with_extension(extension);
             std::fs::write(&path, text).map_err(|error| {

@@ -6,6 +6,7 @@ use syncsmith_campaign::Given;
 use syncsmith_lang::check::{Typed, check, specialise};
 use syncsmith_lang::{Case, zls};
 
+use super::dialect::Dialect;
 use super::outcome::{Problem, note};
 use super::source::{Language, Source, Stimulus};
 
@@ -14,7 +15,7 @@ fn collect(folder: &Path, files: &mut Vec<PathBuf>) -> std::io::Result<()> {
         let entry = entry?;
         if entry.file_type()?.is_dir() {
             collect(&entry.path(), files)?;
-        } else if entry.path().extension().is_some() && Language::of(&entry.path()).is_ok() {
+        } else {
             files.push(entry.path());
         }
     }
@@ -22,8 +23,8 @@ fn collect(folder: &Path, files: &mut Vec<PathBuf>) -> std::io::Result<()> {
 }
 
 /// Only a program that passes `check` is used: a compiler may rightly refuse any other.
-fn load(path: &Path) -> Result<Given, Problem> {
-    let source = Source::load(path)?;
+fn load(path: &Path, dialect: Option<&Dialect>) -> Result<Given, Problem> {
+    let source = Source::load(path, dialect)?;
     check(&source.program).map_err(|error| source.problem(&error))?;
     let node = source.node(None)?;
     let inputs = Some(path.with_extension("in.csv")).filter(|inputs| inputs.exists());
@@ -43,7 +44,12 @@ fn load(path: &Path) -> Result<Given, Problem> {
     Ok(Given { subject: source.subject(case), input_types })
 }
 
-/// The files of programs below a folder, in the order of their paths.
+/// Whether its extension is that of a language which we read.
+pub fn is_program(path: &Path, dialect: Option<&Dialect>) -> bool {
+    path.extension().is_some() && Language::of(path, dialect).is_ok()
+}
+
+/// The files below a folder, in the order of their paths.
 pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>, Problem> {
     let mut files = Vec::new();
     collect(folder, &mut files)
@@ -53,10 +59,29 @@ pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>, Problem> {
 }
 
 /// `NAME.in.csv` gives inputs for `NAME`.
-pub fn programs_in(folder: &Path) -> Result<Vec<Given>, Problem> {
-    let files = files_in(folder)?;
-    let skip = |problem: Problem| note(format!("note: left out: {}", problem.summary()));
-    let given: Vec<_> = files.iter().filter_map(|path| load(path).map_err(skip).ok()).collect();
+pub fn programs_in(folder: &Path, dialect: Option<&Dialect>) -> Result<Vec<Given>, Problem> {
+    let (files, others): (Vec<_>, Vec<_>) =
+        files_in(folder)?.into_iter().partition(|it| is_program(it, dialect));
+    let is_trace = |path: &Path| {
+        let is_of =
+            |own: &PathBuf| ["in.csv", "out.csv"].iter().any(|it| own.with_extension(it) == path);
+        path.extension().is_some_and(|it| it == "csv") && files.iter().any(is_of)
+    };
+    for path in others.iter().filter(|path| !is_trace(path)) {
+        let reason = Language::of(path, dialect)
+            .err()
+            .unwrap_or("it has no extension to tell its language".to_owned());
+        note(format!("note: left out: {}: {reason}", path.display()));
+    }
+    let load = |path: &PathBuf| {
+        let skip = |problem: Problem| {
+            let (name, summary) = (path.display().to_string(), problem.summary());
+            let place = if summary.contains(&name) { String::new() } else { name + ": " };
+            note(format!("note: left out: {place}{summary}"));
+        };
+        load(path, dialect).map_err(skip).ok()
+    };
+    let given: Vec<_> = files.iter().filter_map(load).collect();
     if given.is_empty() {
         return Err(Problem::usage(format!(
             "{} has no program that passes `check`",

@@ -3,12 +3,16 @@
 mod check;
 mod compare;
 mod compile;
+mod dialect;
 mod faults;
+mod features;
 mod fuzz;
 mod generate;
 mod given;
+mod init;
 mod modules;
 mod outcome;
+mod printer;
 mod replay;
 mod report;
 mod run;
@@ -17,6 +21,7 @@ mod shrink;
 mod source;
 mod target;
 mod targets;
+mod test_command;
 mod transform;
 
 use std::process::ExitCode;
@@ -36,6 +41,8 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Work out a target file for your own compiler, from its commands
+    Init(init::Arguments),
     /// Test passes or a compiler on random programs
     Fuzz(Box<fuzz::Arguments>),
     /// Run a program on the oracle
@@ -58,6 +65,10 @@ enum Command {
     Report(report::Arguments),
     /// List the targets, and try each on a known program
     Targets,
+    /// List the features of generated programs, or print an example of one
+    Features(features::Arguments),
+    /// Print the table of a built-in dialect, to copy into a target file
+    Dialect(dialect::Arguments),
     /// List the faults that --fault can plant
     Faults,
 }
@@ -74,6 +85,9 @@ fn dispatch(command: Command) -> Result<Exit, Problem> {
         Command::Compile(arguments) => compile::main(arguments),
         Command::Compare(arguments) => compare::main(arguments),
         Command::Shrink(arguments) => shrink::main(arguments),
+        Command::Init(arguments) => init::main(arguments),
+        Command::Features(arguments) => features::main(arguments),
+        Command::Dialect(arguments) => dialect::main(arguments),
         Command::Targets => targets::main(),
         Command::Faults => faults::main(),
     }

@@ -11,7 +11,8 @@ use syncsmith_lang::{Case, Trace, Value, text, zls};
 use syncsmith_oracle::{Machine, Settings};
 use syncsmith_reports::{Store, Suppressions, printable, read_finding};
 
-use super::given::files_in;
+use super::dialect::Dialect;
+use super::given::{files_in, is_program};
 use super::outcome::{Exit, Problem, emit, note};
 use super::source::{Source, Stimulus};
 use super::target::Choice;
@@ -66,8 +67,12 @@ impl Targets {
 }
 
 /// The oracle must give the stored trace, and the target the oracle's.
-fn replay_program(path: &Path, judge: &Judge<'_>) -> Result<Ending, Problem> {
-    let (source, expected_path) = (Source::load(path)?, path.with_extension("out.csv"));
+fn replay_program(
+    path: &Path,
+    dialect: Option<&Dialect>,
+    judge: &Judge<'_>,
+) -> Result<Ending, Problem> {
+    let (source, expected_path) = (Source::load(path, dialect)?, path.with_extension("out.csv"));
     let unreadable = |error: &dyn std::fmt::Display| {
         Problem::usage(format!("{}: {error}", expected_path.display()))
     };
@@ -143,7 +148,7 @@ fn replay(arguments: &Arguments) -> Result<Exit, Problem> {
             }
             let result = match judge.replay(&finding)? {
                 Replayed::Fixed => Ending::Passes("fixed"),
-                Replayed::Same(_) => Ending::Fails(finding.record.signature.headline()),
+                Replayed::Same(_) => Ending::Fails(finding.record.title()),
                 Replayed::Changed(other) => {
                     Ending::Fails(format!("now {}", other.signature().headline()))
                 }
@@ -152,9 +157,15 @@ fn replay(arguments: &Arguments) -> Result<Exit, Problem> {
             is_finding_untested |= matches!(result, Ending::Untested(_));
             show(&path, result)?;
         }
-        for path in files_in(folder)?.iter().filter(|path| path.with_extension("out.csv").exists())
-        {
-            show(path, replay_program(path, &targets.judge(&arguments.choice)?)?)?;
+        let dialect = arguments.choice.dialect()?;
+        let is_case = |path: &&PathBuf| {
+            path.with_extension("out.csv").exists() && is_program(path, dialect.as_ref())
+        };
+        for path in files_in(folder)?.iter().filter(is_case) {
+            show(
+                path,
+                replay_program(path, dialect.as_ref(), &targets.judge(&arguments.choice)?)?,
+            )?;
         }
     }
     idle.iter().for_each(|id| note(format!("note: {id} is suppressed, but no folder has it")));

@@ -1,14 +1,16 @@
 //! `syncsmith run`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::json;
 use syncsmith_engine::Engine;
+use syncsmith_gen::Config;
 use syncsmith_lang::{Trace, Value};
 use syncsmith_oracle::{Conditional, Machine, Run, RunError, Settings};
 use syncsmith_reports::to_vcd;
 
+use super::dialect::DialectOption;
 use super::outcome::{Exit, Problem, emit};
 use super::source::{Source, Stimulus};
 
@@ -29,13 +31,25 @@ pub struct Semantics {
     /// Show `bot` and go on after a causality error
     #[arg(long)]
     allow_bottom: bool,
+    #[command(flatten)]
+    reading: DialectOption,
 }
 
 impl Semantics {
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
+        let mut own = settings;
+        self.reading
+            .dialect
+            .iter()
+            .for_each(|it| it.file().narrow(&mut Config::default(), &mut own));
+        (settings.is_euclidean, settings.is_floored) = (own.is_euclidean, own.is_floored);
         (settings.conditional, settings.allow_bottom) = (self.causality, self.allow_bottom);
         settings
+    }
+
+    pub fn load(&self, path: &Path) -> Result<Source, Problem> {
+        Source::load(path, self.reading.dialect.as_ref())
     }
 }
 
@@ -59,7 +73,7 @@ pub struct Arguments {
 }
 
 pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
-    let source = Source::load(&arguments.file)?;
+    let source = arguments.semantics.load(&arguments.file)?;
     let node = source.node(arguments.stimulus.node.as_deref())?;
     let settings = arguments.semantics.settings();
     // A fault in the program comes before one in its inputs.

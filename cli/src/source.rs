@@ -8,12 +8,15 @@ use syncsmith_campaign::Subject;
 use syncsmith_campaign::subject::sl::Module;
 use syncsmith_lang::ast::{Declaration, Node, Program, VarDecl};
 use syncsmith_lang::check::Typed;
-use syncsmith_lang::lustre::Unprintable;
+use syncsmith_lang::lustre::Reader;
 use syncsmith_lang::trace::Column;
-use syncsmith_lang::{Case, Diagnostic, Name, Trace, Type, Value, lustre, text, zls};
+use syncsmith_lang::walk::Term;
+use syncsmith_lang::{Case, Diagnostic, Name, Reading, Trace, Type, Value, text, zls};
 
+use super::dialect::Dialect;
 use super::modules;
 use super::outcome::{Problem, counted, note};
+use super::printer::Printer;
 
 /// The most instants that `--steps` may ask for.
 const MAX_STEPS: u64 = 10_000_000;
@@ -23,13 +26,14 @@ const DEFAULT_STEPS: usize = 20;
 pub enum Language {
     Zls,
     Lus,
+    Ept,
     #[value(skip)]
     Sl,
 }
 
 impl Language {
-    /// A file with no extension, such as standard input, is `.zls`.
-    pub fn of(path: &Path) -> Result<Self, String> {
+    /// A file with no extension, such as standard input, is `.zls`. A dialect may have its own.
+    pub fn of(path: &Path, dialect: Option<&Dialect>) -> Result<Self, String> {
         match path
             .extension()
             .map(|extension| extension.to_string_lossy().to_lowercase())
@@ -37,43 +41,33 @@ impl Language {
         {
             None | Some("zls") => Ok(Self::Zls),
             Some("lus") => Ok(Self::Lus),
+            Some("ept") => Ok(Self::Ept),
             Some("sl") => Ok(Self::Sl),
+            Some(own) if dialect.is_some_and(|it| it.extension().eq_ignore_ascii_case(own)) => {
+                Ok(Self::Lus)
+            }
             Some(other) => Err(format!(
-                "`.{other}` is not a language that syncsmith reads; it reads `.zls`, `.lus` and `.sl`"
+                "`.{other}` is not a language that syncsmith reads; it reads `.zls`, `.lus`, `.ept` and `.sl`"
             )),
         }
     }
 
-    pub fn print(self, program: &Program) -> Result<String, Unprintable> {
-        if self == Self::Lus {
-            return lustre::write(program, &lustre::Standard).map(|(text, _)| text);
-        }
-        let mut program = program.clone();
-        program.respell(&zls::legal_name);
-        Ok(program.to_string())
-    }
-
-    /// Falls back on `.zls`, which can say everything.
-    pub fn print_or_zls(self, program: &Program) -> (String, Self) {
-        let language = if self == Self::Sl { Self::Zls } else { self };
-        self.print(program).map(|text| (text, language)).unwrap_or_else(|lack| {
-            note(format!("note: printed as .zls, since Lustre has no {}", lack.0));
-            (Self::Zls.print(program).unwrap_or_default(), Self::Zls)
-        })
-    }
-
-    pub fn extension(self) -> &'static str {
-        match self {
-            Self::Zls => "zls",
-            Self::Lus => "lus",
-            Self::Sl => "sl",
-        }
+    /// The first is its usual one, and the others have control structures.
+    pub fn printers(self) -> Vec<Printer<'static>> {
+        let names: &[_] = match self {
+            Self::Zls | Self::Sl => &["zls"],
+            Self::Lus => &["lus", "velus", "lustrec", "jkind"],
+            Self::Ept => &["heptagon"],
+        };
+        names.iter().map(|name| Printer::of(name)).collect()
     }
 }
 
 pub struct Source {
     pub language: Language,
     pub path: String,
+    /// The one that it was read by, if any was chosen for its language.
+    dialect: Option<Dialect>,
     text: String,
     /// For SL, a node for each module, and the main one last.
     pub program: Program,
@@ -88,25 +82,48 @@ pub fn read(path: &Path) -> Result<String, Problem> {
 
 impl Source {
     /// `-` is standard input.
-    pub fn load(path: &Path) -> Result<Self, Problem> {
-        let text = read(path)?;
-        let language = Language::of(path)
+    pub fn load(path: &Path, dialect: Option<&Dialect>) -> Result<Self, Problem> {
+        Self::of_text(path, read(path)?, dialect)
+    }
+
+    pub fn of_text(path: &Path, text: String, dialect: Option<&Dialect>) -> Result<Self, Problem> {
+        let language = Language::of(path, dialect)
             .map_err(|message| Problem::usage(format!("{}: {message}", path.display())))?;
         if language == Language::Sl {
             let (sl, program) = modules::load(path, &text)?;
-            return Ok(Self {
-                language,
-                path: path.display().to_string(),
-                text,
-                program,
-                sl: Some(Arc::new(sl)),
-            });
+            let (path, sl) = (path.display().to_string(), Some(Arc::new(sl)));
+            return Ok(Self { language, path, dialect: None, text, program, sl });
         }
-        let path = path.display().to_string();
-        let parse = if language == Language::Lus { lustre::parse } else { zls::parse };
-        let program =
-            parse(&text).map_err(|error| Problem::rejected(error.render(&path, &text)))?;
-        Ok(Self { language, path, text, program, sl: None })
+        let is_for_it = |it: &&Dialect| {
+            it.syntax().is_some()
+                && language != Language::Zls
+                && (language == Language::Ept) == (it.extension() == "ept")
+        };
+        let (path, dialect) = (path.display().to_string(), dialect.filter(is_for_it).cloned());
+        let reading = match (dialect.as_ref().and_then(Dialect::syntax), language) {
+            (Some(syntax), _) => syntax.reader().read(&text),
+            (None, Language::Lus) => Reader::default().read(&text),
+            (None, Language::Ept) => Reader::heptagon().read(&text),
+            (None, _) => zls::read(&text),
+        };
+        let Reading { program, mut skipped, .. } =
+            reading.map_err(|error| Problem::rejected(error.render(&path, &text)))?;
+        while let Some(&(span, what)) = skipped.first() {
+            let (line, count) =
+                (1 + text[..span.start as usize].matches('\n').count(), skipped.len());
+            skipped.retain(|(_, other)| *other != what);
+            let more = Some(count - skipped.len() - 1)
+                .filter(|more| *more > 0)
+                .map(|more| format!(", and {more} more"));
+            note(format!("note: {path}:{line}: skipped {what}{}", more.unwrap_or_default()));
+        }
+        Ok(Self { language, path, dialect, text, program, sl: None })
+    }
+
+    /// Those that may write the file's own dialect, the likeliest first.
+    pub fn printers(&self) -> Vec<Printer<'_>> {
+        let own = self.dialect.as_ref().and_then(Dialect::syntax);
+        own.map_or_else(|| self.language.printers(), |syntax| vec![Printer::Table(syntax)])
     }
 
     /// The file in its own language. `case` is of its program.
@@ -156,6 +173,17 @@ impl Source {
     }
 }
 
+/// A value for an input that its node never reads, such as the one that a dialect makes it have.
+fn filler(source: &Source, node: &Node, input: &VarDecl) -> Option<Value> {
+    let mut is_read = source.language == Language::Zls
+        || source.sl.is_some()
+        || source.program.has_clocks() && node.params.len() > 1;
+    node.walk(&mut |term| {
+        is_read |= matches!(term, Term::Expr(expr) if expr.as_var() == Some(input.name))
+    });
+    (!is_read && input.ty == Some(Type::Bool)).then_some(Value::Bool(false))
+}
+
 /// Which node to run, and on what.
 #[derive(Args)]
 pub struct Stimulus {
@@ -177,8 +205,26 @@ impl Stimulus {
 
     /// The trace of `--inputs`, or the empty rows of a node that has no input.
     pub fn given(&self, source: &Source, node: &Node) -> Result<Option<Trace>, Problem> {
+        let unread: Vec<_> = node
+            .params
+            .iter()
+            .filter_map(|param| Some((param.name, filler(source, node, param)?)))
+            .collect();
+        let filled = |mut trace: Trace| {
+            for (position, param) in node.params.iter().enumerate() {
+                if let Some((name, value)) =
+                    unread.iter().find(|it| it.0 == param.name && !trace.names.contains(&it.0))
+                {
+                    trace.names.insert(position, *name);
+                    trace.rows.iter_mut().for_each(|row| row.insert(position, value.clone()));
+                }
+            }
+            trace
+        };
         let Some(path) = &self.inputs else {
-            return Ok(node.params.is_empty().then(|| Trace::ticks(self.instants())));
+            return Ok(
+                (unread.len() == node.params.len()).then(|| filled(Trace::ticks(self.instants())))
+            );
         };
         // The oracle runs ill-typed programs too: their cells are then read as they look.
         let types = source.input_types(node).unwrap_or_default();
@@ -188,8 +234,18 @@ impl Stimulus {
         };
         let columns: Vec<_> = node.params.iter().enumerate().map(column).collect();
         let invalid = |message: String| Problem::usage(format!("{}: {message}", path.display()));
-        let (mut trace, unused) = Trace::from_csv(&read(path)?, &columns, &source.program)
+        let (text, mut needed) = (read(path)?, columns.clone());
+        needed.retain(|column| unread.iter().all(|(name, _)| *name != column.name));
+        let by = |columns: &[Column]| Trace::from_csv(&text, columns, &source.program);
+        // A finding of a node with no input has an empty file, and its length elsewhere.
+        if needed.is_empty() && text.trim().is_empty() && self.steps.is_some() {
+            return Ok(Some(filled(Trace::ticks(self.instants()))));
+        }
+        let is_mentioned = |(name, _): &(Name, Value)| text.contains(name.as_str());
+        let (trace, unused) = by(&columns)
+            .or_else(|error| if unread.iter().all(is_mentioned) { Err(error) } else { by(&needed) })
             .map_err(|error| invalid(error.to_string()))?;
+        let mut trace = filled(trace);
         if !unused.is_empty() {
             note(format!(
                 "note: `{}` has no input for these columns of {}: {:.200}",

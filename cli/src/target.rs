@@ -14,6 +14,7 @@ use syncsmith_oracle::Settings;
 use syncsmith_passes::compiler::Stage;
 use syncsmith_passes::{Fault, Pass};
 
+use super::dialect::Dialect;
 use super::outcome::{Problem, note};
 
 pub fn names() -> impl Iterator<Item = &'static str> {
@@ -143,6 +144,21 @@ impl Choice {
             }
             name => Ok(name.and_then(TargetFile::built_in)),
         }
+    }
+
+    pub fn dialect(&self) -> Result<Option<Dialect>, Problem> {
+        Ok(self.file()?.map(Dialect::of))
+    }
+
+    pub fn is_described_by_user(&self) -> bool {
+        self.transform.is_some()
+            || self.target.as_ref().is_some_and(|it| it.to_lowercase().ends_with(".toml"))
+    }
+
+    /// Whether it is part of syncsmith.
+    pub fn is_built_in(&self) -> bool {
+        !self.is_described_by_user()
+            && self.target.as_deref().and_then(TargetFile::built_in).is_none()
     }
 
     /// As the target does, but with no need for it to be installed.

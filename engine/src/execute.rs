@@ -154,9 +154,7 @@ impl<const LANES: usize> Registers<LANES> {
     fn sweep(&mut self, circuit: &Circuit, range: Range<usize>) -> u32 {
         let (registers, settings, mut failed) = (&mut self.0[..], &circuit.settings, 0);
         let spare = 64 - settings.int_bits.clamp(1, 64);
-        let divide = |a: i64, b: i64| {
-            if settings.is_euclidean { a.checked_div_euclid(b) } else { a.checked_div(b) }
-        };
+        let divide = |a: i64, b: i64| settings.quotient(a, b);
         for (to, &Operation { code, operands }) in
             range.clone().zip(&circuit.order.operations[range])
         {

@@ -1,93 +1,140 @@
 //! What the generator may use, and how much it makes.
 
-use strum::{Display, EnumCount, EnumString, IntoStaticStr, VariantArray};
+use strum::{Display, EnumCount, EnumMessage, EnumString, IntoStaticStr, VariantArray};
+use syncsmith_lang::Operator;
 
-/// A part of the language that a program may or may not use.
+/// A part of the language that a program may or may not use. `syncsmith features` prints the doc comment.
 #[derive(
-    Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumCount, IntoStaticStr, VariantArray,
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Display,
+    EnumString,
+    EnumCount,
+    EnumMessage,
+    IntoStaticStr,
+    VariantArray,
 )]
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Feature {
+    /// Numbers of type `float`.
     Floats,
-    /// `sqrt`, `sin` and `cos`.
+    /// The functions `sqrt`, `sin` and `cos`.
     FloatFunctions,
-    /// `float_of_int` and `int_of_float`.
+    /// The conversions `float_of_int` and `int_of_float`.
     Casts,
+    /// Quotients and remainders, but for the remainders that keep a number in range.
     Division,
+    /// The absolute value of a number.
     Abs,
     /// Variables and expressions of tuple types.
     Tuples,
-    /// `fst` and `snd`.
+    /// The functions `fst` and `snd` on pairs.
     Projections,
-    /// `(x, y) = e`
+    /// An equation that defines several variables, as in `(x, y) = e`.
     TupleEquations,
-    /// One component of a tuple reads another.
+    /// One component of a tuple that reads another.
     TupleFeedback,
+    /// Enumerated types.
     Enums,
     /// Constructors with arguments.
     Variants,
+    /// Global constants.
     Constants,
+    /// Functions, which have no memory, and their calls.
     Functions,
+    /// Calls of nodes.
     Nodes,
     /// Feedback through a call whose output does not need that input at once.
     CallFeedback,
     /// Bodies written `= e where rec E`.
     WhereRec,
+    /// Types stated on variables and expressions.
     Annotations,
+    /// The delay `pre`, which has no value at the first instant.
     Pre,
+    /// The operator `->`, which gives a stream its first value.
     Arrow,
+    /// The delay `fby`, which has a first value.
     Fby,
-    /// Variables that are nil at their first instant.
+    /// Variables that have no value at their first instant.
     NilVariables,
+    /// `if` on expressions, which steps both branches.
     IfExpr,
+    /// `present` on expressions, which steps one branch, as `condact` does.
     PresentExpr,
+    /// `match` on expressions.
     MatchExpr,
+    /// `reset` around an expression.
     ResetExpr,
+    /// `let` in an expression.
     LetExpr,
+    /// `local` in an expression.
     LocalExpr,
+    /// `if` on equations, which steps one branch.
     IfEquation,
+    /// `present` on equations, with one guard or several.
     PresentEquation,
+    /// `match` or `switch` on equations.
     MatchEquation,
+    /// `reset` around equations.
     ResetEquation,
+    /// `let` before an equation.
     LetEquation,
     /// `local` inside equations and states.
     Local,
     /// Wildcards, alternatives, integers and tuples in patterns.
     RichPatterns,
+    /// A declared first value for `last`.
     Init,
+    /// A declared value for the instants at which no equation defines a variable.
     Default,
+    /// The last value of a variable.
     Last,
     /// Branches that leave a variable to its default or last value.
     Omission,
     /// Branches that order their variables differently.
     BranchOrder,
+    /// A variable that hides another of the same name.
     Shadowing,
-    /// On expressions and equations.
+    /// `atomic` on expressions and equations.
     Atomic,
+    /// Nodes whose outputs wait for all of their inputs.
     AtomicNodes,
+    /// Assertions.
     Assert,
+    /// Automata with `until`, whose target runs at the next instant.
     WeakAutomata,
+    /// Automata with `unless`, whose target runs at once.
     StrongAutomata,
     /// `unless` and `until` in one automaton.
     MixedAutomata,
-    /// `continue`
+    /// Transitions by `continue`, which resume their target.
     History,
+    /// States with parameters.
     StateParameters,
+    /// An initial state that is named.
     InitialState,
-    /// `init if c then A else B`
+    /// An initial state that a condition chooses.
     InitialChoice,
+    /// Equations on transitions.
     Actions,
-    /// `when` and `merge`
+    /// The clock operators `when` and `merge`.
     Clocks,
     /// Clocks inside branches, states and resets, and in guards.
     ControlledClocks,
-    /// Local variables that are declared with a clock.
+    /// Local variables that are on a slower clock.
     ClockedVariables,
+    /// Clocks of enumerated types.
     EnumClocks,
-    /// Inputs and outputs that are declared with a clock.
+    /// Inputs and outputs that are on a slower clock.
     ClockedInterfaces,
+    /// The operator `current`, which holds a sampled stream.
     Current,
+    /// Calls that a condition restarts.
     Restart,
     /// A `restart` whose condition is on another clock than its call.
     RestartAnyClock,
@@ -97,7 +144,7 @@ pub enum Feature {
     ExtremeLiterals,
     /// Expressions with no variable.
     ConstantExpressions,
-    /// `not (not e)`, `-(-e)` and `e - (-1)`
+    /// `not (not e)`, `-(-e)` and `e - (-1)`.
     DoubledOperators,
     /// Delays that feed each other in a ring.
     RegisterCycles,
@@ -148,6 +195,8 @@ pub struct Config {
     pub float_bits: u32,
     /// Each program draws its own subset of the features that are not listed here.
     pub without: Vec<Feature>,
+    /// These are written with other operators, or else left out.
+    pub without_operators: Vec<Operator>,
 }
 
 impl Default for Config {
@@ -170,6 +219,7 @@ impl Default for Config {
             int_bits: 32,
             float_bits: 64,
             without: Vec::new(),
+            without_operators: Vec::new(),
         }
     }
 }

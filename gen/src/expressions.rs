@@ -48,6 +48,7 @@ const EXPRESSIONS: &[Production<Request, Built>] = {
         rule(Some(Current),     2,  |g, r| can_nest(r) && !r.place.stateless && g.has(Arrow), |g, r| g.current(r)),
         rule(Some(Atomic),      1,  |_, r| r.size > 2,                         |g, r| g.atomic_expr(r)),
         rule(Some(Annotations), 1,  |_, r| r.size > 3,                         |g, r| g.annotated(r)),
+        rule(Some(Fby),         1,  |_, r| r.size > 2 && !r.place.stateless && matches!(r.ty, Type::Int | Type::Float | Type::Bool), |g, r| g.twins(r)),
         rule(Some(ExtremeLiterals),     3, |_, r| matches!(r.ty, Type::Int | Type::Float), |g, r| g.extreme(r)),
         rule(Some(ConstantExpressions), 3, |_, _| true,                        |g, r| g.constant_expr(r)),
         rule(Some(DoubledOperators),    3, |_, r| matches!(r.ty, Type::Int | Type::Float | Type::Bool), |g, r| g.doubled(r)),

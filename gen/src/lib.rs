@@ -20,6 +20,7 @@
 
 mod automata;
 mod blocks;
+mod capability;
 mod choices;
 mod clocks;
 mod config;
@@ -29,9 +30,11 @@ mod convert;
 mod cycles;
 mod dice;
 mod equations;
+mod examples;
 mod expressions;
 mod flaws;
 mod inputs;
+mod lacking;
 mod mutate;
 mod operators;
 mod patterns;
@@ -44,13 +47,14 @@ use proptest::prelude::{Strategy, any};
 use syncsmith_lang::Case;
 use syncsmith_lang::clocks::{Fit, fit_clocks};
 
+pub use capability::{Capability, Freedom};
 pub use config::{Config, Feature};
 pub use dice::Dice;
 pub use flaws::Flaw;
 pub use inputs::random_inputs;
 pub use mutate::mutate;
 pub use profile::departures;
-pub use rare::is_keyword_name;
+pub use rare::{is_keyword_name, keyword_names};
 
 /// Turns any bytes, or none, into a valid program and inputs.
 pub fn generate(bytes: &mut Unstructured<'_>, config: &Config) -> Case {
@@ -58,6 +62,7 @@ pub fn generate(bytes: &mut Unstructured<'_>, config: &Config) -> Case {
     // Drawn first and expanded, so that the inputs stay rich when the program uses up the bytes.
     let input_seed = choices.seed();
     let (mut program, node, types) = context::Generator::new(choices, config).program();
+    lacking::do_without(&mut program, &config.without_operators);
     fit_clocks(&mut program, Fit::Everything);
     let inputs = random_inputs(&program, node, &types, input_seed, config.traces, config.instants);
     Case { program, node, inputs }

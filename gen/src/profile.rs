@@ -13,13 +13,14 @@ use syncsmith_lang::clocks::Clocks;
 use syncsmith_lang::walk::Term;
 use syncsmith_lang::{Name, NameMap, Type};
 
-use crate::{Config, Feature, is_keyword_name};
+use crate::{Config, Feature, is_keyword_name, lacking};
 
 /// The names of the ways in which `program` lies outside the profile that `config` describes.
 ///
 /// A step of shrinking or rewriting stays in the profile if it adds no name. The names are:
 ///
-/// - that of each [`Feature`] in [`Config::without`] that the program uses;
+/// - that of each [`Feature`] in [`Config::without`], and of each operator in
+///   [`Config::without_operators`], that the program uses;
 /// - that of each field of [`Config`] whose rule it breaks, with hyphens, such as `plain-headers`;
 /// - oddities that no `Config` allows and that a dialect may lack: `unit` (a value of that type),
 ///   `no-outputs`, `undefined-variable`, `defines-nothing` (a control structure or a `let`),
@@ -58,6 +59,9 @@ pub fn departures(program: &Program, config: &Config) -> BTreeSet<&'static str> 
     if survey.lacks(Feature::KeywordNames) && has_keyword_name(program) {
         survey.uses(Feature::KeywordNames);
     }
+    survey
+        .found
+        .extend(lacking::used(program, &config.without_operators).into_iter().map(<&str>::from));
     survey.note("finite", config.finite && has_numeric_variable(program));
     survey.found
 }

@@ -16,9 +16,13 @@ const LOWER_KEYWORDS: [&str; 24] = [
 ];
 const UPPER_KEYWORDS: [&str; 5] = ["NULL", "EOF", "Node", "None", "Self"];
 
-/// Whether [`Feature::KeywordNames`] may bring this name in.
+/// The names that [`Feature::KeywordNames`] may bring in.
+pub fn keyword_names() -> impl Iterator<Item = &'static str> {
+    LOWER_KEYWORDS.into_iter().chain(UPPER_KEYWORDS)
+}
+
 pub fn is_keyword_name(name: &str) -> bool {
-    LOWER_KEYWORDS.contains(&name) || UPPER_KEYWORDS.contains(&name)
+    keyword_names().any(|own| own == name)
 }
 
 impl Generator<'_, '_> {
@@ -124,6 +128,23 @@ impl Generator<'_, '_> {
             Some(minus) => self.arithmetic(minus, operand, one, &request.ty),
             None => operand.map(|operand| Expr::unary(op, Expr::unary(op, operand))),
         }
+    }
+
+    /// Two terms that differ in one literal, for a compiler that shares what it takes to be equal.
+    pub fn twins(&mut self, request: &Request) -> Built {
+        let Request { ty, place, .. } = request;
+        let condition = self.uses(Feature::IfExpr, 40).then(|| self.condition(*place));
+        let shared = self.leaf(ty, if condition.is_some() { *place } else { place.delayed() });
+        let [first, second] = [(); 2].map(|()| {
+            let (own, shared, magnitude) =
+                (self.literal(ty), shared.expr.clone(), shared.magnitude);
+            let twin = match condition.clone() {
+                Some(condition) => Expr::if_then_else(condition, shared, own.expr),
+                None => Expr::fby(own.expr, shared),
+            };
+            Built::new(twin, own.magnitude.max(magnitude))
+        });
+        self.mix(first, ty, second, ty, *place)
     }
 
     pub fn delay_chain(&mut self, request: &Request) -> Built {

@@ -18,7 +18,7 @@ pub(crate) struct Cursor<'s, T> {
 }
 
 impl<'s, T: Copy + PartialEq> Cursor<'s, T> {
-    pub fn new(source: &'s str, tokenize: fn(&str) -> Parsed<Tokens<T>>) -> Parsed<Self> {
+    pub fn new(source: &'s str, tokenize: impl FnOnce(&str) -> Parsed<Tokens<T>>) -> Parsed<Self> {
         if source.len() as u64 > MAX_FILE_BYTES {
             let message = format!("the program is larger than {} MiB", MAX_FILE_BYTES >> 20);
             return Err(Diagnostic::new(ErrorKind::Limit, Span::default(), message));
@@ -34,8 +34,9 @@ impl<'s, T: Copy + PartialEq> Cursor<'s, T> {
         self.tokens[(self.position + ahead).min(self.tokens.len() - 1)].0
     }
 
-    pub fn has_pair(&self, first: T, second: T) -> bool {
-        self.tokens.windows(2).any(|pair| pair[0].0 == first && pair[1].0 == second)
+    /// Every token, with the one after it.
+    pub fn pairs(&self) -> impl Iterator<Item = (T, T)> {
+        self.tokens.windows(2).map(|pair| (pair[0].0, pair[1].0))
     }
 
     pub fn span(&self) -> Span {
@@ -84,8 +85,15 @@ impl<'s, T: Copy + PartialEq> Cursor<'s, T> {
     }
 
     pub fn unsupported<R>(&self, constructs: &str) -> Parsed<R> {
-        let message = format!("{constructs} are not supported");
-        Err(Diagnostic::new(ErrorKind::Unsupported, self.span(), message))
+        self.unsupported_at(self.span(), constructs)
+    }
+
+    pub fn unsupported_at<R>(&self, span: Span, constructs: &str) -> Parsed<R> {
+        Err(Diagnostic::new(
+            ErrorKind::Unsupported,
+            span,
+            format!("{constructs} are not supported"),
+        ))
     }
 
     /// Counts one more level of nesting, until [`Self::ascend`].
@@ -143,6 +151,19 @@ impl LexError {
         };
         Diagnostic::new(ErrorKind::Syntax, span, message)
     }
+}
+
+/// The length of a comment that nests, from after its `(*` to after its `*)`.
+pub(crate) fn nested_comment(rest: &str) -> Option<usize> {
+    let (mut depth, mut index) = (1_usize, 0);
+    while depth > 0 {
+        match rest.as_bytes().get(index..index + 2)? {
+            b"(*" => (depth, index) = (depth + 1, index + 2),
+            b"*)" => (depth, index) = (depth - 1, index + 2),
+            _ => index += 1,
+        }
+    }
+    Some(index)
 }
 
 pub(crate) fn end_of(source: &str) -> Span {

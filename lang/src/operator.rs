@@ -135,3 +135,74 @@ impl BinaryOp {
         }
     }
 }
+
+/// An operator at one type of operand. A dialect may spell each in its own way, or lack it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(strum::Display, strum::EnumString, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
+#[rustfmt::skip]
+pub enum Operator {
+    Not, And, Or, BoolEqual, BoolUnequal, EnumEqual, EnumUnequal,
+    Negate, Add, Subtract, Multiply, Divide, Modulo, IntAbs,
+    Equal, Unequal, Less, AtMost, Greater, AtLeast,
+    FloatNegate, FloatAdd, FloatSubtract, FloatMultiply, FloatDivide, FloatAbs,
+    FloatEqual, FloatUnequal, FloatLess, FloatAtMost, FloatGreater, FloatAtLeast,
+    Sqrt, Sin, Cos, FloatOfInt, IntOfFloat,
+}
+
+impl Operator {
+    pub fn all() -> &'static [Self] {
+        <Self as strum::VariantArray>::VARIANTS
+    }
+
+    /// None for a projection.
+    pub fn unary(op: UnaryOp) -> Option<Self> {
+        Some(match op {
+            UnaryOp::Not => Self::Not,
+            UnaryOp::Neg => Self::Negate,
+            UnaryOp::Abs => Self::IntAbs,
+            UnaryOp::FloatNeg => Self::FloatNegate,
+            UnaryOp::FloatAbs => Self::FloatAbs,
+            UnaryOp::Sqrt => Self::Sqrt,
+            UnaryOp::Sin => Self::Sin,
+            UnaryOp::Cos => Self::Cos,
+            UnaryOp::FloatOfInt => Self::FloatOfInt,
+            UnaryOp::IntOfFloat => Self::IntOfFloat,
+            UnaryOp::Fst | UnaryOp::Snd => return None,
+        })
+    }
+
+    /// None for a comparison of tuples, and for an order on what is no number.
+    pub fn binary(op: BinaryOp, operands: &Type) -> Option<Self> {
+        use BinaryOp::*;
+        let [int, float] = match op {
+            Add => return Some(Self::Add),
+            Sub => return Some(Self::Subtract),
+            Mul => return Some(Self::Multiply),
+            Div => return Some(Self::Divide),
+            Mod => return Some(Self::Modulo),
+            FloatAdd => return Some(Self::FloatAdd),
+            FloatSub => return Some(Self::FloatSubtract),
+            FloatMul => return Some(Self::FloatMultiply),
+            FloatDiv => return Some(Self::FloatDivide),
+            And => return Some(Self::And),
+            Or => return Some(Self::Or),
+            Eq => [Self::Equal, Self::FloatEqual],
+            Ne => [Self::Unequal, Self::FloatUnequal],
+            Lt => [Self::Less, Self::FloatLess],
+            Le => [Self::AtMost, Self::FloatAtMost],
+            Gt => [Self::Greater, Self::FloatGreater],
+            Ge => [Self::AtLeast, Self::FloatAtLeast],
+        };
+        match (operands, op) {
+            (Type::Int | Type::Variable(_), _) => Some(int),
+            (Type::Float, _) => Some(float),
+            (Type::Bool, Eq) => Some(Self::BoolEqual),
+            (Type::Bool, Ne) => Some(Self::BoolUnequal),
+            (Type::Named(_), Eq) => Some(Self::EnumEqual),
+            (Type::Named(_), Ne) => Some(Self::EnumUnequal),
+            _ => None,
+        }
+    }
+}

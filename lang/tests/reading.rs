@@ -58,7 +58,7 @@ fn what_is_not_supported_is_named() {
         ("let f(x) = { a = x }", "records"),
         ("let f x y = x", "curried functions"),
         ("let f = fun x -> x", "higher-order functions"),
-        ("let node f() returns (o) init o = 0", "`init` equations"),
+        ("let node f(c) returns (o) if c then do init o = 0 and o = 1 done", "first value of `o`"),
     ] {
         let error = zls::parse(source).unwrap_err();
         assert!(

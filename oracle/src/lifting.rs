@@ -170,7 +170,6 @@ pub fn binary(
     {
         return Ok(tick.carrying(value));
     }
-    let quotient = if settings.is_euclidean { i64::checked_div_euclid } else { i64::checked_div };
     let result = match (op, left, right) {
         (BinaryOp::Div | BinaryOp::Mod, Int(_), Int(0)) => {
             return fail(ErrorKind::DivisionByZero, span, "the divisor is 0");
@@ -178,11 +177,14 @@ pub fn binary(
         (BinaryOp::Add, Int(a), Int(b)) => return integer(a.checked_add(*b), settings, span),
         (BinaryOp::Sub, Int(a), Int(b)) => return integer(a.checked_sub(*b), settings, span),
         (BinaryOp::Mul, Int(a), Int(b)) => return integer(a.checked_mul(*b), settings, span),
-        (BinaryOp::Div, Int(a), Int(b)) => return integer(quotient(*a, *b), settings, span),
+        (BinaryOp::Div, Int(a), Int(b)) => {
+            return integer(settings.quotient(*a, *b), settings, span);
+        }
         // Machines compute the remainder with the quotient, and trap if that overflows.
         (BinaryOp::Mod, Int(a), Int(b)) => {
-            let remainder = if settings.is_euclidean { i64::rem_euclid } else { i64::wrapping_rem };
-            return integer(quotient(*a, *b), settings, span).map(|_| Int(remainder(*a, *b)));
+            let quotient = settings.quotient(*a, *b);
+            let remainder = a.wrapping_sub(b.wrapping_mul(quotient.unwrap_or_default()));
+            return integer(quotient, settings, span).map(|_| Int(remainder));
         }
         (BinaryOp::FloatAdd, Float(a), Float(b)) => return float(a + b, settings, span),
         (BinaryOp::FloatSub, Float(a), Float(b)) => return float(a - b, settings, span),

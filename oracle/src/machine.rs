@@ -46,6 +46,21 @@ pub struct Settings {
     pub float_bits: u32,
     /// A remainder is never negative. Otherwise `/` and `mod` truncate.
     pub is_euclidean: bool,
+    /// A quotient is rounded down, so a remainder has the sign of its divisor.
+    pub is_floored: bool,
+}
+
+impl Settings {
+    /// None if the divisor is 0, or the result needs more than 64 bits.
+    #[inline]
+    pub fn quotient(&self, dividend: i64, divisor: i64) -> Option<i64> {
+        if self.is_euclidean {
+            return dividend.checked_div_euclid(divisor);
+        }
+        let truncated = dividend.checked_div(divisor)?;
+        let is_rounded_up = || truncated * divisor != dividend && (dividend < 0) != (divisor < 0);
+        Some(truncated - i64::from(self.is_floored && is_rounded_up()))
+    }
 }
 
 impl Default for Settings {
@@ -56,6 +71,7 @@ impl Default for Settings {
             int_bits: 64,
             float_bits: 64,
             is_euclidean: false,
+            is_floored: false,
         }
     }
 }

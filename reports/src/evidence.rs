@@ -6,6 +6,11 @@ use std::fmt::Write;
 use syncsmith_lang::trace::Difference;
 use syncsmith_lang::{Trace, Value};
 
+/// The name of a finding's script.
+pub const SCRIPT: &str = "reproduce.sh";
+/// The names, less their extensions, under which the adapters give a compiler its program.
+const GIVEN_STEMS: [&str; 4] = ["shrunk", "source", "for_zrun", "for_zelus"];
+
 /// A failure, as a person needs to see it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Evidence {
@@ -27,9 +32,28 @@ pub struct Evidence {
 }
 
 impl Evidence {
-    /// The program as the target was given it.
+    /// The program in the language in which it was shrunk.
     pub fn source(&self) -> &str {
         self.sl.as_ref().unwrap_or(&self.program)
+    }
+
+    /// The name of the file that the target was given, and its text.
+    pub fn given(&self) -> (&str, &str) {
+        let is_given = |(name, _): &&(String, String)| {
+            name.split_once('.').is_some_and(|(stem, _)| GIVEN_STEMS.contains(&stem))
+        };
+        let own = (if self.sl.is_some() { "shrunk.sl" } else { "shrunk.zls" }, self.source());
+        self.files.iter().find(is_given).map_or(own, |(name, text)| (name, text))
+    }
+
+    /// Our own text with its extension, unless the target was given that language too.
+    pub fn second(&self) -> Option<(&'static str, &str)> {
+        let extension = if self.sl.is_some() { ".sl" } else { ".zls" };
+        (!self.given().0.ends_with(extension)).then(|| (extension, self.source()))
+    }
+
+    pub fn script(&self) -> Option<&str> {
+        self.files.iter().find(|(name, _)| name == SCRIPT).map(|(_, text)| text.as_str())
     }
 
     /// Keeps what a hang shrank to, if that is only slow. It is the one to profile.
@@ -67,12 +91,15 @@ impl Evidence {
 
     /// The program, the traces and the messages, for a terminal.
     pub fn to_text(&self) -> String {
-        let mut text = self.source().to_owned();
+        let mut text = printable(self.given().1);
         if !self.expected.rows.is_empty() {
             _ = write!(text, "\n{}", self.table());
         }
         if !self.messages.trim().is_empty() {
             _ = writeln!(text, "\n{}", printable(self.messages.trim_end()));
+        }
+        if let Some((extension, own)) = self.second() {
+            _ = write!(text, "\nThe same program as {extension}:\n\n{own}");
         }
         text
     }

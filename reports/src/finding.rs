@@ -33,6 +33,9 @@ pub struct Record {
     pub status: Status,
     /// Why it is suppressed.
     pub reason: Option<String>,
+    /// Empty in a finding of release d9573f6, until a run has replayed it.
+    #[serde(default)]
+    pub title: String,
     #[serde(flatten)]
     pub signature: Signature,
     /// The lines of the shrunk program that are not blank.
@@ -118,6 +121,11 @@ pub struct Finding {
 }
 
 impl Record {
+    /// What went wrong, and for what in the program. Text between backticks is code.
+    pub fn title(&self) -> String {
+        if self.title.is_empty() { self.signature.headline() } else { self.title.clone() }
+    }
+
     /// From the output folder.
     pub fn folder(&self) -> String {
         format!("{}/{}", if self.status == Status::Fixed { "fixed" } else { "findings" }, self.id)

@@ -26,7 +26,7 @@ mod tables;
 mod terminal;
 mod vcd;
 
-pub use evidence::{Evidence, printable};
+pub use evidence::{Evidence, SCRIPT, printable};
 pub use finding::{Counted, Finding, History, Record, Status, StoredTrigger};
 pub use outcomes::Recorded;
 pub use remarks::counted;

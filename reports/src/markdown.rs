@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::{Finding, Report, Status, printable};
+use crate::{Finding, Record, Report, Status, printable};
 
 /// A CI page takes a megabyte at most.
 const MAX_SHOWN: usize = 20;
@@ -37,51 +37,64 @@ fn with_code(text: &str) -> String {
 
 impl Finding {
     fn title(&self) -> String {
-        plain(&self.record.signature.headline().replace('`', ""))
+        with_code(&self.record.title())
     }
 
+    /// All that a compiler's maintainer needs comes first, and needs nothing of ours.
     pub fn to_markdown(&self) -> String {
         let Self { record, shrunk, .. } = self;
-        let mut parts = vec![format!("# {}\n", self.title())];
-        let facts = format!(
-            "target: {} {}\nfinding: {}\nfirst seen in program {} of seed {}\nnode: {}",
-            record.target,
-            record.target_version,
-            record.id,
-            record.first_program,
-            record.seed,
-            record.node
-        );
-        parts.push(fenced(&facts, "text"));
+        let (name, program) = shrunk.given();
+        let version = Some(&record.target_version).filter(|it| !it.is_empty() && *it != "unknown");
+        let version = version.map_or(String::new(), |it| format!(", version: {}", plain(it)));
+        let mut parts = vec![
+            format!("# {}\n", self.title()),
+            format!("Target: {}{version}\n", plain(&record.target)),
+        ];
         parts.extend(self.caveat().map(|caveat| format!("{caveat}\n")));
-        parts.extend(
-            self.remarks().iter().chain(&self.grounds()).map(|remark| with_code(remark) + "\n"),
-        );
-        parts.extend(["## Program\n".to_owned(), fenced(shrunk.source(), "ocaml")]);
-        if let Some((name, text)) = shrunk.files.first().filter(|(_, text)| text.len() < MAX_BLOCK)
-        {
-            parts.extend([format!("## {}\n", plain(name)), fenced(text, "text")]);
-        }
+        parts.extend([
+            format!("## Program\n\n{}:\n", with_code(&format!("`{name}`"))),
+            fenced(program, "text"),
+        ]);
         if !shrunk.expected.rows.is_empty() {
             parts.extend(["## Streams\n".to_owned(), fenced(&shrunk.table(), "text")]);
         }
         if !shrunk.messages.trim().is_empty() {
             parts.extend(["## Messages\n".to_owned(), fenced(&shrunk.messages, "text")]);
         }
-        if !shrunk.symptoms.is_empty() {
-            parts.push("## Other symptoms\n".to_owned());
-            parts.extend(
-                shrunk
-                    .symptoms
-                    .values()
-                    .filter(|text| text.len() < MAX_BLOCK)
-                    .map(|text| fenced(text, "text")),
-            );
+        parts.push("## To reproduce\n".to_owned());
+        match shrunk.script().filter(|_| !record.commands.is_empty()) {
+            Some(script) => {
+                parts.push(fenced(&record.commands.join("\n"), "sh"));
+                let summary = "reproduce.sh: all of this as one script, which exits with 1 while the bug is there";
+                parts.push(folded(summary, &fenced(script, "sh")));
+            }
+            None => parts.push(fenced(
+                &[&record.commands[..], &["syncsmith replay .".to_owned()]].concat().join("\n"),
+                "sh",
+            )),
         }
-        let commands = [&record.commands[..], &["syncsmith replay .".to_owned()]].concat();
-        parts.extend(["## Commands\n".to_owned(), fenced(&commands.join("\n"), "sh")]);
+        let remarks = self.remarks().into_iter().chain(self.grounds());
+        let mut more: Vec<_> = remarks.map(|remark| with_code(&remark) + "\n").collect();
+        more.extend(shrunk.second().map(|(extension, own)| {
+            format!("The same program as `{extension}`:\n\n{}", fenced(own, "ocaml"))
+        }));
+        let others = shrunk.symptoms.values().filter(|text| text.len() < MAX_BLOCK);
+        more.extend(
+            others
+                .map(|text| format!("Another program with this bug:\n\n{}", fenced(text, "text"))),
+        );
+        let Record { id, first_program, seed, node, .. } = record;
+        more.push(with_code(&format!("This is finding `{id}`, first seen in program {first_program} of seed {seed}. In `.zls`, the node to run is `{node}`.")) + "\n");
+        parts.push(folded(
+            "What syncsmith, the tester that found this, learnt of it",
+            &more.join("\n"),
+        ));
         parts.join("\n")
     }
+}
+
+fn folded(summary: &str, markdown: &str) -> String {
+    format!("<details>\n<summary>{summary}</summary>\n\n{markdown}\n</details>\n")
 }
 
 impl Report {
@@ -133,7 +146,7 @@ impl Report {
                 .remarks()
                 .iter()
                 .for_each(|remark| _ = writeln!(text, "\n{}", with_code(remark)));
-            let resembled = self.resembled_by(finding).map(|other| other.shrunk.source());
+            let resembled = self.resembled_by(finding).map(|other| other.shrunk.given().1);
             resembled
                 .iter()
                 .filter(|it| it.len() < MAX_BLOCK)

@@ -76,6 +76,14 @@ impl Summary {
     /// What was run again, steered around or never tried.
     pub fn remarks(&self) -> Vec<String> {
         let mut remarks = Vec::from_iter(self.reruns.remark());
+        if !self.refused_features.is_empty() {
+            remarks.push(format!(
+                "The target refuses even the smallest program with each of these features. If it lacks \
+                 them by design, add them under `[profile]` in its target file: `without = {:?}`. \
+                 `syncsmith features NAME` prints each program.",
+                self.refused_features
+            ));
+        }
         remarks.extend(
             self.not_replayed
                 .iter()

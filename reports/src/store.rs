@@ -1,8 +1,9 @@
 //! The output folder. Whenever a run dies, each file and each finding's folder in it is whole.
 
 use std::collections::BTreeMap;
-use std::fs::File;
+use std::fs::{File, Permissions};
 use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use rustix::fs::{CWD, FlockOperation, RenameFlags};
@@ -11,7 +12,7 @@ use serde::de::DeserializeOwned;
 use syncsmith_lang::ast::Program;
 use syncsmith_lang::{Trace, text, zls};
 
-use crate::{Evidence, FORMAT, Finding, Kind, Record, Recorded, Report, Summary};
+use crate::{Evidence, FORMAT, Finding, Kind, Record, Recorded, Report, SCRIPT, Summary};
 
 const SUMMARY: &str = "summary.json";
 const OUTCOMES: &str = "outcomes.jsonl";
@@ -261,6 +262,9 @@ impl Store {
                     targets.chain(OWN_FILES.map(std::ffi::OsStr::new).into_iter().zip(&own))
                 {
                     write_durably(&draft.join(name), text)?;
+                    if name == SCRIPT {
+                        std::fs::set_permissions(draft.join(name), Permissions::from_mode(0o755))?;
+                    }
                 }
                 if rustix::fs::renameat_with(CWD, &draft, CWD, &path, RenameFlags::EXCHANGE)
                     .is_err()

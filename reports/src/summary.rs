@@ -109,6 +109,8 @@ pub struct Summary {
     pub programs: u64,
     /// How many of them had their outputs compared.
     pub compared: u64,
+    /// How many of those had a wrong output. Release d9573f6 did not count them.
+    pub differed: u64,
     /// How many were compared at every instant of every trace.
     pub fully_compared: u64,
     /// How many were proved to agree for all inputs. The others were sampled.
@@ -129,6 +131,8 @@ pub struct Summary {
     /// How many programs really ran with each of the target's flags.
     pub flags: Counts,
     pub reruns: Reruns,
+    /// The features of the profile whose smallest example the target refuses.
+    pub refused_features: Vec<String>,
     /// The findings of the baseline that could not be tried and so stay known, each with the reason.
     pub not_replayed: Vec<(String, String)>,
     /// The ids in the file of suppressions that no finding of this run has.
@@ -187,6 +191,8 @@ impl Default for Summary {
             seed: 0,
             programs: 0,
             compared: 0,
+            differed: 0,
+            refused_features: Vec::new(),
             fully_compared: 0,
             proved: 0,
             varying: 0,
@@ -269,6 +275,9 @@ impl Summary {
         }
         self.programs += other.programs;
         self.compared += other.compared;
+        self.differed += other.differed;
+        let more = other.refused_features.iter().filter(|it| !self.refused_features.contains(it));
+        self.refused_features.extend(more.cloned().collect::<Vec<_>>());
         self.fully_compared += other.fully_compared;
         self.proved += other.proved;
         self.varying += other.varying;
@@ -307,6 +316,8 @@ impl Summary {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Entry {
     pub id: String,
+    #[serde(default)]
+    pub title: String,
     pub kind: Kind,
     pub status: Status,
     pub stage: String,
@@ -323,6 +334,7 @@ impl From<&Record> for Entry {
     fn from(record: &Record) -> Self {
         Self {
             id: record.id.clone(),
+            title: record.title(),
             kind: record.signature.kind,
             status: record.status,
             stage: record.signature.stage.clone(),

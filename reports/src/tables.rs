@@ -17,12 +17,13 @@ fn legal(text: &str) -> String {
 
 impl Report {
     pub fn to_csv(&self) -> String {
-        let header = "id,status,kind,stage,flags,lines,hits,first_program,flaky,message,reason"
-            .split(',')
-            .map(str::to_owned);
+        let header =
+            "id,status,kind,stage,flags,lines,hits,first_program,flaky,message,reason,title"
+                .split(',')
+                .map(str::to_owned);
         let rows = self.in_order().map(|Finding { record, .. }| {
             let signature = &record.signature;
-            let cells: [&dyn ToString; 11] = [
+            let cells: [&dyn ToString; 12] = [
                 &record.id,
                 &record.status,
                 &signature.kind,
@@ -34,6 +35,7 @@ impl Report {
                 &record.flaky,
                 &signature.message,
                 &record.reason.clone().unwrap_or_default(),
+                &record.title(),
             ];
             cells.map(|cell| inert(&cell.to_string())).to_vec()
         });
@@ -58,11 +60,7 @@ impl Report {
                 Status::Known | Status::Suppressed => TestCaseStatus::skipped(),
                 Status::Fixed => TestCaseStatus::success(),
             };
-            status.set_message(legal(&format!(
-                "{}: {}",
-                record.status,
-                record.signature.headline()
-            )));
+            status.set_message(legal(&format!("{}: {}", record.status, record.title())));
             status.set_description(legal(&shrunk.to_text()));
             TestCase::new(&record.id, status)
         });

@@ -10,7 +10,7 @@ impl Report {
     pub fn to_text(&self, root: Option<&Path>) -> String {
         let mut text = String::new();
         for finding @ Finding { record, shrunk, .. } in self.in_order() {
-            let title = format!("{}: {}", record.id, record.signature.headline());
+            let title = format!("{}: {}", record.id, record.title());
             let hits = counted(record.hits, "hit");
             let remarks = finding.remarks().into_iter().chain(finding.grounds());
             match record.status {
@@ -36,7 +36,7 @@ impl Report {
                         _ = write!(
                             text,
                             "\nThe program of that finding is:\n\n{}",
-                            other.shrunk.source()
+                            other.shrunk.given().1
                         );
                     }
                     root.iter().for_each(|root| {

@@ -22,12 +22,14 @@ mod names;
 mod nodes;
 mod retype;
 mod search;
+mod text;
 mod tidy;
 mod variables;
 
 use syncsmith_lang::Case;
 
 use search::Search;
+pub use text::shrink_text;
 
 #[derive(Debug)]
 #[non_exhaustive]

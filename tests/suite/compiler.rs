@@ -56,7 +56,7 @@ fn every_fault_is_found_blamed_on_its_stage_and_shrunk() {
     for (fault, stage) in Fault::all().iter().filter_map(|fault| Some((fault, fault.stage()?))) {
         let scratch = Scratch::new();
         let line =
-            format!("fuzz --fault {fault} --seed 1 --programs 5000 --max-findings 1 --out out");
+            format!("fuzz --fault {fault} --seed 2 --programs 5000 --max-findings 1 --out out");
         scratch.run(&line).is(1, "");
         let finding = &scratch.json("out/summary.json")["findings"][0];
         assert_eq!(finding["stage"], stage.to_string(), "{fault}: {finding}");

@@ -50,7 +50,7 @@ fn a_hang_that_shrinks_to_a_slow_program_goes_back_to_one_that_hangs() {
         scratch.write("pass.sh", script);
     };
     hang_above(150);
-    scratch.run("fuzz --transform 'sh pass.sh' --seed 1 --size 12 --programs 8 --max-findings 1 --timeout 600ms --out out")
+    scratch.run("fuzz --transform 'sh pass.sh' --seed 1 --size 12 --programs 40 --max-findings 1 --timeout 600ms --out out")
         .is(1, "does not finish");
     let finding = &scratch.findings("out")[0];
     let read =

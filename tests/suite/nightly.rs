@@ -30,7 +30,8 @@ fn three_nights_give_a_new_finding_then_a_known_one_then_a_fixed_one() {
     scratch
         .pass(FAULTY)
         .run(&format!("{NIGHT} --seed 1 --baseline wednesday --out thursday"))
-        .is(1, &id);
+        .is(1, "1 finding");
+    assert_eq!(scratch.findings("thursday")[0]["status"], "new");
 }
 
 #[test]

@@ -205,12 +205,16 @@ fn lustre_determines_less_than_lazy_and_lazy_less_than_esterel() {
             return Ok(());
         }
         // After an instant with ⊥ the memories differ, and the order no longer follows.
-        let [lustre, lazy, esterel] =
+        let all =
             [Conditional::Lustre, Conditional::Lazy, Conditional::Esterel].map(|conditional| {
                 let mut settings = Settings::default();
                 settings.conditional = conditional;
-                runs(&case.program, &case, settings).remove(0)
+                let machine = syncsmith_oracle::Machine::new(&case.program, case.node, settings);
+                machine.ok().map(|mut machine| machine.run(&case.inputs[0]))
             });
+        // A mutant may have a constant with no value.
+        prop_assert!(all.is_sorted_by_key(Option::is_some));
+        let [Some(lustre), Some(lazy), Some(esterel)] = all else { return Ok(()) };
         for (step, (low, high)) in [(&lustre, &lazy), (&lazy, &esterel)].into_iter().enumerate() {
             let cells =
                 || low.outputs.rows.iter().flatten().zip(high.outputs.rows.iter().flatten());

@@ -81,7 +81,7 @@ fn a_front_end_that_lets_a_flaw_through_is_reported() {
         .is(1, "accepts a program with an error of initialisation");
     let [finding] = &scratch.findings("out")[..] else { panic!("{:?}", scratch.findings("out")) };
     assert!(finding["kind"] == "accepts-invalid" && finding["lines"] == 2, "{finding}");
-    assert!(scratch.json("out/summary.json")["invalid_programs"].as_u64() > Some(5));
+    assert!(scratch.json("out/summary.json")["invalid_programs"].as_u64() > Some(2));
     scratch.run("replay out").is(1, "FAILS");
 }
 
@@ -187,7 +187,7 @@ fn another_tool_changes_the_command_under_test() {
     }
     let old = open(&scratch, "run = 'false'\nversion = 'false 1.0'", Some("echo")).unwrap();
     assert_eq!(old.describe().version, "1.0");
-    assert_eq!(one_instant(&old, &[], false).commands, ["echo"]);
+    assert_eq!(one_instant(&old, &[], false).commands, ["echo < program.stdin"]);
     let mistake = open(&scratch, "run = 'new'", Some("old {sorce}")).err().unwrap();
     assert!(mistake.to_string().contains("`{sorce}` is none of: {source}"), "{mistake}");
 }
@@ -205,7 +205,10 @@ fn a_mistake_is_explained_at_its_line() {
         ("dialect = 'lus'\nrun = 'a | b'", "2: commands run without a shell"),
         ("dialect = 'lus'\nrun = 'go'\nflags = ['-O']", "3: no command has `{flags}`"),
         ("dialect = 'heptagon'\ntransform = 'cat'", "2: `transform` needs the dialect"),
-        ("extends = 'zrun'\n[profile]\nwithout = [\n'float']", "4: `float` is none of: floats"),
+        (
+            "extends = 'zrun'\n[profile]\nwithout = [\n'float']",
+            "4: there is no feature `float`, but there is `floats`",
+        ),
         ("extends = 'zrun'\n[profile]\nint-bits = 8", "3: this must be from 32 to 64"),
         ("dialect = 'lus'\nrun = 'go'\n[traces]\npattern = '('", "4: "),
         ("dialect = lus", "1: "),

@@ -88,13 +88,13 @@ pub fn relate<'b>(bug: &Bug<'_, 'b>, sighting: &Sighting<'_>) -> Kinship<'b> {
         false if are_refusals && curable.iter().any(|it| it.has_equivalence()) => {
             Kinship::Testable(curable.into_iter().filter(|it| it.has_equivalence()).collect())
         }
-        true if !curable.is_empty() => Kinship::Testable(curable),
         true if sighting.is_shrunk
             && own.words() == theirs.words()
             && others.iter().any(is_all) =>
         {
             Kinship::Same(Ground::SameNeeds)
         }
+        true if !curable.is_empty() => Kinship::Testable(curable),
         _ if !curable.is_empty() || (is_alike && own.kind != Kind::Mismatch) => Kinship::Resembles,
         _ => Kinship::Unrelated,
     }

@@ -73,7 +73,7 @@ pub fn learn<S: Specimen>(
 ) -> Learnt {
     let mut study = Study { lab, example, sites: example.sites(), flags };
     let best = study.best_pattern(original);
-    let is_fragile = best.as_ref().is_some_and(|it| it.misfits > 0);
+    let is_fragile = best.as_ref().is_some_and(|it| it.misfits > 0 && it.pattern.has_equivalence());
     let whole = study.sites.last().copied().unwrap_or_default();
     let mut pattern =
         best.map_or(Pattern { needs: whole, flags: Vec::new(), respelling: None }, |it| it.pattern);

@@ -36,8 +36,14 @@ impl Pattern {
     }
 
     /// For a bug whose examples share no more than their constructs. `sites` are those of one.
-    pub fn of_outline(sites: &[Facts], flags: Vec<Vec<String>>) -> Self {
-        Self { needs: outline(sites), flags, respelling: None }
+    /// None if it has no construct.
+    pub fn of_outline(sites: &[Facts], flags: Vec<Vec<String>>) -> Option<Self> {
+        let needs = outline(sites);
+        (needs[Relation::Program] != Labels::NONE).then_some(Self {
+            needs,
+            flags,
+            respelling: None,
+        })
     }
 
     /// Whether a shrunk program has just what the example had, no more and no less.

@@ -57,6 +57,15 @@ impl Symptom {
         self.message.split(' ').collect()
     }
 
+    /// Whether the target says what is wrong in words of its own, and those are all that we have.
+    pub fn is_known_by_words(&self) -> bool {
+        let is_ours =
+            ["killed by signal", "exit status"].iter().any(|it| self.message.starts_with(it));
+        matches!(self.kind, Kind::Crash | Kind::RejectsValid)
+            && !is_ours
+            && !self.place.is_evidently(&self.place)
+    }
+
     /// Whether one build of a target gives no sign that these are two bugs. Shrinking keeps this.
     pub fn is_like(&self, other: &Self) -> bool {
         self.could_be_on_one_build(other) && self.words() == other.words()

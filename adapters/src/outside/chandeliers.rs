@@ -7,16 +7,16 @@ use std::time::Duration;
 
 use syncsmith_gen::{Config, Feature, Flaw};
 use syncsmith_lang::ast::*;
-use syncsmith_lang::lustre::{self, Dialect, Spelling, Standard, Unprintable, Writer, Written};
-use syncsmith_lang::walk::Term;
-use syncsmith_lang::{BinaryOp, Name, Role, Trace, Type, UnaryOp};
+use syncsmith_lang::{Name, Role, Trace};
 use syncsmith_oracle::Settings;
 
 use super::ports::Ports;
 use super::session::{Session, Source, Stop};
-use super::shared::*;
 use super::stricter::Delays;
-use super::{FEW_PARENTHESES, Installation, Printed, Tool, ask, first_line, has_flag};
+use super::{
+    FEW_PARENTHESES, Installation, Printed, TargetFile, Tool, ask, by_table, first_line, has_flag,
+};
+use crate::lacks::{AUTOMATA, BEYOND_LUSTRE};
 use crate::process::{Limits, Sandbox};
 use crate::{CommandLine, Outcome, Unavailable};
 
@@ -114,7 +114,20 @@ fn locate(place: &CommandLine, _: Sandbox) -> Result<Installation, Unavailable> 
             .to_owned();
     }
     let rustc = rustc.args([format!("-Ldependency={}/target/debug/deps", folder.path().display())]);
-    Ok(Installation { version, library: String::new(), prepared: Some((rustc, folder)) })
+    // A script builds the same libraries, and finds them by their names.
+    let setup = format!(
+        "cat > Cargo.toml <<'END'\n{manifest}END\n: > lib.rs\ncargo +nightly build --quiet --target-dir=target || exit 125\n"
+    );
+    let general = "rustc +nightly --edition=2021 --cap-lints=allow --error-format=short -Ldependency=target/debug/deps \
+        --extern=chandeliers_sem --extern=chandeliers_lus -L target/debug/deps";
+    let local = vec![(rustc.to_string(), general.to_owned())];
+    Ok(Installation {
+        version,
+        library: String::new(),
+        setup,
+        local,
+        prepared: Some((rustc, folder)),
+    })
 }
 
 /// The node that joins a batch would pass the limit of 11 inputs, so the driver makes its calls.
@@ -132,12 +145,19 @@ fn calls_of_batch(node: &Node) -> Option<Vec<(Name, usize, usize)>> {
     equation.parts().iter().map(call).collect()
 }
 
-fn print(mut program: Program, flags: &[String]) -> Printed {
+fn print(file: &TargetFile, mut program: Program, flags: &[String]) -> Printed {
     program
         .declarations
         .pop_if(|last| matches!(last, Declaration::Node(node) if calls_of_batch(node).is_some()));
-    let dialect = Chandeliers { has_universal_pre: has_flag(flags, UNIVERSAL_PRE) };
-    lustre::write_with(&program, &dialect, has_flag(flags, FEW_PARENTHESES))
+    let (text, names) = by_table(file, program, flags)?;
+    if !has_flag(flags, UNIVERSAL_PRE) {
+        return Ok((text, names));
+    }
+    let marked = |line: &str| match line.starts_with("node ") {
+        true => format!("{UNIVERSAL_PRE}\n{line}\n"),
+        false => format!("{line}\n"),
+    };
+    Ok((text.lines().filter(|line| *line != UNIVERSAL_PRE).map(marked).collect(), names))
 }
 
 /// Runs the nodes side by side on each trace, and prints a line for each instant.
@@ -203,101 +223,6 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
     match must_show_nil {
         true if printed.contains("nil") => Err(Stop::Ended(Outcome::Accepted, printed)),
         true => Err(Stop::skipped("Chandeliers defines a value that the paper leaves nil")),
-        false => Ok(ports.read_all(&printed)),
-    }
-}
-
-struct Chandeliers {
-    has_universal_pre: bool,
-}
-
-const RESERVED: &str = "true false fby if then else or and not pre node const extern returns var let tel assert \
-    when whenot merge crate self super move static int bool float main";
-
-impl Dialect for Chandeliers {
-    fn name(&self, name: &str, role: Role) -> String {
-        legal_name(name, role, RESERVED)
-    }
-
-    fn float_type(&self) -> &'static str {
-        "float"
-    }
-
-    fn unary(&self, op: UnaryOp) -> Option<Spelling> {
-        only_signs_and_not(op)
-    }
-
-    fn binary(&self, op: BinaryOp, operands: &Type) -> Option<&'static str> {
-        let is_order = matches!(op, BinaryOp::Lt | BinaryOp::Le | BinaryOp::Gt | BinaryOp::Ge);
-        match (op, operands) {
-            (_, Type::Tuple(_)) => None,
-            (_, Type::Bool) if is_order => None,
-            (BinaryOp::Div, _) => Some("/"),
-            (BinaryOp::Mod, _) => Some("%"),
-            _ => Standard::operator(op, operands),
-        }
-    }
-
-    fn sampler(&self, sampler: Sampler) -> Option<String> {
-        matches!(sampler.tag, Tag::Bool(_)).then(|| with_whenot(sampler))
-    }
-
-    fn expr(&self, writer: &mut Writer<'_>, expr: &Expr) -> Option<Written> {
-        match &expr.kind {
-            ExprKind::Merge { clock, arms } => {
-                writer.out.text("merge ").show(clock.as_var()?);
-                Some([true, false].into_iter().try_for_each(|value| {
-                    let arm = arms
-                        .iter()
-                        .find(|(tag, _)| *tag == Tag::Bool(value))
-                        .ok_or(Unprintable("such clocks"))?;
-                    writer.out.space().text("(");
-                    writer.expr(&arm.1).map(|()| _ = writer.out.text(")"))
-                }))
-            }
-            // It has no `=` on floats.
-            ExprKind::Binary(op @ (BinaryOp::Eq | BinaryOp::Ne), left, right)
-                if writer.type_of(left) == Type::Float =>
-            {
-                let words = if *op == BinaryOp::Eq {
-                    ["(", " <= ", " and ", " >= "]
-                } else {
-                    ["(", " < ", " or ", " > "]
-                };
-                let written = words.into_iter().zip([left, right, left, right]).try_for_each(
-                    |(word, operand)| {
-                        writer.out.text(word);
-                        writer.atom(operand)
-                    },
-                );
-                writer.out.text(")");
-                Some(written)
-            }
-            _ => refuse_beyond_kernel(writer, expr),
-        }
-    }
-
-    fn equation(&self, _: &mut Writer<'_>, equation: &Equation) -> Option<Written> {
-        let EquationKind::Define(pattern, _) = &equation.kind else { return None };
-        refuse_rich_pattern(pattern)
-    }
-
-    fn type_decl(&self, _: &mut Writer<'_>, _: &TypeDecl) -> Written {
-        Err(Unprintable("enumerations"))
-    }
-
-    fn node(&self, writer: &mut Writer<'_>, node: &Node) -> Written {
-        const MAX_PORTS: usize = 11;
-        refuse_clocked_interface(node)?;
-        if node.params.len().max(node.outputs().len()) > MAX_PORTS || node.outputs().is_empty() {
-            return Err(Unprintable("nodes with so many inputs or outputs, or with no output"));
-        }
-        // Its manual asks for the attribute wherever a delay is on a slower clock.
-        let has_clocks =
-            writer.any(|term| matches!(term, Term::Expr(Expr { kind: ExprKind::When { .. }, .. })));
-        if self.has_universal_pre || has_clocks {
-            writer.out.text(UNIVERSAL_PRE).newline();
-        }
-        writer.node(node, "node", ";", "tel;")
+        false => Ok(session.read_all(&ports, &printed, &|printed| ports.read_all(printed))),
     }
 }

@@ -4,17 +4,13 @@
 use std::fmt::Write;
 
 use syncsmith_gen::{Config, Feature, Flaw};
-use syncsmith_lang::ast::*;
-use syncsmith_lang::check::specialise;
-use syncsmith_lang::lustre::{self, Dialect, Spelling, Standard, Unprintable, Writer, Written};
-use syncsmith_lang::walk::{Term, TermMut};
-use syncsmith_lang::{BinaryOp, Case, Name, NameSet, Renaming, Role, Trace, Type, UnaryOp};
+use syncsmith_lang::{Name, Renaming, Role, Trace};
 use syncsmith_oracle::Settings;
 
 use super::ports::{Port, Ports};
 use super::session::{Session, Source, Stop};
-use super::shared::*;
-use super::{FEW_PARENTHESES, Installation, Printed, Tool, ask, first_line, has_flag};
+use super::{FEW_PARENTHESES, Installation, Tool, ask, by_table, first_line};
+use crate::lacks::{AUTOMATA, BEYOND_LUSTRE};
 use crate::process::Sandbox;
 use crate::{CommandLine, Outcome, Unavailable};
 
@@ -40,7 +36,7 @@ pub(super) const TOOL: Tool = Tool {
     batch: 4,
     narrow,
     locate,
-    print,
+    print: by_table,
     run,
 };
 
@@ -63,60 +59,6 @@ fn locate(jkind: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Una
         version: first_line(&ask(&mut sandbox, jkind, &["-version"])?),
         ..Installation::default()
     })
-}
-
-fn print(mut program: Program, flags: &[String]) -> Printed {
-    let top = program.nodes().next_back().map_or(Name::new("top"), |node| node.name);
-    if outline_branches(&mut program) {
-        let case = Case { program, node: top, inputs: Vec::new() };
-        program = specialise(&case).map_err(|_| Unprintable("way to write such a branch"))?;
-    }
-    lustre::write_with(&program, &JKind, has_flag(flags, FEW_PARENTHESES))
-}
-
-/// `condact` activates a call, so each branch of a `present` becomes a node. True if there is any.
-fn outline_branches(program: &mut Program) -> bool {
-    let is_constant = |declaration: &&Declaration| matches!(declaration, Declaration::Constant(_));
-    let constants: NameSet =
-        program.declarations.iter().filter(is_constant).map(Declaration::name).collect();
-    let (mut declarations, count) = (Vec::new(), program.declarations.len());
-    for mut declaration in std::mem::take(&mut program.declarations) {
-        let is_node = matches!(declaration, Declaration::Node(_));
-        declaration.rewrite(&mut |term| {
-            let TermMut::Expr(Expr { kind: ExprKind::Present { cases, otherwise }, .. }) = term
-            else {
-                return;
-            };
-            for body in cases
-                .iter_mut()
-                .map(|case| &mut case.body)
-                .chain([&mut **otherwise])
-                .filter(|_| is_node)
-            {
-                let mut free = Vec::new();
-                Term::Expr(body).walk(&mut |term| {
-                    let Term::Expr(expr) = term else { return };
-                    free.extend(
-                        expr.as_var()
-                            .filter(|name| !constants.contains(name) && !free.contains(name)),
-                    );
-                });
-                let name = Name::new(&format!("branch_{}", declarations.len()));
-                let call = Expr::call(name, free.iter().copied().map(Expr::var).collect());
-                let (params, body) = (
-                    free.into_iter().map(VarDecl::new).collect(),
-                    Body::Expr(std::mem::replace(body, call)),
-                );
-                declarations.push(Declaration::Node(Node::new(name, params, body)));
-            }
-        });
-        if let Declaration::Node(node) = &mut declaration {
-            node.stateful = true;
-        }
-        declarations.push(declaration);
-    }
-    program.declarations = declarations;
-    program.declarations.len() > count
 }
 
 /// Runs `node` on each trace, of which a short one repeats its last row.
@@ -172,7 +114,7 @@ fn signal<'r>(report: &'r str, name: &str) -> Vec<&'r str> {
 }
 
 fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
-    let (case, Source { text, node, ports, names }) = (session.case, session.source()?);
+    let (case, Source { text, node, ports, names, .. }) = (session.case, session.source()?);
     let traces: Vec<_> =
         case.inputs.iter().enumerate().filter(|(_, trace)| !trace.rows.is_empty()).collect();
     let instants = traces.iter().map(|(_, trace)| trace.rows.len()).max().unwrap_or(1);
@@ -189,9 +131,9 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
         }
         other => other,
     }?;
-    let outputs = |number: usize| {
+    let outputs = |report: &str, number: usize| {
         let columns: Vec<_> = (0..ports.outputs.len())
-            .map(|column| signal(&report, &format!("output_{number}_{column}")))
+            .map(|column| signal(report, &format!("output_{number}_{column}")))
             .collect();
         // A short trace was padded to the length of the longest, and only those rows are dropped.
         let padding = case.inputs[number].rows.len()..instants;
@@ -201,95 +143,6 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
             columns.iter().map(move |column| column.get(instant).copied().unwrap_or_default())
         }))
     };
-    Ok((0..case.inputs.len()).map(outputs).collect())
-}
-
-struct JKind;
-
-const RESERVED: &str = "type const node function returns var let tel struct enum int bool real subrange of assert \
-    floor condact pre not div mod and or xor if then else true false instant goes_on with_inputs";
-
-/// `condact` needs a value for the instants before its first tick, which `if` never selects.
-fn activated(
-    writer: &mut Writer<'_>,
-    earlier: &[Guarded<Expr>],
-    own: Option<&Expr>,
-    call: &Expr,
-) -> Written {
-    writer.out.text("condact(");
-    for (index, (prefix, guard)) in
-        earlier.iter().map(|case| ("not ", &case.guard)).chain(own.map(|own| ("", own))).enumerate()
-    {
-        writer.out.text(if index > 0 { " and " } else { "" }).text(prefix);
-        writer.atom(guard)?;
-    }
-    writer.out.text(",").space();
-    writer.expr(call)?;
-    let zero = writer
-        .program
-        .zero(&writer.type_of(call))
-        .filter(|_| matches!(call.kind, ExprKind::Call { .. }));
-    writer.out.text(", ").show(zero.ok_or(Unprintable("`present` in a constant"))?).text(")");
-    Ok(())
-}
-
-fn present(writer: &mut Writer<'_>, cases: &[Guarded<Expr>], otherwise: &Expr) -> Written {
-    for (index, Guarded { guard, body }) in cases.iter().enumerate() {
-        writer.out.text("if ");
-        writer.atom(guard)?;
-        writer.out.space().text("then ");
-        activated(writer, &cases[..index], Some(guard), body)?;
-        writer.out.space().text("else ");
-    }
-    activated(writer, cases, None, otherwise)
-}
-
-impl Dialect for JKind {
-    fn name(&self, name: &str, role: Role) -> String {
-        legal_name(name, role, RESERVED)
-    }
-
-    /// Every digit, and no exponent.
-    fn float(&self, value: f64) -> String {
-        let text = format!("{value:.1074}");
-        format!("{}0", text.trim_end_matches('0'))
-    }
-
-    fn unary(&self, op: UnaryOp) -> Option<Spelling> {
-        only_signs_and_not(op)
-    }
-
-    fn binary(&self, op: BinaryOp, operands: &Type) -> Option<&'static str> {
-        let is_order = matches!(op, BinaryOp::Lt | BinaryOp::Le | BinaryOp::Gt | BinaryOp::Ge);
-        Standard::operator(op, operands).filter(|_| !(is_order && *operands == Type::Bool))
-    }
-
-    fn sampler(&self, _: Sampler) -> Option<String> {
-        None
-    }
-
-    fn expr(&self, writer: &mut Writer<'_>, expr: &Expr) -> Option<Written> {
-        refuse_beyond_kernel(writer, expr).or_else(|| match &expr.kind {
-            ExprKind::Fby(first, delayed) => Some(writer.atom(first).and_then(|()| {
-                writer.out.text(" -> pre ");
-                writer.atom(delayed)
-            })),
-            ExprKind::Present { cases, otherwise } => Some(present(writer, cases, otherwise)),
-            ExprKind::Merge { .. } => Some(Err(Unprintable("clocks"))),
-            _ => None,
-        })
-    }
-
-    fn equation(&self, _: &mut Writer<'_>, equation: &Equation) -> Option<Written> {
-        match &equation.kind {
-            EquationKind::Define(pattern, _) => refuse_rich_pattern(pattern),
-            EquationKind::Assert(_) => Some(Err(Unprintable("assertions that are checked"))),
-            _ => None,
-        }
-    }
-
-    /// A `function` of JKind has no body.
-    fn node(&self, writer: &mut Writer<'_>, node: &Node) -> Written {
-        writer.node(node, "node", ";", "tel;")
-    }
+    let all = |report: &str| (0..case.inputs.len()).map(|number| outputs(report, number)).collect();
+    Ok(session.read_all(&ports, &report, &all))
 }

@@ -1,24 +1,27 @@
 //! Other people's compilers. Each is one file, and one row of [`TOOLS`].
 
 mod chandeliers;
+mod driver;
+mod entry;
+mod fields;
 mod file;
 mod heptagon;
 mod jkind;
 mod lustrec;
-mod numbers;
 mod ports;
 mod reactiveml;
 mod recipe;
 mod session;
-mod shared;
 mod stricter;
+mod traces;
 mod zelus;
 mod zrun;
 
 use syncsmith_gen::{Config, Flaw};
-use syncsmith_lang::ast::Program;
+use syncsmith_lang::ast::{Program, Span};
+use syncsmith_lang::check::specialise;
 use syncsmith_lang::lustre::Unprintable;
-use syncsmith_lang::{Renaming, Trace};
+use syncsmith_lang::{Case, Renaming, Trace};
 use syncsmith_oracle::Settings;
 
 use crate::process::{Limits, Sandbox};
@@ -63,7 +66,7 @@ struct Tool {
     narrow: fn(&mut Config, &mut Settings),
     locate: fn(&CommandLine, Sandbox) -> Result<Installation, Unavailable>,
     /// Gets a program in which every type is settled, and the flags.
-    print: fn(Program, &[String]) -> Printed,
+    print: fn(&TargetFile, Program, &[String]) -> Printed,
     run: fn(&mut Session<'_>) -> Result<Vec<Trace>, Stop>,
 }
 
@@ -72,8 +75,31 @@ struct Installation {
     version: String,
     /// The folder of what generated code needs.
     library: String,
+    /// Lines of shell that find or make, on any machine, what the next field's replacements name.
+    /// `{compiler}` stands for the compiler's command.
+    setup: String,
+    /// Texts in a command that are true only of this machine, each with its replacement.
+    local: Vec<(String, String)>,
     /// In place of the command that was given, with the folder that it needs.
     prepared: Option<(CommandLine, Sandbox)>,
+}
+
+impl Installation {
+    /// One whose library is at or below `root`, which the shell command `asking` prints.
+    fn with_library(version: String, library: String, root: &str, asking: &str) -> Self {
+        let (setup, local) =
+            (format!("library=$({asking})\n"), vec![(root.to_owned(), "\"$library\"".to_owned())]);
+        // Within quotes, a replacement would be no variable.
+        let local =
+            if CommandLine::new(root).as_plain_text().is_some() { local } else { Vec::new() };
+        Self { version, library, setup, local, prepared: None }
+    }
+}
+
+/// The printer of a dialect that is a table.
+fn by_table(file: &TargetFile, program: Program, flags: &[String]) -> Printed {
+    let syntax = file.syntax().ok_or(Unprintable("table"))?;
+    syntax.print(program, file.entry, has_flag(flags, FEW_PARENTHESES))
 }
 
 /// Where the tools are, and how they may run.
@@ -174,11 +200,12 @@ fn has_flag(flags: &[String], flag: &str) -> bool {
 
 impl Target for Outside {
     fn describe(&self) -> Description {
-        let TargetFile { name, flags, checks, decimals, batch, .. } = &self.file;
+        let TargetFile { name, flags, checks, decimals, digits, batch, .. } = &self.file;
         Description {
             flags: flags.clone(),
             checks: checks.clone(),
             decimals: *decimals,
+            digits: *digits,
             batch: *batch,
             is_costly: true,
             reads_sl: self.tool.name == reactiveml::TOOL.name,
@@ -193,6 +220,10 @@ impl Target for Outside {
     fn implied_flags(&self, program: &Program) -> Vec<String> {
         let flag = self.tool.flag_for_clocks.filter(|_| program.has_clocks());
         flag.map(str::to_owned).into_iter().collect()
+    }
+
+    fn quote(&self, case: &Case, span: Span) -> Option<String> {
+        self.file.syntax()?.quote(specialise(case).ok()?, span)
     }
 
     fn run(&self, job: &Job<'_>) -> Result<Execution, Unavailable> {

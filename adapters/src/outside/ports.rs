@@ -161,6 +161,15 @@ impl Ports {
         self.inputs.iter().chain(&self.outputs).any(|port| matches!(port, Port::Named(..)))
     }
 
+    /// The constructors that an output may be, each with the word for it.
+    pub fn spelt_constructors(&self) -> impl Iterator<Item = (Value, String)> {
+        let choices = self
+            .outputs
+            .iter()
+            .flat_map(|port| if let Port::Named(_, all) = port { &all[..] } else { &[] });
+        choices.map(|choice| (Value::Constructor(choice.name, None), choice.word.clone()))
+    }
+
     /// `spell` gets a constructor and its index.
     pub fn spell(&mut self, spell: &dyn Fn(Name, usize) -> String) {
         self.inputs.iter_mut().chain(&mut self.outputs).for_each(|port| port.spell(spell));

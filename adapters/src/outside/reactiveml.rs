@@ -29,7 +29,7 @@ pub(super) const TOOL: Tool = Tool {
     batch: 1,
     narrow: |_, _| {},
     locate,
-    print: |_, _| Err(ONLY_SL),
+    print: |_, _, _| Err(ONLY_SL),
     run,
 };
 
@@ -173,6 +173,11 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
         &session.target.command,
         &["-runtime", runtime, "-where"],
     )?);
+    session.sandbox.commands.pop();
+    session.more_setup = (
+        format!("library=$({{compiler}} -runtime {runtime} -where)\n"),
+        vec![(library.clone(), "\"$library\"".to_owned())],
+    );
     let options = [
         "-rectypes",
         "-w",
@@ -190,11 +195,9 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
         .build(&session.target.cc.clone().unwrap_or(CommandLine::new("ocamlc")).args(options))?;
     // A scheduler's state is global, so each trace gets a process.
     let outputs = |inputs: &Trace| {
-        Ok(ports.read(
-            session
-                .execute(&CommandLine::new("./program"), &ports.feed(inputs, ["0", "1"]))?
-                .split_whitespace(),
-        ))
+        let printed =
+            session.execute(&CommandLine::new("./program"), &ports.feed(inputs, ["0", "1"]))?;
+        Ok(session.read_with(&ports, &printed, &|printed| ports.read(printed.split_whitespace())))
     };
     case.inputs.iter().map(outputs).collect()
 }

@@ -2,17 +2,39 @@
 
 use std::path::Path;
 
+use serde::Deserialize;
 use syncsmith_lang::ast::{Expr, ExprKind, Literal, Program};
 use syncsmith_lang::check::specialise;
 use syncsmith_lang::lustre::Unprintable;
 use syncsmith_lang::walk::TermMut;
-use syncsmith_lang::{BinaryOp, Case, Name, Renaming, Role, Trace};
+use syncsmith_lang::{BinaryOp, Case, Name, Renaming, Role, Trace, Value};
 
+use super::entry;
 use super::ports::Ports;
+use super::recipe::Recipe;
 use super::stricter::{Refused, blamed_node};
 use super::{FEW_PARENTHESES, Outside};
+use crate::dialect::PACE;
 use crate::process::{Finished, Sandbox};
-use crate::{CommandLine, Execution, Job, Outcome, Target, Unavailable};
+use crate::{CommandLine, Execution, Job, Outcome, Reproduction, Target, Unavailable};
+
+/// The files of a finding that hold what the compiled program read, and what it printed.
+pub(super) const INPUTS: &str = "program.stdin";
+const PRINTED: &str = "program.stdout";
+/// How many lines of an output that cannot be read are quoted.
+const QUOTED_LINES: usize = 8;
+
+/// How an enumeration crosses to and from a compiled program.
+#[derive(Clone, Copy, Default, Deserialize, PartialEq)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Constructors {
+    #[default]
+    Names,
+    /// From 0, in the order of their declaration.
+    Numbers,
+    /// It cannot, so a further node turns them into such numbers.
+    Wrapped,
+}
 
 /// Why there are no outputs.
 pub(super) enum Stop {
@@ -46,6 +68,13 @@ pub(super) struct Source {
     pub names: Renaming,
     pub node: Name,
     pub ports: Ports,
+    /// As the dialect spells them.
+    pub input_names: Vec<String>,
+    pub output_names: Vec<String>,
+    /// The node has no input but the one that the dialect needs.
+    pub is_paced: bool,
+    /// It is the node of [`Constructors::Wrapped`].
+    pub is_wrapped: bool,
 }
 
 pub(super) struct Session<'s> {
@@ -54,6 +83,13 @@ pub(super) struct Session<'s> {
     pub target: &'s Outside,
     pub sandbox: Sandbox,
     files: Vec<(String, String)>,
+    /// Of those, the ones that the target wrote.
+    results: Vec<String>,
+    reproduction: Reproduction,
+    /// What a reader must know about outputs that may be wrong.
+    remark: String,
+    /// As [`super::Installation::setup`] and `local`, for what only a run finds out.
+    pub more_setup: (String, Vec<(String, String)>),
     is_past_front_end: bool,
     /// A command has been given [`Self::options`].
     pub has_passed_options: bool,
@@ -83,6 +119,10 @@ impl<'s> Session<'s> {
             target,
             sandbox,
             files: Vec::new(),
+            results: Vec::new(),
+            reproduction: Reproduction::default(),
+            remark: String::new(),
+            more_setup: Default::default(),
             is_past_front_end: false,
             has_passed_options: false,
         })
@@ -90,6 +130,10 @@ impl<'s> Session<'s> {
 
     pub fn library(&self) -> &'s str {
         &self.target.installation.library
+    }
+
+    pub fn source_file(&self) -> &'s str {
+        &self.target.file.source_file
     }
 
     /// Whether the flag is one for the command line.
@@ -128,27 +172,142 @@ impl<'s> Session<'s> {
     }
 
     pub fn source(&self) -> Result<Source, Stop> {
-        let settled = self.settled()?;
-        let mut ports = Ports::new(&settled, self.case)?;
-        let (mut text, names) = (self.target.tool.print)(settled, self.job.flags)?;
-        if self.job.flaw.is_some() {
-            text = text.replace(&STAND_IN.to_string(), "true");
+        self.source_with(Constructors::Names)
+    }
+
+    pub fn source_with(&self, constructors: Constructors) -> Result<Source, Stop> {
+        let (mut settled, file) = (self.settled()?, &self.target.file);
+        let (mut ports, mut node) = (Ports::new(&settled, self.case)?, self.case.node);
+        if file.recipe.is_some() && file.syntax().is_some() {
+            entry::name_outputs(&mut settled, node, ports.outputs.len());
         }
-        ports.spell(&|name, _| names.get(name, Role::Constructor).to_string());
-        Ok(Source { text, node: names.get(self.case.node, Role::Node), names, ports })
+        let own =
+            settled.node(node).map(|it| [it.input_names(), it.output_names()]).unwrap_or_default();
+        let is_wrapped = constructors == Constructors::Wrapped && ports.has_enumeration();
+        if is_wrapped {
+            let named = [(&own[0], &ports.inputs), (&own[1], &ports.outputs)];
+            node = entry::wrap(
+                &mut settled,
+                node,
+                named.map(|(names, all)| names.iter().copied().zip(all).collect()),
+            );
+        }
+        let (mut text, names, node) = file.print(settled, node, self.job.flags)?;
+        if self.job.flaw.is_some() {
+            let truth = file.syntax().map_or("true", |syntax| syntax.truth());
+            text = text.replace(&STAND_IN.to_string(), truth);
+        }
+        ports.spell(&|name, index| match constructors {
+            Constructors::Names => names.get(name, Role::Constructor).to_string(),
+            Constructors::Numbers | Constructors::Wrapped => index.to_string(),
+        });
+        let [mut input_names, output_names]: [Vec<_>; 2] = own.map(|all| {
+            all.iter().map(|name| names.get(*name, Role::Variable).to_string()).collect()
+        });
+        let is_paced = input_names.is_empty() && file.syntax().is_some_and(|it| it.needs_input());
+        input_names.extend(is_paced.then(|| PACE.to_owned()));
+        Ok(Source { text, node, names, ports, input_names, output_names, is_paced, is_wrapped })
+    }
+
+    fn keep(&mut self, name: &str, text: String) {
+        self.files.retain(|(own, _)| own != name);
+        self.files.push((name.to_owned(), text));
     }
 
     /// Writes a file, and keeps it for a bug report.
     pub fn save(&mut self, name: &str, text: String) -> Result<(), Stop> {
         self.sandbox.write(name, &text)?;
-        self.files.retain(|(own, _)| own != name);
-        self.files.push((name.to_owned(), text));
+        self.keep(name, text);
         Ok(())
+    }
+
+    /// Keeps what the last command printed for a bug report, under this name.
+    pub fn keep_result(&mut self, name: &str, printed: &str) {
+        self.keep(name, printed.to_owned());
+        self.results.push(name.to_owned());
+        printed.clone_into(&mut self.reproduction.printed);
+    }
+
+    /// Runs a command, with a saved file on its standard input.
+    pub fn run(&mut self, command: &CommandLine, input: Option<&str>) -> Result<Finished, Stop> {
+        let file = self.files.iter().find(|(name, _)| Some(name.as_str()) == input);
+        let finished = self.sandbox.run(command, file.map_or("", |(_, text)| text));
+        if let Some((line, name)) = self.sandbox.commands.last_mut().zip(input) {
+            *line += &format!(" < {name}");
+        }
+        Ok(finished?)
+    }
+
+    /// How the target prints each value that is no number. It may print a boolean as a digit too.
+    pub fn note_spellings(&mut self, ports: &Ports, booleans: [&str; 2]) {
+        if self.job.is_recorded {
+            let truths = [booleans, ["0", "1"], ["false", "true"]].into_iter().flat_map(|pair| {
+                [false, true].map(|truth| (Value::Bool(truth), pair[usize::from(truth)].to_owned()))
+            });
+            self.reproduction.spellings.clear();
+            for spelling in truths.chain(ports.spelt_constructors()) {
+                let is_new = !self.reproduction.spellings.contains(&spelling);
+                self.reproduction.spellings.extend(is_new.then_some(spelling));
+            }
+        }
+    }
+
+    /// The trace in what the target printed. A report keeps that as it is.
+    pub fn read(&mut self, printed: &str, read: &dyn Fn(&str) -> Trace) -> Trace {
+        if self.job.is_recorded {
+            self.keep_result(PRINTED, printed);
+            self.reproduction.locate(printed, read);
+        }
+        read(printed)
+    }
+
+    /// As [`Self::read`], for an adapter that knows how its compiler prints.
+    pub fn read_with(
+        &mut self,
+        ports: &Ports,
+        printed: &str,
+        read: &dyn Fn(&str) -> Trace,
+    ) -> Trace {
+        self.note_spellings(ports, ["false", "true"]);
+        self.read(printed, read)
+    }
+
+    /// As [`Self::read_with`], where one run printed the outputs of every trace.
+    pub fn read_all(
+        &mut self,
+        ports: &Ports,
+        printed: &str,
+        read: &dyn Fn(&str) -> Vec<Trace>,
+    ) -> Vec<Trace> {
+        if self.job.is_recorded {
+            self.read_with(ports, printed, &|printed| {
+                read(printed).into_iter().next().unwrap_or_default()
+            });
+        }
+        read(printed)
+    }
+
+    /// A word that is no value, or a missing row, may be the compiler's fault or the target file's.
+    pub fn note_if_unreadable(&mut self, outputs: &Trace, inputs: &Trace, settings: &str) {
+        let unreadable = outputs.rows.iter().position(|row| row.iter().any(Value::has_bottom));
+        let instant = unreadable.or(Some(outputs.rows.len()).filter(|it| *it < inputs.rows.len()));
+        if let Some(instant) = instant.filter(|_| self.job.is_recorded) {
+            let start =
+                Vec::from_iter(self.reproduction.printed.lines().take(QUOTED_LINES)).join("\n");
+            let shown = if start.trim().is_empty() {
+                "It printed nothing.".to_owned()
+            } else {
+                format!("It starts:\n{start:.2000}")
+            };
+            self.remark = format!(
+                "What the target printed cannot be read as a trace, from instant {instant} on.\n{settings}\n{shown}\n"
+            );
+        }
     }
 
     /// A run of the compiler under test, which may refuse the program.
     pub fn judged(&self, finished: Finished) -> Result<String, Stop> {
-        let source = self.files.iter().find(|(name, _)| name == self.target.tool.file);
+        let source = self.files.iter().find(|(name, _)| name == self.source_file());
         let Some(outcome) = finished.failure_on(source.map_or("", |(_, text)| text)) else {
             return Ok(finished.stdout_text());
         };
@@ -196,12 +355,12 @@ impl<'s> Session<'s> {
 
     /// What the tool under test prints for a source.
     pub fn submit(&mut self, options: &[&str], source: String) -> Result<String, Stop> {
-        let file = self.target.tool.file;
+        let file = self.source_file();
         self.save(file, source)?;
         let words = options.iter().copied().chain(self.options()).chain([file]);
         let command = self.target.command.clone().args(words);
         self.has_passed_options = true;
-        let finished = self.sandbox.run(&command, "")?;
+        let finished = self.run(&command, None)?;
         self.judged(finished)
     }
 
@@ -235,7 +394,7 @@ impl<'s> Session<'s> {
 
     /// Compiles generated code, which must be valid.
     pub fn build(&mut self, command: &CommandLine) -> Result<(), Stop> {
-        let built = self.sandbox.run(command, "")?;
+        let built = self.run(command, None)?;
         match built.failure() {
             None => Ok(()),
             Some(Outcome::Hung) => Err(Stop::skipped("the generated code takes too long to build")),
@@ -264,24 +423,51 @@ impl<'s> Session<'s> {
 
     /// What compiled code prints.
     pub fn execute(&mut self, command: &CommandLine, input: &str) -> Result<String, Stop> {
-        let ran = self.sandbox.run(command, input)?;
-        if self.case.inputs.len() == 1 && !input.is_empty() {
-            self.files.push(("program.stdin".to_owned(), input.to_owned()));
-            self.sandbox
-                .commands
-                .last_mut()
-                .into_iter()
-                .for_each(|line| *line += " < program.stdin");
+        if !input.is_empty() {
+            self.save(INPUTS, input.to_owned())?;
         }
+        let ran = self.run(command, (!input.is_empty()).then_some(INPUTS))?;
         match ran.failure_at_run_time() {
             Some(outcome) => Err(Stop::Ended(outcome, ran.messages())),
             None => Ok(ran.stdout_text()),
         }
     }
 
-    pub fn finish(self, ending: Result<Vec<Trace>, Stop>) -> Result<Execution, Unavailable> {
+    /// The run so far, as it can be repeated on another machine.
+    fn reproduction(&mut self) -> Reproduction {
+        let (target, (more_setup, more_local)) = (self.target, &self.more_setup);
+        let portable = |line: &String| {
+            let all = target.installation.local.iter().chain(more_local);
+            all.fold(line.clone(), |line, (own, general)| line.replace(own, general))
+        };
+        let mut reproduction = std::mem::take(&mut self.reproduction);
+        let compiler = match &target.file.recipe {
+            Some(recipe) => Some(CommandLine::new(&recipe.command_under_test().words()[0])),
+            None => target.installation.prepared.is_none().then(|| target.command.clone()),
+        };
+        reproduction.compiler = compiler.and_then(|command| command.as_plain_text());
+        let setup = target.installation.setup.clone() + more_setup;
+        reproduction.setup = match &reproduction.compiler {
+            Some(_) => setup,
+            None => setup.replace("{compiler}", &target.command.to_string()),
+        };
+        reproduction.steps = self.sandbox.commands.iter().map(portable).collect();
+        // A library is of no use before the step that builds with it.
+        if !reproduction.steps.iter().zip(&self.sandbox.commands).any(|(step, own)| step != own) {
+            reproduction.setup.clear();
+        }
+        reproduction.files =
+            self.files.iter().filter(|it| !self.results.contains(&it.0)).cloned().collect();
+        reproduction.is_transform = matches!(target.file.recipe, Some(Recipe::Transform(_)));
+        reproduction.seconds = target.limits.time.as_secs();
+        reproduction
+    }
+
+    pub fn finish(mut self, ending: Result<Vec<Trace>, Stop>) -> Result<Execution, Unavailable> {
         let execution = match ending {
-            Ok(traces) => Execution::new(Outcome::Outputs(traces)),
+            Ok(traces) => {
+                Execution::saying(Outcome::Outputs(traces), std::mem::take(&mut self.remark))
+            }
             Err(Stop::Ended(outcome, messages)) => Execution::saying(outcome, messages),
             Err(Stop::Excused(reason, messages)) => Execution {
                 is_excused: true,
@@ -289,12 +475,15 @@ impl<'s> Session<'s> {
             },
             Err(Stop::Unavailable(error)) => return Err(error),
         };
-        let is_in_front_end = !self.is_past_front_end;
+        // A known hang is not run for a report again, since that takes the whole time-out.
+        let is_wanted = self.job.is_recorded || execution.outcome == Outcome::Hung;
+        let reproduction = is_wanted.then(|| Box::new(self.reproduction()));
         Ok(Execution {
             unused_flags: self.unused_flags(),
             files: self.files,
-            commands: self.sandbox.commands,
-            is_in_front_end,
+            commands: reproduction.as_ref().map_or(self.sandbox.commands, |it| it.commands()),
+            is_in_front_end: !self.is_past_front_end,
+            reproduction,
             ..execution
         })
     }

@@ -7,7 +7,7 @@ use syncsmith_lang::ast::*;
 use syncsmith_lang::walk::Term;
 use syncsmith_lang::{BinaryOp, Name, NameMap, NameSet};
 
-use super::shared::{omits, sampler, samplers};
+use crate::lacks::{omits, sampler, samplers};
 
 /// Whether a refusal can be by design.
 pub(super) type Precondition = fn(&Refused<'_>) -> bool;

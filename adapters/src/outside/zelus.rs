@@ -11,9 +11,9 @@ use syncsmith_oracle::Settings;
 
 use super::ports::{Choice, Port};
 use super::session::{Session, Source, Stop};
-use super::shared::{legal_name, refuse, refuse_beyond_zls_tools, spread_arguments};
 use super::stricter::Delays;
-use super::{FEW_PARENTHESES, Installation, Printed, Tool, ask, first_line, has_flag};
+use super::{FEW_PARENTHESES, Installation, Printed, TargetFile, Tool, ask, first_line, has_flag};
+use crate::lacks::{in_case, refuse, refuse_beyond_zls_tools, spread_arguments};
 use crate::process::Sandbox;
 use crate::{CommandLine, Unavailable};
 
@@ -87,10 +87,10 @@ fn locate(zeluc: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Una
             "there is no ztypes.cmi in {shared}, nor in lib/zelus beside it"
         ))
     };
-    Ok(Installation { version, library: library.ok_or_else(lost)?, prepared: None })
+    Ok(Installation::with_library(version, library.ok_or_else(lost)?, &shared, "{compiler} -where"))
 }
 
-fn print(mut program: Program, flags: &[String]) -> Printed {
+fn print(_: &TargetFile, mut program: Program, flags: &[String]) -> Printed {
     refuse_beyond_zls_tools(&program)?;
     refuse(&program, |term| match term {
         Term::Expr(expr) => {
@@ -128,7 +128,9 @@ fn print(mut program: Program, flags: &[String]) -> Printed {
     program.nodes_mut().for_each(keep_defaults_local);
     name_defaults(&mut program)?;
     spread_arguments(&mut program);
-    let names = program.respell(&|name, role| legal_name(name, role, RESERVED));
+    let names = program.respell(&|name, role| {
+        in_case(name, role, RESERVED.split_whitespace().any(|word| word == name))
+    });
     let style =
         zls::Style { has_few_parentheses: has_flag(flags, FEW_PARENTHESES), is_zelus: true };
     Ok((zls::print(&program, style), names))
@@ -250,5 +252,6 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
         ["-w", "-a", "-I", session.library(), "for_zelus.ml", "driver.ml", "-o", "program"];
     session
         .build(&session.target.cc.clone().unwrap_or(CommandLine::new("ocamlc")).args(options))?;
-    Ok(ports.read_all(&session.execute(&CommandLine::new("./program"), "")?))
+    let printed = session.execute(&CommandLine::new("./program"), "")?;
+    Ok(session.read_all(&ports, &printed, &|printed| ports.read_all(printed)))
 }

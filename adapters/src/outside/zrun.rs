@@ -9,8 +9,8 @@ use syncsmith_lang::{BinaryOp, Name, Trace, UnaryOp, zls};
 use syncsmith_oracle::Settings;
 
 use super::session::{Session, Source, Stop};
-use super::shared::{refuse, refuse_beyond_zls_tools, spread_arguments};
-use super::{FEW_PARENTHESES, Installation, Printed, Tool, ask, has_flag};
+use super::{FEW_PARENTHESES, Installation, Printed, TargetFile, Tool, ask, has_flag};
+use crate::lacks::{refuse, refuse_beyond_zls_tools, spread_arguments};
 use crate::process::Sandbox;
 use crate::{CommandLine, Unavailable};
 
@@ -74,7 +74,7 @@ fn with_strict_tuples(mut program: Program) -> Program {
     program
 }
 
-fn print(mut program: Program, flags: &[String]) -> Printed {
+fn print(_: &TargetFile, mut program: Program, flags: &[String]) -> Printed {
     refuse_beyond_zls_tools(&program)?;
     refuse(&program, |term| {
         let Term::Expr(Expr { kind: ExprKind::Unary(op, _), .. }) = term else { return None };
@@ -115,8 +115,10 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
         let printed =
             session.submit(&["-s", "with_inputs", "-n", &inputs.rows.len().to_string()], source)?;
         // After a heading come the values, and a long tuple wraps over lines.
-        let values = printed.split_once('\n').unwrap_or_default().1;
-        Ok(ports.read(values.split([' ', '\n', '(', ')', ',']).filter(|word| !word.is_empty())))
+        Ok(session.read_with(&ports, &printed, &|printed| {
+            let values = printed.split_once('\n').unwrap_or_default().1;
+            ports.read(values.split([' ', '\n', '(', ')', ',']).filter(|word| !word.is_empty()))
+        }))
     };
     case.inputs.iter().map(outputs).collect()
 }

@@ -77,7 +77,7 @@ pub struct Finished {
 }
 
 /// Signs that an error exit is the tool's own failure, and no verdict on the program.
-const CRASH_MARKS: [&str; 13] = [
+pub(crate) const CRASH_MARKS: [&str; 13] = [
     "macro panicked",
     "panicked at",
     "fatal error",

@@ -149,10 +149,9 @@ impl Inquiry<'_> {
             // The operators are those that planted the flaw, or that carry it to an output.
             pattern.needs[Relation::Holds] = Labels::NONE;
         }
-        // A wrong output has no message, and then shared constructs would be all the evidence.
-        let has_own_words = matches!(failure.symptom.kind, Kind::Crash | Kind::RejectsValid);
-        let outline = (is_fragile && has_own_words)
-            .then(|| Pattern::of_outline(&example.sites(), pattern.flags.clone()));
+        // With no message, shared constructs would be all the evidence.
+        let outline = Pattern::of_outline(&example.sites(), pattern.flags.clone())
+            .filter(|_| is_fragile && failure.symptom.is_known_by_words());
         let patterns = [pattern].into_iter().chain(outline).collect();
         match bench.trouble {
             None => Ok(Lesson { patterns, examples: bench.examples }),

@@ -35,6 +35,19 @@ impl Known {
         Bug { symptom: &self.symptom, patterns: &self.finding.record.patterns }
     }
 
+    /// Takes what tonight's build said and was given, so that the finding's folder is true of it.
+    pub fn refresh(&mut self, Failure { symptom, evidence, commands, .. }: &Failure) {
+        let Finding { record, shrunk, .. } = &mut self.finding;
+        self.symptom = symptom.clone();
+        record.signature.place = symptom.place.to_string();
+        shrunk.messages.clone_from(&evidence.messages);
+        if evidence.script().is_some() {
+            shrunk.files.retain(|(old, _)| evidence.files.iter().all(|(new, _)| new != old));
+            shrunk.files.splice(..0, evidence.files.iter().cloned());
+            record.commands.clone_from(commands);
+        }
+    }
+
     pub fn is_fixed(&self) -> bool {
         self.finding.record.status == Status::Fixed
     }

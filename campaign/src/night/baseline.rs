@@ -40,14 +40,7 @@ impl Night<'_> {
             self.inherit(finding, if is_fixed { Status::Fixed } else { Status::Known });
             match replayed {
                 Ok(Replayed::Same(failure)) => {
-                    self.known[index].symptom = failure.symptom.clone();
-                    self.known[index].finding.record.signature.place =
-                        failure.symptom.place.to_string();
-                    self.known[index]
-                        .finding
-                        .shrunk
-                        .messages
-                        .clone_from(&failure.evidence.messages);
+                    self.known[index].refresh(&failure);
                     still_failing.push((index, *failure));
                 }
                 Ok(Replayed::Changed(failure)) => changed.push((index, *failure)),
@@ -140,10 +133,19 @@ impl Night<'_> {
             Ok((is_regression, lesson))
         };
         let results: Vec<_> = failing.par_iter().with_max_len(1).map(study).collect();
-        for ((index, _), result) in failing.into_iter().zip(results) {
+        for ((index, failure), result) in failing.into_iter().zip(results) {
             let lesson;
             (self.known[index].is_regression, lesson) = result?;
             self.add_lesson(index, lesson)?;
+            let finding = &self.known[index].finding;
+            if let Ok(subject) = example(finding) {
+                let title = self.judge.title(
+                    &*subject.given_to(&self.judge.description),
+                    &failure,
+                    finding.record.patterns.first(),
+                );
+                self.known[index].finding.record.title = title;
+            }
         }
         Ok(())
     }

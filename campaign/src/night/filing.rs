@@ -1,7 +1,7 @@
 //! Adds what an inquest discovered to the findings, as a new one or to one of the same bug.
 
 use syncsmith_adapters::Unavailable;
-use syncsmith_reports::{FORMAT, Finding, History, Record, Signature, Status, StoreError};
+use syncsmith_reports::{FORMAT, Finding, History, Record, SCRIPT, Signature, Status, StoreError};
 use syncsmith_triage::{Bug, Ground, Kind, Respelling};
 
 use super::{Night, Trouble};
@@ -16,9 +16,19 @@ const ONE_HIT_IN: u64 = 2000;
 /// whole programs.
 const MAX_EXAMPLES: usize = 10;
 
+/// For a target that is part of syncsmith.
+const REPLAY_SCRIPT: &str = "#!/bin/sh
+# Exits with 1 while the bug is there, and with 0 once it is gone.
+exec \"${COMPILER:-syncsmith}\" replay \"$(dirname \"$0\")\" --bisect
+";
+
 impl Night<'_> {
     pub(super) fn write(&mut self, index: usize) -> Result<(), StoreError> {
-        self.output.open()?.map_or(Ok(()), |store| store.write_finding(&self.known[index].finding))
+        let finding = &mut self.known[index].finding;
+        if self.plan.is_built_in && finding.shrunk.script().is_none() {
+            finding.shrunk.files.push((SCRIPT.to_owned(), REPLAY_SCRIPT.to_owned()));
+        }
+        self.output.open()?.map_or(Ok(()), |store| store.write_finding(finding))
     }
 
     pub(super) fn note_fresh_hit(&mut self, index: usize) {
@@ -69,13 +79,15 @@ impl Night<'_> {
             return Ok((index, Ground::Example));
         };
         if ground == Ground::SameCure {
+            let title = self.title_of(&discovery.minimal, &discovery.lesson);
             let known = &mut self.known[index];
             let evidence = discovery.minimal.failure.evidence.to_text();
             if known.finding.record.fully_shrunk {
                 let name = format!("{}", known.finding.record.patterns.len() + 1);
                 known.finding.shrunk.symptoms.insert(name, evidence);
             } else {
-                known.symptom = discovery.minimal.failure.symptom.clone();
+                (known.symptom, known.finding.record.title) =
+                    (discovery.minimal.failure.symptom.clone(), title);
                 set_example(&mut known.finding, discovery.minimal, discovery.cures);
             }
         }
@@ -85,6 +97,10 @@ impl Night<'_> {
             self.add_lesson(index, discovery.lesson)?;
         }
         Ok((index, ground))
+    }
+
+    fn title_of(&self, Minimal { subject, failure, .. }: &Minimal, lesson: &Lesson) -> String {
+        self.judge.title(&**subject, failure, lesson.patterns.first())
     }
 
     pub(super) fn add_finding(
@@ -100,6 +116,7 @@ impl Night<'_> {
             id: self.id_for(&minimal, &lesson),
             status: if history == Some(History::Old) { Status::Known } else { Status::New },
             reason: None,
+            title: self.title_of(&minimal, &lesson),
             signature: minimal.failure.signature(),
             lines: 0,
             hits: 0,

@@ -29,6 +29,7 @@ use ledger::Ledger;
 pub(crate) use ledger::within_quotas;
 pub use plan::{Baseline, Plan, Trouble};
 use round::Round;
+use tally::Tested;
 
 /// Rounds start small, so that a frequent bug is known early, and double up to one of these.
 const FIRST_ROUND: u64 = 16;
@@ -227,6 +228,7 @@ impl Night<'_> {
                 .iter()
                 .filter_map(|tested| tested.time)
                 .for_each(|time| self.pace.add(time));
+            self.ask_about_refusals(&outcome.tested)?;
             self.learn_other_forms(&outcome.tested)?;
             self.settle_round(outcome.tested)?;
             outcome.trouble.map_or(Ok(()), Err)?;
@@ -237,6 +239,24 @@ impl Night<'_> {
             self.list();
             progress(&self.summary);
             size = largest.min(2 * size);
+        }
+        Ok(())
+    }
+
+    /// Once, and before any shrinking, which a flood of refusals would fill the run with.
+    fn ask_about_refusals(&mut self, round: &[Tested]) -> Result<(), Trouble> {
+        let mut unexplained = round.iter().filter_map(|it| it.failed.as_ref()?.rest.as_ref());
+        if self.plan.asks_about_refusals
+            && unexplained.any(|it| it.failure.symptom.kind == Kind::RejectsValid)
+        {
+            self.plan.asks_about_refusals = false;
+            match self.judge.refused_features() {
+                Ok(all) => {
+                    self.summary.refused_features = all.iter().map(ToString::to_string).collect()
+                }
+                Err(Unavailable::Interrupted) => {}
+                Err(error) => return Err(error.into()),
+            }
         }
         Ok(())
     }

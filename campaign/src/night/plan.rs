@@ -30,6 +30,10 @@ pub struct Plan {
     pub options: BTreeMap<String, String>,
     /// Those that choose the target, to be stored with each finding.
     pub target_options: Vec<String>,
+    /// The target is part of syncsmith, so `replay` needs nothing else.
+    pub is_built_in: bool,
+    /// The user described the target, and may have left out of its profile less than it lacks.
+    pub asks_about_refusals: bool,
 }
 
 impl Plan {
@@ -47,6 +51,8 @@ impl Plan {
             engine,
             steers,
             is_exhaustive,
+            is_built_in: false,
+            asks_about_refusals: false,
             batch,
             baseline,
             suppressions,

@@ -215,7 +215,7 @@ impl<'r> Round<'r> {
                 tested.not_compared = Some(reason)
             }
             Verdict::Failed(failure) => {
-                tested.flags = used(&failure.unused_flags);
+                (tested.flags, tested.differs) = (used(&failure.unused_flags), true);
                 tested.not_compared =
                     failure.evidence.actual.is_none().then(|| failure.symptom.kind.to_string());
                 tested.failed = Some(self.examine(subject.boxed(), *failure)?);

@@ -36,6 +36,8 @@ pub struct Tested {
     pub is_control: bool,
     /// None if the outputs were compared.
     pub not_compared: Option<String>,
+    /// Its outputs were compared, and are wrong.
+    pub differs: bool,
     pub is_whole: bool,
     pub varies: bool,
     pub is_unchanged: bool,
@@ -102,6 +104,7 @@ impl Night<'_> {
                 Some(reason) => *summary.not_compared.entry(reason).or_default() += 1,
                 None => {
                     summary.compared += 1;
+                    summary.differed += u64::from(tested.differs);
                     summary.fully_compared += u64::from(tested.is_whole);
                     compared.push(tested.nestings);
                 }

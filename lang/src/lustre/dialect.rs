@@ -1,5 +1,6 @@
 //! What differs between the languages of the Lustre family.
 
+use super::Precedence;
 use super::write::{Unprintable, Writer, Written};
 use crate::ast::*;
 use crate::{BinaryOp, Role, Type, UnaryOp};
@@ -17,6 +18,16 @@ pub trait Dialect {
             node nor not or pre real returns tel then type unit var when whenot xor check restart last";
         let name = name.replace('\'', "_");
         if RESERVED.split_whitespace().any(|word| word == name) { name + "_" } else { name }
+    }
+
+    /// Its word for a keyword, a truth value, `->`, `bool` or `int`.
+    fn keyword(&self, usual: &'static str) -> &'static str {
+        usual
+    }
+
+    /// None to put every operand that has an operator in parentheses.
+    fn precedence(&self) -> Option<Precedence> {
+        Some(Precedence::default())
     }
 
     fn float_type(&self) -> &'static str {

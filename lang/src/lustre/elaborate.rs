@@ -1,26 +1,29 @@
-//! Settles what Lustre leaves to context: overloaded operators, constructors, casts, flattened
-//! lists, and the clocks of variables that are declared without one.
+//! Settles what Lustre leaves to context: overloaded operators, constructors, casts, and
+//! flattened lists.
 //!
 //! It reports nothing. What is still wrong afterwards is for the checks and the oracle to find.
 
+use super::read_call::{CONDACT, SPLIT};
 use crate::ast::*;
-use crate::clocks::Clocks;
-use crate::limits::{MAX_COMPONENTS, recurse};
-use crate::walk::{Term, TermMut};
+use crate::limits::recurse;
+use crate::walk::TermMut;
 use crate::{BinaryOp, Name, NameMap, NameSupply, Type, UnaryOp};
 
 /// The type of each value in a list, where it is declared.
-type List = Vec<Option<Type>>;
+pub(super) type List = Vec<Option<Type>>;
 
 #[derive(Default)]
-struct Elaborator {
+pub(super) struct Elaborator {
     constructors: NameMap<Name>,
+    pub enumerations: NameMap<Vec<Tag>>,
     constants: NameMap<Option<Type>>,
     results: NameMap<List>,
     variables: NameMap<Option<Type>>,
-    names: NameSupply,
-    /// Variables for the results of calls that stand in a longer list.
-    temporaries: Block,
+    /// As they are declared.
+    pub clocks: NameMap<Sampler>,
+    pub names: NameSupply,
+    /// The variables that [`super::lists`] adds, until the nearest scope takes them.
+    pub temporaries: Block,
 }
 
 pub(super) fn elaborate(program: &mut Program) {
@@ -28,27 +31,20 @@ pub(super) fn elaborate(program: &mut Program) {
     for declaration in &mut program.declarations {
         elaborator.names.reserve(declaration.name());
         elaborator.variables.clear();
-        declaration.each_declared(&mut |variable| {
-            elaborator.names.reserve(variable.name);
-            elaborator.variables.insert(variable.name, variable.ty.clone());
-        });
+        elaborator.clocks.clear();
+        declaration.each_declared(&mut |variable| _ = elaborator.names.reserve(variable.name));
         match declaration {
-            Declaration::Type(decl) => elaborator
-                .constructors
-                .extend(decl.constructors.iter().map(|c| (c.name, decl.name))),
+            Declaration::Type(TypeDecl { name, constructors, .. }) => {
+                elaborator.constructors.extend(constructors.iter().map(|it| (it.name, *name)));
+                let tags = constructors.iter().map(|it| Tag::Constructor(it.name));
+                elaborator.enumerations.insert(*name, tags.collect());
+            }
             Declaration::Constant(constant) => {
-                let ty = first(elaborator.expr(&mut constant.value));
+                let ty = first(elaborator.apart(&mut constant.value));
                 elaborator.constants.insert(constant.name, ty);
             }
             Declaration::Node(node) => elaborator.node(node),
         }
-    }
-    if program.has_clocks() {
-        let mut clocks = Clocks::new(program);
-        program
-            .declarations
-            .iter_mut()
-            .for_each(|declaration| infer_clocks(declaration, &mut clocks));
     }
 }
 
@@ -63,7 +59,9 @@ fn either(a: List, b: List) -> List {
 
 impl Elaborator {
     fn node(&mut self, node: &mut Node) {
+        self.enter(&mut node.params);
         if let Body::Returns(outputs) = &mut node.body {
+            self.enter(&mut outputs.variables);
             self.equation(&mut outputs.equation);
             let Block { mut variables, mut equation } = std::mem::take(&mut self.temporaries);
             match outputs.equation.take().kind {
@@ -79,24 +77,91 @@ impl Elaborator {
             .insert(node.name, node.outputs().iter().map(|output| output.ty.clone()).collect());
     }
 
-    fn equation(&mut self, equation: &mut Equation) {
-        if let EquationKind::Define(pattern, value) = &mut equation.kind {
-            let list = self.expr(value);
-            for (name, ty) in pattern.names().into_iter().zip(list) {
-                self.variables.entry(name).and_modify(|known| *known = known.take().or(ty));
-            }
-            return;
+    /// Brings variables into scope, and gives the types that they hide.
+    fn enter(&mut self, variables: &mut [VarDecl]) -> Vec<(Name, Option<Option<Type>>)> {
+        let enter = |VarDecl { name, ty, clock, init, .. }: &mut VarDecl| {
+            init.iter_mut().for_each(|init| _ = self.apart(init));
+            self.clocks.extend(clock.map(|clock| (*name, clock)));
+            (*name, self.variables.insert(*name, ty.clone()))
+        };
+        variables.iter_mut().map(enter).collect()
+    }
+
+    fn scoped<R>(&mut self, variables: &mut [VarDecl], inside: impl FnOnce(&mut Self) -> R) -> R {
+        let hidden = self.enter(variables);
+        let result = inside(self);
+        for (name, ty) in hidden.into_iter().rev() {
+            _ = match ty {
+                Some(ty) => self.variables.insert(name, ty),
+                None => self.variables.remove(&name),
+            };
         }
-        TermMut::Equation(equation).children(&mut |child| match child {
-            TermMut::Expr(expr) => _ = self.expr(expr),
-            TermMut::Equation(inner) => self.equation(inner),
+        result
+    }
+
+    /// An expression that steps at other instants than those around it keeps its temporaries.
+    fn apart(&mut self, expr: &mut Expr) -> List {
+        let outer = std::mem::take(&mut self.temporaries);
+        let list = self.expr(expr);
+        let Block { variables, equation } = std::mem::replace(&mut self.temporaries, outer);
+        *expr = Expr { span: expr.span, ..Expr::local(variables, equation, expr.take()) };
+        list
+    }
+
+    /// So does a branch, a state or the body of a reset.
+    fn body(&mut self, body: &mut Equation) {
+        let outer = std::mem::take(&mut self.temporaries);
+        self.equation(body);
+        let Block { variables, equation } = std::mem::replace(&mut self.temporaries, outer);
+        *body = Equation::local(variables, Equation::all([body.take(), equation]));
+    }
+
+    fn equation(&mut self, equation: &mut Equation) {
+        recurse(|| match &mut equation.kind {
+            EquationKind::Define(pattern, value) => {
+                let list = self.expr(value);
+                self.delay_apart(pattern, value, &list);
+                for (name, ty) in pattern.names().into_iter().zip(list) {
+                    self.variables.entry(name).and_modify(|known| *known = known.take().or(ty));
+                }
+            }
+            EquationKind::And(parts) => parts.iter_mut().for_each(|part| self.equation(part)),
+            EquationKind::Local(block) => {
+                let Block { variables, equation } = &mut **block;
+                let outer = std::mem::take(&mut self.temporaries);
+                self.scoped(variables, |this| this.equation(equation));
+                let own = std::mem::replace(&mut self.temporaries, outer);
+                variables.extend(own.variables);
+                equation.extend([own.equation]);
+            }
+            EquationKind::Automaton(automaton) => self.automaton(automaton),
+            _ => TermMut::Equation(equation).children(&mut |child| match child {
+                TermMut::Expr(expr) => _ = self.expr(expr),
+                TermMut::Equation(body) => self.body(body),
+            }),
         });
     }
 
-    fn expr(&mut self, expr: &mut Expr) -> List {
+    fn automaton(&mut self, Automaton { states, initial }: &mut Automaton) {
+        for State { body: Block { variables, equation }, unless, until, .. } in states {
+            unless.iter_mut().for_each(|it| _ = self.apart(&mut it.guard));
+            self.scoped(variables, |this| {
+                this.body(equation);
+                until.iter_mut().for_each(|it| _ = this.apart(&mut it.guard));
+            });
+        }
+        let mut rest = initial.as_mut();
+        while let Some(InitialState::If(condition, _, otherwise)) = rest {
+            self.apart(condition);
+            rest = Some(otherwise);
+        }
+    }
+
+    pub(super) fn expr(&mut self, expr: &mut Expr) -> List {
         recurse(|| match &mut expr.kind {
             ExprKind::Literal(Literal::Float(_)) => vec![Some(Type::Float)],
             ExprKind::Literal(Literal::Int(_)) => vec![Some(Type::Int)],
+            ExprKind::Literal(Literal::Bool(_)) => vec![Some(Type::Bool)],
             ExprKind::Var(name) => match (
                 self.variables.get(name).or(self.constants.get(name)),
                 self.constructors.get(name),
@@ -107,7 +172,24 @@ impl Elaborator {
                 }
                 (known, _) => vec![known.cloned().flatten()],
             },
+            ExprKind::Last(name) => vec![self.variables.get(name).cloned().flatten()],
+            ExprKind::Constructor(name, _) => {
+                vec![self.constructors.get(name).copied().map(Type::Named)]
+            }
             ExprKind::Tuple(components) => self.flatten(components),
+            ExprKind::Present { cases, otherwise } => {
+                cases.iter_mut().fold(self.apart(otherwise), |list, Guarded { guard, body }| {
+                    self.expr(guard);
+                    either(list, self.apart(body))
+                })
+            }
+            ExprKind::Local(block, result) => {
+                let Block { variables, equation } = &mut **block;
+                self.scoped(variables, |this| {
+                    this.body(equation);
+                    this.apart(result)
+                })
+            }
             ExprKind::Unary(op, operand) => {
                 let list = self.expr(operand);
                 if *op == UnaryOp::Neg && list == [Some(Type::Float)] {
@@ -160,6 +242,17 @@ impl Elaborator {
         let ExprKind::Call { callee, argument, restart } = &mut call.kind else {
             return vec![None];
         };
+        if let (CONDACT | SPLIT, ExprKind::Tuple(parts)) = (callee.as_str(), &mut argument.kind) {
+            let (value, list) = match &mut parts[..] {
+                [condition, call, defaults] => {
+                    self.condact([condition, call, defaults].map(Expr::take))
+                }
+                [clock, value] => self.split([clock, value].map(Expr::take)),
+                _ => return vec![None],
+            };
+            call.kind = value.kind;
+            return list;
+        }
         restart.iter_mut().for_each(|condition| _ = self.expr(condition));
         let operand = first(self.expr(argument));
         let op = match (self.results.get(callee), callee.as_str()) {
@@ -173,77 +266,5 @@ impl Elaborator {
         };
         call.kind = Expr::unary(op, argument.take()).kind;
         vec![operand]
-    }
-
-    /// Lustre's lists do not nest: `(f(x), y)` has three components if `f` has two results.
-    fn flatten(&mut self, components: &mut Vec<Expr>) -> List {
-        let mut types = Vec::new();
-        for mut component in std::mem::take(components) {
-            let list = self.expr(&mut component);
-            match &mut component.kind {
-                _ if list.len() < 2 || types.len() > MAX_COMPONENTS => components.push(component),
-                ExprKind::Tuple(inner) => components.append(inner),
-                _ => {
-                    let span = component.span;
-                    let results: Vec<_> = list
-                        .iter()
-                        .map(|ty| VarDecl {
-                            ty: ty.clone(),
-                            span,
-                            ..VarDecl::new(self.names.fresh("result"))
-                        })
-                        .collect();
-                    let kind = EquationKind::Define(
-                        Pattern::vars(results.iter().map(|result| result.name)),
-                        component,
-                    );
-                    components.extend(
-                        results.iter().map(|result| Expr { span, ..Expr::var(result.name) }),
-                    );
-                    self.temporaries.variables.extend(results);
-                    self.temporaries.equation.extend([Equation { kind, span }]);
-                }
-            }
-            types.extend(list.into_iter().take(MAX_COMPONENTS.saturating_sub(types.len())));
-        }
-        types
-    }
-}
-
-/// Gives a variable with no declared clock that of its definition, as the Lustre paper does.
-///
-/// Clocks only get slower from round to round, so this finds the paper's least solution.
-fn infer_clocks(declaration: &mut Declaration, clocks: &mut Clocks) {
-    const MAX_ROUNDS: usize = 50;
-    clocks.enter(declaration);
-    let mut inferred = NameMap::default();
-    for _ in 0..MAX_ROUNDS {
-        let known = inferred.len();
-        declaration.terms(&mut |term| {
-            term.walk(&mut |term| {
-                let Term::Equation(Equation { kind: EquationKind::Define(pattern, value), .. }) =
-                    term
-                else {
-                    return;
-                };
-                for (name, sampler) in clocks.of_results(pattern, value) {
-                    if clocks.of_variable(name).is_none() && sampler.variable != name {
-                        clocks.declare(&VarDecl { clock: Some(sampler), ..VarDecl::new(name) });
-                        inferred.insert(name, sampler);
-                    }
-                }
-            });
-        });
-        if inferred.len() == known {
-            break;
-        }
-    }
-    declaration.blocks_mut(&mut |block, _| {
-        block.variables.iter_mut().for_each(|variable| {
-            variable.clock = variable.clock.or(inferred.get(&variable.name).copied())
-        });
-    });
-    if let Declaration::Node(node) = declaration {
-        clocks.update(node);
     }
 }

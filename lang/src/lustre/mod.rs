@@ -1,4 +1,5 @@
-//! The `.lus` syntax: scalar Lustre as the POPL 1987 and POPL 2020 papers, V4, V6 and Vélus write it.
+//! The `.lus` and `.ept` syntaxes: scalar Lustre as the POPL 1987 and POPL 2020 papers, V4, V6, Vélus,
+//! LustreC, Kind 2 and JKind write it, and scalar Heptagon.
 //!
 //! ```
 //! use syncsmith_lang::{lustre, zls};
@@ -10,47 +11,103 @@
 
 mod dialect;
 mod elaborate;
+mod infer_clocks;
+mod lists;
 mod order;
+mod precedence;
+mod read_automaton;
+mod read_call;
+mod read_contract;
 mod read_declaration;
+mod read_equation;
 mod read_expr;
 mod scopes;
 mod token;
 mod write;
 
 pub use dialect::{Dialect, Spelling, Standard};
-pub use write::{Unprintable, Writer, Written, write, write_with};
+pub use precedence::{Group, Precedence};
+pub use write::{Unprintable, Writer, Written, quote, write, write_with};
 
-use crate::ast::Program;
+use crate::ast::{Program, Span, Tag};
 use crate::clocks::{Fit, fit_clocks};
 use crate::cursor::{Cursor, Parsed};
 use crate::limits::check_extent;
-use crate::{Diagnostic, Name, NameMap, NameSet, Type};
+use crate::{Diagnostic, Name, NameMap, NameSet, NameSupply, Reading, Type, initials};
 use token::Token;
 
 /// Reads a program. Operators take their types, and constants their clocks, from their context.
 pub fn parse(source: &str) -> Result<Program, Diagnostic> {
-    let tokens = Cursor::new(source, token::tokenize)?;
-    let declares_current = tokens.has_pair(Token::Node, Token::Name("current".into()));
-    let mut parser = Parser {
-        tokens,
-        declares_current,
-        aliases: NameMap::default(),
-        constructors: NameSet::default(),
-    };
-    let mut program = order::callees_first(parser.declarations()?)?;
-    check_extent(&program)?;
-    elaborate::elaborate(&mut program);
-    fit_clocks(&mut program, Fit::Constants);
-    check_extent(&program)?;
-    Ok(program)
+    Reader::default().read(source).map(|reading| reading.program)
+}
+
+/// A reader takes the spellings of every dialect. These settle what dialects read differently.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Reader {
+    pub precedence: Precedence,
+    /// Further words and symbols, each with the usual one that it stands for.
+    pub synonyms: Vec<(String, String)>,
+    /// Comments nest, a name may have a prime, `fby` and `->` take only the operand just before them,
+    /// and a variable's clock may follow from its uses.
+    pub is_heptagon: bool,
+}
+
+impl Reader {
+    /// For `.ept`.
+    pub fn heptagon() -> Self {
+        Self { precedence: Precedence::heptagon(), synonyms: Vec::new(), is_heptagon: true }
+    }
+
+    pub fn read(&self, source: &str) -> Result<Reading, Diagnostic> {
+        let mut skipped = Vec::new();
+        let tokens = Cursor::new(source, |source| token::tokenize(source, self, &mut skipped))?;
+        let (mut names, [mut nodes, mut types]) =
+            (NameSupply::default(), [(); 2].map(|()| NameSet::default()));
+        for (before, token) in tokens.pairs() {
+            let Token::Name(name) = token else { continue };
+            names.reserve(name);
+            nodes.extend(matches!(before, Token::Node | Token::Function).then_some(name));
+            types.extend((before == Token::Type).then_some(name));
+        }
+        let mut parser = Parser {
+            tokens,
+            precedence: self.precedence,
+            is_heptagon: self.is_heptagon,
+            aliases: NameMap::default(),
+            constructors: NameMap::default(),
+            nodes,
+            types,
+            names,
+            open_resets: 0,
+            skipped,
+        };
+        let mut program = order::callees_first(parser.declarations()?)?;
+        check_extent(&program)?;
+        initials::attach(&mut program, parser.names)?;
+        elaborate::elaborate(&mut program);
+        infer_clocks::infer_clocks(&mut program, self.is_heptagon);
+        fit_clocks(&mut program, Fit::Constants);
+        check_extent(&program)?;
+        parser.skipped.sort_by_key(|(span, _)| span.start);
+        Ok(Reading { program, skipped: parser.skipped })
+    }
 }
 
 struct Parser<'s> {
     tokens: Cursor<'s, Token>,
+    precedence: Precedence,
+    is_heptagon: bool,
     aliases: NameMap<Type>,
-    constructors: NameSet,
-    /// Vélus has no `current`, and its programs define a node of that name.
-    declares_current: bool,
+    /// Each with how many its type has.
+    constructors: NameMap<usize>,
+    /// Those of the file. One may be called `current` or `case`, where its dialect has no such word.
+    nodes: NameSet,
+    types: NameSet,
+    names: NameSupply,
+    /// How many reset blocks are around the place.
+    open_resets: usize,
+    skipped: Vec<(Span, &'static str)>,
 }
 
 impl Parser<'_> {
@@ -71,6 +128,32 @@ impl Parser<'_> {
             self.tokens.advance();
         }
         found
+    }
+
+    fn expect_word(&mut self, word: &str) -> Parsed<()> {
+        if self.eat_word(word) { Ok(()) } else { self.expected(&format!("`{word}`")) }
+    }
+
+    /// A name as a value of a clock or of a `switch`. Vélus writes `True` and `False` too.
+    fn as_tag(&self, token: Token) -> Option<Tag> {
+        match token {
+            Token::Bool(value) => Some(Tag::Bool(value)),
+            Token::Name(name) => Some(match name.as_str() {
+                "True" | "False" if !self.constructors.contains_key(&name) => {
+                    Tag::Bool(name.as_str() == "True")
+                }
+                _ => Tag::Constructor(name),
+            }),
+            _ => None,
+        }
+    }
+
+    fn tag(&mut self) -> Parsed<Tag> {
+        let Some(tag) = self.as_tag(self.tokens.peek()) else {
+            return self.expected("a constructor");
+        };
+        self.tokens.advance();
+        Ok(tag)
     }
 
     /// A syntax error, unless a construct that we do not support starts here.

@@ -1,10 +1,10 @@
-//! Reads types, constants, nodes and equations.
+//! Reads types, constants, nodes and the declarations of variables.
 
 use super::Parser;
 use super::token::{EQUALS, Token, foreign};
 use crate::ast::*;
 use crate::cursor::Parsed;
-use crate::{BinaryOp, Type};
+use crate::{BinaryOp, Name, Type};
 
 impl Parser<'_> {
     /// In the order of the file.
@@ -20,6 +20,20 @@ impl Parser<'_> {
                     .extend(self.section(Self::constant)?.into_iter().map(Declaration::Constant)),
                 Token::Node | Token::Function => declarations.push(Declaration::Node(self.node()?)),
                 Token::Semicolon => _ = self.tokens.advance(),
+                _ if self.at_word(0, "contract") => self.skip_contract_node()?,
+                // These say how to compile or to verify a node.
+                Token::Name(word)
+                    if ["unsafe", "opaque", "transparent"].contains(&word.as_str())
+                        && matches!(self.tokens.peek_at(1), Token::Node | Token::Function) =>
+                {
+                    self.tokens.advance();
+                }
+                _ if self.is_heptagon && self.at_word(0, "open") => {
+                    self.skipped.push((self.tokens.span(), "an opened module"));
+                    self.tokens.advance();
+                    self.name("the name of a module")?;
+                }
+                _ if self.at_word(0, "open") => return self.tokens.unsupported("included files"),
                 Token::Hash => return self.tokens.unsupported("included files"),
                 _ => return self.expected("`node`, `function`, `const` or `type`"),
             }
@@ -35,7 +49,7 @@ impl Parser<'_> {
                 (this.tokens.peek(), this.tokens.peek_at(1)),
                 (Token::Name(_), EQUALS | Token::Colon | Token::Comma | Token::Semicolon)
                     | (Token::Open, _)
-            )
+            ) || this.is_at_last()
         };
         while self.tokens.eat(Token::Semicolon) && continues(self) {
             items.push(item(self)?);
@@ -58,7 +72,10 @@ impl Parser<'_> {
             self.expect(Token::OpenBrace, "{")?;
             constructors = self.commas(constructor)?;
             self.expect(Token::CloseBrace, "}")?;
-        } else if self.tokens.eat(Token::Bar) || self.tokens.peek_at(1) == Token::Bar {
+        } else if self.tokens.eat(Token::Bar)
+            || self.tokens.peek_at(1) == Token::Bar
+            || self.is_at_lone_constructor()
+        {
             while constructors.is_empty() || self.tokens.eat(Token::Bar) {
                 constructors.push(constructor(self)?);
             }
@@ -67,8 +84,23 @@ impl Parser<'_> {
             self.aliases.insert(name, ty);
             return Ok(None);
         }
-        self.constructors.extend(constructors.iter().map(|constructor| constructor.name));
+        self.types.insert(name);
+        self.constructors.extend(constructors.iter().map(|it| (it.name, constructors.len())));
         Ok(Some(Declaration::Type(TypeDecl { name, constructors, span })))
+    }
+
+    /// `type t = A`, where no type is called `A`.
+    fn is_at_lone_constructor(&self) -> bool {
+        let is_type = |name: &Name| self.types.contains(name) || self.aliases.contains_key(name);
+        matches!(self.tokens.peek(), Token::Name(name)
+            if name.as_str().starts_with(|c: char| c.is_ascii_uppercase()) && !is_type(&name))
+            && self.tokens.peek_at(1) != Token::Dot
+    }
+
+    fn is_at_last(&self) -> bool {
+        self.at_word(0, "last")
+            && matches!(self.tokens.peek_at(1), Token::Name(_))
+            && self.tokens.peek_at(2) == Token::Colon
     }
 
     fn constant(&mut self) -> Parsed<Constant> {
@@ -97,6 +129,7 @@ impl Parser<'_> {
         if self.tokens.peek() == Token::Op(BinaryOp::Lt) {
             return self.tokens.unsupported("parameterised types");
         }
+        self.refuse_module()?;
         Ok(match name.as_str() {
             "unit" => Type::Unit,
             "bool" => Type::Bool,
@@ -122,16 +155,24 @@ impl Parser<'_> {
         })
     }
 
-    /// `when c`, or `:: . on c on d`, of which the last sampler implies the others.
-    fn declared_clock(&mut self) -> Parsed<Option<Sampler>> {
+    /// After a name.
+    pub(super) fn refuse_module(&self) -> Parsed<()> {
+        let is_qualified = self.is_heptagon && self.tokens.peek() == Token::Dot;
+        if is_qualified { self.tokens.unsupported("records and other modules") } else { Ok(()) }
+    }
+
+    /// `when c`, `on c` or `:: . on c on d`, of which the last sampler implies the others.
+    pub(super) fn declared_clock(&mut self) -> Parsed<Option<Sampler>> {
         let mut clock = None;
-        if self.tokens.eat(Token::Colons) {
-            if !self.tokens.eat(Token::Dot) && !self.eat_word("base") {
+        if self.tokens.eat(Token::Colons) && !self.tokens.eat(Token::Dot) && !self.eat_word("base")
+        {
+            if !self.is_heptagon {
                 return self.tokens.expected("`.` or `base`");
             }
-            while let Some(word) = ["on", "onot"].into_iter().find(|word| self.eat_word(word)) {
-                clock = Some(self.sampler(word == "onot")?.0);
-            }
+            clock = Some(self.sampler(false)?.0);
+        }
+        while let Some(word) = ["on", "onot"].into_iter().find(|word| self.eat_word(word)) {
+            clock = Some(self.sampler(word == "onot")?.0);
         }
         while let keyword @ (Token::When | Token::Whenot) = self.tokens.peek() {
             self.tokens.advance();
@@ -140,8 +181,9 @@ impl Parser<'_> {
         Ok(clock)
     }
 
-    /// `a, b: type when c`, or `(a: type; b: type) when c`.
+    /// `a, b: type when c`, `(a: type; b: type) when c` or `last a : type = first`.
     fn group(&mut self) -> Parsed<Vec<VarDecl>> {
+        let has_last = self.is_at_last() && self.eat_word("last");
         let mut variables = if self.tokens.peek() == Token::Open {
             self.tokens.descend_value()?;
             let inner = self.interface()?;
@@ -149,9 +191,6 @@ impl Parser<'_> {
             inner
         } else {
             self.tokens.eat(Token::Const);
-            if self.at_word(0, "last") && matches!(self.tokens.peek_at(1), Token::Name(_)) {
-                return self.expected("a variable");
-            }
             let mut variables = self.commas(|this| {
                 let span = this.tokens.span();
                 let name = if this.tokens.eat(Token::Underscore) {
@@ -163,15 +202,21 @@ impl Parser<'_> {
             })?;
             let ty = self.tokens.eat(Token::Colon).then(|| self.ty()).transpose()?;
             self.eat_word("clock");
+            if self.is_heptagon && self.eat_word("at") {
+                self.name("a location")?;
+            }
             variables.iter_mut().for_each(|variable| variable.ty = ty.clone());
             variables
         };
         let clock = self.declared_clock()?;
         variables.iter_mut().for_each(|variable| variable.clock = variable.clock.or(clock));
+        if has_last && self.tokens.eat(EQUALS) {
+            variables[0].init = Some(self.expr()?);
+        }
         Ok(variables)
     }
 
-    fn interface(&mut self) -> Parsed<Vec<VarDecl>> {
+    pub(super) fn interface(&mut self) -> Parsed<Vec<VarDecl>> {
         self.expect(Token::Open, "(")?;
         let mut variables = Vec::new();
         while !self.tokens.eat(Token::Close) {
@@ -188,92 +233,46 @@ impl Parser<'_> {
         if self.tokens.peek_at(1) != Token::Open && foreign(self.tokens.peek()).is_some() {
             return self.expected("the name of a node");
         }
+        if self.is_heptagon && self.tokens.peek() == Token::Open {
+            return self.tokens.unsupported("definitions of operators");
+        }
         let span = self.tokens.span();
         let name = self.name("the name of a node")?;
         if self.tokens.peek() == Token::Op(BinaryOp::Lt) {
             return self.tokens.unsupported("type parameters");
         }
         let params = self.interface()?;
-        self.expect(Token::Returns, "returns")?;
+        self.tokens.eat(Token::Semicolon);
+        if !(self.is_heptagon && self.tokens.eat(EQUALS)) {
+            self.expect(Token::Returns, "returns")?;
+        }
         let variables = self.interface()?;
         self.tokens.eat(Token::Semicolon);
-        let (mut locals, mut equations) = (Vec::new(), Vec::new());
-        loop {
-            match self.tokens.peek() {
-                Token::Var => locals.extend(self.section(Self::group)?.concat()),
-                Token::Const => {
-                    for Constant { name, value, span } in self.section(Self::constant)? {
-                        locals.push(VarDecl { span, ..VarDecl::new(name) });
-                        equations.push(Equation::define(name, value));
-                    }
-                }
-                Token::Node | Token::Function | Token::Type | Token::Eof => {
-                    return self.tokens.unsupported("nodes without a body");
-                }
-                _ => break,
-            }
+        self.skip_contract()?;
+        if matches!(self.tokens.peek(), Token::Node | Token::Function | Token::Type | Token::Eof) {
+            return self.tokens.unsupported("nodes without a body");
         }
-        self.expect(Token::Let, "let")?;
-        while !self.tokens.eat(Token::Tel) {
-            equations.extend(self.equation()?);
-            if self.tokens.peek() != Token::Tel {
-                self.expect(Token::Semicolon, ";")?;
-            }
-        }
+        let locals = self.scope()?;
         self.tokens.eat(Token::Dot);
-        let equation = Equation::local(locals, Equation::all(equations));
+        let equation = Equation::local(locals.variables, locals.equation);
         let body = Body::Returns(Block { variables, equation });
         Ok(Node { stateful, span, ..Node::new(name, params, body) })
     }
 
-    /// None for Kind 2's `check`, which changes no stream.
-    fn equation(&mut self) -> Parsed<Option<Equation>> {
-        let start = self.tokens.span();
-        let is_definition = matches!(self.tokens.peek_at(1), EQUALS | Token::Comma);
-        let kind = match self.tokens.peek() {
-            Token::Assert => {
-                self.tokens.advance();
-                EquationKind::Assert(self.expr()?)
-            }
-            Token::If | Token::When => {
-                return self.tokens.unsupported("conditionals on equations in `.lus`");
-            }
-            Token::Var => return self.tokens.unsupported("nested blocks in `.lus`"),
-            _ if !is_definition && self.eat_word("check") => {
-                if self.at_word(0, "reachable") {
-                    return self.expected("a property");
+    /// Any sections `var` and `const`, with the equations of the constants.
+    pub(super) fn locals(&mut self) -> Parsed<Block> {
+        let (mut variables, mut equations) = (Vec::new(), Vec::new());
+        loop {
+            match self.tokens.peek() {
+                Token::Var => variables.extend(self.section(Self::group)?.concat()),
+                Token::Const => {
+                    for Constant { name, value, span } in self.section(Self::constant)? {
+                        variables.push(VarDecl { span, ..VarDecl::new(name) });
+                        equations.push(Equation::define(name, value));
+                    }
                 }
-                self.tokens.eat(Token::Text);
-                return self.expr().map(|_| None);
+                _ => return Ok(Block { variables, equation: Equation::all(equations) }),
             }
-            token if !is_definition && foreign(token).is_some() => {
-                return self.expected("an equation");
-            }
-            _ => {
-                let pattern = self.left_side()?;
-                self.expect(EQUALS, "=")?;
-                EquationKind::Define(pattern, self.expr()?)
-            }
-        };
-        Ok(Some(Equation { kind, span: self.tokens.since(start) }))
-    }
-
-    fn left_side(&mut self) -> Parsed<Pattern> {
-        let bracketed = self.tokens.eat(Token::Open);
-        if bracketed && self.tokens.eat(Token::Close) {
-            return Ok(Pattern::Wildcard);
         }
-        let parts = self.commas(|this| {
-            let span = this.tokens.span();
-            if this.tokens.eat(Token::Underscore) {
-                Ok(Pattern::Wildcard)
-            } else {
-                this.name("an equation").map(|name| Pattern::Var(name, span))
-            }
-        })?;
-        if bracketed {
-            self.expect(Token::Close, ")")?;
-        }
-        Ok(Pattern::tuple(parts))
     }
 }

@@ -1,42 +1,49 @@
-//! Reads expressions, with the precedences of Vélus.
+//! Reads expressions.
 //!
 //! Arithmetic is read as on integers, names as variables and casts as annotations:
 //! [`super::elaborate`] then puts those right.
 
-use super::Parser;
 use super::token::{Token, foreign};
+use super::{Group, Parser};
 use crate::ast::*;
 use crate::cursor::{Parsed, signed};
 use crate::limits::recurse;
-use crate::{BinaryOp, Name, Type, UnaryOp};
+use crate::{BinaryOp, Diagnostic, ErrorKind, Type, UnaryOp};
 
-const ARROW: u8 = 1;
-const IMPLIES: u8 = 2;
-const OR: u8 = 3;
-const COMPARISON: u8 = 5;
-const WHEN: u8 = 6;
-const FBY: u8 = 9;
-const PREFIX: u8 = 10;
+/// Above every level of a [`super::Precedence`].
+const PREFIX: u8 = u8::MAX;
 
-/// How tightly a token binds the operand on its left.
-fn precedence(token: Token) -> Option<u8> {
+fn group(token: Token) -> Option<Group> {
     Some(match token {
-        Token::Arrow => ARROW,
-        Token::Implies => IMPLIES,
-        Token::Xor | Token::Op(BinaryOp::Or) => OR,
-        Token::Op(BinaryOp::And) => 4,
-        Token::Op(BinaryOp::Add | BinaryOp::Sub) => 7,
-        Token::Op(BinaryOp::Mul | BinaryOp::Div | BinaryOp::Mod) => 8,
-        Token::Op(_) => COMPARISON,
-        Token::When | Token::Whenot => WHEN,
-        Token::Fby => FBY,
+        Token::Arrow => Group::Arrow,
+        Token::Implies | Token::LazyImplies => Group::Implies,
+        Token::Xor => Group::Xor,
+        Token::Op(op) => Group::of(op),
+        Token::When | Token::Whenot => Group::When,
+        Token::Fby => Group::Fby,
         _ => return None,
     })
 }
 
+/// `then` steps only if the condition holds, and `otherwise` only if it does not.
+fn lazy(guard: Expr, body: Expr, otherwise: Expr) -> Expr {
+    ExprKind::Present { cases: vec![Guarded { guard, body }], otherwise: Box::new(otherwise) }
+        .into()
+}
+
 impl Parser<'_> {
-    fn located(&self, start: Span, expr: impl Into<Expr>) -> Expr {
+    pub(super) fn located(&self, start: Span, expr: impl Into<Expr>) -> Expr {
         Expr { span: self.tokens.since(start), ..expr.into() }
+    }
+
+    /// How tightly the next token binds the operand on its left.
+    fn next_level(&self) -> Option<u8> {
+        group(self.tokens.peek()).map(|group| self.precedence.level(group))
+    }
+
+    /// Whether the token takes just the operand before it, whatever stands before that.
+    fn is_grasping(&self, token: Token) -> bool {
+        self.is_heptagon && matches!(token, Token::Fby | Token::Arrow)
     }
 
     pub(super) fn expr(&mut self) -> Parsed<Expr> {
@@ -55,7 +62,7 @@ impl Parser<'_> {
 
     fn operators_after(&mut self, start: Span, mut left: Expr, weakest: u8) -> Parsed<Expr> {
         let mut chain = 0;
-        while let Some(level) = precedence(self.tokens.peek()).filter(|&level| level >= weakest) {
+        while let Some(level) = self.next_level().filter(|&level| level >= weakest) {
             self.tokens.descend()?;
             chain += 1;
             let whole = match self.tokens.advance() {
@@ -66,6 +73,13 @@ impl Parser<'_> {
                     self.located(start, Expr::unary(UnaryOp::Not, left)),
                     self.binary(level)?,
                 ),
+                Token::LazyImplies => lazy(left, self.binary(level)?, Expr::bool(true)),
+                Token::Op(BinaryOp::And) if self.tokens.eat(Token::Then) => {
+                    lazy(left, self.binary(level + 1)?, Expr::bool(false))
+                }
+                Token::Op(BinaryOp::Or) if self.tokens.eat(Token::Else) => {
+                    lazy(left, Expr::bool(true), self.binary(level + 1)?)
+                }
                 Token::Xor => Expr::binary(BinaryOp::Ne, left, self.binary(level + 1)?),
                 Token::Op(op) => Expr::binary(op, left, self.binary(level + 1)?),
                 keyword => {
@@ -90,8 +104,7 @@ impl Parser<'_> {
         let mut open = usize::from(self.tokens.eat(Token::Open));
         let tag = match (self.tokens.peek(), self.tokens.peek_at(1)) {
             (Token::Not, _) => Some(Tag::Bool(negated)),
-            (Token::Bool(value), Token::Open) => Some(Tag::Bool(value)),
-            (Token::Name(constructor), Token::Open) => Some(Tag::Constructor(constructor)),
+            (token, Token::Open) => self.as_tag(token),
             _ => None,
         };
         if tag.is_some() {
@@ -107,59 +120,160 @@ impl Parser<'_> {
         }
     }
 
+    /// Whether a word that is a name in some dialects starts a construct here.
+    fn is_at_keyword(&self, word: &str) -> bool {
+        let takes_operand = match self.tokens.peek_at(1) {
+            Token::Name(next) => {
+                !self.is_closer(1)
+                    && !["do", "continue", "restart", "resume", "of"].contains(&next.as_str())
+            }
+            Token::Open => word == "case" && !self.nodes.contains(&word.into()),
+            next => word == "case" && matches!(next, Token::Not | Token::Pre | Token::Bool(_)),
+        };
+        self.at_word(0, word) && takes_operand
+    }
+
     fn prefixed(&mut self, weakest: u8) -> Parsed<Expr> {
-        let start = self.tokens.span();
-        let (first, second) = (self.tokens.peek(), self.tokens.peek_at(1));
+        let (start, position) = (self.tokens.span(), self.tokens.position());
         if self.at_word(0, "int32") || self.at_word(0, "int64") {
             return self.tokens.unsupported("machine integers");
         }
-        let is_current = self.at_word(0, "current") && !self.declares_current;
-        let cast = [("int", Type::Int), ("real", Type::Float)]
-            .into_iter()
-            .find(|(word, _)| self.at_word(0, word));
-        if !matches!(
-            first,
-            Token::If | Token::Merge | Token::Not | Token::Pre | Token::Op(BinaryOp::Sub)
-        ) && cast.is_none()
-            && !is_current
-        {
-            return self.primary();
-        }
-        self.tokens.advance();
-        let whole = match (first, second, cast) {
-            (_, _, Some((_, ty))) => ExprKind::Annotated(Box::new(self.binary(PREFIX)?), ty).into(),
-            (Token::If, ..) => {
+        let words = ["last", "case", "reset", "restart", "split", "inlined"];
+        let keyword = words.into_iter().find(|word| self.is_at_keyword(word));
+        let whole = match (self.tokens.advance(), keyword) {
+            (_, Some("last")) => Expr::last(self.name("a variable")?),
+            (_, Some("case")) => self.case()?,
+            (_, Some("split")) => self.split()?,
+            (_, Some("inlined")) => self.primary()?,
+            (_, Some(_)) => self.restarted_call()?,
+            (keyword @ (Token::If | Token::When), _) => {
                 let condition = self.expr()?;
                 self.expect(Token::Then, "then")?;
                 let then = self.expr()?;
                 self.expect(Token::Else, "else")?;
-                Expr::if_then_else(condition, then, self.expr()?)
+                let choose = if keyword == Token::If { Expr::if_then_else } else { lazy };
+                choose(condition, then, self.expr()?)
             }
-            (Token::Merge, ..) => self.merge()?.into(),
-            (Token::Not, ..) => {
-                // Most dialects read `not x = 1` as `not (x = 1)`; on booleans both readings agree.
-                let inner = self.tokens.span();
-                let mut operand = self.binary(PREFIX)?;
-                if weakest <= COMPARISON
-                    && !matches!(self.tokens.peek(), Token::Fby | Token::When | Token::Whenot)
-                {
-                    operand = self.operators_after(inner, operand, COMPARISON)?;
-                }
-                Expr::unary(UnaryOp::Not, operand)
+            (Token::Merge, _) => self.merge()?.into(),
+            (Token::Not, _) => Expr::unary(UnaryOp::Not, self.operand_of_not(weakest)?),
+            (Token::Pre, _) => Expr::pre(self.binary(PREFIX)?),
+            (Token::Op(sign @ (BinaryOp::Sub | BinaryOp::FloatSub)) | Token::Negation(sign), _) => {
+                self.negation(sign, start)?
             }
-            (Token::Pre, ..) => Expr::pre(self.binary(PREFIX)?),
-            _ if is_current => Expr::current(self.binary(PREFIX)?),
-            (_, Token::Int(digits), _) => {
-                self.tokens.advance();
-                Expr::int(signed(digits, true, start)?)
+            (Token::Name(word), _)
+                if !self.is_heptagon && matches!(word.as_str(), "int" | "real") =>
+            {
+                let ty = if word.as_str() == "int" { Type::Int } else { Type::Float };
+                ExprKind::Annotated(Box::new(self.binary(PREFIX)?), ty).into()
             }
-            (_, Token::Float(value), _) => {
-                self.tokens.advance();
-                Expr::float(-value)
+            (Token::Name(word), _)
+                if word.as_str() == "current"
+                    && !self.is_heptagon
+                    && !self.nodes.contains(&word) =>
+            {
+                Expr::current(self.binary(PREFIX)?)
             }
-            _ => Expr::unary(UnaryOp::Neg, self.binary(PREFIX)?),
+            _ => {
+                self.tokens.rewind(position);
+                let first = self.primary()?;
+                let Some(level) =
+                    self.next_level().filter(|_| self.is_grasping(self.tokens.peek()))
+                else {
+                    return Ok(first);
+                };
+                let delay =
+                    if self.tokens.advance() == Token::Fby { Expr::fby } else { Expr::arrow };
+                delay(first, self.binary(level)?)
+            }
         };
         Ok(self.located(start, whole))
+    }
+
+    /// Where `not` is looser than a comparison, it still does not cover a `fby` or a `when`. On
+    /// booleans, `not a = b` means the same on both readings.
+    fn operand_of_not(&mut self, weakest: u8) -> Parsed<Expr> {
+        let (start, own) = (self.tokens.span(), self.precedence.level(Group::Not));
+        let operand = self.binary(PREFIX)?;
+        let reaches = weakest <= self.precedence.level(Group::Comparison)
+            && !matches!(self.tokens.peek(), Token::Fby | Token::When | Token::Whenot);
+        if reaches { self.operators_after(start, operand, own + 1) } else { Ok(operand) }
+    }
+
+    /// What follows a minus sign.
+    fn negation(&mut self, sign: BinaryOp, start: Span) -> Parsed<Expr> {
+        let literal = match self.tokens.peek() {
+            _ if self.is_grasping(self.tokens.peek_at(1)) => None,
+            Token::Int(digits) if sign == BinaryOp::Sub => {
+                Some(Expr::int(signed(digits, true, start)?))
+            }
+            Token::Float(value) => Some(Expr::float(-value)),
+            _ => None,
+        };
+        if let Some(literal) = literal {
+            self.tokens.advance();
+            return Ok(literal);
+        }
+        let op = if sign == BinaryOp::Sub { UnaryOp::Neg } else { UnaryOp::FloatNeg };
+        Ok(Expr::unary(op, self.binary(PREFIX)?))
+    }
+
+    /// What follows `case` in `case e of (A => a) (_ => b)`. As `if` does, it steps every arm.
+    fn case(&mut self) -> Parsed<Expr> {
+        let subject = self.expr()?;
+        self.expect_word("of")?;
+        let (span, name) =
+            (subject.span, subject.as_var().unwrap_or_else(|| self.names.fresh("subject")));
+        let mut arms: Vec<(Option<Tag>, Expr)> = Vec::new();
+        while arms.is_empty()
+            || (self.tokens.peek() == Token::Open && self.tokens.peek_at(2) == Token::Implies)
+        {
+            self.tokens.descend()?;
+            self.expect(Token::Open, "(")?;
+            let start = self.tokens.span();
+            let tag = (!self.tokens.eat(Token::Underscore)).then(|| self.tag()).transpose()?;
+            if arms.iter().any(|(earlier, _)| *earlier == tag || earlier.is_none()) {
+                return Err(Diagnostic::new(
+                    ErrorKind::Type,
+                    start,
+                    "an earlier arm covers this case",
+                ));
+            }
+            self.expect(Token::Implies, "=>")?;
+            arms.push((tag, self.expr()?));
+            self.expect(Token::Close, ")")?;
+        }
+        self.tokens.ascend(arms.len());
+        let count = arms.len();
+        let (last, otherwise) = arms.pop().unwrap_or_default();
+        let cases = match last {
+            Some(Tag::Bool(_)) => Some(2),
+            Some(Tag::Constructor(own)) => self.constructors.get(&own).copied(),
+            None => Some(count),
+        };
+        if cases != Some(count) {
+            let message = "the arms of this `case` are not those of a type that is declared above";
+            return Err(Diagnostic::new(ErrorKind::Type, span, message));
+        }
+        let at = |expr: Expr| Expr { span, ..expr };
+        let whole = arms.into_iter().rfold(otherwise, |otherwise, (tag, arm)| {
+            let value = match tag {
+                Some(Tag::Constructor(own)) => Expr::var(own),
+                _ => Expr::bool(tag == Some(Tag::Bool(true))),
+            };
+            at(Expr::if_then_else(
+                at(Expr::binary(BinaryOp::Eq, at(Expr::var(name)), at(value))),
+                arm,
+                otherwise,
+            ))
+        });
+        Ok(match subject.as_var() {
+            Some(_) => whole,
+            None => Expr::local(
+                vec![VarDecl::new(name)],
+                Equation { span, ..Equation::define(name, subject) },
+                whole,
+            ),
+        })
     }
 
     /// `merge c a b`, `merge c (A -> a) (B => b)` or `merge(c; a; b)`, after the keyword.
@@ -196,34 +310,14 @@ impl Parser<'_> {
 
     /// The tag of an arm that starts here. `(x -> y)` is an operand, unless `x` is a constructor.
     fn arm_tag(&self) -> Option<Tag> {
-        match [0, 1, 2].map(|ahead| self.tokens.peek_at(ahead)) {
-            [Token::Open, Token::Bool(value), Token::Arrow | Token::Implies] => {
-                Some(Tag::Bool(value))
-            }
-            [Token::Open, Token::Name(name), Token::Arrow | Token::Implies]
-                if self.constructors.contains(&name) =>
-            {
-                Some(Tag::Constructor(name))
-            }
-            _ => None,
-        }
-    }
-
-    fn arguments(&mut self) -> Parsed<Vec<Expr>> {
-        self.expect(Token::Open, "(")?;
-        let arguments =
-            if self.tokens.peek() == Token::Close { Vec::new() } else { self.commas(Self::expr)? };
-        self.expect(Token::Close, ")").map(|()| arguments)
-    }
-
-    fn call(&mut self, callee: Name, mut restart: Option<Expr>) -> Parsed<ExprKind> {
-        let start = self.tokens.span();
-        let arguments = self.arguments()?;
-        let argument = Box::new(self.located(start, Expr::tuple(arguments)));
-        if restart.is_none() && self.tokens.eat(Token::Every) {
-            restart = Some(self.expr()?);
-        }
-        Ok(ExprKind::Call { callee, argument, restart: restart.map(Box::new) })
+        let [Token::Open, token, Token::Arrow | Token::Implies] =
+            [0, 1, 2].map(|ahead| self.tokens.peek_at(ahead))
+        else {
+            return None;
+        };
+        self.as_tag(token).filter(
+            |tag| !matches!(tag, Tag::Constructor(name) if !self.constructors.contains_key(name)),
+        )
     }
 
     /// `#(a, b, c)` holds if at most one of them does, and `nor(a, b, c)` if none does.
@@ -251,12 +345,12 @@ impl Parser<'_> {
         let (first, second) = (self.tokens.peek(), self.tokens.peek_at(1));
         let is_keyword = match second {
             Token::Open => [
-                "condact", "floor", "forall", "exists", "int8", "int16", "uint8", "uint16",
-                "uint32", "uint64",
+                "floor", "forall", "exists", "int8", "int16", "uint8", "uint16", "uint32", "uint64",
             ]
             .iter()
             .any(|word| self.at_word(0, word)),
-            Token::Name(_) | Token::OpenBrace => foreign(first).is_some(),
+            Token::Name(_) => foreign(first).is_some() && !self.is_closer(1),
+            Token::OpenBrace | Token::Foreign(_) => foreign(first).is_some(),
             _ => false,
         };
         if is_keyword
@@ -280,8 +374,8 @@ impl Parser<'_> {
             Token::Name(name) if second == Token::Open && name.as_str() == "nor" => {
                 self.at_most(0)?
             }
-            Token::Name(name) if second == Token::Open => self.call(name, None)?.into(),
-            Token::Name(name) => Expr::var(name),
+            Token::Name(name) if second == Token::Open => self.call(name)?,
+            Token::Name(name) => self.refuse_module().map(|()| Expr::var(name))?,
             _ => self.parenthesised()?,
         };
         Ok(self.located(start, whole))
@@ -289,13 +383,18 @@ impl Parser<'_> {
 
     /// What follows `(`.
     fn parenthesised(&mut self) -> Parsed<Expr> {
-        if self.at_word(0, "restart") && self.tokens.peek_at(2) == Token::Every {
-            self.tokens.advance();
-            let callee = self.name("a node")?;
-            self.tokens.advance();
-            let condition = self.expr()?;
-            self.expect(Token::Close, ")")?;
-            return self.call(callee, Some(condition)).map(Expr::from);
+        if self.is_at_modified_call() {
+            return self.modified_call();
+        }
+        // Heptagon's `(+)(a, b)`.
+        if let [Token::Op(op), Token::Close, Token::Open] =
+            [0, 1, 2].map(|ahead| self.tokens.peek_at(ahead))
+        {
+            self.tokens.rewind(self.tokens.position() + 2);
+            return match <[Expr; 2]>::try_from(self.arguments()?) {
+                Ok([left, right]) => Ok(Expr::binary(op, left, right)),
+                Err(_) => self.tokens.expected("two operands before this"),
+            };
         }
         let mut inner = if self.tokens.peek() == Token::Close {
             Expr::default()
@@ -304,6 +403,10 @@ impl Parser<'_> {
         };
         if self.tokens.eat(Token::Colon) {
             inner = ExprKind::Annotated(Box::new(inner), self.ty()?).into();
+        }
+        // The checks infer the clock that Heptagon lets an expression state.
+        if self.is_heptagon {
+            self.declared_clock()?;
         }
         self.expect(Token::Close, ")").map(|()| inner)
     }

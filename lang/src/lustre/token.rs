@@ -1,22 +1,32 @@
-//! The tokens of `.lus`.
+//! The tokens of `.lus` and `.ept`.
 
 use logos::{FilterResult, Logos};
 
+use super::Reader;
 use crate::ast::Span;
-use crate::cursor::{LexError, Parsed, Tokens, end_of, float, integer};
+use crate::cursor::{LexError, Parsed, Tokens, end_of, float, integer, nested_comment};
 use crate::{BinaryOp, Name};
 
 /// An alias, since the derive would tie a written lifetime to the source.
 type Construct = &'static str;
 
+pub(super) const CONTRACT: &str = "a contract";
+pub(super) const PROPERTY: &str = "a property";
+
+#[derive(Default)]
+pub(super) struct Extras {
+    is_heptagon: bool,
+    skipped: Vec<(Span, &'static str)>,
+}
+
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
-#[logos(error = LexError)]
+#[logos(error = LexError, extras = Extras)]
 #[logos(skip r"[ \t\r\n\f\u{a0}]+")]
 #[rustfmt::skip]
 pub(super) enum Token {
-    #[regex(r"[A-Za-z][A-Za-z0-9_]*|_[A-Za-z0-9_]+", |lexer| Name::new(lexer.slice()))]
+    #[regex(r"[A-Za-z][A-Za-z0-9_]*|_[A-Za-z0-9_]+", name)]
     Name(Name),
-    #[regex(r"[0-9]+|0[xX][0-9a-fA-F]+", |lexer| integer(lexer.slice()))]
+    #[regex(r"[0-9]+|0[xX][0-9a-fA-F]+|0[oO][0-7]+|0[bB][01]+", |lexer| integer(lexer.slice()))]
     Int(u64),
     #[regex(r"[0-9]+(\.[0-9]*([eE][+-]?[0-9]+)?|[eE][+-]?[0-9]+)", |lexer| float(lexer.slice()))]
     Float(f64),
@@ -30,7 +40,15 @@ pub(super) enum Token {
     #[token("=", |_| BinaryOp::Eq)] #[token("<>", |_| BinaryOp::Ne)] #[token("!=", |_| BinaryOp::Ne)]
     #[token("<", |_| BinaryOp::Lt)] #[token("<=", |_| BinaryOp::Le)]
     #[token(">", |_| BinaryOp::Gt)] #[token(">=", |_| BinaryOp::Ge)]
+    #[token("&", |_| BinaryOp::And)] #[token("&&", |_| BinaryOp::And)] #[token("||", |_| BinaryOp::Or)]
+    #[token("+.", |_| BinaryOp::FloatAdd)] #[token("-.", |_| BinaryOp::FloatSub)]
+    #[token("*.", |_| BinaryOp::FloatMul)] #[token("/.", |_| BinaryOp::FloatDiv)]
+    #[token("<.", |_| BinaryOp::Lt)] #[token("<=.", |_| BinaryOp::Le)]
+    #[token(">.", |_| BinaryOp::Gt)] #[token(">=.", |_| BinaryOp::Ge)]
+    #[token("=.", |_| BinaryOp::Eq)] #[token("==", |_| BinaryOp::Eq)]
     Op(BinaryOp),
+    #[token("~-", |_| BinaryOp::Sub)] #[token("~-.", |_| BinaryOp::FloatSub)]
+    Negation(BinaryOp),
 
     #[token("assert")] Assert, #[token("const")] Const,
     #[token("else")] Else, #[token("every")] Every, #[token("fby")] Fby,
@@ -41,17 +59,18 @@ pub(super) enum Token {
 
     #[token("(")] Open, #[token(")")] Close, #[token(",")] Comma, #[token(":")] Colon,
     #[token("::")] Colons, #[token(";")] Semicolon, #[token("|")] Bar, #[token("->")] Arrow,
-    #[token("=>")] Implies, #[token("_")] Underscore, #[token(".")] Dot, #[token("#")] Hash,
+    #[token("=>")] Implies, #[token("==>")] LazyImplies,
+    #[token("_")] Underscore, #[token(".")] Dot, #[token("#")] Hash,
     #[token("[")] OpenBracket, #[token("]")] CloseBracket,
     #[token("{")] OpenBrace, #[token("}")] CloseBrace,
     #[regex(r#""[^"]*""#)] Text,
 
     #[token("^", |_| "arrays")] #[token("<<", |_| "static arguments")] #[token(">>", |_| "static arguments")]
     #[token("@", |_| "type instantiations")] #[token("'", |_| "labels and attributes")]
-    #[token("&&", |_| "bitwise operators")] #[token("||", |_| "bitwise operators")]
+    #[regex(r"&&&|\|\|\||~~|<<<|>>>", |_| "bitwise operators")]
     #[token("!", |_| "bitwise operators")] #[token("**", |_| "powers")] #[token("++", |_| "bit vectors")]
     #[token(":=", |_| "updates of arrays and records")] #[token("?", |_| "optional values")]
-    #[token("==>", |_| "lazy implications")] #[token("~", |_| "annotations")]
+    #[token("~", |_| "annotations")]
     Foreign(Construct),
 
     #[token("--", |lexer| skip_to(lexer, "\n"))]
@@ -63,11 +82,28 @@ pub(super) enum Token {
 
 pub(super) const EQUALS: Token = Token::Op(BinaryOp::Eq);
 
-/// Skips a comment. Comments do not nest.
+fn name(lexer: &mut logos::Lexer<'_, Token>) -> Name {
+    if lexer.extras.is_heptagon {
+        let is_in_name = |c: char| c.is_ascii_alphanumeric() || "_'".contains(c);
+        let rest = lexer.remainder();
+        lexer.bump(rest.len() - rest.trim_start_matches(is_in_name).len());
+    }
+    Name::new(lexer.slice())
+}
+
+/// Skips a comment, and notes one that a model checker reads.
 fn skip_to(lexer: &mut logos::Lexer<'_, Token>, end: &str) -> FilterResult<(), LexError> {
-    match lexer.remainder().find(end) {
-        Some(length) => lexer.bump(length + end.len()),
-        None if end == "\n" => lexer.bump(lexer.remainder().len()),
+    let (rest, start) = (lexer.remainder(), lexer.span().start as u32);
+    let annotations = [("@contract", CONTRACT), ("@ contract", CONTRACT), ("%PROPERTY", PROPERTY)];
+    let annotation = annotations.into_iter().find(|(mark, _)| rest.starts_with(mark));
+    lexer.extras.skipped.extend(annotation.map(|(_, what)| (Span { start, end: start + 2 }, what)));
+    let length = match lexer.extras.is_heptagon && end == "*)" {
+        true => nested_comment(rest),
+        false => rest.find(end).map(|length| length + end.len()),
+    };
+    match length {
+        Some(length) => lexer.bump(length),
+        None if end == "\n" => lexer.bump(rest.len()),
         None => return FilterResult::Error(LexError::OpenComment),
     }
     FilterResult::Skip
@@ -78,29 +114,22 @@ pub(super) fn foreign(token: Token) -> Option<&'static str> {
     Some(match token {
         Token::Foreign(construct) => construct,
         Token::OpenBracket => "arrays",
+        Token::Text => "strings",
         Token::OpenBrace | Token::Dot => "records",
-        Token::When => "lazy conditionals in `.lus`",
         Token::Colons => "packages and modes",
         Token::Bar => "refinement types and array concatenation",
         Token::Name(word) => match word.as_str() {
             "struct" => "records",
-            "automaton" => "automata in `.lus` (write them in `.zls`)",
-            "switch" | "case" => "`switch` and `case`",
-            "reset" | "restart" => "reset blocks (write `(restart f every r)(...)`)",
-            "last" => "`last` values in `.lus`",
             "rec" | "lemma" => "recursive definitions",
-            "do" => "nested blocks in `.lus`",
-            "contract" | "con" | "assume" | "guarantee" => "contracts",
             "package" | "model" | "uses" | "provides" => "packages",
-            "include" | "open" => "included files",
+            "include" => "included files",
             "extern" | "external" | "imported" | "unsafe" => "external nodes",
             "opaque" | "transparent" => "opacity modifiers",
             "forall" | "exists" => "quantifiers",
             "any" | "choose" => "non-deterministic choices",
-            "frame" => "frame blocks",
-            "condact" | "activate" => "activation conditions (`condact`, `activate`)",
             "land" | "lor" | "lxor" | "lnot" | "lsl" | "lsr" | "lsh" | "rsh" => "bitwise operators",
-            "map" | "set" | "in" => "maps and sets",
+            "mapi" | "fold" | "foldi" | "mapfold" => "iterators over arrays",
+            "map" | "set" | "in" => "maps and sets, and iterators over arrays,",
             "subtype" => "refinement types",
             "history" => "history types",
             "datatype" | "match" => "algebraic data types in `.lus`",
@@ -108,18 +137,53 @@ pub(super) fn foreign(token: Token) -> Option<&'static str> {
             "int8" | "int16" | "uint8" | "uint16" | "uint32" | "uint64" | "sint" | "uint" => {
                 "machine integers"
             }
-            "reachable" | "provided" => "reachability queries",
             _ => return None,
         },
         _ => return None,
     })
 }
 
-pub(super) fn tokenize(source: &str) -> Parsed<Tokens<Token>> {
-    let located = |(token, range): (Result<Token, LexError>, std::ops::Range<usize>)| {
-        let span = Span { start: range.start as u32, end: range.end as u32 };
-        token.map(|token| (token, span)).map_err(|error| error.explain(source, span))
-    };
+/// Heptagon says `fun`, and does not reserve these.
+fn in_heptagon(token: Token, text: &str) -> Token {
+    match text {
+        "fun" => Token::Function,
+        "function" | "div" | "assert" => Token::Name(text.into()),
+        _ => token,
+    }
+}
 
-    Token::lexer(source).spanned().map(located).chain([Ok((Token::Eof, end_of(source)))]).collect()
+/// The token that the longest synonym at the start of `rest` stands for, and the synonym's length.
+/// `length` is that of the token which starts there otherwise.
+fn synonym(reader: &Reader, rest: &str, length: usize) -> Option<(Token, usize)> {
+    let is_in_word = |c: char| c.is_alphanumeric() || c == '_';
+    let fits = |(own, _): &&(String, String)| {
+        let after = rest.strip_prefix(own.as_str()).filter(|_| own.len() >= length);
+        after.is_some_and(|after| !(own.ends_with(is_in_word) && after.starts_with(is_in_word)))
+    };
+    let (own, usual) = reader.synonyms.iter().filter(fits).max_by_key(|(own, _)| own.len())?;
+    Some((Token::lexer(usual).next()?.ok()?, own.len()))
+}
+
+/// Adds the annotations in comments to `skipped`.
+pub(super) fn tokenize(
+    source: &str,
+    reader: &Reader,
+    skipped: &mut Vec<(Span, &'static str)>,
+) -> Parsed<Tokens<Token>> {
+    let extras = Extras { is_heptagon: reader.is_heptagon, skipped: Vec::new() };
+    let (mut lexer, mut tokens) = (Token::lexer_with_extras(source, extras), Vec::new());
+    while let Some(mut token) = lexer.next() {
+        let own = lexer.span();
+        if let Some((usual, length)) = synonym(reader, &source[own.start..], own.len()) {
+            lexer.bump(length - own.len());
+            token = Ok(usual);
+        } else if reader.is_heptagon {
+            token = token.map(|token| in_heptagon(token, lexer.slice()));
+        }
+        let span = Span { start: own.start as u32, end: lexer.span().end as u32 };
+        tokens.push((token.map_err(|error| error.explain(source, span))?, span));
+    }
+    *skipped = lexer.extras.skipped;
+    tokens.push((Token::Eof, end_of(source)));
+    Ok(tokens)
 }

@@ -1,12 +1,12 @@
 //! Writes a program in a language of the Lustre family.
 //!
 //! The family agrees on little, so parentheses are left out only around sums, products, `and` and
-//! `or` where every member gives them the same precedence.
+//! `or`, by the dialect's precedence.
 
 use rustc_hash::FxHashMap;
 
 use super::scopes::flatten_scopes;
-use super::{Dialect, Spelling};
+use super::{Dialect, Group, Spelling};
 use crate::ast::*;
 use crate::check::{Typed, resolve};
 use crate::layout::Layout;
@@ -33,6 +33,25 @@ pub fn write_with(
     program: &Program,
     dialect: &dyn Dialect,
     has_few_parentheses: bool,
+) -> Result<(String, Renaming), Unprintable> {
+    write_noting(program, dialect, has_few_parentheses, &mut None)
+}
+
+/// The outermost expression with this span, as [`write`] writes it but on one line.
+pub fn quote(program: &Program, dialect: &dyn Dialect, span: Span) -> Option<String> {
+    let mut quotation = Some((span, None));
+    write_noting(program, dialect, false, &mut quotation).ok()?;
+    Some(quotation?.1?.split_whitespace().collect::<Vec<_>>().join(" "))
+}
+
+/// The span of an expression that is wanted, and its text once it is written.
+type Quotation = Option<(Span, Option<String>)>;
+
+fn write_noting(
+    program: &Program,
+    dialect: &dyn Dialect,
+    has_few_parentheses: bool,
+    quotation: &mut Quotation,
 ) -> Result<(String, Renaming), Unprintable> {
     let typed = Typed::without_clocks(program).map_err(|_| ILL_TYPED)?;
     let mut program = typed.program().clone();
@@ -62,6 +81,7 @@ pub fn write_with(
         declaration: None,
         keeps_samplers: false,
         has_few_parentheses,
+        quotation: quotation.take(),
     };
     for (index, declaration) in typed.program().declarations.iter().enumerate() {
         writer.declaration = Some(declaration);
@@ -80,6 +100,7 @@ pub fn write_with(
         }?;
         writer.out.newline();
     }
+    *quotation = writer.quotation;
     Ok((writer.out.finish(), renaming))
 }
 
@@ -94,19 +115,7 @@ pub struct Writer<'w> {
     /// Where no context gives a constant its clock.
     keeps_samplers: bool,
     has_few_parentheses: bool,
-}
-
-/// A higher level binds tighter. None for operators that always get parentheses.
-fn shared_precedence(op: BinaryOp) -> Option<u8> {
-    match op {
-        BinaryOp::Or => Some(1),
-        BinaryOp::And => Some(2),
-        BinaryOp::Add | BinaryOp::Sub | BinaryOp::FloatAdd | BinaryOp::FloatSub => Some(4),
-        BinaryOp::Mul | BinaryOp::Div | BinaryOp::Mod | BinaryOp::FloatMul | BinaryOp::FloatDiv => {
-            Some(5)
-        }
-        _ => None,
-    }
+    quotation: Quotation,
 }
 
 impl Writer<'_> {
@@ -127,11 +136,16 @@ impl Writer<'_> {
         self.variables.get(&name).cloned().unwrap_or(Type::Int)
     }
 
+    fn keyword(&mut self, usual: &'static str) -> &mut Layout {
+        self.out.text(self.dialect.keyword(usual))
+    }
+
     pub fn ty(&mut self, ty: &Type) -> Written {
         match ty {
             Type::Tuple(_) => return Err(Unprintable("variables of tuple types")),
             Type::Float => self.out.text(self.dialect.float_type()),
-            Type::Variable(_) => self.out.text("int"),
+            Type::Int | Type::Variable(_) => self.keyword("int"),
+            Type::Bool => self.keyword("bool"),
             _ => self.out.show(ty),
         };
         Ok(())
@@ -233,7 +247,7 @@ impl Writer<'_> {
                 self.expr(value)
             }
             EquationKind::Assert(condition) => {
-                self.out.text("assert ");
+                self.keyword("assert").text(" ");
                 self.with_samplers(condition)
             }
             EquationKind::Automaton(_) => Err(Unprintable("automata")),
@@ -307,6 +321,14 @@ impl Writer<'_> {
 
     pub fn expr(&mut self, expr: &Expr) -> Written {
         let expr = self.visible(expr);
+        let is_wanted = |(span, text): &mut (Span, Option<String>)| {
+            (span.start, span.end) == (expr.span.start, expr.span.end) && text.is_none()
+        };
+        if let Some((span, _)) = self.quotation.take_if(is_wanted) {
+            let whole = std::mem::take(&mut self.out);
+            self.expr(expr)?;
+            self.quotation = Some((span, Some(std::mem::replace(&mut self.out, whole).finish())));
+        }
         self.out.open(2);
         recurse(|| self.dialect.expr(self, expr).unwrap_or_else(|| self.usual_expr(expr)))?;
         self.out.close();
@@ -316,33 +338,30 @@ impl Writer<'_> {
     fn binary(&mut self, op: BinaryOp, left: &Expr, right: &Expr) -> Written {
         let symbol =
             self.dialect.binary(op, &self.type_of(left)).ok_or(Unprintable("such operator"))?;
-        // A comparison is looser than arithmetic, and tighter than `and`.
-        let own = shared_precedence(op).unwrap_or(3);
-        let side = |writer: &mut Self, operand: &Expr, least: u8| match writer.visible(operand).kind
-        {
-            ExprKind::Binary(inner, ..)
-                if shared_precedence(inner).is_some_and(|level| level >= least) =>
-            {
-                writer.expr(operand)
-            }
-            ExprKind::Binary(inner, ..)
-                if writer.has_few_parentheses && own < 3 && shared_precedence(inner).is_none() =>
-            {
-                writer.expr(operand)
-            }
-            ExprKind::Unary(UnaryOp::Not, _) if writer.has_few_parentheses && own < 3 => {
-                writer.expr(operand)
-            }
-            ExprKind::Unary(UnaryOp::Neg | UnaryOp::FloatNeg, _) | ExprKind::Literal(_)
-                if writer.has_few_parentheses && own == 4 =>
-            {
-                writer.expr(operand)
-            }
-            _ => writer.operand(operand),
+        let (group, precedence) = (Group::of(op), self.dialect.precedence());
+        // An operator of this group needs no parentheses on that side, by the grammar.
+        let binds = |inner: Group, is_left: bool| {
+            precedence.is_some_and(|it| it.level(inner) + u8::from(is_left) > it.level(group))
         };
-        side(self, left, own)?;
+        let is_in_logic = self.has_few_parentheses && matches!(group, Group::And | Group::Or);
+        let is_in_sum = self.has_few_parentheses && group == Group::Sum;
+        let side = |writer: &mut Self, operand: &Expr, is_left: bool| {
+            let is_bare = match writer.visible(operand).kind {
+                ExprKind::Binary(inner, ..) => match Group::of(inner) {
+                    Group::Comparison => is_in_logic && binds(Group::Comparison, false),
+                    inner => binds(inner, is_left),
+                },
+                ExprKind::Unary(UnaryOp::Not, _) => is_in_logic && binds(Group::Not, false),
+                ExprKind::Unary(UnaryOp::Neg | UnaryOp::FloatNeg, _) | ExprKind::Literal(_) => {
+                    is_in_sum
+                }
+                _ => false,
+            };
+            if is_bare { writer.expr(operand) } else { writer.operand(operand) }
+        };
+        side(self, left, true)?;
         self.out.space().text(symbol).text(" ");
-        side(self, right, own + 1)
+        side(self, right, false)
     }
 
     fn usual_expr(&mut self, expr: &Expr) -> Written {
@@ -351,6 +370,9 @@ impl Writer<'_> {
                 self.out
                     .text(if value.is_sign_negative() { "-" } else { "" })
                     .text(&self.dialect.float(value.abs()));
+            }
+            ExprKind::Literal(Literal::Bool(value)) => {
+                _ = self.keyword(if *value { "true" } else { "false" })
             }
             ExprKind::Literal(literal) => _ = self.out.show(literal),
             ExprKind::Var(name) | ExprKind::Constructor(name, _) => _ = self.out.show(name),
@@ -397,28 +419,26 @@ impl Writer<'_> {
                 self.arguments(argument)?;
             }
             ExprKind::Pre(delayed) => {
-                self.out.text("pre ");
+                self.keyword("pre").text(" ");
                 self.atom(delayed)?;
             }
             ExprKind::Current(sampled) => {
-                self.out.text("current ");
+                self.keyword("current").text(" ");
                 self.with_samplers(sampled)?;
             }
             ExprKind::Fby(first, later) | ExprKind::Arrow(first, later) => {
                 self.atom(first)?;
-                self.out.space().text(if matches!(expr.kind, ExprKind::Fby(..)) {
-                    "fby "
-                } else {
-                    "-> "
-                });
+                self.out.space();
+                self.keyword(if matches!(expr.kind, ExprKind::Fby(..)) { "fby" } else { "->" })
+                    .text(" ");
                 self.operand(later)?;
             }
             ExprKind::If(condition, then, otherwise) => {
-                for (keyword, part) in [("if ", condition), ("then ", then), ("else ", otherwise)] {
-                    (keyword != "if ").then(|| self.out.space());
-                    self.out.text(keyword);
+                for (keyword, part) in [("if", condition), ("then", then), ("else", otherwise)] {
+                    (keyword != "if").then(|| self.out.space());
+                    self.keyword(keyword).text(" ");
                     if matches!(part.kind, ExprKind::Binary(..))
-                        && (keyword != "else " || self.has_few_parentheses)
+                        && (keyword != "else" || self.has_few_parentheses)
                     {
                         self.expr(part)
                     } else {

@@ -7,22 +7,42 @@ mod read_declaration;
 mod read_equation;
 mod read_expr;
 mod read_pattern;
+mod state_scope;
 mod token;
 
 use crate::ast::Program;
 use crate::cursor::{Cursor, Parsed};
 use crate::limits::{check_extent, recurse};
-use crate::{Diagnostic, Name, NameMap, NameSet, Role, Type};
+use crate::{Diagnostic, Name, NameMap, NameSet, NameSupply, Reading, Role, Type, initials};
 pub use print::{Style, print};
 use token::Token;
 
+/// ZRun's `[@esterel]` and `[@lustre]` choose for one node what we choose for a whole run.
+const ATTRIBUTE: &str = "an attribute (--causality chooses how `if` treats an undetermined value)";
+
 /// Reads a program. [`Program`]'s `Display` prints it back.
 pub fn parse(source: &str) -> Result<Program, Diagnostic> {
-    let tokens = Cursor::new(source, token::tokenize)?;
-    let mut parser = Parser { tokens, functions: NameSet::default(), aliases: NameMap::default() };
-    let program = parser.program()?;
+    read(source).map(|reading| reading.program)
+}
+
+/// As [`parse`], and says what it passed over.
+pub fn read(source: &str) -> Result<Reading, Diagnostic> {
+    let mut skipped = Vec::new();
+    let tokens = Cursor::new(source, |source| {
+        let mut tokens = token::tokenize(source)?;
+        let attributes = tokens.extract_if(.., |(token, _)| *token == Token::Attribute);
+        skipped.extend(attributes.map(|(_, span)| (span, ATTRIBUTE)));
+        Ok(tokens)
+    })?;
+    let (functions, aliases, names, has_initials) = Default::default();
+    let mut parser = Parser { tokens, functions, aliases, names, has_initials };
+    let mut program = parser.program()?;
     check_extent(&program)?;
-    Ok(program)
+    if parser.has_initials {
+        initials::attach(&mut program, std::mem::take(parser.names()))?;
+        check_extent(&program)?;
+    }
+    Ok(Reading { program, skipped })
 }
 
 /// The nearest name that `.zls` takes, for [`Program::respell`].
@@ -48,9 +68,24 @@ struct Parser<'s> {
     /// Declared so far. They hide the built-in functions of the same name.
     functions: NameSet,
     aliases: NameMap<Type>,
+    /// None until a fresh name is needed, which is seldom.
+    names: Option<NameSupply>,
+    has_initials: bool,
 }
 
 impl Parser<'_> {
+    fn names(&mut self) -> &mut NameSupply {
+        self.names.get_or_insert_with(|| {
+            let mut names = NameSupply::default();
+            for (token, _) in self.tokens.pairs() {
+                if let Token::Lower(name) = token {
+                    names.reserve(name);
+                }
+            }
+            names
+        })
+    }
+
     fn nested<R>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<R>) -> Parsed<R> {
         self.tokens.descend()?;
         let result = recurse(|| parse(self));

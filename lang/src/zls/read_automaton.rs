@@ -27,7 +27,7 @@ impl Parser<'_> {
             _ => Vec::new(),
         };
         self.tokens.expect(Token::Arrow, "->")?;
-        let body = self.state_block()?;
+        let (lets, body) = (self.lets()?, self.state_block()?);
         let mut state = State { name, params, body, unless: Vec::new(), until: Vec::new(), span };
         match self.tokens.peek() {
             Token::Done => _ = self.tokens.advance(),
@@ -46,14 +46,24 @@ impl Parser<'_> {
                 parser.transition_after(guard)
             })?);
         }
+        self.declare_lets(lets, &mut state.body, &mut state.until);
         Ok(state)
+    }
+
+    /// Any number of `let E in`.
+    fn lets(&mut self) -> Parsed<Vec<Binding>> {
+        let mut bindings = Vec::new();
+        while self.tokens.eat(Token::Let) {
+            self.tokens.descend()?;
+            bindings.push(self.binding()?);
+            self.tokens.expect(Token::In, "in")?;
+        }
+        self.tokens.ascend(bindings.len());
+        Ok(bindings)
     }
 
     /// `[local x, ... [in]] do E`
     fn state_block(&mut self) -> Parsed<Block> {
-        if self.tokens.peek() == Token::Let {
-            return self.tokens.unsupported("`let` definitions before `do` (use `local`)");
-        }
         let mut variables = Vec::new();
         while self.tokens.eat(Token::Local) {
             variables.extend(self.separated(Token::Comma, Self::variable)?);
@@ -70,7 +80,9 @@ impl Parser<'_> {
         }
         let mut action = Block::default();
         if matches!(self.tokens.peek(), Token::Local | Token::Do | Token::Let) {
+            let lets = self.lets()?;
             action = self.state_block()?;
+            self.declare_lets(lets, &mut action, &mut []);
             self.tokens.expect(Token::In, "in")?;
         }
         if self.tokens.peek() == Token::If {

@@ -5,6 +5,7 @@ use super::read_pattern::starts_pattern;
 use super::token::{EQUALS, Token};
 use crate::ast::*;
 use crate::cursor::Parsed;
+use crate::initials::initial;
 
 impl Parser<'_> {
     /// `E and ... and E`
@@ -53,9 +54,12 @@ impl Parser<'_> {
                     return parser.tokens.unsupported("local functions");
                 }
                 (Token::Init, _) => {
-                    return parser
-                        .tokens
-                        .unsupported("`init` equations (declare `local x init e`)");
+                    parser.tokens.advance();
+                    let (span, name) =
+                        (parser.tokens.span(), parser.lower("the name of a variable")?);
+                    parser.tokens.expect(EQUALS, "=")?;
+                    parser.has_initials = true;
+                    initial(name, span, parser.sequence()?)
                 }
                 (Token::Do, _) => return parser.do_done(),
                 (first, _) if starts_pattern(first) => {

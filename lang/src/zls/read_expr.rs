@@ -150,14 +150,20 @@ impl Parser<'_> {
             return Ok(self.located(start, kind));
         }
         self.tokens.eat(Token::Inline);
-        self.tokens.eat(Token::Run);
-        let head = self.tokens.peek();
-        let next = self.tokens.peek_at(1);
+        // `run (f) x` is `f x`.
+        let is_bracketed = self.tokens.eat(Token::Run)
+            && matches!(
+                [0, 1, 2].map(|ahead| self.tokens.peek_at(ahead)),
+                [Token::Open, Token::Lower(_), Token::Close]
+            );
+        let head = self.tokens.peek_at(usize::from(is_bracketed));
+        let width = if is_bracketed { 3 } else { 1 };
+        let next = self.tokens.peek_at(width);
         let kind = match head {
             Token::Lower(_) | Token::Upper(_) | Token::Atomic
                 if starts_atom(next) || next == Token::Pre =>
             {
-                self.tokens.advance();
+                self.tokens.rewind(self.tokens.position() + width);
                 let argument =
                     if next == Token::Pre { self.prefixed(arrows)? } else { self.atom()? };
                 match head {

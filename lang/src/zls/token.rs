@@ -3,7 +3,7 @@
 use logos::{FilterResult, Logos};
 
 use crate::ast::Span;
-use crate::cursor::{LexError, end_of, float, integer};
+use crate::cursor::{LexError, end_of, float, integer, nested_comment};
 use crate::{BinaryOp, Diagnostic, ErrorKind, Name};
 
 /// An alias, since the derive would tie a written lifetime to the source.
@@ -52,6 +52,7 @@ pub(super) enum Token {
 
     #[token("(")] Open, #[token(")")] Close, #[token(",")] Comma, #[token(":")] Colon,
     #[token(";")] Semicolon, #[token("|")] Bar, #[token("->")] Arrow, #[token("_")] Underscore,
+    #[regex(r"\[@[^\]]*\]")] Attribute,
 
     /// Part of ZRun's language that is not part of ours, with the construct's name.
     #[token("[", |_| "arrays")] #[token("[|", |_| "arrays")] #[token(".(", |_| "arrays")]
@@ -64,7 +65,7 @@ pub(super) enum Token {
     #[token("disc", |_| "hybrid nodes")] #[token("horizon", |_| "hybrid nodes")]
     #[token("{", |_| "records")] #[token(".", |_| "records and modules")]
     #[token("open", |_| "modules")] #[token("external", |_| "external values")]
-    #[token("::", |_| "lists")] #[token("\"", |_| "strings")] #[token("[@", |_| "attributes")]
+    #[token("::", |_| "lists")] #[token("\"", |_| "strings")]
     #[token("'", |_| "characters and type variables")] #[token("as", |_| "alias patterns")]
     #[regex("land|lor|lxor|lsl|lsr|asr", |_| "bitwise operators")] #[token("**", |_| "powers")]
     Foreign(Construct),
@@ -78,17 +79,10 @@ pub(super) const MINUS: Token = Token::Op(BinaryOp::Sub);
 
 /// Skips a comment. Comments nest.
 fn comment(lexer: &mut logos::Lexer<'_, Token>) -> FilterResult<(), LexError> {
-    let rest = lexer.remainder().as_bytes();
-    let (mut depth, mut index) = (1_usize, 0);
-    while depth > 0 {
-        match rest.get(index..index + 2) {
-            Some(b"(*") => (depth, index) = (depth + 1, index + 2),
-            Some(b"*)") => (depth, index) = (depth - 1, index + 2),
-            Some(_) => index += 1,
-            None => return FilterResult::Error(LexError::OpenComment),
-        }
-    }
-    lexer.bump(index);
+    let Some(length) = nested_comment(lexer.remainder()) else {
+        return FilterResult::Error(LexError::OpenComment);
+    };
+    lexer.bump(length);
     FilterResult::Skip
 }
 

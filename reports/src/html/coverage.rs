@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::with_code;
-use crate::{Report, Status, Summary};
+use crate::{Report, Status, Summary, counted};
 
 fn bar(label: &str, count: u64, total: u64) -> Markup {
     let percent = 100.0 * count as f64 / total.max(1) as f64;
@@ -67,11 +67,18 @@ pub fn section(report: &Report) -> Markup {
     html! {
         h2 { "What was tested" }
         table.shares {
-            (bar("compared", summary.compared, summary.programs))
+            @if summary.differed > 0 {
+                (bar("compared, and right", summary.compared.saturating_sub(summary.differed), summary.programs))
+                (bar("compared, and wrong", summary.differed, summary.programs))
+            } @else { (bar("compared", summary.compared, summary.programs)) }
+            @for (reason, count) in &summary.not_compared { (bar(&format!("not compared: {reason}"), *count, summary.programs)) }
+            tr.total { th { "programs tested" } td { (summary.programs) } td {} td {} }
+        }
+        h3 { "Of the " (counted(summary.programs, "program")) " tested" }
+        table.shares {
             (bar("compared at every instant", summary.fully_compared, summary.programs))
             @if summary.proved > 0 { (bar("proved for all inputs", summary.proved, summary.programs)) }
             (bar("with an output that varies", summary.varying, summary.programs))
-            @for (reason, count) in &summary.not_compared { (bar(&format!("not compared: {reason}"), *count, summary.programs)) }
         }
         @for remark in summary.remarks() { p.remark { (with_code(&remark)) } }
         @if summary.invalid_programs > 0 { p { (summary.invalid_programs) " programs with one flaw were given to the front end." } }

@@ -1,11 +1,13 @@
-//! Colours for `.zls` and `.sl`.
+//! Colours for `.zls`, `.sl` and the dialects of Lustre.
 
 use maud::{Markup, html};
 
 const KEYWORDS: &str = "and assert atomic automaton continue default do done else end every if in init let local \
     match node of present rec reset restart returns then type unless until where with \
+    const enum function resume state switch tel var \
     input kill loop main module output repeat run signal timeout times";
-const OPERATORS: &str = "current fby last merge mod not pre when emit halt nothing stop wait";
+const OPERATORS: &str =
+    "current fby last merge mod not pre when whenot condact div or emit halt nothing stop wait";
 
 fn class(word: &str) -> Option<&'static str> {
     let is_in = |list: &str| list.split_whitespace().any(|own| own == word);

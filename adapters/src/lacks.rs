@@ -2,32 +2,31 @@
 
 use syncsmith_gen::Feature;
 use syncsmith_lang::ast::*;
-use syncsmith_lang::lustre::{Dialect, Spelling, Standard, Unprintable, Writer, Written};
+use syncsmith_lang::lustre::{Unprintable, Writer, Written};
 use syncsmith_lang::walk::{Term, TermMut};
-use syncsmith_lang::{Name, NameMap, NameSet, Role, Type, UnaryOp};
+use syncsmith_lang::{Name, NameMap, NameSet, Role, Type};
 
 /// A reason to count a refusal under.
-pub(super) const STRICTER_CLOCKS: &str = "the target's clock calculus is stricter";
+pub(crate) const STRICTER_CLOCKS: &str = "the target's clock calculus is stricter";
 
 /// Constructors and states start in upper case, and all else in lower case.
-pub(super) fn legal_name(name: &str, role: Role, reserved: &str) -> String {
+pub(crate) fn in_case(name: &str, role: Role, is_reserved: bool) -> String {
     let (is_right, prefix): (fn(&char) -> bool, _) = match role {
         Role::Constructor | Role::State => (char::is_ascii_uppercase, "K"),
         _ => (char::is_ascii_lowercase, "v"),
     };
-    let is_legal = name.starts_with(|first| is_right(&first))
-        && !reserved.split_whitespace().any(|word| word == name);
+    let is_legal = name.starts_with(|first| is_right(&first)) && !is_reserved;
     format!("{}{}", if is_legal { "" } else { prefix }, name.replace('\'', "_"))
 }
 
 /// Whether this is a control structure of which only some branches define `name`.
-pub(super) fn omits(equation: &Equation, name: Name) -> bool {
+pub(crate) fn omits(equation: &Equation, name: Name) -> bool {
     let branches = equation.defined_by_branch();
     let defining = branches.iter().filter(|defined| defined.contains(&name)).count();
     0 < defining && defining < branches.len()
 }
 
-pub(super) fn sampler(term: Term<'_>) -> Option<Name> {
+pub(crate) fn sampler(term: Term<'_>) -> Option<Name> {
     let Term::Expr(expr) = term else { return None };
     let (ExprKind::When { clock, .. } | ExprKind::Merge { clock, .. }) = &expr.kind else {
         return None;
@@ -35,13 +34,13 @@ pub(super) fn sampler(term: Term<'_>) -> Option<Name> {
     clock.as_var()
 }
 
-pub(super) fn samplers(node: &Node) -> NameSet {
+pub(crate) fn samplers(node: &Node) -> NameSet {
     let mut found = NameSet::default();
     node.walk(&mut |term| found.extend(sampler(term)));
     found
 }
 
-pub(super) fn has_memory(program: &Program, expr: &Expr) -> bool {
+pub(crate) fn has_memory(program: &Program, expr: &Expr) -> bool {
     Term::Expr(expr).any(&mut |term| match term {
         Term::Expr(Expr { kind: ExprKind::Call { callee, .. }, .. }) => {
             program.node(*callee).is_some_and(|node| node.stateful)
@@ -58,7 +57,7 @@ pub(super) fn has_memory(program: &Program, expr: &Expr) -> bool {
 
 /// The manuals do not say when strong guards are reset, nor what becomes of a weak transition's
 /// reset when a strong one follows, and the compilers differ from the oracle on both.
-pub(super) fn is_plain(program: &Program, automaton: &Automaton) -> Written {
+pub(crate) fn is_plain(program: &Program, automaton: &Automaton) -> Written {
     let states = || automaton.states.iter();
     let strong = || states().flat_map(|state| &state.unless);
     if automaton.initial.is_some()
@@ -77,49 +76,28 @@ pub(super) fn is_plain(program: &Program, automaton: &Automaton) -> Written {
     }
 }
 
-/// An error for `current`, `restart`, and tuples other than arguments and the results of an equation.
-pub(super) fn refuse_beyond_kernel(writer: &Writer<'_>, expr: &Expr) -> Option<Written> {
-    let lack = match (&expr.kind, writer.type_of(expr)) {
-        (ExprKind::Current(_), _) => "`current`",
-        (ExprKind::Call { restart: Some(_), .. }, _) => "`restart`",
-        (ExprKind::Call { argument, .. }, _)
-            if argument
-                .components()
-                .iter()
-                .any(|part| matches!(writer.type_of(part), Type::Tuple(_) | Type::Unit)) =>
-        {
-            "tuples as arguments"
+/// An error for tuples other than arguments and the results of an equation.
+pub(crate) fn refuse_tuples(writer: &Writer<'_>, expr: &Expr) -> Written {
+    let is_tuple = |part: &Expr| matches!(writer.type_of(part), Type::Tuple(_) | Type::Unit);
+    match (&expr.kind, writer.type_of(expr)) {
+        (ExprKind::Call { argument, .. }, _) if argument.components().iter().any(is_tuple) => {
+            Err(Unprintable("tuples as arguments"))
         }
-        (ExprKind::Call { .. } | ExprKind::Tuple(_), Type::Tuple(_)) => return None,
-        (_, Type::Tuple(_) | Type::Unit) => "operators on tuples",
-        _ => return None,
-    };
-    Some(Err(Unprintable(lack)))
+        (ExprKind::Call { .. } | ExprKind::Tuple(_), Type::Tuple(_)) => Ok(()),
+        (_, Type::Tuple(_) | Type::Unit) => Err(Unprintable("operators on tuples")),
+        _ => Ok(()),
+    }
 }
 
-pub(super) fn refuse_rich_pattern(pattern: &Pattern) -> Option<Written> {
+pub(crate) fn refuse_rich_pattern(pattern: &Pattern) -> Written {
     let is_variable = |pattern: &Pattern| matches!(pattern, Pattern::Var(..));
     let is_flat = is_variable(pattern)
         || matches!(pattern, Pattern::Tuple(parts) if parts.iter().all(is_variable));
-    (!is_flat).then_some(Err(Unprintable("patterns in equations")))
-}
-
-pub(super) fn refuse_clocked_interface(node: &Node) -> Written {
-    match node.params.iter().chain(node.outputs()).any(|variable| variable.clock.is_some()) {
-        true => Err(Unprintable("printer for clocked inputs and outputs")),
-        false => Ok(()),
-    }
-}
-
-pub(super) fn with_whenot(sampler: Sampler) -> String {
-    match sampler.tag {
-        Tag::Bool(false) => format!("whenot {}", sampler.variable),
-        _ => format!("when {sampler}"),
-    }
+    if is_flat { Ok(()) } else { Err(Unprintable("patterns in equations")) }
 }
 
 /// The first thing that `find` names in the program.
-pub(super) fn refuse(
+pub(crate) fn refuse(
     program: &Program,
     mut find: impl FnMut(Term<'_>) -> Option<&'static str>,
 ) -> Written {
@@ -129,7 +107,7 @@ pub(super) fn refuse(
 }
 
 /// What ZRun and Zélus both lack, or define otherwise than the paper.
-pub(super) fn refuse_beyond_zls_tools(program: &Program) -> Written {
+pub(crate) fn refuse_beyond_zls_tools(program: &Program) -> Written {
     if program.has_clocks() {
         return Err(Unprintable("clocks"));
     }
@@ -162,7 +140,7 @@ pub(super) fn refuse_beyond_zls_tools(program: &Program) -> Written {
 }
 
 /// The paper lets a variable live on its `init` or `default` alone. The variables must have distinct names.
-pub(super) fn refuse_undefined(node: &Node) -> Written {
+pub(crate) fn refuse_undefined(node: &Node) -> Written {
     let (mut declared, mut defined) = (Vec::from_iter(node.outputs()), NameSet::default());
     node.walk(&mut |term| {
         term.blocks(&mut |block| declared.extend(&block.variables));
@@ -195,7 +173,7 @@ fn needs_only_declared_last_values(declaration: &Declaration) -> Written {
 }
 
 /// What no plain Lustre has.
-pub(super) const BEYOND_LUSTRE: [Feature; 28] = {
+pub(crate) const BEYOND_LUSTRE: [Feature; 28] = {
     use Feature::*;
     [
         Tuples,
@@ -228,15 +206,11 @@ pub(super) const BEYOND_LUSTRE: [Feature; 28] = {
         BranchOrder,
     ]
 };
-pub(super) const AUTOMATA: [Feature; 3] =
+pub(crate) const AUTOMATA: [Feature; 3] =
     [Feature::WeakAutomata, Feature::StrongAutomata, Feature::MixedAutomata];
 
-pub(super) fn only_signs_and_not(op: UnaryOp) -> Option<Spelling> {
-    matches!(op, UnaryOp::Not | UnaryOp::Neg | UnaryOp::FloatNeg).then(|| Standard.unary(op))?
-}
-
 /// As in OCaml, a constructor of several arguments does not take them as one tuple.
-pub(super) fn spread_arguments(program: &mut Program) {
+pub(crate) fn spread_arguments(program: &mut Program) {
     let constructors = program.type_decls().flat_map(|decl| &decl.constructors);
     let widths: NameMap<usize> = constructors
         .filter_map(|each| {

@@ -1,0 +1,178 @@
+//! Changes a program, but not its streams, so that a dialect's forms and rules can write it.
+
+use syncsmith_lang::ast::*;
+use syncsmith_lang::check::specialise;
+use syncsmith_lang::lustre::Unprintable;
+use syncsmith_lang::walk::{Term, TermMut};
+use syncsmith_lang::{Case, Name, NameMap, NameSet, Type};
+
+use super::Syntax;
+use super::entries::{Form, Rule};
+use crate::lacks::{sampler, samplers};
+
+/// The input of a node that has none, where a node needs one.
+pub(crate) const PACE: &str = "pace";
+
+impl Syntax {
+    pub(super) fn adapted(&self, mut program: Program) -> Result<Program, Unprintable> {
+        let top = program.nodes().next_back().map_or(Name::new("top"), |node| node.name);
+        if self.has(Form::Activation) && outline_branches(&mut program) {
+            let case = Case { program, node: top, inputs: Vec::new() };
+            program = specialise(&case).map_err(|_| Unprintable("way to write such a branch"))?;
+        }
+        if self.follows(Rule::LiteralConstants) {
+            unfold_constants(&mut program);
+        }
+        program
+            .declarations
+            .sort_by_key(|declaration| !matches!(declaration, Declaration::Type(_)));
+        if self.follows(Rule::NeedsInput) {
+            give_inputs(&mut program);
+        }
+        if self.form(Form::SamplingVariable).is_some_and(|form| !form.is_bare()) {
+            program.nodes_mut().for_each(keep_samplers_local);
+            program.nodes_mut().for_each(copy_samplers_by_value);
+        }
+        if self.follows(Rule::DistinctStates) {
+            number_states(&mut program);
+        }
+        Ok(program)
+    }
+}
+
+fn give_inputs(program: &mut Program) {
+    for node in program.nodes_mut().filter(|node| node.params.is_empty()) {
+        node.params.push(VarDecl { ty: Some(Type::Bool), ..VarDecl::new(PACE.into()) });
+    }
+    program.rewrite(&mut |term| {
+        if let TermMut::Expr(expr @ Expr { kind: ExprKind::Literal(Literal::Unit), .. }) = term {
+            *expr = Expr::bool(true);
+        }
+    });
+}
+
+fn number_states(program: &mut Program) {
+    let mut automata = 0;
+    program.rewrite(&mut |term| {
+        if let TermMut::Equation(Equation { kind: EquationKind::Automaton(automaton), .. }) = term {
+            automata += 1;
+            let number = |name: &mut Name| *name = Name::new(&format!("{name}_{automata}"));
+            automaton.states.iter_mut().for_each(|state| number(&mut state.name));
+            automaton.targets_mut(&mut |target| number(&mut target.name));
+        }
+    });
+}
+
+fn unfold_constants(program: &mut Program) {
+    let mut values = NameMap::<Expr>::default();
+    program.declarations.retain_mut(|declaration| {
+        declaration.rewrite(&mut |term| {
+            if let TermMut::Expr(expr) = term
+                && let Some(value) = expr.as_var().and_then(|name| values.get(&name))
+            {
+                *expr = value.clone();
+            }
+        });
+        match declaration {
+            Declaration::Constant(Constant { name, value, .. }) if !value.is_literal() => {
+                values.insert(*name, value.take());
+                false
+            }
+            _ => true,
+        }
+    });
+}
+
+/// A plain copy of a variable that samples would carry its clock along, and out of the node.
+fn copy_samplers_by_value(node: &mut Node) {
+    let samplers = samplers(node);
+    let by_value = |value: &mut Expr| {
+        if value.as_var().is_some_and(|name| samplers.contains(&name)) {
+            *value = Expr::if_then_else(Expr::bool(true), value.clone(), value.take());
+        }
+    };
+    node.rewrite(&mut |term| match term {
+        TermMut::Equation(Equation {
+            kind: EquationKind::Define(Pattern::Var(name, _), value),
+            ..
+        }) if !samplers.contains(name) => by_value(value),
+        TermMut::Expr(Expr { kind: ExprKind::Let(_, result), .. }) => match &mut result.kind {
+            ExprKind::Tuple(parts) => parts.iter_mut().for_each(by_value),
+            _ => by_value(result),
+        },
+        _ => {}
+    });
+}
+
+/// Only a variable of a `clock` type may sample, and that type does not cross a call: a local
+/// copy samples in place of each input or output.
+fn keep_samplers_local(node: &mut Node) {
+    let mut ports = [&node.params, node.outputs()].concat();
+    let samplers = samplers(node);
+    ports.retain(|port| samplers.contains(&port.name));
+    for port in ports {
+        let local = port.like(Name::new(&format!("{}_clock", port.name)));
+        node.rewrite(&mut |term| {
+            if sampler(term.as_term()) == Some(port.name)
+                && let TermMut::Expr(expr) = term
+                && let ExprKind::When { clock, .. } | ExprKind::Merge { clock, .. } = &mut expr.kind
+            {
+                **clock = Expr::var(local.name);
+            }
+        });
+        let mut copy = Equation::define(local.name, Expr::var(port.name));
+        match &mut node.body {
+            Body::Expr(result) => *result = Expr::local(vec![local], copy, result.take()),
+            Body::Returns(Block { equation, .. }) => {
+                copy.extend([equation.take()]);
+                *equation = Equation::local(vec![local], copy);
+            }
+        }
+    }
+}
+
+/// What is activated is a call, so each branch of a `present` becomes a node. True if there is any.
+fn outline_branches(program: &mut Program) -> bool {
+    let is_constant = |declaration: &&Declaration| matches!(declaration, Declaration::Constant(_));
+    let constants: NameSet =
+        program.declarations.iter().filter(is_constant).map(Declaration::name).collect();
+    let (mut declarations, count) = (Vec::new(), program.declarations.len());
+    for mut declaration in std::mem::take(&mut program.declarations) {
+        let is_node = matches!(declaration, Declaration::Node(_));
+        declaration.rewrite(&mut |term| {
+            let TermMut::Expr(Expr { kind: ExprKind::Present { cases, otherwise }, .. }) = term
+            else {
+                return;
+            };
+            for body in cases
+                .iter_mut()
+                .map(|case| &mut case.body)
+                .chain([&mut **otherwise])
+                .filter(|_| is_node)
+            {
+                let mut free = Vec::new();
+                Term::Expr(body).walk(&mut |term| {
+                    let Term::Expr(expr) = term else { return };
+                    free.extend(
+                        expr.as_var()
+                            .filter(|name| !constants.contains(name) && !free.contains(name)),
+                    );
+                });
+                let name = Name::new(&format!("branch_{}", declarations.len()));
+                let call = Expr::call(name, free.iter().copied().map(Expr::var).collect());
+                let (params, body) = (
+                    free.into_iter().map(VarDecl::new).collect(),
+                    Body::Expr(std::mem::replace(body, call)),
+                );
+                declarations.push(Declaration::Node(Node::new(name, params, body)));
+            }
+        });
+        // The new nodes may have memory, so a function that calls one must be a node too.
+        if let Declaration::Node(node) = &mut declaration {
+            node.stateful = true;
+        }
+        declarations.push(declaration);
+    }
+    program.declarations = declarations;
+    program.declarations.len() > count
+}

@@ -1,0 +1,111 @@
+//! The keys of a dialect's table, and what each may hold.
+
+use strum::{Display, EnumCount, VariantArray};
+
+#[derive(Clone, Copy, Debug, PartialEq, Display, EnumCount, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+#[rustfmt::skip]
+pub(super) enum Word {
+    Node, Function, Returns, Var, Let, Tel, Const, Type, Assert, If, Then, Else, True, False,
+    Pre, Fby, Arrow, Current, Last, Merge, When, Bool, Int, Float,
+}
+
+impl Word {
+    /// As `lus` spells it, and so as a form names it.
+    pub fn usual(self) -> &'static str {
+        const ALL: [&str; Word::COUNT] = [
+            "node", "function", "returns", "var", "let", "tel", "const", "type", "assert", "if",
+            "then", "else", "true", "false", "pre", "fby", "->", "current", "last", "merge",
+            "when", "bool", "int", "real",
+        ];
+        ALL[self as usize]
+    }
+
+    pub fn may_lack(self) -> bool {
+        use Word::*;
+        matches!(self, Function | Assert | Pre | Fby | Arrow | Current | Float)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Display, EnumCount, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+#[rustfmt::skip]
+pub(super) enum Form {
+    Node, ClockedNode, PortSeparator, Locals, LocalSeparator,
+    Variable, ClockedVariable, ClockedPort, SamplingVariable, LastVariable, InitialVariable, InitialEquation,
+    Enumeration, ConstructorSeparator, Constant, Equation, SeveralLeft,
+    When, WhenNot, WhenConstructor, Merge, MergeArm, Restart, Activation,
+    Block, IfBlock, PresentBlock, PresentArm, Switch, SwitchArm, ResetBlock,
+    Automaton, State, Until, FurtherUntil, Unless, FurtherUnless, ByReset, ByHistory,
+}
+
+impl Form {
+    /// Its placeholders: those that it must have, and those that it may. Where a list has a `|`, it
+    /// must have all on one side of that.
+    pub fn placeholders(self) -> (&'static str, &'static str) {
+        use Form::*;
+        match self {
+            Node => ("name inputs outputs locals equations", "keyword"),
+            ClockedNode => ("node", ""),
+            PortSeparator | LocalSeparator | ConstructorSeparator => ("", ""),
+            Locals => ("variables", ""),
+            Variable => ("name", "type"),
+            ClockedVariable | ClockedPort => ("variable", "clock"),
+            SamplingVariable | LastVariable => ("variable", ""),
+            InitialVariable => ("variable value", ""),
+            InitialEquation => ("name value", ""),
+            Enumeration => ("name constructors", ""),
+            Constant => ("name value", "type"),
+            Equation => ("left value", ""),
+            SeveralLeft => ("names", ""),
+            When | WhenNot => ("clock", ""),
+            WhenConstructor => ("tag clock", ""),
+            Merge => ("clock arms | clock true false", ""),
+            MergeArm => ("tag value", ""),
+            Restart => ("node condition arguments", ""),
+            Activation => ("node condition arguments", "default"),
+            Block => ("variables equations", ""),
+            IfBlock => ("condition then else", ""),
+            PresentBlock => ("arms otherwise", ""),
+            PresentArm => ("condition body | condition locals equations", ""),
+            Switch => ("subject arms", ""),
+            SwitchArm => ("tag body | tag locals equations", ""),
+            ResetBlock => ("body condition", ""),
+            Automaton => ("states", "first"),
+            State => ("name locals equations until unless", ""),
+            Until | FurtherUntil | Unless | FurtherUnless => ("condition target", ""),
+            ByReset | ByHistory => ("state", ""),
+        }
+    }
+
+    pub fn may_lack(self) -> bool {
+        use Form::*;
+        let is_separator = matches!(self, PortSeparator | LocalSeparator | ConstructorSeparator);
+        !is_separator
+            && !matches!(self, Node | ClockedNode | Locals | Variable | SamplingVariable | Equation)
+    }
+
+    /// The forms without which this one cannot be written.
+    pub fn needs(self) -> &'static [Self] {
+        use Form::*;
+        match self {
+            InitialVariable | InitialEquation => &[LastVariable],
+            Merge => &[When, WhenNot],
+            IfBlock | ResetBlock => &[Block],
+            PresentBlock => &[PresentArm, Block],
+            Switch => &[SwitchArm, Block],
+            Automaton => &[State, ByReset],
+            Until => &[FurtherUntil],
+            Unless => &[FurtherUnless],
+            _ => &[],
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Display, EnumCount, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+#[rustfmt::skip]
+pub(super) enum Rule {
+    AlwaysParentheses, CasedNames, SingleUnderscores, DistinctStates, NeedsInput, NeedsOutput,
+    MostPorts, LiteralConstants, PlainFloats, SingleFloats, Tuples, AnyOrder, ReadsAsHeptagon,
+}

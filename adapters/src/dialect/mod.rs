@@ -1,0 +1,165 @@
+//! A dialect of the Lustre family as data: the `[syntax]` table of a target file.
+//!
+//! The built-in ones are in `dialects/`, and `lus.toml` there explains each entry.
+
+mod adapt;
+mod control;
+mod entries;
+mod profile;
+mod table;
+mod template;
+mod write;
+
+use std::sync::LazyLock;
+
+use strum::{EnumCount, VariantArray};
+use syncsmith_lang::ast::{Program, Span};
+use syncsmith_lang::lustre::{self, Dialect, Precedence, Reader, Standard, Unprintable};
+use syncsmith_lang::{BinaryOp, Name, NameSet, Operator, Renaming, Type, UnaryOp};
+
+pub(crate) use adapt::PACE;
+use entries::{Form, Rule, Word};
+pub(crate) use table::Table;
+use template::{Spelling, Template};
+
+const BUILT_IN: [(&str, &str); 6] = [
+    ("lus", include_str!("../../dialects/lus.toml")),
+    ("heptagon", include_str!("../../dialects/heptagon.toml")),
+    ("lustrec", include_str!("../../dialects/lustrec.toml")),
+    ("velus", include_str!("../../dialects/velus.toml")),
+    ("jkind", include_str!("../../dialects/jkind.toml")),
+    ("chandeliers", include_str!("../../dialects/chandeliers.toml")),
+];
+
+#[derive(Clone, Debug)]
+pub struct Syntax {
+    extension: String,
+    precedence: Precedence,
+    reserved: NameSet,
+    words: [Option<Name>; Word::COUNT],
+    /// In the order of [`Operator::all`].
+    operators: Vec<Option<Spelling>>,
+    forms: [Option<Template>; Form::COUNT],
+    rules: [u32; Rule::COUNT],
+}
+
+impl Syntax {
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        BUILT_IN.into_iter().map(|(name, _)| name)
+    }
+
+    /// The text of a built-in table, to be copied into a target file.
+    pub fn text_of(name: &str) -> Option<&'static str> {
+        BUILT_IN.into_iter().find(|(own, _)| *own == name).map(|(_, text)| text)
+    }
+
+    pub fn built_in(name: &str) -> Option<&'static Self> {
+        static ALL: LazyLock<Vec<Syntax>> = LazyLock::new(|| {
+            let empty = Syntax {
+                extension: String::new(),
+                precedence: Precedence::default(),
+                reserved: NameSet::default(),
+                words: [None; Word::COUNT],
+                operators: vec![None; Operator::all().len()],
+                forms: [const { None }; Form::COUNT],
+                rules: [0; Rule::COUNT],
+            };
+            let with = |base: &Syntax, text| {
+                let changed = Table::of_file(text).and_then(|table| table.applied_to(base));
+                changed.unwrap_or_else(|mistake| panic!("a built-in table is wrong: {}", mistake.1))
+            };
+            let lus = with(&empty, BUILT_IN[0].1);
+            BUILT_IN.iter().map(|(_, text)| with(&lus, text)).collect()
+        });
+        Self::names().position(|own| own == name).map(|index| &ALL[index])
+    }
+
+    pub fn extension(&self) -> &str {
+        &self.extension
+    }
+
+    fn word(&self, word: Word) -> Option<&'static str> {
+        self.words[word as usize].map(Name::as_str)
+    }
+
+    fn operator(&self, operator: Operator) -> Option<&Spelling> {
+        self.operators[operator as usize].as_ref()
+    }
+
+    fn form(&self, form: Form) -> Option<&Template> {
+        self.forms[form as usize].as_ref()
+    }
+
+    fn has(&self, form: Form) -> bool {
+        self.form(form).is_some()
+    }
+
+    fn follows(&self, rule: Rule) -> bool {
+        self.rules[rule as usize] > 0
+    }
+
+    pub(crate) fn truth(&self) -> &'static str {
+        self.word(Word::True).unwrap_or(Word::True.usual())
+    }
+
+    pub(crate) fn needs_input(&self) -> bool {
+        self.follows(Rule::NeedsInput)
+    }
+
+    /// The program must have a type on every variable, as `specialise` gives it. `entry` keeps its
+    /// name whatever the dialect reserves.
+    pub(crate) fn print(
+        &self,
+        program: Program,
+        entry: Option<Name>,
+        has_few_parentheses: bool,
+    ) -> Result<(String, Renaming), Unprintable> {
+        lustre::write_with(
+            &self.adapted(program)?,
+            &write::Printer { syntax: self, entry },
+            has_few_parentheses,
+        )
+    }
+
+    /// A whole program, and what its names were changed to. A type that is left open becomes `int`.
+    pub fn write(&self, program: &Program) -> Result<(String, Renaming), Unprintable> {
+        self.print(program.clone(), None, false)
+    }
+
+    /// The expression at `span`, on one line.
+    pub(crate) fn quote(&self, program: Program, span: Span) -> Option<String> {
+        lustre::quote(
+            &self.adapted(program).ok()?,
+            &write::Printer { syntax: self, entry: None },
+            span,
+        )
+    }
+
+    /// It knows the dialect's words, symbols and precedences, but not forms of its own.
+    pub fn reader(&self) -> Reader {
+        let mut reader = Reader::default();
+        (reader.precedence, reader.is_heptagon) =
+            (self.precedence, self.follows(Rule::ReadsAsHeptagon));
+        let words =
+            Word::VARIANTS.iter().filter_map(|word| Some((self.word(*word)?, word.usual())));
+        let symbol = |operator: Option<Operator>| match self.operator(operator?)? {
+            Spelling::Symbol(symbol) => Some(symbol.as_str().trim_end()),
+            _ => None,
+        };
+        let types = [Type::Int, Type::Float, Type::Bool];
+        let binary = BinaryOp::VARIANTS.iter().flat_map(|op| {
+            types.iter().filter_map(|ty| {
+                Some((symbol(Operator::binary(*op, ty))?, Standard.binary(*op, ty)?))
+            })
+        });
+        let unary = [(UnaryOp::Not, "not"), (UnaryOp::Neg, "-"), (UnaryOp::FloatNeg, "-")];
+        let unary =
+            unary.into_iter().filter_map(|(op, usual)| Some((symbol(Operator::unary(op))?, usual)));
+        // A reader takes these anyway, and `-.` or `/` then says more than its synonym would.
+        let is_known = |own: &str| own.ends_with('.') || ["/", "xor", "float"].contains(&own);
+        let all =
+            words.chain(binary).chain(unary).filter(|(own, usual)| own != usual && !is_known(own));
+        reader.synonyms = all.map(|(own, usual)| (own.to_owned(), usual.to_owned())).collect();
+        reader
+    }
+}

@@ -1,0 +1,132 @@
+//! Reads the `[syntax]` table of a TOML file.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use strum::VariantArray;
+use syncsmith_lang::lustre::{Group, Precedence};
+use syncsmith_lang::{Name, Operator, UnaryOp};
+use toml::Spanned;
+
+use super::Syntax;
+use super::entries::{Form, Rule, Word};
+use super::template::{Spelling, Template};
+use crate::mistake::{Mistake, mistake, one_of};
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a string, a number, `true` or `false`")]
+enum Entry {
+    Text(String),
+    Truth(bool),
+    Number(u32),
+}
+
+type Entries = BTreeMap<Spanned<String>, Spanned<Entry>>;
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Table {
+    extension: Option<Spanned<String>>,
+    precedence: Option<Spanned<Vec<String>>>,
+    reserved: Vec<String>,
+    words: Entries,
+    operators: Entries,
+    forms: Entries,
+    rules: Entries,
+}
+
+/// None for `false`.
+fn text(entry: &Spanned<Entry>, may_lack: bool) -> Result<Option<&str>, Mistake> {
+    match entry.get_ref() {
+        Entry::Text(text) => Ok(Some(text)),
+        Entry::Truth(false) if may_lack => Ok(None),
+        _ if may_lack => {
+            mistake(entry, "this must be a string, or `false` if the dialect lacks it")
+        }
+        _ => mistake(entry, "this must be a string: no program can be written without it"),
+    }
+}
+
+fn precedence(levels: &Spanned<Vec<String>>) -> Result<Precedence, Mistake> {
+    let group = |name: &str| {
+        one_of(&Spanned::new(levels.span(), name.to_owned()), Group::all(), Group::to_string)
+    };
+    let level = |names: &String| names.split_whitespace().map(group).collect();
+    let groups: Vec<Vec<_>> = levels.get_ref().iter().map(level).collect::<Result<_, _>>()?;
+    Precedence::new(&groups)
+        .or_else(|group| mistake(levels, format!("this must name `{group}` exactly once")))
+}
+
+impl Table {
+    pub(super) fn of_file(text: &str) -> Result<Self, Mistake> {
+        #[derive(Deserialize)]
+        struct File {
+            syntax: Table,
+        }
+        Ok(toml::from_str::<File>(text)?.syntax)
+    }
+
+    /// Whether it gives this entry of `words`, `operators` or `forms`, and not as `false`.
+    pub(super) fn gives(&self, key: &str) -> bool {
+        let mut all = [&self.words, &self.operators, &self.forms].into_iter().flatten();
+        all.any(|(own, entry)| own.get_ref() == key && matches!(entry.get_ref(), Entry::Text(_)))
+    }
+
+    pub fn applied_to(&self, base: &Syntax) -> Result<Syntax, Mistake> {
+        let mut syntax = base.clone();
+        if let Some(extension) = &self.extension {
+            syntax.extension = extension.get_ref().trim_start_matches('.').to_owned();
+            if syntax.extension.is_empty()
+                || !syntax.extension.chars().all(|c| c.is_ascii_alphanumeric())
+            {
+                return mistake(extension, "an extension has only letters and digits");
+            }
+        }
+        syntax.precedence = self.precedence.as_ref().map_or(Ok(base.precedence), precedence)?;
+        syntax
+            .reserved
+            .extend(self.reserved.iter().flat_map(|line| line.split_whitespace().map(Name::new)));
+        for (key, entry) in &self.words {
+            let word = one_of(key, Word::VARIANTS, Word::to_string)?;
+            let own = text(entry, word.may_lack())?.map(str::trim);
+            if own == Some("") {
+                return mistake(entry, "a word cannot be empty");
+            }
+            syntax.words[word as usize] = own.map(Name::new);
+            syntax.reserved.extend(own.map(Name::new));
+        }
+        for (key, entry) in &self.operators {
+            let operator = one_of(key, Operator::all(), Operator::to_string)?;
+            let is_unary =
+                UnaryOp::VARIANTS.iter().any(|op| Operator::unary(*op) == Some(operator));
+            let spelling = text(entry, true)?.map(|text| Spelling::new(text, is_unary));
+            syntax.operators[operator as usize] =
+                spelling.transpose().or_else(|why| mistake(entry, why))?;
+        }
+        for (key, entry) in &self.forms {
+            let form = one_of(key, Form::VARIANTS, Form::to_string)?;
+            let template =
+                text(entry, form.may_lack())?.map(|text| Template::new(text, form.placeholders()));
+            syntax.forms[form as usize] =
+                template.transpose().or_else(|why| mistake(entry, why))?;
+        }
+        for key in self.forms.keys() {
+            let form = one_of(key, Form::VARIANTS, Form::to_string)?;
+            if let Some(needed) =
+                form.needs().iter().find(|it| syntax.has(form) && !syntax.has(**it))
+            {
+                return mistake(key, format!("the form `{form}` needs the form `{needed}` too"));
+            }
+        }
+        for (key, entry) in &self.rules {
+            let rule = one_of(key, Rule::VARIANTS, Rule::to_string)?;
+            syntax.rules[rule as usize] = match (rule, entry.get_ref()) {
+                (Rule::MostPorts, Entry::Number(count)) => *count,
+                (Rule::MostPorts, _) => return mistake(entry, "this must be a number"),
+                (_, Entry::Truth(holds)) => u32::from(*holds),
+                _ => return mistake(entry, "this must be `true` or `false`"),
+            };
+        }
+        Ok(syntax)
+    }
+}

@@ -1,0 +1,452 @@
+//! Writes declarations and expressions by a dialect's table.
+
+use strum::VariantArray;
+use syncsmith_lang::ast::*;
+use syncsmith_lang::lustre::{self, Dialect, Precedence, Unprintable, Writer, Written};
+use syncsmith_lang::walk::Term;
+use syncsmith_lang::{BinaryOp, Name, Operator, Role, Type, UnaryOp};
+
+use super::Syntax;
+use super::entries::{Form, Rule, Word};
+use super::template::{Piece, Spelling, Template};
+use crate::lacks::{in_case, omits, refuse_rich_pattern, refuse_tuples, refuse_undefined, sampler};
+
+pub(super) struct Printer<'s> {
+    pub syntax: &'s Syntax,
+    pub entry: Option<Name>,
+}
+
+/// Writes what a placeholder stands for.
+pub(super) type Fill<'f> = &'f dyn Fn(&mut Writer<'_>, &str) -> Written;
+
+pub(super) fn show(writer: &mut Writer<'_>, item: impl std::fmt::Display) -> Written {
+    writer.out.show(item);
+    Ok(())
+}
+
+/// What a report calls the construct that a form writes.
+fn construct(form: Form) -> &'static str {
+    use Form::*;
+    match form {
+        ClockedVariable => "variables on a slower clock",
+        ClockedPort => "clocked inputs and outputs",
+        LastVariable => "`last`",
+        InitialVariable | InitialEquation => "`init`",
+        Enumeration => "enumerations",
+        Constant => "constants",
+        SeveralLeft => "equations for several variables",
+        When | WhenNot | WhenConstructor | Merge | MergeArm => "such clocks",
+        Restart => "`restart`",
+        Activation => "control structures on expressions",
+        ResetBlock => "reset blocks",
+        Automaton | State => "automata",
+        Until | FurtherUntil | Unless | FurtherUnless | ByReset | ByHistory => "such transitions",
+        _ => "control structures on equations",
+    }
+}
+
+/// Whether the variable's last value is read, or kept by a branch that omits it.
+fn needs_last(writer: &Writer<'_>, name: Name) -> bool {
+    writer.any(|term| match term {
+        Term::Expr(expr) => expr.kind == ExprKind::Last(name),
+        Term::Equation(equation) => omits(equation, name),
+    })
+}
+
+impl Printer<'_> {
+    fn filled(&self, writer: &mut Writer<'_>, template: &Template, fill: Fill<'_>) -> Written {
+        for piece in &template.0 {
+            match piece {
+                Piece::Word(word) => _ = writer.out.text(self.keyword(word.as_str())),
+                Piece::Text(text) => _ = writer.out.text(text.as_str()),
+                Piece::Newline => _ = writer.out.newline(),
+                Piece::Placeholder(name) => fill(writer, name.as_str())?,
+            }
+        }
+        Ok(())
+    }
+
+    pub fn write(&self, writer: &mut Writer<'_>, form: Form, fill: Fill<'_>) -> Written {
+        self.filled(writer, self.syntax.form(form).ok_or(Unprintable(construct(form)))?, fill)
+    }
+
+    /// A form of nothing but names, as text.
+    fn text(&self, form: Form, values: &[(&str, &str)]) -> Option<String> {
+        let piece = |piece: &Piece| match piece {
+            Piece::Word(word) => self.keyword(word.as_str()),
+            Piece::Text(text) => text.as_str(),
+            Piece::Newline => " ",
+            Piece::Placeholder(name) => {
+                values.iter().find(|it| it.0 == name.as_str()).map_or("", |it| it.1)
+            }
+        };
+        Some(self.syntax.form(form)?.0.iter().map(piece).collect())
+    }
+
+    fn separator(&self, form: Form) -> String {
+        self.text(form, &[]).unwrap_or_default().trim_end().to_owned()
+    }
+
+    pub fn tag(&self, tag: Tag) -> &'static str {
+        match tag {
+            Tag::Bool(value) => self.keyword(if value { "true" } else { "false" }),
+            Tag::Constructor(name) => name.as_str(),
+        }
+    }
+
+    fn declared(&self, writer: &mut Writer<'_>, variable: &VarDecl, clocked: Form) -> Written {
+        if variable.default.is_some() || variable.init.iter().any(|init| !init.is_literal()) {
+            return Err(Unprintable("`default`, or an `init` that is computed"));
+        }
+        let typed: Fill<'_> = &|writer, _| {
+            self.write(writer, Form::Variable, &|writer, part| match part {
+                "name" => show(writer, variable.name),
+                _ => writer.ty(&writer.type_of_variable(variable.name)),
+            })
+        };
+        let marked: Fill<'_> =
+            &|writer, part| match writer.any(|term| sampler(term) == Some(variable.name)) {
+                true => self.write(writer, Form::SamplingVariable, typed),
+                false => typed(writer, part),
+            };
+        let whole: Fill<'_> = &|writer, part| match (part, &variable.init, variable.clock) {
+            ("value", Some(init), _) => writer.expr(init),
+            (_, _, None) => marked(writer, part),
+            (_, _, Some(own)) => self.write(writer, clocked, &|writer, part| match part {
+                "clock" => {
+                    show(writer, self.sampler(own).ok_or(Unprintable(construct(Form::When)))?)
+                }
+                _ => marked(writer, part),
+            }),
+        };
+        match &variable.init {
+            Some(_) if !self.syntax.has(Form::InitialEquation) => {
+                self.write(writer, Form::InitialVariable, whole)
+            }
+            None if !needs_last(writer, variable.name) => whole(writer, "variable"),
+            _ => self.write(writer, Form::LastVariable, whole),
+        }
+    }
+
+    fn ports(&self, writer: &mut Writer<'_>, ports: &[VarDecl]) -> Written {
+        let separator = self.separator(Form::PortSeparator);
+        writer
+            .list(ports, &separator, |writer, port| self.declared(writer, port, Form::ClockedPort))
+    }
+
+    pub fn variables(&self, writer: &mut Writer<'_>, variables: &[VarDecl]) -> Written {
+        let separator = self.separator(Form::LocalSeparator);
+        writer.list(variables, &separator, |writer, own| {
+            self.declared(writer, own, Form::ClockedVariable)
+        })
+    }
+
+    pub fn locals(&self, writer: &mut Writer<'_>, variables: &[VarDecl]) -> Written {
+        match variables {
+            [] => Ok(()),
+            _ => self.write(writer, Form::Locals, &|writer, _| self.variables(writer, variables)),
+        }
+    }
+
+    /// With those that give the `declared` variables their first values, where a dialect has such.
+    pub fn equations(
+        &self,
+        writer: &mut Writer<'_>,
+        declared: &[&[VarDecl]],
+        all: &Equation,
+    ) -> Written {
+        let variables =
+            declared.iter().copied().flatten().filter(|_| self.syntax.has(Form::InitialEquation));
+        writer.out.open(2);
+        for (name, init) in variables.filter_map(|it| Some((it.name, it.init.as_ref()?))) {
+            writer.out.newline();
+            self.write(writer, Form::InitialEquation, &|writer, part| match part {
+                "name" => show(writer, name),
+                _ => writer.expr(init),
+            })?;
+        }
+        writer.out.close();
+        writer.equations(all)
+    }
+
+    fn definition(&self, writer: &mut Writer<'_>, pattern: &Pattern, value: &Expr) -> Written {
+        if !self.syntax.follows(Rule::Tuples) {
+            refuse_rich_pattern(pattern)?;
+        }
+        self.write(writer, Form::Equation, &|writer, part| match (part, pattern) {
+            ("value", _) => writer.expr(value),
+            (_, Pattern::Tuple(parts)) => self.write(writer, Form::SeveralLeft, &|writer, _| {
+                show(writer, Vec::from_iter(parts.iter().map(Pattern::to_string)).join(", "))
+            }),
+            _ => show(writer, pattern),
+        })
+    }
+
+    fn spelling(&self, op: BinaryOp, operands: &Type) -> Option<&Spelling> {
+        let is_allowed = match operands {
+            Type::Unit => false,
+            Type::Tuple(_) => self.syntax.follows(Rule::Tuples),
+            _ => self.syntax.follows(Rule::AnyOrder),
+        };
+        let as_on_integers = Operator::binary(op, &Type::Int).filter(|_| is_allowed);
+        self.syntax.operator(Operator::binary(op, operands).or(as_on_integers)?)
+    }
+
+    /// An operator that is not a symbol between or before its operands.
+    fn applied(
+        &self,
+        writer: &mut Writer<'_>,
+        spelling: &Spelling,
+        operands: &[&Expr],
+    ) -> Option<Written> {
+        let written = match spelling {
+            Spelling::Symbol(_) => return None,
+            Spelling::Function(name) => {
+                writer.out.show(name).text("(");
+                writer.list(operands, ",", |writer, operand| writer.expr(operand))
+            }
+            Spelling::Template(template) => {
+                writer.out.text("(");
+                self.filled(writer, template, &|writer, part| {
+                    writer.atom(operands[usize::from(part == "right")])
+                })
+            }
+        };
+        writer.out.text(")");
+        Some(written)
+    }
+
+    fn negative(&self, writer: &mut Writer<'_>, sign: Operator, digits: &str) -> Written {
+        match self.syntax.operator(sign).ok_or(Unprintable("negative numbers"))? {
+            Spelling::Symbol(sign) => show(writer, format_args!("{sign}{digits}")),
+            Spelling::Function(name) => show(writer, format_args!("{name}({digits})")),
+            Spelling::Template(template) => {
+                writer.out.text("(");
+                self.filled(writer, template, &|writer, _| show(writer, digits))?;
+                show(writer, ")")
+            }
+        }
+    }
+
+    fn merge(&self, writer: &mut Writer<'_>, clock: &Expr, arms: &[(Tag, Expr)]) -> Written {
+        self.write(writer, Form::Merge, &|writer, part| match part {
+            "clock" => writer.atom(clock),
+            "arms" => arms.iter().try_for_each(|(tag, arm)| {
+                writer.out.space();
+                self.write(writer, Form::MergeArm, &|writer, part| match (part, &arm.kind) {
+                    ("tag", _) => show(writer, self.tag(*tag)),
+                    (_, ExprKind::When { .. }) => writer.expr(arm),
+                    _ => writer.operand(arm),
+                })
+            }),
+            _ => {
+                let arm = arms.iter().find(|(tag, _)| *tag == Tag::Bool(part == "true"));
+                writer.expr(&arm.ok_or(Unprintable(construct(Form::Merge)))?.1)
+            }
+        })
+    }
+
+    /// A call in a form that has `{node}` and `{arguments}`. `fill` writes the other parts.
+    pub fn call(
+        &self,
+        writer: &mut Writer<'_>,
+        form: Form,
+        call: &Expr,
+        fill: Fill<'_>,
+    ) -> Written {
+        let ExprKind::Call { callee, argument, .. } = &call.kind else {
+            return Err(Unprintable("`present` in a constant"));
+        };
+        self.write(writer, form, &|writer, part| match part {
+            "node" => show(writer, callee),
+            "arguments" => writer.list(argument.components(), ",", Writer::expr),
+            _ => fill(writer, part),
+        })
+    }
+
+    fn lacks(&self, word: Word) -> bool {
+        self.syntax.word(word).is_none()
+    }
+}
+
+impl Dialect for Printer<'_> {
+    fn name(&self, name: &str, role: Role) -> String {
+        if role == Role::Node && self.entry.is_some_and(|entry| entry.as_str() == name) {
+            return name.to_owned();
+        }
+        let mut name = name.replace('\'', "_");
+        if self.syntax.follows(Rule::SingleUnderscores) {
+            name = Vec::from_iter(name.split('_').filter(|part| !part.is_empty())).join("_");
+        }
+        let is_reserved = self.syntax.reserved.contains(&Name::new(&name));
+        match self.syntax.follows(Rule::CasedNames) {
+            true => in_case(&name, role, is_reserved),
+            false if is_reserved => name + "_",
+            false => name,
+        }
+    }
+
+    fn keyword(&self, usual: &'static str) -> &'static str {
+        let word = Word::VARIANTS.iter().find(|word| word.usual() == usual);
+        word.and_then(|word| self.syntax.word(*word)).unwrap_or(usual)
+    }
+
+    fn precedence(&self) -> Option<Precedence> {
+        (!self.syntax.follows(Rule::AlwaysParentheses)).then_some(self.syntax.precedence)
+    }
+
+    fn float_type(&self) -> &'static str {
+        self.keyword(Word::Float.usual())
+    }
+
+    fn float(&self, value: f64) -> String {
+        match self.syntax.follows(Rule::PlainFloats) {
+            true => format!("{}0", format!("{value:.1074}").trim_end_matches('0')),
+            false => lustre::Standard.float(value),
+        }
+    }
+
+    fn unary(&self, op: UnaryOp) -> Option<lustre::Spelling> {
+        let Spelling::Symbol(symbol) = self.syntax.operator(Operator::unary(op)?)? else {
+            return None;
+        };
+        Some(lustre::Spelling::Prefix(symbol.as_str()))
+    }
+
+    fn binary(&self, op: BinaryOp, operands: &Type) -> Option<&'static str> {
+        let Spelling::Symbol(symbol) = self.spelling(op, operands)? else { return None };
+        Some(symbol.as_str())
+    }
+
+    fn sampler(&self, Sampler { variable, tag }: Sampler) -> Option<String> {
+        let form = match tag {
+            Tag::Bool(true) => Form::When,
+            Tag::Bool(false) => Form::WhenNot,
+            Tag::Constructor(_) => Form::WhenConstructor,
+        };
+        self.text(form, &[("clock", variable.as_str()), ("tag", self.tag(tag))])
+    }
+
+    fn expr(&self, writer: &mut Writer<'_>, expr: &Expr) -> Option<Written> {
+        if let Err(lack) =
+            if self.syntax.follows(Rule::Tuples) { Ok(()) } else { refuse_tuples(writer, expr) }
+        {
+            return Some(Err(lack));
+        }
+        let is_double = |value: f64| f64::from(value as f32) != value;
+        Some(match &expr.kind {
+            ExprKind::Literal(Literal::Float(_)) if self.lacks(Word::Float) => {
+                Err(Unprintable("floats"))
+            }
+            ExprKind::Literal(Literal::Float(value))
+                if self.syntax.follows(Rule::SingleFloats) && is_double(*value) =>
+            {
+                Err(Unprintable("floats of 64 bits"))
+            }
+            ExprKind::Literal(Literal::Float(value)) if value.is_sign_negative() => {
+                self.negative(writer, Operator::FloatNegate, &self.float(-value))
+            }
+            ExprKind::Literal(Literal::Int(value @ ..0)) => {
+                self.negative(writer, Operator::Negate, &value.unsigned_abs().to_string())
+            }
+            ExprKind::Unary(op, operand) => {
+                self.applied(writer, self.syntax.operator(Operator::unary(*op)?)?, &[operand])?
+            }
+            ExprKind::Binary(op, left, right) => {
+                self.applied(writer, self.spelling(*op, &writer.type_of(left))?, &[left, right])?
+            }
+            ExprKind::Pre(_) if self.lacks(Word::Pre) => Err(Unprintable("`pre`")),
+            ExprKind::Arrow(..) if self.lacks(Word::Arrow) => Err(Unprintable("`->`")),
+            ExprKind::Current(_) if self.lacks(Word::Current) => Err(Unprintable("`current`")),
+            ExprKind::Fby(first, delayed) if self.lacks(Word::Fby) => {
+                match self.syntax.word(Word::Arrow).zip(self.syntax.word(Word::Pre)) {
+                    Some((arrow, pre)) => writer.atom(first).and_then(|()| {
+                        writer.out.show(format_args!(" {arrow} {pre} "));
+                        writer.atom(delayed)
+                    }),
+                    None => Err(Unprintable("`fby`")),
+                }
+            }
+            ExprKind::Last(name) if self.syntax.has(Form::LastVariable) => {
+                show(writer, format_args!("{} {name}", self.keyword("last")))
+            }
+            ExprKind::Merge { clock, arms } => self.merge(writer, clock, arms),
+            ExprKind::Call { restart: Some(condition), .. } => {
+                self.call(writer, Form::Restart, expr, &|writer, _| writer.atom(condition))
+            }
+            ExprKind::Present { cases, otherwise } if self.syntax.has(Form::Activation) => {
+                self.activations(writer, cases, otherwise)
+            }
+            _ => return None,
+        })
+    }
+
+    fn equation(&self, writer: &mut Writer<'_>, equation: &Equation) -> Option<Written> {
+        Some(match &equation.kind {
+            EquationKind::Define(pattern, value) => self.definition(writer, pattern, value),
+            EquationKind::Assert(_) if self.lacks(Word::Assert) => Err(Unprintable("`assert`")),
+            EquationKind::Assert(_) | EquationKind::Atomic(_) => return None,
+            _ => self.control(writer, equation),
+        })
+    }
+
+    /// Each form has its own.
+    fn needs_semicolon(&self, equation: &Equation) -> bool {
+        matches!(equation.kind, EquationKind::Assert(_))
+    }
+
+    fn type_decl(&self, writer: &mut Writer<'_>, decl: &TypeDecl) -> Written {
+        let names: Vec<_> = decl.constructors.iter().map(|each| each.name.as_str()).collect();
+        self.write(writer, Form::Enumeration, &|writer, part| match part {
+            "name" => show(writer, decl.name),
+            _ => show(writer, names.join(&(self.separator(Form::ConstructorSeparator) + " "))),
+        })
+    }
+
+    fn constant(&self, writer: &mut Writer<'_>, constant: &Constant) -> Written {
+        self.write(writer, Form::Constant, &|writer, part| match part {
+            "name" => show(writer, constant.name),
+            "type" => writer.ty(&writer.type_of(&constant.value)),
+            _ => writer.expr(&constant.value),
+        })
+    }
+
+    fn node(&self, writer: &mut Writer<'_>, node: &Node) -> Written {
+        let Body::Returns(outputs) = &node.body else { return Err(Unprintable("such nodes")) };
+        let most = self.syntax.rules[Rule::MostPorts as usize] as usize;
+        if most > 0 && node.params.len().max(outputs.variables.len()) > most {
+            return Err(Unprintable("nodes with so many inputs or outputs"));
+        }
+        if self.syntax.follows(Rule::NeedsOutput) && outputs.variables.is_empty() {
+            return Err(Unprintable("nodes without outputs"));
+        }
+        if self.syntax.has(Form::LastVariable) {
+            refuse_undefined(node)?;
+            if node
+                .params
+                .iter()
+                .any(|input| input.init.is_some() || needs_last(writer, input.name))
+            {
+                return Err(Unprintable("last value of an input"));
+            }
+        }
+        let (locals, equations) = Writer::split(&outputs.equation);
+        let keyword = if node.stateful || self.lacks(Word::Function) { "node" } else { "function" };
+        let plain: Fill<'_> = &|writer, _| {
+            self.write(writer, Form::Node, &|writer, part| match part {
+                "keyword" => show(writer, self.keyword(keyword)),
+                "name" => show(writer, node.name),
+                "inputs" => self.ports(writer, &node.params),
+                "outputs" => self.ports(writer, &outputs.variables),
+                "locals" => self.locals(writer, locals),
+                _ => self.equations(writer, &[&outputs.variables, locals], equations),
+            })
+        };
+        match writer
+            .any(|term| matches!(term, Term::Expr(Expr { kind: ExprKind::When { .. }, .. })))
+        {
+            true => self.write(writer, Form::ClockedNode, plain),
+            false => plain(writer, "node"),
+        }
+    }
+}
