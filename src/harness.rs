@@ -51,7 +51,7 @@ pub fn check_pass<E: fmt::Display>(
 
 /// Checks every stage of `target` against the oracle. A case that cannot be compared fails.
 pub fn check_target(case: &Case, target: &dyn Target) -> Result<(), Divergence> {
-    check_subject(case, target)
+    check_subject(&*case.given_to(&target.describe()), target)
 }
 
 pub(crate) fn check_subject(subject: &dyn Subject, target: &dyn Target) -> Result<(), Divergence> {

@@ -29,7 +29,10 @@ pub use syncsmith_adapters::{
 };
 pub use syncsmith_campaign::variant;
 pub use syncsmith_engine::Engine;
-pub use syncsmith_gen::{ArbitraryCase, Config, Dice, Feature, Flaw, seeded, strategy};
+pub use syncsmith_gen::{
+    ArbitraryCase, Config, Dice, Feature, Flaw, Structure, generate, seeded, strategy,
+};
+pub use syncsmith_lang::data::expanded;
 pub use syncsmith_lang::{self as lang, Case};
 pub use syncsmith_oracle::{Conditional, Run, RunError, Settings};
 pub use syncsmith_passes::compiler::Stage;

@@ -1,7 +1,8 @@
 //! What the dialects lack alike. The generator avoids these, but a shrinker or a user may not.
 
-use syncsmith_gen::Feature;
+use syncsmith_gen::{Feature, Structure};
 use syncsmith_lang::ast::*;
+use syncsmith_lang::data::{is_library, is_list};
 use syncsmith_lang::lustre::{Unprintable, Writer, Written};
 use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{Name, NameMap, NameSet, Role, Type};
@@ -78,13 +79,14 @@ pub(crate) fn is_plain(program: &Program, automaton: &Automaton) -> Written {
 
 /// An error for tuples other than arguments and the results of an equation.
 pub(crate) fn refuse_tuples(writer: &Writer<'_>, expr: &Expr) -> Written {
-    let is_tuple = |part: &Expr| matches!(writer.type_of(part), Type::Tuple(_) | Type::Unit);
+    let is_tuple =
+        |part: &Expr| is_list(&writer.type_of(part)) || writer.type_of(part) == Type::Unit;
     match (&expr.kind, writer.type_of(expr)) {
         (ExprKind::Call { argument, .. }, _) if argument.components().iter().any(is_tuple) => {
             Err(Unprintable("tuples as arguments"))
         }
         (ExprKind::Call { .. } | ExprKind::Tuple(_), Type::Tuple(_)) => Ok(()),
-        (_, Type::Tuple(_) | Type::Unit) => Err(Unprintable("operators on tuples")),
+        _ if is_tuple(expr) => Err(Unprintable("operators on tuples")),
         _ => Ok(()),
     }
 }
@@ -102,8 +104,15 @@ pub(crate) fn refuse(
     mut find: impl FnMut(Term<'_>) -> Option<&'static str>,
 ) -> Written {
     let mut lack = None;
-    program.walk(&mut |term| lack = lack.or_else(|| find(term)));
+    for declaration in program.declarations.iter().filter(|it| !is_library(it.name())) {
+        declaration.terms(&mut |term| term.walk(&mut |term| lack = lack.or_else(|| find(term))));
+    }
     lack.map_or(Ok(()), |lack| Err(Unprintable(lack)))
+}
+
+pub(crate) fn refuse_structures(program: &Program, own: &[Structure]) -> Written {
+    let is_within = Structure::used_in(program).iter().all(|it| own.contains(it));
+    if is_within { Ok(()) } else { Err(Unprintable("such structured data")) }
 }
 
 /// What ZRun and Zélus both lack, or define otherwise than the paper.

@@ -57,6 +57,9 @@ pub struct Description {
     pub is_costly: bool,
     /// It takes [`Job::sl`], and no dataflow program.
     pub reads_sl: bool,
+    /// It takes arrays and records as they are, and not [expanded](syncsmith_lang::data::expanded).
+    #[doc(hidden)]
+    pub reads_structures: bool,
 }
 
 impl Description {
@@ -73,6 +76,7 @@ impl Description {
             batch: 1,
             is_costly: false,
             reads_sl: false,
+            reads_structures: false,
         }
     }
 }

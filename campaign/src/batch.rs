@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use syncsmith_adapters::Unavailable;
 use syncsmith_lang::ast::*;
+use syncsmith_lang::data::{self, Operation};
 use syncsmith_lang::{Case, Name, NameSet, Role, Trace};
 
 use crate::judge::Expected;
@@ -104,6 +105,9 @@ fn renamed(case: &Case, number: usize, taken: &mut NameSet) -> Case {
     let mut own = NameSet::default();
     for declaration in &case.program.declarations {
         own.insert(declaration.name());
+        if let Some(Operation::Record(record)) = Operation::named(declaration.name()) {
+            own.extend(record.fields.iter().chain([&record.name]));
+        }
         if let Declaration::Type(decl) = declaration {
             own.extend(decl.constructors.iter().map(|constructor| constructor.name));
         }
@@ -149,5 +153,9 @@ fn join(cases: &[&Case]) -> Case {
     }
     let body = Body::Returns(Block { variables: outputs, equation: Equation::all(calls) });
     declarations.push(Declaration::Node(Node::new(name, params, body)));
-    Case { program: Program { declarations }, node: name, inputs }
+    let mut program = Program { declarations };
+    if data::has_data(&program) {
+        data::close(&mut program);
+    }
+    Case { program, node: name, inputs }
 }

@@ -2,7 +2,7 @@
 
 use syncsmith_gen::{Dice, Flaw};
 use syncsmith_lang::check::check;
-use syncsmith_lang::{Case, ErrorKind, Value};
+use syncsmith_lang::{Case, ErrorKind, Value, data};
 use syncsmith_oracle::{Conditional, Machine, Run, Settings};
 
 /// Whether the static checks and the oracle both find this flaw first, and it shows in an output or
@@ -41,11 +41,12 @@ pub fn broken(case: &Case, flaws: &[Flaw], dice: &mut Dice) -> Option<(Flaw, Cas
     let flaw = *flaws.get(dice.below(flaws.len()))?;
     let inputs = &case.inputs[..case.inputs.len().min(1)];
     let mut tries = (0..TRIES).filter_map(|_| {
-        Some(Case {
-            program: flaw.plant(&case.program, dice)?,
-            node: case.node,
-            inputs: inputs.to_vec(),
-        })
+        let mut program = flaw.plant(&case.program, dice)?;
+        // A flaw in the library would be in no text. Closing takes it out, and the try fails.
+        if data::has_data(&program) {
+            data::close(&mut program);
+        }
+        Some(Case { program, node: case.node, inputs: inputs.to_vec() })
     });
     tries.find(|case| has_only(flaw, case)).map(|case| (flaw, case))
 }

@@ -6,7 +6,8 @@ use syncsmith_adapters::Description;
 use syncsmith_engine::Engine;
 use syncsmith_gen::{Config, Dice};
 use syncsmith_lang::ast::Program;
-use syncsmith_lang::{Case, Type};
+use syncsmith_lang::check::check;
+use syncsmith_lang::{Case, Type, data};
 use syncsmith_oracle::Settings;
 
 use crate::lively::{DRAWS, lively};
@@ -101,7 +102,18 @@ impl Programs {
         let subject =
             if original.is_read_by(target) { original } else { original.given_to(target) };
         let is_variant = !index.is_multiple_of(self.variants + 1) && subject.source().is_none();
-        if is_variant { Box::new(variant(subject.kernel(), self.seed, index)) } else { subject }
+        if !is_variant {
+            return subject;
+        }
+        let mut variant = variant(subject.kernel(), self.seed, index);
+        // A law may have been applied inside the library, or between an operation and its operands.
+        if data::has_data(&variant.program) {
+            data::close(&mut variant.program);
+            if check(&variant.program).is_err() {
+                return subject;
+            }
+        }
+        Box::new(variant)
     }
 }
 

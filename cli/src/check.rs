@@ -22,7 +22,9 @@ pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
     source.node(None)?;
     let typed = check(&source.program).map_err(|error| source.problem(&error))?;
     for (node, written) in typed.program().nodes().zip(source.program.nodes()) {
-        if let Some(signature) = typed.signature(node.name) {
+        if let Some(signature) =
+            typed.signature(node.name).filter(|_| !syncsmith_lang::data::is_library(node.name))
+        {
             let keyword = if node.stateful { "node" } else { "fun" };
             emit(format!(
                 "{keyword} {} : {} -> {}\n",

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use syncsmith_campaign::{Language, Programs};
-use syncsmith_gen::{Capability, Config};
+use syncsmith_gen::{Capability, Config, Structure};
 use syncsmith_lang::{Case, Role};
 use syncsmith_oracle::{Machine, Settings};
 use syncsmith_reports::Store;
@@ -32,6 +32,9 @@ pub struct Shaping {
     /// Leave these features out of every program (see `syncsmith features`)
     #[arg(long, value_name = "FEATURE[,FEATURE...]", value_delimiter = ',')]
     without: Vec<Capability>,
+    /// Add these kinds of structured data, or all with `structures`. A built-in adapter has its own
+    #[arg(long, value_name = "FEATURE[,FEATURE...]", value_delimiter = ',', value_parser = Structure::named)]
+    with: Vec<Vec<Structure>>,
 }
 
 impl Shaping {
@@ -43,6 +46,7 @@ impl Shaping {
         let mut config = Config::default();
         (config.size, config.instants) = (self.size as usize, self.steps as usize);
         config.constructive = self.constructive;
+        config.structures = self.with.concat();
         self.without.iter().for_each(|capability| capability.leave_out(&mut config));
         config
     }

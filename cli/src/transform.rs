@@ -44,7 +44,11 @@ pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
     let apply = |program, pass: &Pass| {
         pass.apply_with(&program, &arguments.fault).map_err(|error| source.problem(&error))
     };
-    let result = arguments.pass.iter().try_fold(source.program.clone(), apply)?;
+    let mut case = Case { program: source.program.clone(), node: "".into(), inputs: Vec::new() };
+    if !arguments.pass.is_empty() {
+        case = syncsmith_lang::data::expanded(&case);
+    }
+    let result = arguments.pass.iter().try_fold(case.program, apply)?;
     let text = match (arguments.to, &arguments.target) {
         (Some(language), _) => language.printers()[0].print(&result),
         (None, Some(target)) => {

@@ -7,8 +7,8 @@ use strum::{EnumMessage, IntoStaticStr, VariantArray};
 use syncsmith_lang::ast::Program;
 use syncsmith_lang::{Operator, zls};
 
-use crate::examples::{self, Example};
-use crate::{Config, Feature};
+use crate::examples;
+use crate::{Config, Feature, Structure};
 
 /// What a compiler may refuse although it has each construct, so that [`Config`] has a field for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
@@ -56,13 +56,18 @@ pub enum Capability {
     Feature(Feature),
     Freedom(Freedom),
     Operator(Operator),
+    Structure(Structure),
 }
 
 impl Capability {
     pub fn all() -> impl Iterator<Item = Self> {
         let features = Feature::all().iter().copied().map(Self::Feature);
         let freedoms = Freedom::VARIANTS.iter().copied().map(Self::Freedom);
-        features.chain(freedoms).chain(Operator::all().iter().copied().map(Self::Operator))
+        let operators = Operator::all().iter().copied().map(Self::Operator);
+        features
+            .chain(freedoms)
+            .chain(operators)
+            .chain(Structure::all().iter().copied().map(Self::Structure))
     }
 
     pub fn name(self) -> &'static str {
@@ -70,6 +75,7 @@ impl Capability {
             Self::Feature(feature) => feature.into(),
             Self::Freedom(freedom) => freedom.into(),
             Self::Operator(operator) => operator.into(),
+            Self::Structure(structure) => structure.into(),
         }
     }
 
@@ -79,17 +85,21 @@ impl Capability {
             Self::Feature(feature) => feature.get_documentation().unwrap_or_default().to_owned(),
             Self::Freedom(freedom) => freedom.get_documentation().unwrap_or_default().to_owned(),
             Self::Operator(operator) => examples::describe(operator),
+            Self::Structure(structure) => {
+                structure.get_documentation().unwrap_or_default().to_owned()
+            }
         }
     }
 
     /// A small program that has it and little else. Its last node is `top`.
     pub fn example(self) -> Program {
-        let example: Example = match self {
-            Self::Feature(feature) => examples::of_feature(feature),
-            Self::Freedom(freedom) => examples::of_freedom(freedom),
-            Self::Operator(operator) => examples::of_operator(operator),
+        let text = match self {
+            Self::Feature(feature) => examples::of_feature(feature).text(),
+            Self::Freedom(freedom) => examples::of_freedom(freedom).text(),
+            Self::Operator(operator) => examples::of_operator(operator).text(),
+            Self::Structure(structure) => structure.example(),
         };
-        zls::parse(&example.text()).expect("a test reads every example")
+        zls::parse(&text).expect("a test reads every example")
     }
 
     pub fn leave_out(self, config: &mut Config) {
@@ -97,6 +107,7 @@ impl Capability {
             Self::Feature(feature) => config.without.push(feature),
             Self::Freedom(freedom) => *freedom.restriction(config) = true,
             Self::Operator(operator) => config.without_operators.push(operator),
+            Self::Structure(structure) => config.without_structures.push(structure),
         }
     }
 
@@ -105,6 +116,7 @@ impl Capability {
             Self::Feature(feature) => config.without.contains(&feature),
             Self::Freedom(freedom) => *freedom.restriction(&mut config.clone()),
             Self::Operator(operator) => config.without_operators.contains(&operator),
+            Self::Structure(structure) => !config.has_structure(structure),
         }
     }
 }

@@ -3,6 +3,8 @@
 use strum::{Display, EnumCount, EnumMessage, EnumString, IntoStaticStr, VariantArray};
 use syncsmith_lang::Operator;
 
+use crate::Structure;
+
 /// A part of the language that a program may or may not use. `syncsmith features` prints the doc comment.
 #[derive(
     Clone,
@@ -197,6 +199,10 @@ pub struct Config {
     pub without: Vec<Feature>,
     /// These are written with other operators, or else left out.
     pub without_operators: Vec<Operator>,
+    /// The structured data that programs may have: none by default.
+    pub structures: Vec<Structure>,
+    /// A target that asks for these does not get them.
+    pub without_structures: Vec<Structure>,
 }
 
 impl Default for Config {
@@ -220,11 +226,17 @@ impl Default for Config {
             float_bits: 64,
             without: Vec::new(),
             without_operators: Vec::new(),
+            structures: Vec::new(),
+            without_structures: Vec::new(),
         }
     }
 }
 
 impl Config {
+    pub(crate) fn has_structure(&self, structure: Structure) -> bool {
+        self.structures.contains(&structure) && !self.without_structures.contains(&structure)
+    }
+
     /// More bytes than a program of this size is likely to use.
     pub(crate) fn bytes(&self) -> usize {
         512 + 160 * self.size

@@ -5,6 +5,7 @@ use syncsmith_lang::ast::{Expr, Tag, TypeDecl};
 use syncsmith_lang::{Name, Type};
 
 use crate::choices::Choices;
+use crate::data::Data;
 use crate::{Config, Feature};
 
 /// No number in a variable, an argument or a delayed value is larger.
@@ -156,6 +157,23 @@ pub struct Callee {
     pub is_called: bool,
 }
 
+impl Callee {
+    pub fn new(name: Name, stateful: bool, inputs: Vec<(Type, usize)>, outputs: Vec<Type>) -> Self {
+        let (late_input, clocked_input, clocked_output) = (None, None, None);
+        Self {
+            name,
+            stateful,
+            inputs,
+            outputs,
+            late_input,
+            clocked_input,
+            clocked_output,
+            cost: 0,
+            is_called: false,
+        }
+    }
+}
+
 pub struct Generator<'g, 'b> {
     pub choices: Choices<'g, 'b>,
     pub config: &'g Config,
@@ -171,6 +189,7 @@ pub struct Generator<'g, 'b> {
     nesting: usize,
     /// How many clocked variables there have been, to name them apart.
     pub clocked: usize,
+    pub data: Data,
 }
 
 impl<'g, 'b> Generator<'g, 'b> {
@@ -216,6 +235,7 @@ impl<'g, 'b> Generator<'g, 'b> {
             clocked: 0,
             fuel: 60 * config.size + 100,
             nesting: 0,
+            data: Data::default(),
         }
     }
 
@@ -319,6 +339,9 @@ impl<'g, 'b> Generator<'g, 'b> {
     }
 
     pub fn any_type(&mut self) -> Type {
+        if !self.data.pool.is_empty() && self.choices.percent(55) {
+            return self.choices.pick(&self.data.pool);
+        }
         if self.has(Feature::Projections) && self.uses(Feature::Tuples, 12) {
             let second =
                 if self.choices.percent(15) { self.pair_type() } else { self.scalar_type() };

@@ -1,6 +1,7 @@
 //! Makes a value of one type depend on a value of another, so that nothing computed is dead.
 
 use syncsmith_lang::ast::{Arm, Expr, ExprKind};
+use syncsmith_lang::data::shape;
 use syncsmith_lang::{BinaryOp, Name, Type, UnaryOp};
 
 use crate::Feature;
@@ -12,6 +13,10 @@ impl Generator<'_, '_> {
     pub fn convert(&mut self, value: Built, from: &Type, to: &Type) -> Built {
         match (from, to) {
             _ if from == to => value,
+            _ if shape(from).is_some() => {
+                let number = self.digest(value.expr, from);
+                self.convert(number, &Type::Int, to)
+            }
             (Type::Tuple(halves), _) if halves.len() == 2 => {
                 let second = self.choices.percent(50);
                 let half = value.map(|pair| {
@@ -44,6 +49,7 @@ impl Generator<'_, '_> {
             Type::Bool => (truth(Expr::bool(true)), truth(Expr::bool(false))),
             Type::Int => (int(self.choices.between(1, 4) as i64), int(0)),
             Type::Float => (float(1.5), float(0.0)),
+            _ if shape(ty).is_some() => (self.literal(ty), self.literal(ty)),
             Type::Tuple(parts) => {
                 let (yes, no) = parts
                     .iter()

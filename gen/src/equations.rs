@@ -1,6 +1,7 @@
 //! Equations that define a given set of variables.
 
 use syncsmith_lang::ast::{Equation, EquationKind, Expr, Pattern};
+use syncsmith_lang::data::is_list;
 use syncsmith_lang::{BinaryOp, Type, UnaryOp};
 
 use crate::Feature;
@@ -33,6 +34,7 @@ const EQUATIONS: &[Production<Group, Equation>] = {
         rule(None,                  8, |_, r| !has_room(r, 2),            |g, r| g.definitions(r)),
         rule(Some(TupleEquations),  3, |_, r| r.targets.len() > 1,        |g, r| g.tuple_equation(r)),
         rule(None,                  6, |g, r| g.matching_callee(r).is_some(), |g, r| g.matching_call(r)),
+        rule(None,                  9, |g, r| g.may_iterate_both(r),      |g, r| g.iterator_equation(r)),
         rule(Some(IfEquation),      4, |g, r| g.may_control(r, 1, false), |g, r| g.control(r, |g| g.if_equation(r))),
         rule(Some(PresentEquation), 3, |g, r| g.may_control(r, 2, false), |g, r| g.control(r, |g| g.present_equation(r))),
         rule(Some(MatchEquation),   5, |g, r| g.may_control(r, 2, false), |g, r| g.control(r, |g| g.match_equation(r))),
@@ -110,7 +112,9 @@ impl Generator<'_, '_> {
         };
         let value = match &ty {
             Type::Tuple(halves)
-                if self.variables[id].hidden == 0 && self.uses(Feature::TupleFeedback, 30) =>
+                if is_list(&ty)
+                    && self.variables[id].hidden == 0
+                    && self.uses(Feature::TupleFeedback, 30) =>
             {
                 return self.self_reading_pair(id, halves, place);
             }
@@ -141,11 +145,11 @@ impl Generator<'_, '_> {
         Equation::all(group.targets.iter().map(define).collect::<Vec<_>>())
     }
 
-    fn nothing_waits(&self, group: &Group) -> bool {
+    pub fn nothing_waits(&self, group: &Group) -> bool {
         group.targets.iter().all(|&id| self.waiting_for(id).is_empty())
     }
 
-    fn target_types(&self, group: &Group) -> Vec<Type> {
+    pub fn target_types(&self, group: &Group) -> Vec<Type> {
         group.targets.iter().map(|&id| self.variables[id].ty.clone()).collect()
     }
 

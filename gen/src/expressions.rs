@@ -1,10 +1,11 @@
 //! Expressions of a requested type.
 
 use syncsmith_lang::ast::{Arm, Expr, ExprKind, Guarded};
+use syncsmith_lang::data::is_list;
 use syncsmith_lang::{Type, UnaryOp};
 
-use crate::Feature;
 use crate::context::{Built, Callee, DELAYED, Generator, Place, Production, STORED, Variable};
+use crate::{Feature, Structure};
 
 /// Blocks and control structures nest no deeper.
 pub const MAX_DEPTH: usize = 5;
@@ -49,6 +50,9 @@ const EXPRESSIONS: &[Production<Request, Built>] = {
         rule(Some(Atomic),      1,  |_, r| r.size > 2,                         |g, r| g.atomic_expr(r)),
         rule(Some(Annotations), 1,  |_, r| r.size > 3,                         |g, r| g.annotated(r)),
         rule(Some(Fby),         1,  |_, r| r.size > 2 && !r.place.stateless && matches!(r.ty, Type::Int | Type::Float | Type::Bool), |g, r| g.twins(r)),
+        rule(None,              16, |g, _| !g.data.pool.is_empty(),            |g, r| g.extract(r)),
+        rule(None,              7,  |g, r| g.may_iterate(r.place) && !is_list(&r.ty), |g, r| g.iterator(r)),
+        rule(None,              2,  |g, r| g.allows(Structure::Bitwise) && r.ty == Type::Int, |g, r| g.bitwise(r)),
         rule(Some(ExtremeLiterals),     3, |_, r| matches!(r.ty, Type::Int | Type::Float), |g, r| g.extreme(r)),
         rule(Some(ConstantExpressions), 3, |_, _| true,                        |g, r| g.constant_expr(r)),
         rule(Some(DoubledOperators),    3, |_, r| matches!(r.ty, Type::Int | Type::Float | Type::Bool), |g, r| g.doubled(r)),

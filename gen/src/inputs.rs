@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use syncsmith_lang::ast::{Program, Sampler, Tag, VarDecl};
+use syncsmith_lang::data::{Mark, Shape, shape};
 use syncsmith_lang::{Name, Trace, Type, Value};
 
 use crate::Dice;
@@ -43,6 +44,11 @@ impl Source<'_> {
 
     /// A type that is left open gets integers.
     fn value(&mut self, ty: &Type, style: Style) -> Value {
+        if let Some(Shape::Integer(width)) = shape(ty) {
+            let (least, greatest) = width.range();
+            let value = least + (self.number(style) - least).rem_euclid(greatest - least + 1);
+            return Mark::Integer(width).on_values([Value::Int(value)]);
+        }
         match ty {
             Type::Unit => Value::Unit,
             Type::Bool => Value::Bool(self.below(2) == 1),

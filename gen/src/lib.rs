@@ -28,12 +28,14 @@ mod context;
 mod control;
 mod convert;
 mod cycles;
+mod data;
 mod dice;
 mod equations;
 mod examples;
 mod expressions;
 mod flaws;
 mod inputs;
+mod iterators;
 mod lacking;
 mod mutate;
 mod operators;
@@ -41,6 +43,7 @@ mod patterns;
 mod profile;
 mod program;
 mod rare;
+mod structure;
 
 use arbitrary::{Arbitrary, Unstructured};
 use proptest::prelude::{Strategy, any};
@@ -55,6 +58,7 @@ pub use inputs::random_inputs;
 pub use mutate::mutate;
 pub use profile::departures;
 pub use rare::{is_keyword_name, keyword_names};
+pub use structure::Structure;
 
 /// Turns any bytes, or none, into a valid program and inputs.
 pub fn generate(bytes: &mut Unstructured<'_>, config: &Config) -> Case {
@@ -62,7 +66,12 @@ pub fn generate(bytes: &mut Unstructured<'_>, config: &Config) -> Case {
     // Drawn first and expanded, so that the inputs stay rich when the program uses up the bytes.
     let input_seed = choices.seed();
     let (mut program, node, types) = context::Generator::new(choices, config).program();
+    let close =
+        if config.structures.is_empty() { |_: &mut _| {} } else { syncsmith_lang::data::close };
+    close(&mut program);
     lacking::do_without(&mut program, &config.without_operators);
+    // That may have changed the library too.
+    close(&mut program);
     fit_clocks(&mut program, Fit::Everything);
     let inputs = random_inputs(&program, node, &types, input_seed, config.traces, config.instants);
     Case { program, node, inputs }

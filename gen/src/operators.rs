@@ -1,6 +1,7 @@
 //! Literals and data operators, kept clear of overflow and of division by zero.
 
 use syncsmith_lang::ast::Expr;
+use syncsmith_lang::data::shape;
 use syncsmith_lang::{BinaryOp, Type, UnaryOp};
 
 use crate::Feature;
@@ -30,6 +31,7 @@ impl Generator<'_, '_> {
                 int(self.choices.pick(&[0, 1, 2, 1, 3, 0, -1, 5, 4, -2, 7, 10, -3, 1, 2, 100]))
             }
             Type::Float => float(self.choices.pick(&[0.0, 1.0, 0.5, 2.0, -1.0, 1.5, -0.25, 10.0])),
+            _ if shape(ty).is_some() => self.data_literal(ty),
             Type::Tuple(parts) => Built::new(
                 Expr::tuple(parts.iter().map(|ty| self.literal(ty).expr).collect()),
                 100.0,
@@ -100,6 +102,7 @@ impl Generator<'_, '_> {
             Type::Bool => self.boolean(request),
             Type::Int => self.integer(request),
             Type::Float => self.real(request),
+            ty if shape(ty).is_some() => self.data_operator(request),
             Type::Tuple(parts) => {
                 let sizes = self.choices.split(request.size + parts.len(), parts.len());
                 let parts = parts
@@ -136,6 +139,7 @@ impl Generator<'_, '_> {
             }
             _ => match self.any_type() {
                 ty @ (Type::Int | Type::Float) => (ty, self.choices.pick(&COMPARISONS)),
+                ty if shape(&ty).is_some() => return self.data_comparison(&ty, request),
                 ty => (ty, self.choices.pick(&COMPARISONS[4..])),
             },
         };

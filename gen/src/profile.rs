@@ -13,7 +13,7 @@ use syncsmith_lang::clocks::Clocks;
 use syncsmith_lang::walk::Term;
 use syncsmith_lang::{Name, NameMap, Type};
 
-use crate::{Config, Feature, is_keyword_name, lacking};
+use crate::{Config, Feature, Structure, is_keyword_name, lacking};
 
 /// The names of the ways in which `program` lies outside the profile that `config` describes.
 ///
@@ -62,6 +62,9 @@ pub fn departures(program: &Program, config: &Config) -> BTreeSet<&'static str> 
     survey
         .found
         .extend(lacking::used(program, &config.without_operators).into_iter().map(<&str>::from));
+    let structures =
+        Structure::used_in(program).into_iter().filter(|it| !config.has_structure(*it));
+    survey.found.extend(structures.map(<&str>::from));
     survey.note("finite", config.finite && has_numeric_variable(program));
     survey.found
 }

@@ -1,12 +1,13 @@
 //! Whole programs: types, constants, functions and nodes, and last the node `top`.
 
 use syncsmith_lang::ast::*;
+use syncsmith_lang::data::shape;
 use syncsmith_lang::{BinaryOp, Name, Type};
 
-use crate::Feature;
 use crate::blocks::Readers;
 use crate::context::{Callee, GIVEN, Generator, LATE, Place, STORED, VarId};
 use crate::inputs::MAX_INPUT;
+use crate::{Feature, Structure};
 
 /// A larger program has more nodes, not larger ones.
 const MAX_NODE_LINES: usize = 70;
@@ -31,6 +32,8 @@ impl Generator<'_, '_> {
         let mut lines = self.choices.between(size / 10, size - size / 8);
         let mut declarations: Vec<_> =
             self.type_declarations().into_iter().map(Declaration::Type).collect();
+        self.draw_structures();
+        declarations.append(&mut self.data.needed);
         declarations.extend(self.constants().into_iter().map(Declaration::Constant));
         let may_call = self.has(Feature::Nodes) || self.has(Feature::Functions);
         while may_call
@@ -45,21 +48,20 @@ impl Generator<'_, '_> {
                 self.choices.between(1, lines / 3)
             };
             let name = Name::new(&format!("f{}", self.callees.len() + 1));
-            declarations.push(Declaration::Node(self.node(&Outline {
-                name,
-                stateful,
-                is_top: false,
-                calls_rest: stateful
-                    && self.callees.iter().filter(|callee| !callee.is_called).count()
-                        >= MAX_UNCALLED,
-                lines: own,
-            })));
+            let uncalled = self.callees.iter().filter(|callee| !callee.is_called).count();
+            let calls_rest = stateful && uncalled >= MAX_UNCALLED;
+            let node =
+                self.node(&Outline { name, stateful, is_top: false, calls_rest, lines: own });
+            let instance = self.instance_of(&node);
+            declarations.extend(
+                self.data.needed.drain(..).chain([Declaration::Node(node)]).chain(instance),
+            );
             lines -= own;
         }
         let name = Name::new("top");
         let top =
             self.node(&Outline { name, stateful: true, is_top: true, calls_rest: true, lines });
-        declarations.push(Declaration::Node(top));
+        declarations.extend(self.data.needed.drain(..).chain([Declaration::Node(top)]));
         let mut program = Program { declarations };
         self.keyword_name(&mut program, name);
         let inputs = self.callees.pop().into_iter().flat_map(|callee| callee.inputs);
@@ -98,10 +100,21 @@ impl Generator<'_, '_> {
     fn constants(&mut self) -> Vec<Constant> {
         let mut constants = Vec::new();
         while constants.len() < 2 && self.uses(Feature::Constants, 40) {
-            let (ty, place) = (self.scalar_type(), Place::top(true));
+            let is_structured =
+                self.allows(Structure::StructuredConstants) && !self.data.pool.is_empty();
+            let ty =
+                if is_structured { self.choices.pick(&self.data.pool) } else { self.scalar_type() };
+            let place = Place::top(true);
             let size = self.choices.between(1, 3);
             let value = match (self.config.plain_headers, &ty) {
-                (false, _) => self.stored(&ty, place, size),
+                _ if is_structured => self.literal(&ty),
+                (false, _) => {
+                    // Some dialects cannot compute with structures in a constant.
+                    let pool = std::mem::take(&mut self.data.pool);
+                    let value = self.stored(&ty, place, size);
+                    self.data.pool = pool;
+                    value
+                }
                 (true, Type::Int) if size > 1 => {
                     let [a, b] = [(); 2].map(|()| self.leaf(&ty, place));
                     let op = self.choices.pick(&[BinaryOp::Add, BinaryOp::Sub, BinaryOp::Mul]);
@@ -145,10 +158,12 @@ impl Generator<'_, '_> {
         let output_count = self.choices.between(1, 1 + outline.lines / 4).min(3);
         let output_type = |_| {
             if outline.is_top && !self.choices.percent(15) {
-                self.scalar_type()
-            } else {
-                self.any_type()
+                return self.scalar_type();
             }
+            // An executable prints scalars, so each cell reaches an output through a number.
+            Some(self.any_type())
+                .filter(|ty| !outline.is_top || shape(ty).is_none())
+                .unwrap_or(Type::Int)
         };
         let outputs: Vec<_> = (0..output_count).map(output_type).collect();
         let mut inputs = Vec::new();
@@ -158,17 +173,7 @@ impl Generator<'_, '_> {
             inputs.push((ty, if may_wait { self.choices.between(0, latest) } else { 0 }));
         }
         let Outline { name, stateful, lines, .. } = *outline;
-        let mut callee = Callee {
-            name,
-            stateful,
-            inputs,
-            outputs,
-            late_input: None,
-            clocked_input: None,
-            clocked_output: None,
-            cost: 0,
-            is_called: false,
-        };
+        let mut callee = Callee::new(name, stateful, inputs, outputs);
         self.clock_interface(&mut callee, outline.is_top);
         let may_take_nil = self.config.nil_arguments
             && stateful
@@ -184,6 +189,25 @@ impl Generator<'_, '_> {
         self.callees
             .push(Callee { cost: lines + 2 + forced + budget - self.call_budget, ..callee });
         Node { name, stateful, atomic, params, body, span: Span::default() }
+    }
+
+    /// A short node with these ports, made in the middle of another whose variables it does not see.
+    pub fn node_apart(&mut self, callee: &Callee) -> Node {
+        let constants = self.variables.iter().take_while(|it| it.is_constant()).count();
+        let (outer, budget) =
+            (self.variables.split_off(constants), std::mem::take(&mut self.call_budget));
+        let Callee { name, stateful, .. } = *callee;
+        let lines = callee.outputs.len() + self.choices.pick(&[0, 0, 1, 3, 5]);
+        let outline = Outline { name, stateful, is_top: false, calls_rest: false, lines };
+        let (mut params, body) =
+            self.scoped(|g| g.interface_and_body(&outline, callee, Place::top(!stateful)));
+        params
+            .iter_mut()
+            .zip(&callee.inputs)
+            .for_each(|(param, (ty, _))| param.ty = Some(ty.clone()));
+        self.variables.extend(outer);
+        self.call_budget = budget;
+        Node { stateful, ..Node::new(name, params, body) }
     }
 
     fn interface_and_body(
@@ -219,7 +243,8 @@ impl Generator<'_, '_> {
             variable.starts_nil = starts_nil;
             let name = variable.name;
             params.push(VarDecl {
-                ty: self.uses(Feature::Annotations, 50).then(|| ty.clone()),
+                ty: (self.uses(Feature::Annotations, 50) || shape(ty).is_some())
+                    .then(|| ty.clone()),
                 init,
                 ..VarDecl::new(name)
             });

@@ -23,6 +23,8 @@ pub enum ErrorKind {
     DivisionByZero,
     Overflow,
     NoMatch,
+    /// An operation on structured data, such as an index out of bounds.
+    Undefined,
 }
 
 impl fmt::Display for ErrorKind {
@@ -41,6 +43,7 @@ impl fmt::Display for ErrorKind {
             Self::DivisionByZero => "division by zero",
             Self::Overflow => "overflow",
             Self::NoMatch => "no matching case",
+            Self::Undefined => "undefined operation",
         })
     }
 }

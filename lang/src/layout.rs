@@ -33,6 +33,10 @@ impl Layout {
         self
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.text.is_empty()
+    }
+
     pub fn show(&mut self, item: impl Display) -> &mut Self {
         fmt::Write::write_fmt(&mut self.text, format_args!("{item}"))
             .expect("a String takes any text");

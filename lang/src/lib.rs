@@ -19,6 +19,8 @@ pub mod check;
 pub mod clocks;
 pub mod control;
 mod cursor;
+#[doc(hidden)]
+pub mod data;
 mod diagnostic;
 mod initials;
 pub mod layout;

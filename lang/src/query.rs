@@ -55,7 +55,9 @@ impl Program {
     /// The node to run when none is named: `top`, else `main`, else the last.
     pub fn main_node(&self) -> Option<&Node> {
         let named = |name: &str| self.node(Name::new(name));
-        named("top").or_else(|| named("main")).or_else(|| self.nodes().next_back())
+        named("top")
+            .or_else(|| named("main"))
+            .or_else(|| self.nodes().rfind(|node| !crate::data::is_library(node.name)))
     }
 }
 
@@ -145,10 +147,12 @@ impl Expr {
     /// Whether this is built of literals, constructors and tuples alone.
     pub fn is_literal(&self) -> bool {
         !Term::Expr(self).any(&mut |term| match term {
-            Term::Expr(expr) => !matches!(
-                expr.kind,
-                ExprKind::Literal(_) | ExprKind::Constructor(..) | ExprKind::Tuple(_)
-            ),
+            Term::Expr(expr) => {
+                !matches!(
+                    expr.kind,
+                    ExprKind::Literal(_) | ExprKind::Constructor(..) | ExprKind::Tuple(_)
+                ) && !crate::data::Operation::of(expr).is_some_and(|it| it.0.is_constructor())
+            }
             Term::Equation(_) => true,
         })
     }

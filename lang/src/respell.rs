@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::ast::*;
 use crate::walk::TermMut;
-use crate::{Case, Name, NameSupply, Type, Value};
+use crate::{Case, Name, NameSupply, Type, data};
 
 /// What a name stands for. Names in different roles never hide each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -88,6 +88,11 @@ fn in_term(term: TermMut<'_>, visit: Visit<'_>) {
 impl Declaration {
     /// Visits every name, where it is declared and where it is used.
     pub fn each_name(&mut self, visit: Visit<'_>) {
+        self.each_whole_name(&mut |name, role| data::each_own_name(name, role, visit));
+    }
+
+    /// Unlike [`Self::each_name`], it does not look inside the names of the [`data`] library.
+    pub(crate) fn each_whole_name(&mut self, visit: Visit<'_>) {
         match self {
             Self::Type(decl) => {
                 visit(&mut decl.name, Role::Type);
@@ -141,9 +146,11 @@ impl Case {
         for trace in &mut self.inputs {
             trace.names.iter_mut().for_each(|name| *name = renaming.get(*name, Role::Variable));
             for value in trace.rows.iter_mut().flatten() {
-                if let Value::Constructor(name, _) = value {
-                    *name = renaming.get(*name, Role::Constructor);
-                }
+                value.each_constructor(&mut |name| {
+                    data::each_own_name(name, Role::Constructor, &mut |own, role| {
+                        *own = renaming.get(*own, role)
+                    })
+                });
             }
         }
     }

@@ -32,6 +32,9 @@ impl Type {
 
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(shape) = crate::data::shape(self) {
+            return shape.fmt(f);
+        }
         match self {
             Self::Unit => f.write_str("unit"),
             Self::Bool => f.write_str("bool"),
@@ -44,7 +47,7 @@ impl fmt::Display for Type {
                 for (index, component) in components.iter().enumerate() {
                     f.write_str(if index == 0 { "" } else { " * " })?;
                     match component {
-                        Self::Tuple(_) => write!(f, "({component})")?,
+                        _ if crate::data::is_list(component) => write!(f, "({component})")?,
                         _ => write!(f, "{component}")?,
                     }
                 }

@@ -67,6 +67,19 @@ impl Value {
         }
     }
 
+    pub(crate) fn each_constructor(&mut self, visit: &mut dyn FnMut(&mut Name)) {
+        match self {
+            Self::Constructor(name, argument) => {
+                visit(name);
+                argument.iter_mut().for_each(|it| Arc::make_mut(it).each_constructor(visit));
+            }
+            Self::Tuple(parts) => {
+                Arc::make_mut(parts).iter_mut().for_each(|it| it.each_constructor(visit))
+            }
+            _ => {}
+        }
+    }
+
     /// Whether `actual` is right where this is expected: any present value is right for nil.
     pub fn allows(&self, actual: &Self) -> bool {
         match (self, actual) {
@@ -115,6 +128,9 @@ impl From<Literal> for Value {
 /// The spelling in traces. Floats read back exactly.
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some((mark, parts)) = crate::data::Mark::of_value(self) {
+            return mark.write(parts, f);
+        }
         match self {
             Self::Bottom | Self::Undecided(_) => f.write_str("bot"),
             Self::Absent(_) => f.write_str("_"),
@@ -126,7 +142,9 @@ impl fmt::Display for Value {
             Self::Float(value) => write!(f, "{value:?}"),
             Self::Constructor(name, None) => write!(f, "{name}"),
             Self::Constructor(name, Some(argument)) => match **argument {
-                Self::Tuple(_) => write!(f, "{name}{argument}"),
+                Self::Tuple(_) if crate::data::Mark::of_value(argument).is_none() => {
+                    write!(f, "{name}{argument}")
+                }
                 _ => write!(f, "{name}({argument})"),
             },
             Self::Tuple(components) => {

@@ -34,11 +34,10 @@ fn spellings_of_one_program_give_one_tree() {
 }
 
 #[test]
-fn what_is_not_scalar_lustre_is_refused_by_name() {
+fn what_we_lack_of_lustre_is_refused_by_name() {
     for (source, construct) in [
-        ("node f(x: int^3) returns (y: int); let y = 0; tel", "array"),
-        ("node f(x: int) returns (y: int); let y = x[0]; tel", "array"),
-        ("type t = struct { a: int };", "record"),
+        ("type t = [int, bool];", "tuple types"),
+        ("node f(x: uint64) returns (y: int); let y = 0; tel", "machine integers"),
         ("include \"other.lus\"", "include"),
     ] {
         let error = lustre::parse(source).expect_err(source);

@@ -50,13 +50,14 @@ fn the_papers_spellings_mean_zruns() {
 #[test]
 fn what_is_not_supported_is_named() {
     for (source, construct) in [
-        ("let f(x) = [|x; x|]", "arrays"),
-        ("let f(x) = x.(0)", "arrays"),
-        ("let node f(x) returns (o) forward (i in x) returns (o) do o = i done", "loops"),
+        ("let f(x) = [||]", "empty arrays"),
+        ("let f(x) = List.length(x)", "modules"),
+        (
+            "let node f(x) returns (o) forward (i in x) returns (o) do o = 0 fby i done",
+            "with memory",
+        ),
         ("let node f(x) returns (o) emit o = x", "signals"),
         ("let hybrid f(x) = x", "hybrid nodes"),
-        ("let f(x) = { a = x }", "records"),
-        ("let f x y = x", "curried functions"),
         ("let f = fun x -> x", "higher-order functions"),
         ("let node f(c) returns (o) if c then do init o = 0 and o = 1 done", "first value of `o`"),
     ] {

@@ -1,7 +1,8 @@
 //! Figure 2, its last rules: the call and the definition of a node, here with clocks and `restart`.
 
 use syncsmith_lang::ast::{Body, Expr, Node, Span};
-use syncsmith_lang::{Name, Value};
+use syncsmith_lang::data::Operation;
+use syncsmith_lang::{Diagnostic, ErrorKind, Name, Value};
 
 use crate::blocks::Declared;
 use crate::clocks::{Chain, Tick};
@@ -93,9 +94,21 @@ impl Init<'_> {
             .map(|condition| self.expr(condition).map(|step| (step, condition.span)))
             .transpose()?;
         let (process, region) = self.region(|init| init.node(index, node))?;
+        // The definition of an operation on data is in no file, so its errors are its call's.
+        let failure = Operation::named(callee).and_then(Operation::failure);
+        let at_call = move |error: Box<Diagnostic>| match failure {
+            Some(message)
+                if matches!(error.kind, ErrorKind::DivisionByZero | ErrorKind::Overflow) =>
+            {
+                Box::new(Diagnostic::new(ErrorKind::Undefined, span, message))
+            }
+            _ => error,
+        };
         stream(move |now| {
             let argument = argument(now)?;
-            let Some((condition, span)) = &restart else { return process.step(now, argument) };
+            let Some((condition, span)) = &restart else {
+                return process.step(now, argument).map_err(at_call);
+            };
             let condition = match condition(now)? {
                 Value::Absent(_) => Value::Bool(false),
                 other => Tick::Present.carrying(other),

@@ -1,6 +1,7 @@
 //! The measure that every reduction must lower, so that shrinking ends.
 
 use syncsmith_lang::ast::*;
+use syncsmith_lang::data::{Operation, is_library};
 use syncsmith_lang::walk::Term;
 use syncsmith_lang::{BinaryOp, Case, NameSet, Value};
 
@@ -41,6 +42,12 @@ fn variables(variables: &[VarDecl]) -> usize {
 
 fn declaration(declaration: &Declaration) -> usize {
     let (mut total, inputs) = match declaration {
+        _ if is_library(declaration.name()) => {
+            let Some(Operation::Record(record)) = Operation::named(declaration.name()) else {
+                return 0;
+            };
+            return LINE + 4 * record.fields.len();
+        }
         Declaration::Type(decl) => (
             LINE + decl
                 .constructors
@@ -82,6 +89,7 @@ fn expression(expr: &Expr, inputs: &NameSet) -> usize {
         ExprKind::Constructor(..) => 3,
         ExprKind::Var(name) => 4 + usize::from(!inputs.contains(name)),
         ExprKind::Last(_) => 7,
+        ExprKind::Call { callee, .. } => 6 + Operation::named(*callee).map_or(0, crate::data::cost),
         // Its variable counts too, and a constant needs one for each level of its clock.
         ExprKind::When { .. } => 1,
         ExprKind::Merge { arms, .. } => {

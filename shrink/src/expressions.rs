@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use syncsmith_lang::ast::*;
+use syncsmith_lang::data::{Operation, shape};
 use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{BinaryOp, Type};
 
@@ -45,6 +46,10 @@ fn constants(program: &Program, ty: &Type) -> Vec<Expr> {
         Type::Bool => vec![Expr::bool(true)],
         Type::Int => vec![Expr::int(1), Expr::int(2)],
         Type::Float => vec![Expr::float(1.0)],
+        Type::Tuple(parts) if shape(ty).is_some() => {
+            let other = |part| constants(program, part).into_iter().take(2).next_back();
+            Vec::from_iter(parts.iter().map(other).collect::<Option<_>>().map(Expr::tuple))
+        }
         Type::Named(name) => {
             let constructors = program
                 .type_decl(*name)
@@ -136,6 +141,9 @@ pub fn pairs<T>(items: &[T]) -> impl Iterator<Item = (&T, &T)> {
 
 /// Simpler forms of the same construct.
 fn reshaped(search: &Search<'_>, site: Site, expr: &Expr) -> Vec<Expr> {
+    if let Some((operation, operands)) = Operation::of(expr) {
+        return crate::data::reshaped(operation, operands);
+    }
     match &expr.kind {
         ExprKind::Arrow(first, later) => match &later.kind {
             ExprKind::Pre(delayed) => vec![Expr::fby((**first).clone(), (**delayed).clone())],

@@ -15,6 +15,7 @@
 //! passes every static check that the original passed, and satisfies the predicate.
 
 mod cost;
+mod data;
 mod equations;
 mod expressions;
 mod inputs;
@@ -59,6 +60,7 @@ fn reduce_program(search: &mut Search<'_>) -> bool {
     nodes::hoist(search);
     variables::expose(search);
     equations::reduce(search);
+    data::reduce(search);
     nodes::inline_calls(search);
     variables::simplify_declarations(search);
     expressions::reduce(search);

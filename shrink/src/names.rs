@@ -2,7 +2,7 @@
 
 use syncsmith_lang::ast::*;
 use syncsmith_lang::walk::TermMut;
-use syncsmith_lang::{Name, NameMap, NameSet, Role};
+use syncsmith_lang::{Name, NameMap, NameSet, Role, data};
 
 use crate::search::Search;
 
@@ -29,15 +29,18 @@ pub fn make_plain(search: &mut Search<'_>) {
         .program
         .nodes()
         .map(|node| node.name)
-        .filter(|name| *name != candidate.node)
+        .filter(|name| *name != candidate.node && !data::is_library(*name))
         .collect();
     let callees: NameMap<Name> = numbered("f", &callees).collect();
-    for node in candidate.program.nodes_mut() {
+    for node in candidate.program.nodes_mut().filter(|node| !data::is_library(node.name)) {
         plain_variables(node, &globals);
         node.name = callees.get(&node.name).copied().unwrap_or(node.name);
         node.rewrite(&mut |term| match term {
             TermMut::Expr(Expr { kind: ExprKind::Call { callee, .. }, .. }) => {
-                *callee = callees.get(callee).copied().unwrap_or(*callee)
+                data::each_own_name(callee, Role::Node, &mut |name, role| {
+                    *name =
+                        callees.get(name).copied().filter(|_| role == Role::Node).unwrap_or(*name)
+                })
             }
             TermMut::Equation(Equation { kind: EquationKind::Automaton(automaton), .. }) => {
                 plain_states(automaton)
@@ -47,6 +50,9 @@ pub fn make_plain(search: &mut Search<'_>) {
         if node.name == candidate.node {
             candidate.inputs.iter_mut().for_each(|trace| trace.names = node.input_names());
         }
+    }
+    if data::has_data(&candidate.program) {
+        data::close(&mut candidate.program);
     }
     if candidate != search.best {
         search.offer_at_any_cost(candidate);

@@ -2,6 +2,7 @@
 
 use syncsmith_lang::ast::*;
 use syncsmith_lang::check::resolve;
+use syncsmith_lang::data::is_library;
 use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{Case, Name, NameMap, Trace, Type, UnaryOp, Value};
 
@@ -9,7 +10,9 @@ use crate::search::{Search, change_at};
 
 /// Tries each other node as the one to run, fed from the columns that there are.
 pub fn hoist(search: &mut Search<'_>) {
-    for node in search.best.program.nodes().cloned().collect::<Vec<_>>() {
+    for node in
+        search.best.program.nodes().filter(|it| !is_library(it.name)).cloned().collect::<Vec<_>>()
+    {
         let signature = search.typed.as_ref().and_then(|typed| typed.signature(node.name));
         let Some(types) = signature.map(|signature| signature.inputs.clone()) else { continue };
         let inputs: Option<Vec<_>> =
@@ -60,7 +63,11 @@ pub fn inline_calls(search: &mut Search<'_>) {
         let Term::Expr(Expr { kind: ExprKind::Call { callee, argument, .. }, .. }) = term else {
             return false;
         };
-        let Some(mut callee) = search.best.program.node(*callee).cloned() else { return false };
+        let Some(mut callee) =
+            search.best.program.node(*callee).filter(|it| !is_library(it.name)).cloned()
+        else {
+            return false;
+        };
         let Ok(mut names) =
             resolve(&mut search.best.program.clone()).map(|resolved| resolved.supply)
         else {
@@ -167,7 +174,7 @@ pub fn drop_parameters(search: &mut Search<'_>) {
     let callees: Vec<_> =
         search.best.program.nodes().map(|node| (node.name, node.params.len())).collect();
     for (name, count) in callees {
-        if name != search.best.node {
+        if name != search.best.node && !is_library(name) {
             (0..count)
                 .rev()
                 .for_each(|position| _ = search.edit(|case| drop_parameter(case, name, position)));

@@ -2,13 +2,20 @@
 
 use syncsmith_lang::ast::*;
 use syncsmith_lang::walk::TermMut;
-use syncsmith_lang::{BinaryOp, Case, Name, UnaryOp, Value};
+use syncsmith_lang::{BinaryOp, Case, Name, Type, UnaryOp, Value};
 
 use crate::search::Search;
 
 pub fn simplify_types(search: &mut Search<'_>) {
     search.edit(floats_to_integers);
-    for decl in search.best.program.type_decls().cloned().collect::<Vec<_>>() {
+    for decl in search
+        .best
+        .program
+        .type_decls()
+        .filter(|it| !syncsmith_lang::data::is_library(it.name))
+        .cloned()
+        .collect::<Vec<_>>()
+    {
         search.edit(|case| constructors_to_integers(case, &decl));
         for constructor in &decl.constructors {
             search.edit(|case| drop_constructor(case, constructor.name));
@@ -26,6 +33,7 @@ fn floats_to_integers(case: &mut Case) {
             *value = Value::Int(float.ceil() as i64);
         }
     }
+    crate::data::replace_in_structures(case, &Type::Float);
     case.program.rewrite(&mut |term| {
         let TermMut::Expr(expr) = term else { return };
         match &mut expr.kind {
@@ -53,6 +61,7 @@ fn constructors_to_integers(case: &mut Case, decl: &TypeDecl) {
             *value = Value::Int(number);
         }
     }
+    crate::data::replace_in_structures(case, &Type::Named(decl.name));
     let convert = |patterns: &mut dyn Iterator<Item = &mut Pattern>| {
         let mut last = None;
         for pattern in patterns {

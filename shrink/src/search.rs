@@ -5,6 +5,7 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use syncsmith_lang::ast::{Declaration, Expr, Program};
 use syncsmith_lang::check::Typed;
+use syncsmith_lang::data::is_library;
 use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{Case, Name, NameMap, Type};
 
@@ -156,6 +157,7 @@ impl<'p> Search<'p> {
             match terms
                 .into_iter()
                 .skip(index)
+                .filter(|(site, _)| !is_library(program.declarations[site.declaration].name()))
                 .find(|&(site, term)| !self.is_late() && reduce(self, site, term))
             {
                 Some((site, _)) => index = site.index,

@@ -6,20 +6,33 @@
 use syncsmith_lang::ast::*;
 use syncsmith_lang::clocks::{Fit, fit_clocks};
 use syncsmith_lang::walk::{Term, TermMut};
-use syncsmith_lang::{Case, Name, NameMap, NameSet, Value};
+use syncsmith_lang::{Case, Name, NameMap, NameSet, Value, data};
 
 use crate::search::Search;
 
 pub fn tidy(case: &mut Case, search: &Search<'_>) {
     let none = NameMap::default();
-    for declaration in &mut case.program.declarations {
+    for declaration in
+        case.program.declarations.iter_mut().filter(|it| !data::is_library(it.name()))
+    {
         let types = search.types(declaration.name()).unwrap_or(&none);
         let zero = |name: Name| search.best.program.zero(types.get(&name)?);
         drop_undefined(declaration, &zero);
         declaration.rewrite(&mut simplify);
     }
+    let has_data = data::has_data(&search.best.program);
+    if has_data {
+        data::close(&mut case.program);
+    }
     fit_clocks(&mut case.program, Fit::Everything);
     drop_unused_declarations(case);
+    // What a dropped node needed of the library goes, and then what only that needed.
+    while has_data && {
+        let count = case.program.declarations.len();
+        data::close(&mut case.program);
+        drop_unused_declarations(case);
+        case.program.declarations.len() < count
+    } {}
 }
 
 /// What a declaration does with each name.
@@ -132,6 +145,7 @@ fn drop_unused_declarations(case: &mut Case) {
     declarations.reverse();
     declarations.retain_mut(|declaration| {
         let is_used = used.contains(&declaration.name())
+            || data::is_library(declaration.name())
             || matches!(declaration, Declaration::Type(decl) if decl.constructors.iter().any(|c| used.contains(&c.name)));
         if is_used {
             declaration.each_name(&mut |name, _| _ = used.insert(*name));

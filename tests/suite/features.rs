@@ -2,7 +2,7 @@
 
 use crate::common::{Scratch, runs};
 use syncsmith::lang::check::check;
-use syncsmith::{Config, Settings, seeded};
+use syncsmith::{Config, Settings, Structure, seeded};
 use syncsmith_campaign::refusals::{is_within, with_random_inputs};
 use syncsmith_gen::Capability;
 
@@ -11,6 +11,7 @@ fn each_example_is_valid_and_has_its_feature() {
     let mut unseen = Vec::new();
     for capability in Capability::all() {
         let (case, mut config) = (with_random_inputs(capability.example()), Config::default());
+        config.structures = Structure::all().to_vec();
         check(&case.program).unwrap_or_else(|error| panic!("{capability}: {error}"));
         assert!(
             runs(&case.program, &case, Settings::default()).iter().any(|it| it.error.is_none())
@@ -21,7 +22,7 @@ fn each_example_is_valid_and_has_its_feature() {
     }
     // Every example has annotations. What the rest make can also come about through other features.
     let expected = "annotations if-expr weak-automata strong-automata controlled-clocks \
-                    constant-expressions doubled-operators register-cycles many-delays";
+                    constant-expressions doubled-operators register-cycles many-delays instances";
     assert_eq!(unseen.join(" "), expected);
 }
 

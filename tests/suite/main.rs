@@ -6,6 +6,7 @@ mod commands;
 mod common;
 mod compiler;
 mod corpus;
+mod data;
 mod durability;
 mod engine;
 mod features;

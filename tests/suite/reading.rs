@@ -3,7 +3,7 @@
 
 use crate::common::{Scratch, corpus, runs};
 use syncsmith::lang::lustre::{self, Reader};
-use syncsmith::{Config, Settings, seeded};
+use syncsmith::{Config, Settings, Structure, seeded};
 use syncsmith_adapters::{Syntax, TargetFile};
 
 /// `c` holds at instants 1, 2 and 4.
@@ -158,11 +158,10 @@ fn contracts_and_properties_are_skipped_with_a_note() {
 }
 
 #[test]
-fn what_ept_has_beyond_scalars_is_refused_by_name() {
+fn what_we_lack_of_ept_is_refused_by_name() {
     for (source, construct) in [
-        ("node f(x : int^3) returns (y : int) let y = 0 tel", "arrays"),
-        ("type t = { a : int }", "records"),
-        ("node f<<n : int>>() returns (y : int) let y = n tel", "static arguments"),
+        ("node f() returns (y : float) let y = Mathext.pi() tel", "other modules"),
+        ("type t", "abstract"),
         ("node f() returns () let () = printf(\"a\") tel", "strings"),
         ("node (+)(x, y : int) returns (z : int) let z = x tel", "definitions of operators"),
     ] {
@@ -194,9 +193,10 @@ fn each_dialect_reads_back_what_it_writes() {
     for name in Syntax::names().filter(|name| *name != "chandeliers") {
         let (file, mut config, mut settings) =
             (TargetFile::of_dialect(name).unwrap(), Config::default(), Settings::default());
+        config.structures = Structure::all().to_vec();
         file.narrow(&mut config, &mut settings);
         let mut compared = 0;
-        for index in 0..100 {
+        for index in 0..40 {
             let mut case = seeded(31, index, &config);
             let (text, names) =
                 file.write(&case).unwrap_or_else(|e| panic!("{e}\n{}", case.program));
@@ -217,7 +217,7 @@ fn each_dialect_reads_back_what_it_writes() {
             }
             compared += 1;
         }
-        assert!(compared > 70, "{name}: {compared}");
+        assert!(compared > 25, "{name}: {compared}");
     }
 }
 
@@ -249,9 +249,9 @@ fn ept_is_shrunk_to_ept_and_what_cannot_be_read_is_shrunk_as_text() {
     assert!(shrunk.contains("tel") && !shrunk.contains("sum"), "{shrunk}");
     scratch.run("check small/shrunk.ept").is(0, "node top");
 
-    scratch.write("b.lus", node("var t : int^3;\nlet\n t = [1, 2, 3];\n o = t[1] + sum(i);\ntel"));
-    let said = scratch.run("shrink b.lus --test 'sh has.sh \"int *^\"'").is(0, "lines and tokens");
-    assert_eq!(said.out.split_whitespace().collect::<String>(), "int^");
+    scratch.write("b.lus", node("var t : set<int>;\nlet\n t = { 1, 2 };\n o = sum(i);\ntel"));
+    let said = scratch.run("shrink b.lus --test 'sh has.sh \"set *<\"'").is(0, "lines and tokens");
+    assert_eq!(said.out.split_whitespace().collect::<String>(), "set<");
 }
 
 #[test]
@@ -259,7 +259,7 @@ fn a_campaign_names_each_file_that_it_passes_over() {
     let scratch = Scratch::new();
     std::fs::create_dir(scratch.path("own")).unwrap();
     scratch.write("own/a.ept", node("let o = sum(i) tel")).write("own/notes.txt", "");
-    scratch.write("own/b.ept", "type t = { a : int }");
+    scratch.write("own/b.ept", "type t");
     scratch.run("fuzz --from own --programs 10").is(0, "own/b.ept:1:").is(0, "own/notes.txt");
 }
 

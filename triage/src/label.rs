@@ -65,6 +65,8 @@ pub enum Label {
     Reset,
     /// an automaton
     Automaton,
+    /// an iterator
+    Iterator,
     /// `assert`
     Assert,
     // Other terms.
@@ -123,6 +125,30 @@ pub enum Label {
     Greater,
     /// `>=`
     AtLeast,
+    /// an array that is written out
+    ArrayLiteral,
+    /// an array of copies
+    Repetition,
+    /// an index that is a constant
+    StaticIndex,
+    /// an index that is computed
+    ComputedIndex,
+    /// an update of a cell
+    CellUpdate,
+    /// a slice
+    Slice,
+    /// a concatenation
+    Concatenation,
+    /// a reversed, transposed or flattened array
+    Rearrangement,
+    /// a record that is written out
+    RecordLiteral,
+    /// a field
+    Field,
+    /// an update of a field
+    FieldUpdate,
+    /// an operation on machine integers or bits
+    MachineOperation,
     // Families, which `Label::families` fills.
     /// `pre`, `fby` or `last`
     Register,
@@ -152,6 +178,12 @@ pub enum Label {
     Arithmetic,
     /// a logical operator
     Logic,
+    /// an index
+    Indexing,
+    /// an operation on arrays
+    OnArrays,
+    /// an operation on records
+    OnRecords,
     /// a comparison
     Comparison,
     // Values, and how they are written.
@@ -196,6 +228,14 @@ pub enum Label {
     Float,
     /// of a declared type
     Enumeration,
+    /// of an array type
+    Array,
+    /// of a nested array type
+    NestedArray,
+    /// of a record type
+    Record,
+    /// of a machine type
+    Machine,
     /// of a tuple type
     Product,
     // What a control structure has.
@@ -309,6 +349,11 @@ impl Label {
             Equal | Unequal | Less | AtMost | Greater | AtLeast => &[Comparison],
             Arithmetic | Logic | Comparison | IfExpression => &[Operation],
             Abs | FloatFunction | Cast | Projection => &[Operation],
+            StaticIndex | ComputedIndex => &[Indexing],
+            ArrayLiteral | Repetition | Indexing | CellUpdate | Slice | Concatenation
+            | Rearrangement => &[OnArrays],
+            RecordLiteral | Field | FieldUpdate => &[OnRecords],
+            NestedArray => &[Array],
             One => &[Positive],
             True | False | Zero | Negative | Positive | Long => &[Constant],
             FirstConstructor | LaterConstructor => &[Constant],

@@ -29,6 +29,7 @@ const CONSTRUCTS: [&str; Label::Assert as usize + 1] = [
     "match",
     "reset",
     "automaton",
+    "iterator",
     "assert",
 ];
 const OCCURS: usize = 31;
@@ -40,7 +41,9 @@ pub struct Nestings([u32; CONSTRUCTS.len()]);
 impl Nestings {
     pub fn of(program: &Program) -> Self {
         let mut own = Self::default();
-        for declaration in &program.declarations {
+        for declaration in
+            program.declarations.iter().filter(|it| !syncsmith_lang::data::is_library(it.name()))
+        {
             declaration.terms(&mut |term| own.note(term, 1 << OCCURS));
         }
         own

@@ -2,12 +2,14 @@
 
 use syncsmith_lang::ast::*;
 use syncsmith_lang::check::specialise;
+use syncsmith_lang::data::{self, Operation};
 use syncsmith_lang::lustre::Unprintable;
 use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{Case, Name, NameMap, NameSet, Type};
 
 use super::Syntax;
 use super::entries::{Form, Rule};
+use super::operands::name_operands;
 use crate::lacks::{sampler, samplers};
 
 /// The input of a node that has none, where a node needs one.
@@ -32,6 +34,15 @@ impl Syntax {
         if self.form(Form::SamplingVariable).is_some_and(|form| !form.is_bare()) {
             program.nodes_mut().for_each(keep_samplers_local);
             program.nodes_mut().for_each(copy_samplers_by_value);
+        }
+        let (indices, updates) =
+            (self.follows(Rule::NamedIndices), self.follows(Rule::NamedUpdates));
+        if indices || updates {
+            name_operands(&mut program, &|operation| match operation {
+                Operation::Index(sizes, _) if indices && sizes.len() == 1 => Some(1),
+                Operation::Update(..) if updates => Some(0),
+                _ => None,
+            });
         }
         if self.follows(Rule::DistinctStates) {
             number_states(&mut program);
@@ -63,6 +74,11 @@ fn number_states(program: &mut Program) {
     });
 }
 
+fn is_written_out(value: &Expr) -> bool {
+    let is_repeat = |term| matches!(term, Term::Expr(it) if matches!(Operation::of(it), Some((Operation::Repeat(_), _))));
+    value.is_literal() && !Term::Expr(value).any(&mut |term| is_repeat(term))
+}
+
 fn unfold_constants(program: &mut Program) {
     let mut values = NameMap::<Expr>::default();
     program.declarations.retain_mut(|declaration| {
@@ -74,7 +90,7 @@ fn unfold_constants(program: &mut Program) {
             }
         });
         match declaration {
-            Declaration::Constant(Constant { name, value, .. }) if !value.is_literal() => {
+            Declaration::Constant(Constant { name, value, .. }) if !is_written_out(value) => {
                 values.insert(*name, value.take());
                 false
             }
@@ -138,6 +154,10 @@ fn outline_branches(program: &mut Program) -> bool {
         program.declarations.iter().filter(is_constant).map(Declaration::name).collect();
     let (mut declarations, count) = (Vec::new(), program.declarations.len());
     for mut declaration in std::mem::take(&mut program.declarations) {
+        if data::is_library(declaration.name()) {
+            declarations.push(declaration);
+            continue;
+        }
         let is_node = matches!(declaration, Declaration::Node(_));
         declaration.rewrite(&mut |term| {
             let TermMut::Expr(Expr { kind: ExprKind::Present { cases, otherwise }, .. }) = term
@@ -174,5 +194,9 @@ fn outline_branches(program: &mut Program) -> bool {
         declarations.push(declaration);
     }
     program.declarations = declarations;
-    program.declarations.len() > count
+    let has_branches = program.declarations.len() > count;
+    if data::has_data(program) {
+        data::close(program);
+    }
+    has_branches
 }

@@ -37,6 +37,10 @@ pub(super) enum Form {
     When, WhenNot, WhenConstructor, Merge, MergeArm, Restart, Activation,
     Block, IfBlock, PresentBlock, PresentArm, Switch, SwitchArm, ResetBlock,
     Automaton, State, Until, FurtherUntil, Unless, FurtherUnless, ByReset, ByHistory,
+    ArrayType, Array, Repeat, StaticIndex, DynamicIndex, DefaultIndex, ClampedIndex, Subscript, ClampedSubscript,
+    Update, GuardedUpdate, Slice, Concatenation, Iterator, FixedArguments, StaticNode, StaticCall,
+    RecordType, FieldType, Record, FieldValue, Field, RecordUpdate,
+    MachineType, Cast, BitAnd, BitOr, BitXor, BitNot, ShiftLeft, ShiftRight,
 }
 
 impl Form {
@@ -75,6 +79,30 @@ impl Form {
             State => ("name locals equations until unless", ""),
             Until | FurtherUntil | Unless | FurtherUnless => ("condition target", ""),
             ByReset | ByHistory => ("state", ""),
+            ArrayType => ("cell size", ""),
+            Array => ("cells", ""),
+            Repeat => ("value size", ""),
+            StaticIndex => ("array index", ""),
+            DynamicIndex | ClampedIndex => ("array indices", ""),
+            DefaultIndex => ("array indices default", ""),
+            Subscript | ClampedSubscript => ("index", ""),
+            Update => ("array index value", ""),
+            GuardedUpdate => ("array indices value", ""),
+            Slice => ("array first last", ""),
+            Concatenation | BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight => ("left right", ""),
+            Iterator => ("iterator sizes node fixed arguments", ""),
+            FixedArguments => ("arguments", ""),
+            StaticNode => ("name parameters", ""),
+            StaticCall => ("node statics arguments", ""),
+            RecordType => ("name fields", ""),
+            FieldType => ("name type", ""),
+            Record => ("fields", "name"),
+            FieldValue => ("name value", ""),
+            Field => ("record field", ""),
+            RecordUpdate => ("record field value", ""),
+            MachineType => ("name", ""),
+            Cast => ("type operand", ""),
+            BitNot => ("operand", ""),
         }
     }
 
@@ -108,4 +136,5 @@ impl Form {
 pub(super) enum Rule {
     AlwaysParentheses, CasedNames, SingleUnderscores, DistinctStates, NeedsInput, NeedsOutput,
     MostPorts, LiteralConstants, PlainFloats, SingleFloats, Tuples, AnyOrder, ReadsAsHeptagon,
+    UndefinedOverflow, NamedIndices, NamedUpdates,
 }

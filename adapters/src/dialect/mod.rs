@@ -4,8 +4,11 @@
 
 mod adapt;
 mod control;
+mod data;
 mod entries;
+mod operands;
 mod profile;
+mod statics;
 mod table;
 mod template;
 mod write;
@@ -112,25 +115,28 @@ impl Syntax {
         &self,
         program: Program,
         entry: Option<Name>,
-        has_few_parentheses: bool,
+        [has_few_parentheses, has_statics]: [bool; 2],
     ) -> Result<(String, Renaming), Unprintable> {
+        let program = self.adapted(program)?;
+        let has_statics = has_statics && self.has(Form::StaticNode) && self.has(Form::StaticCall);
+        let statics = if has_statics { statics::Statics::of(&program) } else { Default::default() };
         lustre::write_with(
-            &self.adapted(program)?,
-            &write::Printer { syntax: self, entry },
+            &program,
+            &write::Printer { syntax: self, entry, statics },
             has_few_parentheses,
         )
     }
 
     /// A whole program, and what its names were changed to. A type that is left open becomes `int`.
     pub fn write(&self, program: &Program) -> Result<(String, Renaming), Unprintable> {
-        self.print(program.clone(), None, false)
+        self.print(program.clone(), None, [false; 2])
     }
 
     /// The expression at `span`, on one line.
     pub(crate) fn quote(&self, program: Program, span: Span) -> Option<String> {
         lustre::quote(
             &self.adapted(program).ok()?,
-            &write::Printer { syntax: self, entry: None },
+            &write::Printer { syntax: self, entry: None, statics: Default::default() },
             span,
         )
     }
@@ -140,6 +146,7 @@ impl Syntax {
         let mut reader = Reader::default();
         (reader.precedence, reader.is_heptagon) =
             (self.precedence, self.follows(Rule::ReadsAsHeptagon));
+        reader.has_undefined_overflow = self.follows(Rule::UndefinedOverflow);
         let words =
             Word::VARIANTS.iter().filter_map(|word| Some((self.word(*word)?, word.usual())));
         let symbol = |operator: Option<Operator>| match self.operator(operator?)? {

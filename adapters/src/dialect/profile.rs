@@ -1,6 +1,6 @@
 //! The features that follow from a dialect's table.
 
-use syncsmith_gen::{Config, Feature};
+use syncsmith_gen::{Config, Feature, Structure};
 use syncsmith_lang::Operator;
 
 use super::entries::{Form, Rule, Word};
@@ -75,12 +75,49 @@ impl Syntax {
         }
     }
 
+    fn can_write_data(&self, structure: Structure) -> bool {
+        use Structure::*;
+        let forms: &[Form] = match structure {
+            Arrays | NestedArrays => &[Form::ArrayType, Form::Array, Form::StaticIndex],
+            Repeat => &[Form::Repeat],
+            DynamicIndex => &[Form::DynamicIndex, Form::Subscript],
+            DefaultIndex => &[Form::DefaultIndex, Form::Subscript],
+            ClampedIndex => &[Form::ClampedIndex, Form::ClampedSubscript],
+            Update => &[Form::Update],
+            GuardedUpdate => &[Form::GuardedUpdate, Form::Subscript],
+            SeveralDimensions => return !self.has(Form::Update) && !self.has(Form::DynamicIndex),
+            Slices => &[Form::Slice],
+            Concatenation => &[Form::Concatenation],
+            Rearrangement => return false,
+            Records => {
+                &[Form::RecordType, Form::FieldType, Form::Record, Form::FieldValue, Form::Field]
+            }
+            RecordUpdate => &[Form::RecordUpdate],
+            Iterators | NodeIterators => &[Form::Iterator, Form::FixedArguments],
+            MachineIntegers if self.follows(Rule::UndefinedOverflow) => return false,
+            MachineIntegers => &[
+                Form::MachineType,
+                Form::Cast,
+                Form::BitAnd,
+                Form::BitOr,
+                Form::BitXor,
+                Form::BitNot,
+                Form::ShiftLeft,
+                Form::ShiftRight,
+            ],
+            Bitwise => &[Form::BitAnd, Form::BitOr],
+            _ => &[],
+        };
+        forms.iter().all(|form| self.has(*form))
+    }
+
     /// Keeps the generator to what the dialect can write.
     pub(crate) fn narrow(&self, generator: &mut Config) {
         let lacking = Feature::all()
             .iter()
             .filter(|it| !self.can_write(**it) && !generator.without.contains(it));
         generator.without.extend(lacking.copied().collect::<Vec<_>>());
+        generator.structures.retain(|it| self.can_write_data(*it));
         // No operator need be replaced in a feature that is left out as a whole.
         let is_generated = |operator: &Operator| {
             use Operator::*;

@@ -2,18 +2,21 @@
 
 use strum::VariantArray;
 use syncsmith_lang::ast::*;
+use syncsmith_lang::data::{self, Operation};
 use syncsmith_lang::lustre::{self, Dialect, Precedence, Unprintable, Writer, Written};
 use syncsmith_lang::walk::Term;
 use syncsmith_lang::{BinaryOp, Name, Operator, Role, Type, UnaryOp};
 
 use super::Syntax;
 use super::entries::{Form, Rule, Word};
+use super::statics::Statics;
 use super::template::{Piece, Spelling, Template};
 use crate::lacks::{in_case, omits, refuse_rich_pattern, refuse_tuples, refuse_undefined, sampler};
 
 pub(super) struct Printer<'s> {
     pub syntax: &'s Syntax,
     pub entry: Option<Name>,
+    pub statics: Statics,
 }
 
 /// Writes what a placeholder stands for.
@@ -41,6 +44,9 @@ fn construct(form: Form) -> &'static str {
         ResetBlock => "reset blocks",
         Automaton | State => "automata",
         Until | FurtherUntil | Unless | FurtherUnless | ByReset | ByHistory => "such transitions",
+        _ if form as usize >= MachineType as usize => "such operations on machine integers or bits",
+        _ if form as usize >= RecordType as usize => "such records",
+        _ if form as usize >= ArrayType as usize => "such operations on arrays",
         _ => "control structures on equations",
     }
 }
@@ -185,6 +191,7 @@ impl Printer<'_> {
     fn spelling(&self, op: BinaryOp, operands: &Type) -> Option<&Spelling> {
         let is_allowed = match operands {
             Type::Unit => false,
+            _ if data::shape(operands).is_some() => true,
             Type::Tuple(_) => self.syntax.follows(Rule::Tuples),
             _ => self.syntax.follows(Rule::AnyOrder),
         };
@@ -333,6 +340,21 @@ impl Dialect for Printer<'_> {
         {
             return Some(Err(lack));
         }
+        if let ExprKind::Call { callee, argument, restart } = &expr.kind {
+            let own = self.statics.of_node(writer.program, *callee);
+            match Operation::named(*callee) {
+                Some(_) if restart.is_some() => {
+                    return Some(Err(Unprintable("restarted iterators")));
+                }
+                Some(operation) => {
+                    return Some(self.operation(writer, operation, operation.operands(argument)));
+                }
+                None if own.is_any() => {
+                    return Some(self.static_call(writer, *callee, argument, &own));
+                }
+                None => {}
+            }
+        }
         let is_double = |value: f64| f64::from(value as f32) != value;
         Some(match &expr.kind {
             ExprKind::Literal(Literal::Float(_)) if self.lacks(Word::Float) => {
@@ -395,6 +417,15 @@ impl Dialect for Printer<'_> {
         matches!(equation.kind, EquationKind::Assert(_))
     }
 
+    fn library(&self, writer: &mut Writer<'_>, declaration: &Declaration) -> Written {
+        self.statics.size.set(None);
+        self.record_type(writer, declaration)
+    }
+
+    fn data_type(&self, writer: &mut Writer<'_>, ty: &Type) -> Written {
+        self.structured_type(writer, ty)
+    }
+
     fn type_decl(&self, writer: &mut Writer<'_>, decl: &TypeDecl) -> Written {
         let names: Vec<_> = decl.constructors.iter().map(|each| each.name.as_str()).collect();
         self.write(writer, Form::Enumeration, &|writer, part| match part {
@@ -404,6 +435,7 @@ impl Dialect for Printer<'_> {
     }
 
     fn constant(&self, writer: &mut Writer<'_>, constant: &Constant) -> Written {
+        self.statics.size.set(None);
         self.write(writer, Form::Constant, &|writer, part| match part {
             "name" => show(writer, constant.name),
             "type" => writer.ty(&writer.type_of(&constant.value)),
@@ -413,6 +445,10 @@ impl Dialect for Printer<'_> {
 
     fn node(&self, writer: &mut Writer<'_>, node: &Node) -> Written {
         let Body::Returns(outputs) = &node.body else { return Err(Unprintable("such nodes")) };
+        let statics = self.statics.of_node(writer.program, node.name);
+        if statics.is_instance() {
+            return Ok(());
+        }
         let most = self.syntax.rules[Rule::MostPorts as usize] as usize;
         if most > 0 && node.params.len().max(outputs.variables.len()) > most {
             return Err(Unprintable("nodes with so many inputs or outputs"));
@@ -435,8 +471,8 @@ impl Dialect for Printer<'_> {
         let plain: Fill<'_> = &|writer, _| {
             self.write(writer, Form::Node, &|writer, part| match part {
                 "keyword" => show(writer, self.keyword(keyword)),
-                "name" => show(writer, node.name),
-                "inputs" => self.ports(writer, &node.params),
+                "name" => self.name_with_statics(writer, node, &statics),
+                "inputs" => self.ports(writer, &statics.split(&node.params).1),
                 "outputs" => self.ports(writer, &outputs.variables),
                 "locals" => self.locals(writer, locals),
                 _ => self.equations(writer, &[&outputs.variables, locals], equations),

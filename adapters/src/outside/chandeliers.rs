@@ -44,6 +44,7 @@ pub(super) const TOOL: Tool = Tool {
         ),
     ],
     checks: &[Flaw::Type, Flaw::Clock, Flaw::Causality, Flaw::Initialisation],
+    structures: &[],
     decimals: None,
     batch: 8,
     narrow,

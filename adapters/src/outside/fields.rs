@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use regex_lite::Regex;
 use serde::Deserialize;
-use syncsmith_gen::{Capability, Flaw};
+use syncsmith_gen::{Capability, Flaw, Structure};
 use syncsmith_lang::Name;
 use toml::Spanned;
 
@@ -62,6 +62,7 @@ pub(super) struct Fields {
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 struct Profile {
     without: Vec<Word>,
+    with: Vec<Word>,
     checks: Option<Vec<Word>>,
     stricter: Option<Vec<Word>>,
     int_bits: Option<Spanned<u32>>,
@@ -279,6 +280,7 @@ impl Fields {
         }
         let Profile {
             without,
+            with,
             checks,
             stricter,
             int_bits,
@@ -302,6 +304,8 @@ impl Fields {
         }
         let capability =
             |word: &Word| word.get_ref().parse::<Capability>().or_else(|why| mistake(word, why));
+        let structures =
+            |word: &Word| Structure::named(word.get_ref()).or_else(|why| mistake(word, why));
         let excuse = |mark: Word| Stricter {
             reason: format!("the target says `{}`", mark.get_ref()),
             text: mark.into_inner(),
@@ -311,6 +315,7 @@ impl Fields {
             stricter.map_or(file.stricter, |marks| marks.into_iter().map(excuse).collect());
         Ok(TargetFile {
             without: without.iter().map(capability).collect::<Result<_, _>>()?,
+            structures: with.iter().map(structures).collect::<Result<Vec<_>, _>>()?.concat(),
             is_floored: floored.is_some_and(Spanned::into_inner),
             digits: within(digits.as_ref(), 1..=17)?.map(|digits| digits as u8),
             checks: checks

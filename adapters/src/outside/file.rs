@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use syncsmith_gen::{Capability, Config, Feature, Flaw};
+use syncsmith_gen::{Capability, Config, Feature, Flaw, Structure};
 use syncsmith_lang::ast::Program;
 use syncsmith_lang::check::specialise;
 use syncsmith_lang::lustre::Unprintable;
@@ -42,6 +42,8 @@ pub struct TargetFile {
     pub(super) without: Vec<Capability>,
     /// Those that the tool's profile leaves out, and that the file's own table can write.
     pub(super) with: Vec<Feature>,
+    /// The structured data that it asks for.
+    pub(super) structures: Vec<Structure>,
     pub(super) int_bits: Option<u32>,
     pub(super) float_bits: Option<u32>,
     pub(super) is_euclidean: Option<bool>,
@@ -72,6 +74,11 @@ impl TargetFile {
             entry: None,
             here: PathBuf::new(),
             with: Vec::new(),
+            structures: if tool.executable.is_empty() {
+                Vec::new()
+            } else {
+                tool.structures.to_vec()
+            },
             is_floored: false,
             without: Vec::new(),
             command: None,
@@ -179,6 +186,9 @@ impl TargetFile {
         (self.tool.narrow)(generator, oracle);
         generator.without.retain(|feature| own.contains(feature) || !self.with.contains(feature));
         generator.constructive = false;
+        let asked = [&generator.structures[..], &self.structures].concat();
+        generator.structures =
+            self.tool.structures.iter().copied().filter(|it| asked.contains(it)).collect();
         self.without.iter().for_each(|capability| capability.leave_out(generator));
         oracle.int_bits = self.int_bits.unwrap_or(oracle.int_bits);
         oracle.float_bits = self.float_bits.unwrap_or(oracle.float_bits);

@@ -6,7 +6,7 @@ use syncsmith_oracle::Settings;
 
 use super::session::{Constructors, Session, Source, Stop};
 use super::stricter::Delays;
-use super::{FEW_PARENTHESES, Installation, Tool, ask, by_table, first_line};
+use super::{FEW_PARENTHESES, Installation, STATIC_PARAMETERS, Tool, ask, by_table, first_line};
 use crate::lacks::STRICTER_CLOCKS;
 use crate::process::Sandbox;
 use crate::{CommandLine, Unavailable};
@@ -19,11 +19,35 @@ pub(super) const TOOL: Tool = Tool {
         &["-flatten"],
         &["-bool"],
         // Without `-mall`, memory is allocated only for arrays and records.
-        &["-deadcode", "-tomato", "-memalloc -mall", "-O"],
+        &["-deadcode", "-tomato", "-memalloc", "-memalloc -mall", "-O"],
+        &["-itfusion"],
+        &["-unroll"],
+        &[STATIC_PARAMETERS],
         &["-old-scheduler", "-simple-scheduler"],
         &[FEW_PARENTHESES],
     ],
     checks: &[Flaw::Type, Flaw::Clock, Flaw::Causality, Flaw::Initialisation],
+    structures: {
+        use syncsmith_gen::Structure::*;
+        &[
+            Arrays,
+            NestedArrays,
+            Repeat,
+            DefaultIndex,
+            ClampedIndex,
+            GuardedUpdate,
+            SeveralDimensions,
+            Slices,
+            Concatenation,
+            Records,
+            RecordUpdate,
+            StructuredConstants,
+            Iterators,
+            NodeIterators,
+            Instances,
+            Bitwise,
+        ]
+    },
     decimals: Some(6),
     batch: 8,
     print: by_table,

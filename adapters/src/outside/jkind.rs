@@ -32,6 +32,19 @@ pub(super) const TOOL: Tool = Tool {
         }),
     ],
     checks: &[Flaw::Type],
+    structures: {
+        use syncsmith_gen::Structure::*;
+        &[
+            Arrays,
+            NestedArrays,
+            DynamicIndex,
+            Update,
+            StructureEquality,
+            Records,
+            RecordUpdate,
+            StructuredConstants,
+        ]
+    },
     decimals: None,
     batch: 4,
     narrow,

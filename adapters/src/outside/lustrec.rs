@@ -16,8 +16,18 @@ pub(super) const TOOL: Tool = Tool {
     executable: "lustrec",
     file: "shrunk.lus",
     // `-O 1` does what `-O 0` does, and `-O 2` is the default.
-    flags: &[&["-O 0", "-O 3", "-O 4"], &["-inline"], &["-dynamic"], &[FEW_PARENTHESES]],
+    flags: &[
+        &["-O 0", "-O 3", "-O 4", "-O 5"],
+        &["-inline"],
+        &["-check-access"],
+        &["-dynamic"],
+        &[FEW_PARENTHESES],
+    ],
     checks: &[Flaw::Type, Flaw::Clock, Flaw::Causality],
+    structures: {
+        use syncsmith_gen::Structure::*;
+        &[Arrays, NestedArrays, Repeat, DynamicIndex, StructuredConstants]
+    },
     decimals: None,
     batch: 8,
     print: by_table,

@@ -17,7 +17,7 @@ mod traces;
 mod zelus;
 mod zrun;
 
-use syncsmith_gen::{Config, Flaw};
+use syncsmith_gen::{Config, Flaw, Structure};
 use syncsmith_lang::ast::{Program, Span};
 use syncsmith_lang::check::specialise;
 use syncsmith_lang::lustre::Unprintable;
@@ -43,6 +43,7 @@ const TOOLS: [&Tool; 7] = [
 
 /// Drawn and minimised as the compiler's own flags are, but meant for our printer.
 const FEW_PARENTHESES: &str = "(few parentheses)";
+const STATIC_PARAMETERS: &str = "(static parameters)";
 
 /// A program in a dialect, and what its names were changed to.
 type Printed = Result<(String, Renaming), Unprintable>;
@@ -61,6 +62,8 @@ struct Tool {
     /// count, and what such a program has. That is no finding.
     stricter: &'static [(&'static str, &'static str, Precondition)],
     checks: &'static [Flaw],
+    /// The structured data that it has.
+    structures: &'static [Structure],
     decimals: Option<u8>,
     batch: usize,
     narrow: fn(&mut Config, &mut Settings),
@@ -99,7 +102,11 @@ impl Installation {
 /// The printer of a dialect that is a table.
 fn by_table(file: &TargetFile, program: Program, flags: &[String]) -> Printed {
     let syntax = file.syntax().ok_or(Unprintable("table"))?;
-    syntax.print(program, file.entry, has_flag(flags, FEW_PARENTHESES))
+    syntax.print(
+        program,
+        file.entry,
+        [FEW_PARENTHESES, STATIC_PARAMETERS].map(|flag| has_flag(flags, flag)),
+    )
 }
 
 /// Where the tools are, and how they may run.
@@ -208,6 +215,7 @@ impl Target for Outside {
             digits: *digits,
             batch: *batch,
             is_costly: true,
+            reads_structures: !self.tool.structures.is_empty(),
             reads_sl: self.tool.name == reactiveml::TOOL.name,
             ..Description::new(name, &self.installation.version)
         }

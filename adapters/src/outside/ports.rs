@@ -46,6 +46,7 @@ impl Port {
                     });
                 Self::Named(*name, choices.collect::<Result<_, _>>()?)
             }
+            _ if syncsmith_lang::data::shape(ty).is_some() => return Err(OTHER_PORTS),
             Type::Tuple(parts) => Self::Tuple(
                 parts.iter().map(|ty| Self::new(ty, program)).collect::<Result<_, _>>()?,
             ),

@@ -25,6 +25,7 @@ pub(super) const TOOL: Tool = Tool {
     flag_for_clocks: None,
     stricter: &[],
     checks: &[],
+    structures: &[],
     decimals: None,
     batch: 1,
     narrow: |_, _| {},

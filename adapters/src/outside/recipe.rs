@@ -1,6 +1,6 @@
 //! Runs the commands of a target file.
 
-use syncsmith_gen::Feature;
+use syncsmith_gen::{Feature, Structure};
 use syncsmith_lang::{Case, Trace, Value, text, zls};
 
 use super::driver::Driver;
@@ -20,6 +20,7 @@ pub(super) const ZLS: Tool = Tool {
     flag_for_clocks: None,
     stricter: &[],
     checks: &[],
+    structures: Structure::ALL,
     decimals: None,
     batch: 1,
     narrow: |generator, _| generator.without.push(Feature::ClockedInterfaces),

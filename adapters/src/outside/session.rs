@@ -13,7 +13,7 @@ use super::entry;
 use super::ports::Ports;
 use super::recipe::Recipe;
 use super::stricter::{Refused, blamed_node};
-use super::{FEW_PARENTHESES, Outside};
+use super::{FEW_PARENTHESES, Outside, STATIC_PARAMETERS};
 use crate::dialect::PACE;
 use crate::process::{Finished, Sandbox};
 use crate::{CommandLine, Execution, Job, Outcome, Reproduction, Target, Unavailable};
@@ -139,7 +139,7 @@ impl<'s> Session<'s> {
     /// Whether the flag is one for the command line.
     fn is_option(&self, flag: &str) -> bool {
         match self.target.file.recipe {
-            Some(_) => flag != FEW_PARENTHESES,
+            Some(_) => ![FEW_PARENTHESES, STATIC_PARAMETERS].contains(&flag),
             None => flag.starts_with('-'),
         }
     }

@@ -4,8 +4,9 @@ use std::fmt::Write;
 
 use syncsmith_gen::{Config, Feature, Flaw};
 use syncsmith_lang::ast::*;
+use syncsmith_lang::data::{self, Operation};
 use syncsmith_lang::lustre::Unprintable;
-use syncsmith_lang::walk::Term;
+use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{Name, Trace, zls};
 use syncsmith_oracle::Settings;
 
@@ -13,7 +14,7 @@ use super::ports::{Choice, Port};
 use super::session::{Session, Source, Stop};
 use super::stricter::Delays;
 use super::{FEW_PARENTHESES, Installation, Printed, TargetFile, Tool, ask, first_line, has_flag};
-use crate::lacks::{in_case, refuse, refuse_beyond_zls_tools, spread_arguments};
+use crate::lacks::{in_case, refuse, refuse_beyond_zls_tools, refuse_structures, spread_arguments};
 use crate::process::Sandbox;
 use crate::{CommandLine, Unavailable};
 
@@ -41,6 +42,20 @@ pub(super) const TOOL: Tool = Tool {
         ("expected to be combinatorial", "Zélus compares only in discrete code", |_| true),
     ],
     checks: &[Flaw::Type, Flaw::Causality],
+    structures: {
+        use syncsmith_gen::Structure::*;
+        &[
+            Arrays,
+            Repeat,
+            DynamicIndex,
+            Update,
+            StructureEquality,
+            Records,
+            RecordUpdate,
+            Iterators,
+            NodeIterators,
+        ]
+    },
     decimals: None,
     batch: 8,
     narrow,
@@ -92,6 +107,7 @@ fn locate(zeluc: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Una
 
 fn print(_: &TargetFile, mut program: Program, flags: &[String]) -> Printed {
     refuse_beyond_zls_tools(&program)?;
+    refuse_structures(&program, TOOL.structures)?;
     refuse(&program, |term| match term {
         Term::Expr(expr) => {
             matches!(expr.kind, ExprKind::Local(..)).then_some("`local` on expressions")
@@ -127,13 +143,35 @@ fn print(_: &TargetFile, mut program: Program, flags: &[String]) -> Printed {
     }
     program.nodes_mut().for_each(keep_defaults_local);
     name_defaults(&mut program)?;
+    show_sizes(&mut program);
     spread_arguments(&mut program);
     let names = program.respell(&|name, role| {
         in_case(name, role, RESERVED.split_whitespace().any(|word| word == name))
     });
     let style =
         zls::Style { has_few_parentheses: has_flag(flags, FEW_PARENTHESES), is_zelus: true };
-    Ok((zls::print(&program, style), names))
+    Ok((zls::print_with_loops(&program, style), names))
+}
+
+/// Zélus indexes only what it already knows to be an array, and it knows that of a loop's result.
+fn show_sizes(program: &mut Program) {
+    program.rewrite(&mut |term| {
+        let TermMut::Expr(expr) = term else { return };
+        let Some((operation, operands)) = Operation::of(expr) else { return };
+        let size = match operation {
+            Operation::Get { size, .. } => *size,
+            Operation::Index(sizes, _) | Operation::Update(sizes, _) => sizes[0],
+            _ => return,
+        };
+        if Operation::of(&operands[0]).is_none() {
+            let copy =
+                Operation::Slice { size, first: 0, last: size - 1 }.on(vec![operands[0].clone()]);
+            *expr = operation.on([&[copy], &operands[1..]].concat());
+        }
+    });
+    if data::has_data(program) {
+        data::close(program);
+    }
 }
 
 /// Only a local variable can have a `default`, so such outputs are copies of local ones.

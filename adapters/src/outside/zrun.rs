@@ -10,7 +10,7 @@ use syncsmith_oracle::Settings;
 
 use super::session::{Session, Source, Stop};
 use super::{FEW_PARENTHESES, Installation, Printed, TargetFile, Tool, ask, has_flag};
-use crate::lacks::{refuse, refuse_beyond_zls_tools, spread_arguments};
+use crate::lacks::{refuse, refuse_beyond_zls_tools, refuse_structures, spread_arguments};
 use crate::process::Sandbox;
 use crate::{CommandLine, Unavailable};
 
@@ -22,6 +22,26 @@ pub(super) const TOOL: Tool = Tool {
     flag_for_clocks: None,
     stricter: &[],
     checks: &[Flaw::Type, Flaw::Causality],
+    structures: {
+        use syncsmith_gen::Structure::*;
+        &[
+            Arrays,
+            NestedArrays,
+            Repeat,
+            DynamicIndex,
+            DefaultIndex,
+            Update,
+            Slices,
+            Concatenation,
+            Rearrangement,
+            StructureEquality,
+            Records,
+            RecordUpdate,
+            StructuredConstants,
+            Iterators,
+            NodeIterators,
+        ]
+    },
     decimals: Some(6),
     batch: 1,
     narrow,
@@ -76,6 +96,7 @@ fn with_strict_tuples(mut program: Program) -> Program {
 
 fn print(_: &TargetFile, mut program: Program, flags: &[String]) -> Printed {
     refuse_beyond_zls_tools(&program)?;
+    refuse_structures(&program, TOOL.structures)?;
     refuse(&program, |term| {
         let Term::Expr(Expr { kind: ExprKind::Unary(op, _), .. }) = term else { return None };
         matches!(op, UnaryOp::Fst | UnaryOp::Snd | UnaryOp::FloatOfInt | UnaryOp::IntOfFloat)
@@ -96,7 +117,7 @@ fn print(_: &TargetFile, mut program: Program, flags: &[String]) -> Printed {
     let names = program.respell(&zls::legal_name);
     let style =
         zls::Style { has_few_parentheses: has_flag(flags, FEW_PARENTHESES), is_zelus: false };
-    Ok((zls::print(&program, style), names))
+    Ok((zls::print_with_loops(&program, style), names))
 }
 
 fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {

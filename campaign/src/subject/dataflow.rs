@@ -8,7 +8,7 @@ use syncsmith_gen::Config;
 use syncsmith_lang::ast::{Expr, ExprKind};
 use syncsmith_lang::check::check;
 use syncsmith_lang::walk::Term;
-use syncsmith_lang::{BinaryOp, Case, Trace};
+use syncsmith_lang::{BinaryOp, Case, Trace, data};
 use syncsmith_oracle::{Run, Settings};
 use syncsmith_passes::Pass;
 use syncsmith_triage::{Facts, Respelling, Specimen, Symptom, Variant, format_1};
@@ -61,8 +61,12 @@ impl Subject for Case {
         Ok(runs.into_iter().map(defined).collect())
     }
 
-    fn is_read_by(&self, _: &Description) -> bool {
-        true
+    fn is_read_by(&self, target: &Description) -> bool {
+        target.reads_structures || !data::has_data(&self.program)
+    }
+
+    fn given_to(&self, target: &Description) -> Box<dyn Subject> {
+        boxed(if self.is_read_by(target) { self.clone() } else { data::expanded(self) })
     }
 
     fn complete<'s>(&'s self, _: &mut Job<'s>) {}
@@ -88,6 +92,8 @@ impl Subject for Case {
             chain.iter().try_fold(self.program.clone(), |it, pass| pass.apply(&it, None).ok())
         };
         let mut programs: Vec<_> = chains.into_iter().filter_map(apply).collect();
+        // A pass does not know the library from the program.
+        programs.iter_mut().filter(|it| data::has_data(it)).for_each(data::close);
         programs.dedup();
         programs.retain(|it| {
             check(it).is_ok() && check(&self.program).is_ok_and(|own| own.program() != it)

@@ -96,8 +96,11 @@ pub fn of(prober: &Prober, division: &str) -> Result<String, Problem> {
     );
     row(&mut text, "floats", has_floats.then(|| format!("{} bits", profile.float_bits)));
     row(&mut text, "spellings", draft.spellings().map(|(key, own)| format!("{key} as {own}")));
-    let is_seen =
-        |it: &Capability| !matches!(it, Capability::Feature(feature) if UNSEEN.contains(feature));
+    let is_seen = |it: &Capability| match it {
+        Capability::Feature(feature) => !UNSEEN.contains(feature),
+        // They are not probed.
+        other => !matches!(other, Capability::Structure(_)),
+    };
     let (has, lacks): (Vec<_>, Vec<_>) = Capability::all()
         .filter(is_seen)
         .partition(|it| !it.is_left_out(&profile) && is_within(&it.example(), &profile));

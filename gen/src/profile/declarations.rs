@@ -1,6 +1,7 @@
 //! Departures in the declarations of types, constants, nodes and variables.
 
 use syncsmith_lang::ast::*;
+use syncsmith_lang::data::is_library;
 use syncsmith_lang::{Name, Type};
 
 use super::{Around, Bound, Survey};
@@ -12,6 +13,10 @@ impl<'p> Survey<'p> {
             clocks.enter(declaration);
         }
         match declaration {
+            Declaration::Node(node) if is_library(node.name) => {
+                _ = self.nodes.insert(node.name, node)
+            }
+            Declaration::Type(decl) if is_library(decl.name) => {}
             Declaration::Type(decl) => {
                 let arguments: Vec<_> =
                     decl.constructors.iter().flat_map(|c| &c.argument).collect();

@@ -3,6 +3,7 @@
 //! Values of unit and tuple types are told from where they are made, which needs no inference.
 
 use syncsmith_lang::ast::*;
+use syncsmith_lang::data::Operation;
 use syncsmith_lang::limits::recurse;
 use syncsmith_lang::walk::Term;
 use syncsmith_lang::{BinaryOp, Name, Type, UnaryOp};
@@ -20,10 +21,14 @@ impl Survey<'_> {
     pub(super) fn expr(&mut self, expr: &Expr, around: Around) {
         let is_several = match &expr.kind {
             ExprKind::Tuple(_) => true,
-            ExprKind::Call { callee, .. } => {
-                self.lacks(Feature::Tuples)
-                    && self.nodes.get(callee).is_some_and(|node| node.output_names().len() > 1)
-            }
+            ExprKind::Call { callee, .. } => match Operation::named(*callee) {
+                Some(Operation::Iterate(it)) => it.results + usize::from(it.has_accumulator) > 1,
+                Some(_) => false,
+                None => {
+                    self.lacks(Feature::Tuples)
+                        && self.nodes.get(callee).is_some_and(|node| node.output_names().len() > 1)
+                }
+            },
             _ => false,
         };
         self.uses_if(Feature::Tuples, is_several && !around.is_in_constructor);
@@ -221,6 +226,12 @@ impl Survey<'_> {
     }
 
     fn call(&mut self, callee: Name, argument: &Expr, around: Around) {
+        if let Some(operation) = Operation::named(callee) {
+            return operation
+                .operands(argument)
+                .iter()
+                .for_each(|operand| self.expr(operand, around));
+        }
         let around = Around { nil: Nil::ToArgument, ..around };
         let Some(node) = self.nodes.get(&callee).copied() else {
             return argument.components().iter().for_each(|part| self.expr(part, around));

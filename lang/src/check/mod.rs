@@ -19,7 +19,7 @@ pub use typing::Signature;
 
 use crate::ast::{Expr, ExprKind, Program};
 use crate::walk::Term;
-use crate::{Diagnostic, Name, NameMap, NameSet, Type};
+use crate::{Diagnostic, Name, NameMap, NameSet, Type, data};
 
 /// Runs every check, and stops at the first error.
 pub fn check(program: &Program) -> Result<Typed, Diagnostic> {
@@ -46,6 +46,15 @@ impl Typed {
 
     /// Checks scopes and types.
     pub fn without_clocks(program: &Program) -> Result<Self, Diagnostic> {
+        let typed = Self::without_data(program)?;
+        if data::has_data(program) {
+            data::check_usage(&typed)?;
+        }
+        Ok(typed)
+    }
+
+    /// To this, an array or a record is a tuple like any other.
+    pub(crate) fn without_data(program: &Program) -> Result<Self, Diagnostic> {
         let mut program = program.clone();
         let resolved = resolve(&mut program)?;
         let signatures = typing::infer(&program, None)?.signatures;

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Typed;
 use crate::ast::*;
 use crate::walk::{Term, TermMut};
-use crate::{Case, Diagnostic, ErrorKind, Name, NameMap, NameSupply, Type, Value};
+use crate::{Case, Diagnostic, ErrorKind, Name, NameMap, NameSupply, Type, Value, data};
 
 /// What a node's type variables stand for.
 type Substitution = Vec<(u32, Type)>;
@@ -113,10 +113,16 @@ pub fn specialise(case: &Case) -> Result<Program, Diagnostic> {
         copies.entry(original).or_default().extend(specialiser.copy(original, name, &substitution));
     }
     let declarations = others.into_iter().flat_map(|declaration| match declaration {
-        Declaration::Node(node) => copies.remove(&node.name).unwrap_or_default(),
+        Declaration::Node(node) if !data::is_library(node.name) => {
+            copies.remove(&node.name).unwrap_or_default()
+        }
         other => vec![other],
     });
-    Ok(Program { declarations: declarations.collect() })
+    let mut program = Program { declarations: declarations.collect() };
+    if data::has_data(&program) {
+        data::close(&mut program);
+    }
+    Ok(program)
 }
 
 /// For each node, the types of argument and result of its calls, in the order of a walk.
@@ -156,7 +162,9 @@ impl Specialiser<'_> {
         if let Some((_, name)) = copies.iter().find(|(own, _)| *own == substitution) {
             return *name;
         }
-        let name = if copies.is_empty() { node } else { self.names.fresh(node) };
+        // The library stays polymorphic. Its copies only lead on to the nodes that it iterates.
+        let name =
+            if copies.is_empty() || data::is_library(node) { node } else { self.names.fresh(node) };
         copies.push((substitution.clone(), name));
         self.pending.push((node, name, substitution));
         name

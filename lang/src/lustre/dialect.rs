@@ -88,6 +88,17 @@ pub trait Dialect {
         variable.clock.into_iter().try_for_each(|sampler| writer.sampler(sampler))
     }
 
+    /// A declaration of the [`crate::data`] library.
+    #[doc(hidden)]
+    fn library(&self, _writer: &mut Writer<'_>, _declaration: &Declaration) -> Written {
+        Err(Unprintable("structured data"))
+    }
+
+    #[doc(hidden)]
+    fn data_type(&self, _writer: &mut Writer<'_>, _ty: &Type) -> Written {
+        Err(Unprintable("structured data"))
+    }
+
     fn type_decl(&self, writer: &mut Writer<'_>, decl: &TypeDecl) -> Written {
         let names: Vec<_> =
             decl.constructors.iter().map(|constructor| constructor.name.as_str()).collect();

@@ -1,13 +1,15 @@
 //! Settles what Lustre leaves to context: overloaded operators, constructors, casts, and
 //! flattened lists.
 //!
-//! It reports nothing. What is still wrong afterwards is for the checks and the oracle to find.
+//! It reports only an operation on data that it cannot settle. What else is wrong is for the checks and
+//! the oracle to find.
 
 use super::read_call::{CONDACT, SPLIT};
 use crate::ast::*;
+use crate::data::{IntOp, Operation, Pending, Record, Settled, Shape, is_library, shape};
 use crate::limits::recurse;
 use crate::walk::TermMut;
-use crate::{BinaryOp, Name, NameMap, NameSupply, Type, UnaryOp};
+use crate::{BinaryOp, Diagnostic, ErrorKind, Name, NameMap, NameSupply, Type, UnaryOp};
 
 /// The type of each value in a list, where it is declared.
 pub(super) type List = Vec<Option<Type>>;
@@ -17,18 +19,26 @@ pub(super) struct Elaborator {
     constructors: NameMap<Name>,
     pub enumerations: NameMap<Vec<Tag>>,
     constants: NameMap<Option<Type>>,
-    results: NameMap<List>,
+    pub results: NameMap<List>,
     variables: NameMap<Option<Type>>,
     /// As they are declared.
     pub clocks: NameMap<Sampler>,
     pub names: NameSupply,
     /// The variables that [`super::lists`] adds, until the nearest scope takes them.
     pub temporaries: Block,
+    pub records: Vec<Record>,
+    /// Whether signed machine integers do.
+    pub wraps: bool,
+    pub error: Option<Diagnostic>,
 }
 
-pub(super) fn elaborate(program: &mut Program) {
-    let mut elaborator = Elaborator::default();
-    for declaration in &mut program.declarations {
+pub(super) fn elaborate(
+    program: &mut Program,
+    records: &[Record],
+    wraps: bool,
+) -> Result<(), Diagnostic> {
+    let mut elaborator = Elaborator { records: records.to_vec(), wraps, ..Elaborator::default() };
+    for declaration in program.declarations.iter_mut().filter(|it| !is_library(it.name())) {
         elaborator.names.reserve(declaration.name());
         elaborator.variables.clear();
         elaborator.clocks.clear();
@@ -46,10 +56,15 @@ pub(super) fn elaborate(program: &mut Program) {
             Declaration::Node(node) => elaborator.node(node),
         }
     }
+    elaborator.error.map_or(Ok(()), Err)
 }
 
 fn first(list: List) -> Option<Type> {
     list.into_iter().next().flatten()
+}
+
+fn is_machine(list: &List) -> bool {
+    matches!(&list[..], [Some(ty)] if matches!(shape(ty), Some(Shape::Integer(_))))
 }
 
 /// The more informative of two lists that should be alike.
@@ -192,14 +207,25 @@ impl Elaborator {
             }
             ExprKind::Unary(op, operand) => {
                 let list = self.expr(operand);
+                if *op == UnaryOp::Neg && is_machine(&list) {
+                    let operands = vec![operand.take()];
+                    return self.settle(expr, &Pending::Integer(IntOp::Negate), operands, list);
+                }
                 if *op == UnaryOp::Neg && list == [Some(Type::Float)] {
                     *op = UnaryOp::FloatNeg;
                 }
                 list
             }
             ExprKind::Binary(op, left, right) => {
-                let is_float =
-                    [self.expr(left), self.expr(right)].contains(&vec![Some(Type::Float)]);
+                let types = [self.expr(left), self.expr(right)];
+                let on_bits = [(BinaryOp::And, IntOp::Land), (BinaryOp::Or, IntOp::Lor)];
+                let own = IntOp::of_binary(*op)
+                    .or(on_bits.into_iter().find(|it| it.0 == *op).map(|it| it.1));
+                if let Some(own) = own.filter(|_| is_machine(&types[0])) {
+                    let operands = vec![left.take(), right.take()];
+                    return self.settle(expr, &Pending::Integer(own), operands, types.concat());
+                }
+                let is_float = types.contains(&vec![Some(Type::Float)]);
                 *op = match *op {
                     BinaryOp::Add if is_float => BinaryOp::FloatAdd,
                     BinaryOp::Sub if is_float => BinaryOp::FloatSub,
@@ -211,7 +237,12 @@ impl Elaborator {
             }
             ExprKind::Call { .. } => self.call(expr),
             ExprKind::Annotated(inner, ty) => {
-                let cast = match (first(self.expr(inner)), &*ty) {
+                let list = self.expr(inner);
+                if *ty == Type::Int && is_machine(&list) {
+                    let operands = vec![inner.take()];
+                    return self.settle(expr, &Pending::Cast(None), operands, list);
+                }
+                let cast = match (first(list), &*ty) {
                     (Some(Type::Int), Type::Float) => Some(UnaryOp::FloatOfInt),
                     (Some(Type::Float), Type::Int) => Some(UnaryOp::IntOfFloat),
                     _ => None,
@@ -237,6 +268,46 @@ impl Elaborator {
         })
     }
 
+    /// Puts the operation in the place of `whole`, and gives the types of its results.
+    fn settle(
+        &mut self,
+        whole: &mut Expr,
+        pending: &Pending,
+        operands: Vec<Expr>,
+        types: List,
+    ) -> List {
+        let known =
+            |list: List| Vec::from_iter(list.into_iter().map(|ty| ty.unwrap_or(Type::Variable(0))));
+        let outputs = match pending {
+            Pending::Iterate(it) => self.results.get(&it.node).cloned().unwrap_or(vec![None]),
+            _ => Vec::new(),
+        };
+        match pending.settle(&operands, &known(types), &known(outputs), &self.records) {
+            Ok(Settled { mut operation, operands, results }) => {
+                if let Operation::Integer { op, width: Some(width), wraps } = &mut operation {
+                    *wraps = self.wraps || !width.is_signed || matches!(op, IntOp::From(_));
+                }
+                let restart = if let ExprKind::Call { restart, .. } = &mut whole.kind {
+                    restart.take()
+                } else {
+                    None
+                };
+                let argument = Box::new(Expr { span: whole.span, ..Expr::tuple(operands) });
+                whole.kind = ExprKind::Call { callee: operation.name(), argument, restart };
+                results
+                    .into_iter()
+                    .map(|ty| Some(ty).filter(|ty| !matches!(ty, Type::Variable(_))))
+                    .collect()
+            }
+            Err(reason) => {
+                let message =
+                    reason.unwrap_or("the type of an operand here is not declared".to_owned());
+                self.error.get_or_insert(Diagnostic::new(ErrorKind::Type, whole.span, message));
+                vec![None]
+            }
+        }
+    }
+
     /// A function that the file does not define may be one of the built-in ones.
     fn call(&mut self, call: &mut Expr) -> List {
         let ExprKind::Call { callee, argument, restart } = &mut call.kind else {
@@ -254,7 +325,12 @@ impl Elaborator {
             return list;
         }
         restart.iter_mut().for_each(|condition| _ = self.expr(condition));
-        let operand = first(self.expr(argument));
+        let types = self.expr(argument);
+        if let Some(pending) = Pending::named(*callee) {
+            let operands = argument.components().to_vec();
+            return self.settle(call, pending, operands, types);
+        }
+        let operand = first(types);
         let op = match (self.results.get(callee), callee.as_str()) {
             (Some(results), _) => return results.clone(),
             (None, "abs") if operand == Some(Type::Float) => UnaryOp::FloatAbs,

@@ -1,5 +1,5 @@
-//! The `.lus` and `.ept` syntaxes: scalar Lustre as the POPL 1987 and POPL 2020 papers, V4, V6, Vélus,
-//! LustreC, Kind 2 and JKind write it, and scalar Heptagon.
+//! The `.lus` and `.ept` syntaxes: Lustre as the POPL 1987 and POPL 2020 papers, V4, V6, Vélus,
+//! LustreC, Kind 2 and JKind write it, and Heptagon.
 //!
 //! ```
 //! use syncsmith_lang::{lustre, zls};
@@ -18,6 +18,7 @@ mod precedence;
 mod read_automaton;
 mod read_call;
 mod read_contract;
+mod read_data;
 mod read_declaration;
 mod read_equation;
 mod read_expr;
@@ -29,11 +30,12 @@ pub use dialect::{Dialect, Spelling, Standard};
 pub use precedence::{Group, Precedence};
 pub use write::{Unprintable, Writer, Written, quote, write, write_with};
 
-use crate::ast::{Program, Span, Tag};
+use crate::ast::{Declaration, Program, Span, Tag};
 use crate::clocks::{Fit, fit_clocks};
 use crate::cursor::{Cursor, Parsed};
+use crate::data::{self, Record, Statics};
 use crate::limits::check_extent;
-use crate::{Diagnostic, Name, NameMap, NameSet, NameSupply, Reading, Type, initials};
+use crate::{BinaryOp, Diagnostic, Name, NameMap, NameSet, NameSupply, Reading, Type, initials};
 use token::Token;
 
 /// Reads a program. Operators take their types, and constants their clocks, from their context.
@@ -51,12 +53,14 @@ pub struct Reader {
     /// Comments nest, a name may have a prime, `fby` and `->` take only the operand just before them,
     /// and a variable's clock may follow from its uses.
     pub is_heptagon: bool,
+    /// Arithmetic on signed machine integers does not wrap, as in C.
+    pub has_undefined_overflow: bool,
 }
 
 impl Reader {
     /// For `.ept`.
     pub fn heptagon() -> Self {
-        Self { precedence: Precedence::heptagon(), synonyms: Vec::new(), is_heptagon: true }
+        Self { precedence: Precedence::heptagon(), is_heptagon: true, ..Self::default() }
     }
 
     pub fn read(&self, source: &str) -> Result<Reading, Diagnostic> {
@@ -70,6 +74,10 @@ impl Reader {
             nodes.extend(matches!(before, Token::Node | Token::Function).then_some(name));
             types.extend((before == Token::Type).then_some(name));
         }
+        let has_casts = tokens.pairs().any(|(before, token)| {
+            matches!(before, Token::Name(name) if name.as_str() == "int32")
+                && matches!(token, Token::Int(_) | Token::Open | Token::Op(BinaryOp::Sub))
+        });
         let mut parser = Parser {
             tokens,
             precedence: self.precedence,
@@ -81,11 +89,24 @@ impl Reader {
             names,
             open_resets: 0,
             skipped,
+            statics: Statics::default(),
+            records: Vec::new(),
+            made: Vec::new(),
+            has_data: false,
+            has_casts,
         };
         let mut program = order::callees_first(parser.declarations()?)?;
         check_extent(&program)?;
         initials::attach(&mut program, parser.names)?;
-        elaborate::elaborate(&mut program);
+        if parser.has_data {
+            let left_out = parser.statics.instantiate(&mut program, parser.aliases)?;
+            parser.skipped.extend(left_out.into_iter().map(|span| (span, data::UNSIZED)));
+        }
+        elaborate::elaborate(&mut program, &parser.records, !self.has_undefined_overflow)?;
+        if parser.has_data {
+            data::close(&mut program);
+            check_extent(&program)?;
+        }
         infer_clocks::infer_clocks(&mut program, self.is_heptagon);
         fit_clocks(&mut program, Fit::Constants);
         check_extent(&program)?;
@@ -108,6 +129,13 @@ struct Parser<'s> {
     /// How many reset blocks are around the place.
     open_resets: usize,
     skipped: Vec<(Span, &'static str)>,
+    statics: Statics,
+    records: Vec<Record>,
+    /// Nodes that stand for operators which are iterated.
+    made: Vec<Declaration>,
+    has_data: bool,
+    /// The file has a cast to `int32`, which is then a machine type and not `int`.
+    has_casts: bool,
 }
 
 impl Parser<'_> {

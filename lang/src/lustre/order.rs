@@ -1,8 +1,9 @@
 //! Lustre's declarations come in any order. In our tree each sees only those before it.
 
 use crate::ast::*;
+use crate::data::each_own_name;
 use crate::walk::Term;
-use crate::{Diagnostic, ErrorKind, Name, NameMap, NameSet};
+use crate::{Diagnostic, ErrorKind, Name, NameMap, NameSet, Role};
 
 /// The constants and the nodes that a declaration uses, each with whether it is a node.
 fn uses(declaration: &Declaration) -> Vec<(Name, bool)> {
@@ -14,7 +15,9 @@ fn uses(declaration: &Declaration) -> Vec<(Name, bool)> {
                 used.push((*name, false))
             }
             Term::Expr(Expr { kind: ExprKind::Call { callee, .. }, .. }) => {
-                used.push((*callee, true))
+                each_own_name(&mut { *callee }, Role::Node, &mut |name, role| {
+                    used.extend((role == Role::Node).then_some((*name, true)))
+                })
             }
             _ => {}
         });

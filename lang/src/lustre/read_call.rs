@@ -44,7 +44,10 @@ impl Parser<'_> {
         if callee.as_str() == "condact" && !self.nodes.contains(&callee) {
             return self.condact();
         }
-        let mut argument = self.argument()?;
+        let (statics, mut argument) = (self.static_arguments()?, self.argument()?);
+        if !statics.is_empty() {
+            argument.kind = Expr::tuple([&statics, argument.components()].concat()).kind;
+        }
         // It gives its second operand, and says only where that is stored.
         if let (true, "reinit", ExprKind::Tuple(parts)) =
             (self.is_heptagon, callee.as_str(), &mut argument.kind)

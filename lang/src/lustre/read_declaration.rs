@@ -12,7 +12,7 @@ impl Parser<'_> {
         let mut declarations = Vec::new();
         loop {
             match self.tokens.peek() {
-                Token::Eof => return Ok(declarations),
+                Token::Eof => return Ok([std::mem::take(&mut self.made), declarations].concat()),
                 Token::Type => {
                     declarations.extend(self.section(Self::type_declaration)?.into_iter().flatten())
                 }
@@ -64,6 +64,9 @@ impl Parser<'_> {
         if !self.tokens.eat(EQUALS) {
             return self.tokens.unsupported("abstract and parameterised types");
         }
+        if self.tokens.peek() == Token::OpenBrace || self.at_word(0, "struct") {
+            return self.record_type(name, span).map(Some);
+        }
         let constructor = |this: &mut Self| {
             this.name("a constructor").map(|name| ConstructorDecl { name, argument: None })
         };
@@ -94,7 +97,7 @@ impl Parser<'_> {
         let is_type = |name: &Name| self.types.contains(name) || self.aliases.contains_key(name);
         matches!(self.tokens.peek(), Token::Name(name)
             if name.as_str().starts_with(|c: char| c.is_ascii_uppercase()) && !is_type(&name))
-            && self.tokens.peek_at(1) != Token::Dot
+            && !matches!(self.tokens.peek_at(1), Token::Dot | Token::Caret | Token::OpenBracket)
     }
 
     fn is_at_last(&self) -> bool {
@@ -119,6 +122,11 @@ impl Parser<'_> {
     }
 
     pub(super) fn ty(&mut self) -> Parsed<Type> {
+        let cell = self.width()?.map_or_else(|| self.named_type(), |width| Ok(width.ty()))?;
+        self.dimensions(cell)
+    }
+
+    fn named_type(&mut self) -> Parsed<Type> {
         if self.tokens.peek() == Token::OpenBracket {
             return self.tokens.unsupported("tuple types");
         }
@@ -129,7 +137,7 @@ impl Parser<'_> {
         if self.tokens.peek() == Token::Op(BinaryOp::Lt) {
             return self.tokens.unsupported("parameterised types");
         }
-        self.refuse_module()?;
+        self.refuse_module(name)?;
         Ok(match name.as_str() {
             "unit" => Type::Unit,
             "bool" => Type::Bool,
@@ -156,9 +164,13 @@ impl Parser<'_> {
     }
 
     /// After a name.
-    pub(super) fn refuse_module(&self) -> Parsed<()> {
-        let is_qualified = self.is_heptagon && self.tokens.peek() == Token::Dot;
-        if is_qualified { self.tokens.unsupported("records and other modules") } else { Ok(()) }
+    pub(super) fn refuse_module(&self, name: Name) -> Parsed<()> {
+        let is_module = self.is_heptagon && name.as_str().starts_with(char::is_uppercase);
+        if is_module && self.tokens.peek() == Token::Dot {
+            self.tokens.unsupported("names from other modules")
+        } else {
+            Ok(())
+        }
     }
 
     /// `when c`, `on c` or `:: . on c on d`, of which the last sampler implies the others.
@@ -228,9 +240,32 @@ impl Parser<'_> {
         Ok(variables)
     }
 
+    /// `<<n : int; k : bool>>`, which are inputs like any other. What follows a `|` only narrows them.
+    fn static_parameters(&mut self) -> Parsed<Vec<VarDecl>> {
+        let mut params = Vec::new();
+        if self.tokens.eat(Token::OpenStatic) {
+            while params.is_empty()
+                || self.tokens.eat(Token::Semicolon)
+                || self.tokens.eat(Token::Comma)
+            {
+                if matches!(self.tokens.peek(), Token::Type | Token::Node | Token::Function) {
+                    return self.tokens.unsupported("types and nodes as static parameters");
+                }
+                params.extend(self.group()?);
+            }
+            if self.tokens.eat(Token::Bar) {
+                self.commas(Self::expr)?;
+            }
+            self.expect(Token::CloseStatic, ">>")?;
+        }
+        Ok(params)
+    }
+
     fn node(&mut self) -> Parsed<Node> {
         let stateful = self.tokens.advance() == Token::Node;
-        if self.tokens.peek_at(1) != Token::Open && foreign(self.tokens.peek()).is_some() {
+        if !matches!(self.tokens.peek_at(1), Token::Open | Token::OpenStatic)
+            && foreign(self.tokens.peek()).is_some()
+        {
             return self.expected("the name of a node");
         }
         if self.is_heptagon && self.tokens.peek() == Token::Open {
@@ -241,7 +276,7 @@ impl Parser<'_> {
         if self.tokens.peek() == Token::Op(BinaryOp::Lt) {
             return self.tokens.unsupported("type parameters");
         }
-        let params = self.interface()?;
+        let params = [self.static_parameters()?, self.interface()?].concat();
         self.tokens.eat(Token::Semicolon);
         if !(self.is_heptagon && self.tokens.eat(EQUALS)) {
             self.expect(Token::Returns, "returns")?;

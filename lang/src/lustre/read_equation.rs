@@ -69,6 +69,9 @@ impl Parser<'_> {
             }
         }
         let pattern = self.left_side()?;
+        if let (Pattern::Var(array, span), Token::OpenBracket) = (&pattern, self.tokens.peek()) {
+            return self.by_cell(*array, *span).map(|value| EquationKind::Define(pattern, value));
+        }
         self.expect(EQUALS, "=")?;
         Ok(EquationKind::Define(pattern, self.expr()?))
     }

@@ -7,6 +7,7 @@ use super::token::{Token, foreign};
 use super::{Group, Parser};
 use crate::ast::*;
 use crate::cursor::{Parsed, signed};
+use crate::data::{IntOp, Iteration, Pending};
 use crate::limits::recurse;
 use crate::{BinaryOp, Diagnostic, ErrorKind, Type, UnaryOp};
 
@@ -21,6 +22,8 @@ fn group(token: Token) -> Option<Group> {
         Token::Op(op) => Group::of(op),
         Token::When | Token::Whenot => Group::When,
         Token::Fby => Group::Fby,
+        Token::Bits(_) => Group::Comparison,
+        _ if Parser::bit_word(token).is_some() => Group::Product,
         _ => return None,
     })
 }
@@ -47,14 +50,22 @@ impl Parser<'_> {
     }
 
     pub(super) fn expr(&mut self) -> Parsed<Expr> {
-        self.binary(0)
+        let (start, left) = (self.tokens.span(), self.binary(0)?);
+        if !self.tokens.eat(Token::At) {
+            return Ok(left);
+        }
+        self.tokens.descend()?;
+        let right = recurse(|| self.expr())?;
+        self.tokens.ascend(1);
+        Ok(self.pending(start, Pending::Concat, vec![left, right]))
     }
 
-    fn binary(&mut self, weakest: u8) -> Parsed<Expr> {
+    pub(super) fn binary(&mut self, weakest: u8) -> Parsed<Expr> {
         self.tokens.descend()?;
         let start = self.tokens.span();
         let result = recurse(|| {
-            self.prefixed(weakest).and_then(|left| self.operators_after(start, left, weakest))
+            let left = self.prefixed(weakest).and_then(|left| self.postfixed(start, left))?;
+            self.operators_after(start, left, weakest)
         });
         self.tokens.ascend(1);
         result
@@ -82,6 +93,12 @@ impl Parser<'_> {
                 }
                 Token::Xor => Expr::binary(BinaryOp::Ne, left, self.binary(level + 1)?),
                 Token::Op(op) => Expr::binary(op, left, self.binary(level + 1)?),
+                token if Self::bit_word(token).is_some() || matches!(token, Token::Bits(_)) => {
+                    let op =
+                        if let Token::Bits(op) = token { Some(op) } else { Self::bit_word(token) };
+                    let operands = vec![left, self.binary(level + 1)?];
+                    self.pending(start, Pending::Integer(op.unwrap_or(IntOp::Land)), operands)
+                }
                 keyword => {
                     let (Sampler { variable, tag }, span) =
                         self.sampler(keyword == Token::Whenot)?;
@@ -135,8 +152,18 @@ impl Parser<'_> {
 
     fn prefixed(&mut self, weakest: u8) -> Parsed<Expr> {
         let (start, position) = (self.tokens.span(), self.tokens.position());
+        if let Some(width) = self.width()? {
+            let operand = self.binary(PREFIX)?;
+            return Ok(self.pending(start, Pending::Cast(Some(width)), vec![operand]));
+        }
         if self.at_word(0, "int32") || self.at_word(0, "int64") {
-            return self.tokens.unsupported("machine integers");
+            return self
+                .tokens
+                .unsupported("casts to `int64`, and to `int32` where that is `int`,");
+        }
+        if self.tokens.eat(Token::BitNot) || self.eat_word("lnot") {
+            let operand = self.binary(PREFIX)?;
+            return Ok(self.pending(start, Pending::Integer(IntOp::Lnot), vec![operand]));
         }
         let words = ["last", "case", "reset", "restart", "split", "inlined"];
         let keyword = words.into_iter().find(|word| self.is_at_keyword(word));
@@ -152,7 +179,7 @@ impl Parser<'_> {
                 let then = self.expr()?;
                 self.expect(Token::Else, "else")?;
                 let choose = if keyword == Token::If { Expr::if_then_else } else { lazy };
-                choose(condition, then, self.expr()?)
+                choose(condition, then, self.binary(0)?)
             }
             (Token::Merge, _) => self.merge()?.into(),
             (Token::Not, _) => Expr::unary(UnaryOp::Not, self.operand_of_not(weakest)?),
@@ -175,7 +202,7 @@ impl Parser<'_> {
             }
             _ => {
                 self.tokens.rewind(position);
-                let first = self.primary()?;
+                let first = self.primary().and_then(|first| self.postfixed(start, first))?;
                 let Some(level) =
                     self.next_level().filter(|_| self.is_grasping(self.tokens.peek()))
                 else {
@@ -340,20 +367,22 @@ impl Parser<'_> {
         Ok(Expr::binary(BinaryOp::Le, counts.pop().unwrap_or(Expr::int(0)), Expr::int(limit)))
     }
 
-    fn primary(&mut self) -> Parsed<Expr> {
+    pub(super) fn primary(&mut self) -> Parsed<Expr> {
         let start = self.tokens.span();
         let (first, second) = (self.tokens.peek(), self.tokens.peek_at(1));
         let is_keyword = match second {
-            Token::Open => [
-                "floor", "forall", "exists", "int8", "int16", "uint8", "uint16", "uint32", "uint64",
-            ]
-            .iter()
-            .any(|word| self.at_word(0, word)),
+            Token::Open => self.at_word(0, "forall") || self.at_word(0, "exists"),
+            Token::OpenStatic => foreign(first).is_some() && !self.at_word(0, "map"),
             Token::Name(_) => foreign(first).is_some() && !self.is_closer(1),
             Token::OpenBrace | Token::Foreign(_) => foreign(first).is_some(),
+            Token::At if !self.is_heptagon && self.tokens.peek_at(2) == Token::Op(BinaryOp::Lt) => {
+                return self
+                    .tokens
+                    .unsupported("type instantiations and non-deterministic choices");
+            }
             _ => false,
         };
-        if is_keyword
+        if (is_keyword && matches!(first, Token::Name(_)))
             || !matches!(
                 first,
                 Token::Bool(_)
@@ -362,6 +391,8 @@ impl Parser<'_> {
                     | Token::Name(_)
                     | Token::Hash
                     | Token::Open
+                    | Token::OpenBracket
+                    | Token::OpenBrace
             )
         {
             return self.expected("an expression");
@@ -374,11 +405,45 @@ impl Parser<'_> {
             Token::Name(name) if second == Token::Open && name.as_str() == "nor" => {
                 self.at_most(0)?
             }
-            Token::Name(name) if second == Token::Open => self.call(name)?,
-            Token::Name(name) => self.refuse_module().map(|()| Expr::var(name))?,
+            Token::OpenBracket => self.array(start)?,
+            Token::OpenBrace => self.record(start, None)?,
+            Token::Name(name)
+                if name.as_str() == "floor"
+                    && second == Token::Open
+                    && !self.nodes.contains(&name) =>
+            {
+                self.floor(start)?
+            }
+            Token::Name(name)
+                if second == Token::OpenBrace && self.tokens.peek_at(2) == super::token::EQUALS =>
+            {
+                self.tokens.advance();
+                self.record(start, Some(name))?
+            }
+            Token::Name(name) if matches!(second, Token::Open | Token::OpenStatic) => {
+                let iteration = Iteration::named(name.as_str(), name, Vec::new());
+                match iteration.filter(|_| second == Token::OpenStatic) {
+                    Some(iteration) if self.is_heptagon || !self.is_at_iterated_node() => {
+                        self.iteration(start, iteration)?
+                    }
+                    Some(_) => {
+                        return self.tokens.unsupported_at(start, "the iterators of Lustre V6");
+                    }
+                    None => self.call(name)?,
+                }
+            }
+            Token::Name(name) => self.refuse_module(name).map(|()| Expr::var(name))?,
             _ => self.parenthesised()?,
         };
         Ok(self.located(start, whole))
+    }
+
+    /// Whether `<<f` follows, as in Lustre V6's `map<<f, 3>>(a)`.
+    fn is_at_iterated_node(&self) -> bool {
+        match self.tokens.peek_at(1) {
+            Token::Name(name) => self.nodes.contains(&name),
+            token => !matches!(token, Token::Int(_) | Token::Open),
+        }
     }
 
     /// What follows `(`.

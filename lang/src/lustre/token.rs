@@ -5,6 +5,7 @@ use logos::{FilterResult, Logos};
 use super::Reader;
 use crate::ast::Span;
 use crate::cursor::{LexError, Parsed, Tokens, end_of, float, integer, nested_comment};
+use crate::data::IntOp;
 use crate::{BinaryOp, Name};
 
 /// An alias, since the derive would tie a written lifetime to the source.
@@ -65,12 +66,18 @@ pub(super) enum Token {
     #[token("{")] OpenBrace, #[token("}")] CloseBrace,
     #[regex(r#""[^"]*""#)] Text,
 
-    #[token("^", |_| "arrays")] #[token("<<", |_| "static arguments")] #[token(">>", |_| "static arguments")]
-    #[token("@", |_| "type instantiations")] #[token("'", |_| "labels and attributes")]
-    #[regex(r"&&&|\|\|\||~~|<<<|>>>", |_| "bitwise operators")]
-    #[token("!", |_| "bitwise operators")] #[token("**", |_| "powers")] #[token("++", |_| "bit vectors")]
-    #[token(":=", |_| "updates of arrays and records")] #[token("?", |_| "optional values")]
-    #[token("~", |_| "annotations")]
+    #[token("^")] Caret, #[token("<<")] OpenStatic, #[token(">>")] CloseStatic, #[token("@")] At,
+    #[token("[>")] OpenClamp, #[token("<]")] CloseClamp, #[token("..")] Dots, #[token(":=")] Becomes,
+    #[token("!")] #[token("~~")] BitNot,
+    #[token("&&&", |_| IntOp::Land)] #[token("|||", |_| IntOp::Lor)]
+    #[token("<<<", |_| IntOp::ShiftLeft)] #[token(">>>", |_| IntOp::ShiftRight)]
+    Bits(IntOp),
+    /// `0..`, which would be read as a float and a dot.
+    #[regex(r"[0-9]+\.\.", |lexer| integer(lexer.slice().trim_end_matches('.')))]
+    IntDots(u64),
+
+    #[token("'", |_| "labels, attributes and tuple values")] #[token("**", |_| "powers")]
+    #[token("++", |_| "bit vectors")] #[token("?", |_| "optional values")] #[token("~", |_| "annotations")]
     Foreign(Construct),
 
     #[token("--", |lexer| skip_to(lexer, "\n"))]
@@ -113,13 +120,16 @@ fn skip_to(lexer: &mut logos::Lexer<'_, Token>, end: &str) -> FilterResult<(), L
 pub(super) fn foreign(token: Token) -> Option<&'static str> {
     Some(match token {
         Token::Foreign(construct) => construct,
-        Token::OpenBracket => "arrays",
+        Token::OpenBracket => "equations for a part of an array",
+        Token::BitNot => "names with `!`",
+        Token::At => "type instantiations",
+        Token::OpenStatic => "such static parameters",
         Token::Text => "strings",
-        Token::OpenBrace | Token::Dot => "records",
+        Token::OpenBrace | Token::Dot => "such records, sets and tuples",
         Token::Colons => "packages and modes",
         Token::Bar => "refinement types and array concatenation",
         Token::Name(word) => match word.as_str() {
-            "struct" => "records",
+            "struct" => "records with no name",
             "rec" | "lemma" => "recursive definitions",
             "package" | "model" | "uses" | "provides" => "packages",
             "include" => "included files",
@@ -127,16 +137,11 @@ pub(super) fn foreign(token: Token) -> Option<&'static str> {
             "opaque" | "transparent" => "opacity modifiers",
             "forall" | "exists" => "quantifiers",
             "any" | "choose" => "non-deterministic choices",
-            "land" | "lor" | "lxor" | "lnot" | "lsl" | "lsr" | "lsh" | "rsh" => "bitwise operators",
-            "mapi" | "fold" | "foldi" | "mapfold" => "iterators over arrays",
-            "map" | "set" | "in" => "maps and sets, and iterators over arrays,",
+            "red" | "fill" | "fillred" | "boolred" => "the iterators of Lustre V6",
+            "map" | "set" | "in" => "maps and sets",
             "subtype" => "refinement types",
             "history" => "history types",
             "datatype" | "match" => "algebraic data types in `.lus`",
-            "floor" => "`floor` casts",
-            "int8" | "int16" | "uint8" | "uint16" | "uint32" | "uint64" | "sint" | "uint" => {
-                "machine integers"
-            }
             _ => return None,
         },
         _ => return None,
@@ -181,7 +186,12 @@ pub(super) fn tokenize(
             token = token.map(|token| in_heptagon(token, lexer.slice()));
         }
         let span = Span { start: own.start as u32, end: lexer.span().end as u32 };
-        tokens.push((token.map_err(|error| error.explain(source, span))?, span));
+        match token.map_err(|error| error.explain(source, span))? {
+            Token::IntDots(value) => {
+                tokens.extend([(Token::Int(value), span), (Token::Dots, span)])
+            }
+            token => tokens.push((token, span)),
+        }
     }
     *skipped = lexer.extras.skipped;
     tokens.push((Token::Eof, end_of(source)));

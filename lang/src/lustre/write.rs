@@ -9,6 +9,7 @@ use super::scopes::flatten_scopes;
 use super::{Dialect, Group, Spelling};
 use crate::ast::*;
 use crate::check::{Typed, resolve};
+use crate::data::{self, Operation};
 use crate::layout::Layout;
 use crate::limits::recurse;
 use crate::walk::Term;
@@ -56,9 +57,10 @@ fn write_noting(
     let typed = Typed::without_clocks(program).map_err(|_| ILL_TYPED)?;
     let mut program = typed.program().clone();
     let mut names = resolve(&mut program).map_err(|_| ILL_TYPED)?.supply;
-    for node in program.nodes_mut() {
-        let results = typed.signature(node.name).map_or(1, |signature| {
-            if let Type::Tuple(parts) = &signature.output { parts.len() } else { 1 }
+    for node in program.nodes_mut().filter(|node| !data::is_library(node.name)) {
+        let results = typed.signature(node.name).map_or(1, |signature| match &signature.output {
+            list @ Type::Tuple(parts) if data::is_list(list) => parts.len(),
+            _ => 1,
         });
         flatten_scopes(node, results, &mut names);
     }
@@ -83,10 +85,14 @@ fn write_noting(
         has_few_parentheses,
         quotation: quotation.take(),
     };
-    for (index, declaration) in typed.program().declarations.iter().enumerate() {
+    for declaration in &typed.program().declarations {
         writer.declaration = Some(declaration);
         writer.variables =
             typed.signature(declaration.name()).map_or(&none, |signature| &signature.variables);
+        if data::is_library(declaration.name()) {
+            dialect.library(&mut writer, declaration)?;
+            continue;
+        }
         match declaration {
             Declaration::Type(decl) if decl.constructors.iter().any(|c| c.argument.is_some()) => {
                 Err(Unprintable("constructors with arguments"))
@@ -94,7 +100,7 @@ fn write_noting(
             Declaration::Type(decl) => dialect.type_decl(&mut writer, decl),
             Declaration::Constant(constant) => dialect.constant(&mut writer, constant),
             Declaration::Node(node) => {
-                (index > 0).then(|| writer.out.newline());
+                (!writer.out.is_empty()).then(|| writer.out.newline());
                 dialect.node(&mut writer, node)
             }
         }?;
@@ -142,6 +148,7 @@ impl Writer<'_> {
 
     pub fn ty(&mut self, ty: &Type) -> Written {
         match ty {
+            _ if data::shape(ty).is_some() => return self.dialect.data_type(self, ty),
             Type::Tuple(_) => return Err(Unprintable("variables of tuple types")),
             Type::Float => self.out.text(self.dialect.float_type()),
             Type::Int | Type::Variable(_) => self.keyword("int"),
@@ -294,7 +301,10 @@ impl Writer<'_> {
             | ExprKind::Var(_)
             | ExprKind::Constructor(..)
             | ExprKind::Tuple(_) => true,
-            _ => false,
+            _ => matches!(
+                Operation::of(self.visible(expr)),
+                Some((Operation::Array(_) | Operation::Record(_) | Operation::Field(..), _))
+            ),
         };
         self.out.text(if is_bare { "" } else { "(" });
         self.expr(expr)?;
@@ -304,7 +314,10 @@ impl Writer<'_> {
 
     /// As [`Self::atom`], but a plain call needs no parentheses either.
     pub fn operand(&mut self, expr: &Expr) -> Written {
-        if matches!(self.visible(expr).kind, ExprKind::Call { restart: None, .. }) {
+        let is_call = matches!(self.visible(expr).kind, ExprKind::Call { restart: None, .. });
+        if is_call
+            && matches!(Operation::of(self.visible(expr)), None | Some((Operation::Get { .. }, _)))
+        {
             self.expr(expr)
         } else {
             self.atom(expr)
@@ -377,7 +390,7 @@ impl Writer<'_> {
             ExprKind::Literal(literal) => _ = self.out.show(literal),
             ExprKind::Var(name) | ExprKind::Constructor(name, _) => _ = self.out.show(name),
             ExprKind::Tuple(parts)
-                if parts.iter().any(|part| matches!(self.type_of(part), Type::Tuple(_))) =>
+                if parts.iter().any(|part| data::is_list(&self.type_of(part))) =>
             {
                 return Err(Unprintable("nested tuples"));
             }

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::ast::Program;
+use crate::ast::{Node, Program};
+use crate::data::{Mark, Operation, Shape, is_list, shape};
 use crate::limits::MAX_VALUE_DEPTH;
 use crate::{Name, Type, Value};
 
@@ -22,6 +23,7 @@ impl CellReader<'_> {
             return Err(format!("a value at most {MAX_VALUE_DEPTH} levels deep"));
         }
         match (text, ty) {
+            _ if text.starts_with(['[', '{']) => self.structured(text, ty, depth),
             ("nil", _) => Ok(Value::Nil),
             ("_", _) => Ok(Value::ABSENT),
             ("bot", _) => Ok(Value::Bottom),
@@ -30,6 +32,7 @@ impl CellReader<'_> {
             (_, Some(Type::Bool)) => boolean(text).ok_or("a boolean: true or false".to_owned()),
             (_, Some(Type::Int)) => integer(text),
             (_, Some(Type::Float)) => self.float(text),
+            (_, Some(own)) if shape(own).is_some() => self.structured(text, ty, depth),
             (_, Some(Type::Tuple(types))) => self.tuple(text, Some(types), depth),
             (_, Some(Type::Named(name))) => self.constructor(text, Some(*name), depth),
             _ => self.untyped(text, depth),
@@ -95,6 +98,60 @@ impl CellReader<'_> {
         parts.iter().enumerate().map(read).collect::<Result<_, _>>().map(Value::tuple)
     }
 
+    /// `[1, 2]`, `{x = 1, y = 2}`, or a number of a machine type.
+    fn structured(&self, text: &str, ty: Option<&Type>, depth: usize) -> Result<Value, String> {
+        let expected =
+            || ty.map_or("an array or a record".to_owned(), |ty| format!("a value of type {ty}"));
+        let inside = |open: char, close: char| {
+            Some(components(text.strip_prefix(open)?.strip_suffix(close)?))
+        };
+        let (mark, parts): (_, Vec<(&str, Option<&Type>)>) = match (
+            ty.map(shape),
+            inside('[', ']'),
+            inside('{', '}'),
+        ) {
+            (Some(Some(Shape::Integer(width))), None, None) => {
+                let (least, greatest) = width.range();
+                let value = integer(text)
+                    .ok()
+                    .filter(|it| matches!(it, Value::Int(it) if (least..=greatest).contains(it)));
+                let value = value.ok_or(format!("an integer from {least} to {greatest}"))?;
+                return Ok(Mark::Integer(width).on_values([value]));
+            }
+            (None, Some(cells), _) => {
+                (Mark::Array, cells.into_iter().map(|it| (it, None)).collect())
+            }
+            (Some(Some(Shape::Array(cell, size))), Some(cells), _) if cells.len() == size => {
+                (Mark::Array, cells.into_iter().map(|it| (it, Some(cell))).collect())
+            }
+            (own @ (None | Some(Some(Shape::Record(..)))), _, Some(given)) => {
+                let given: Vec<_> =
+                    given.into_iter().map(|it| it.split_once('=').unwrap_or_default()).collect();
+                let fields = |node: &'_ Node| {
+                    let Some(Operation::Record(record)) = Operation::named(node.name) else {
+                        return None;
+                    };
+                    let fits = !matches!(own, Some(Some(Shape::Record(wanted, _))) if wanted != record)
+                        && given.len() == record.fields.len();
+                    let value = |field: &Name| {
+                        given.iter().find(|it| fits && it.0.trim() == field.as_str()).map(|it| it.1)
+                    };
+                    Some((record, record.fields.iter().map(value).collect::<Option<Vec<_>>>()?))
+                };
+                let found = self.program.nodes().find_map(|node| Some((node, fields(node)?)));
+                let (node, (record, values)) = found.ok_or_else(expected)?;
+                (
+                    Mark::Record(record.clone()),
+                    values.into_iter().zip(node.params.iter().map(|it| it.ty.as_ref())).collect(),
+                )
+            }
+            _ => return Err(expected()),
+        };
+        let values: Result<Vec<_>, _> =
+            parts.into_iter().map(|(text, ty)| self.read(text, ty, depth + 1)).collect();
+        Ok(mark.on_values(values?))
+    }
+
     fn constructor(&self, text: &str, ty: Option<Name>, depth: usize) -> Result<Value, String> {
         let (name, rest) = text.split_at(text.find(['(', ' ']).unwrap_or(text.len()));
         let rest = rest.trim();
@@ -119,8 +176,7 @@ impl CellReader<'_> {
             return Ok(Value::Constructor(Name::new(name), None));
         }
         let bare = rest.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).unwrap_or(rest);
-        let is_tuple =
-            argument_type.map_or(components(bare).len() > 1, |ty| matches!(ty, Type::Tuple(_)));
+        let is_tuple = argument_type.map_or(components(bare).len() > 1, is_list);
         let argument = self.read(if is_tuple { rest } else { bare }, argument_type, depth + 1)?;
         if argument.has_nil() || argument.has_bottom() || argument == Value::ABSENT {
             return Err(format!("a defined argument for `{name}`"));
@@ -129,11 +185,11 @@ impl CellReader<'_> {
     }
 }
 
-/// Splits at the commas that no parentheses enclose.
+/// Splits at the commas that no brackets enclose.
 fn components(text: &str) -> Vec<&str> {
     let mut nesting = 0_isize;
     let separates = |c: char| {
-        nesting += isize::from(c == '(') - isize::from(c == ')');
+        nesting += isize::from("([{".contains(c)) - isize::from(")]}".contains(c));
         c == ',' && nesting == 0
     };
     text.split(separates).collect()

@@ -3,17 +3,22 @@
 mod print;
 mod read_automaton;
 mod read_clocks;
+mod read_data;
 mod read_declaration;
 mod read_equation;
 mod read_expr;
+mod read_loop;
 mod read_pattern;
 mod state_scope;
 mod token;
 
-use crate::ast::Program;
+use crate::ast::{Declaration, Program};
 use crate::cursor::{Cursor, Parsed};
+use crate::data::{self, Record, Statics};
 use crate::limits::{check_extent, recurse};
 use crate::{Diagnostic, Name, NameMap, NameSet, NameSupply, Reading, Role, Type, initials};
+#[doc(hidden)]
+pub use print::print_with_loops;
 pub use print::{Style, print};
 use token::Token;
 
@@ -35,11 +40,32 @@ pub fn read(source: &str) -> Result<Reading, Diagnostic> {
         Ok(tokens)
     })?;
     let (functions, aliases, names, has_initials) = Default::default();
-    let mut parser = Parser { tokens, functions, aliases, names, has_initials };
+    let (statics, records, made, stateful, has_data, is_in_header, is_in_range) =
+        Default::default();
+    let mut parser = Parser {
+        tokens,
+        functions,
+        aliases,
+        names,
+        has_initials,
+        statics,
+        records,
+        made,
+        stateful,
+        has_data,
+        is_in_header,
+        is_in_range,
+    };
     let mut program = parser.program()?;
     check_extent(&program)?;
     if parser.has_initials {
         initials::attach(&mut program, std::mem::take(parser.names()))?;
+        check_extent(&program)?;
+    }
+    if parser.has_data {
+        let unsized_nodes = parser.statics.instantiate(&mut program, NameMap::default())?;
+        let left_out = [unsized_nodes, data::infer(&mut program, &parser.records)?].concat();
+        skipped.extend(left_out.into_iter().map(|span| (span, data::UNSIZED)));
         check_extent(&program)?;
     }
     Ok(Reading { program, skipped })
@@ -71,6 +97,17 @@ struct Parser<'s> {
     /// None until a fresh name is needed, which is seldom.
     names: Option<NameSupply>,
     has_initials: bool,
+    statics: Statics,
+    records: Vec<Record>,
+    /// The bodies of the loops in the declaration at hand.
+    made: Vec<Declaration>,
+    /// The nodes so far that have memory.
+    stateful: NameSet,
+    has_data: bool,
+    /// In a variable's `init`, which a `default` may follow.
+    is_in_header: bool,
+    /// In a loop's header, where `to`, `downto`, `by` and `out` are no names.
+    is_in_range: bool,
 }
 
 impl Parser<'_> {

@@ -4,6 +4,7 @@ use super::Parser;
 use super::token::{EQUALS, Token};
 use crate::ast::*;
 use crate::cursor::Parsed;
+use crate::data::Width;
 use crate::{BinaryOp, Diagnostic, ErrorKind, NameSet, Type};
 
 impl Parser<'_> {
@@ -13,7 +14,10 @@ impl Parser<'_> {
             match self.tokens.peek() {
                 Token::Eof => return Ok(Program { declarations }),
                 Token::Type => declarations.extend(self.type_declaration()?),
-                Token::Let => declarations.push(self.value_declaration()?),
+                Token::Let => {
+                    let declaration = self.value_declaration()?;
+                    declarations.extend(self.made.drain(..).chain([declaration]));
+                }
                 Token::Semicolon => _ = self.tokens.advance(),
                 _ => return self.tokens.expected("`let`, `type` or the end of the file"),
             }
@@ -28,13 +32,16 @@ impl Parser<'_> {
         if !self.tokens.eat(EQUALS) {
             return self.tokens.unsupported("abstract types");
         }
+        if self.tokens.eat(Token::OpenBrace) {
+            return self.record_type(name, span).map(Some);
+        }
         if !matches!(self.tokens.peek(), Token::Bar | Token::Upper(_)) {
             let ty = self.ty()?;
             ty.check_size(span)?;
             self.aliases.insert(name, ty);
             return Ok(None);
         }
-        self.aliases.remove(&name);
+        self.aliases.insert(name, Type::Named(name));
         let constructors = self.cases(|parser| {
             let name = parser.upper("a constructor")?;
             let argument = parser.tokens.eat(Token::Of).then(|| parser.ty()).transpose()?;
@@ -58,13 +65,24 @@ impl Parser<'_> {
         if !has_keyword && matches!(self.tokens.peek(), EQUALS | Token::Colon) {
             return Ok(Declaration::Constant(Constant { name, value: self.result()?, span }));
         }
-        let params = self.interface()?;
+        // Sizes and curried arguments are inputs like any other.
+        let mut params = Vec::new();
+        if self.tokens.eat(Token::OpenStatic) {
+            params = self.separated(Token::Comma, Self::variable)?;
+            self.tokens.expect(Token::CloseStatic, ">>")?;
+            self.has_data = true;
+        }
+        while matches!(self.tokens.peek(), Token::Open | Token::Lower(_)) || params.is_empty() {
+            params.extend(self.interface()?);
+            if !matches!(self.tokens.peek(), Token::Open | Token::Lower(_)) {
+                break;
+            }
+        }
         if let Some(param) = params.iter().find(|param| param.default.is_some()) {
             let message = "an input cannot have a default: it is given at every instant";
             return Err(Diagnostic::new(ErrorKind::Syntax, param.span, message));
         }
         let body = match self.tokens.peek() {
-            Token::Open | Token::Lower(_) => return self.tokens.unsupported("curried functions"),
             Token::Returns => {
                 self.tokens.advance();
                 Body::Returns(self.returns(&params)?)
@@ -72,6 +90,7 @@ impl Parser<'_> {
             _ => Body::Expr(self.result()?),
         };
         self.functions.insert(name);
+        self.stateful.extend(stateful.then_some(name));
         Ok(Declaration::Node(Node { name, stateful, atomic, params, body, span }))
     }
 
@@ -107,9 +126,7 @@ impl Parser<'_> {
 
     /// `[last] x [: type] [when c] [init e] [default e]`. Every variable has a last value, marked or not.
     pub(super) fn variable(&mut self) -> Parsed<VarDecl> {
-        if self.tokens.peek() == Token::Const {
-            return self.tokens.unsupported("static parameters");
-        }
+        self.tokens.eat(Token::Const);
         self.tokens.eat(Token::Last);
         let span = self.tokens.span();
         let name = self.lower("the name of a variable")?;
@@ -120,7 +137,9 @@ impl Parser<'_> {
             .then(|| self.sampler())
             .transpose()?
             .map(|(sampler, _)| sampler);
+        let outer = std::mem::replace(&mut self.is_in_header, true);
         let init = self.tokens.eat(Token::Init).then(|| self.operand()).transpose()?;
+        self.is_in_header = outer;
         let default = self.tokens.eat(Token::Default).then(|| self.operand()).transpose()?;
         Ok(VarDecl { name, ty, clock, init, default, span })
     }
@@ -139,7 +158,10 @@ impl Parser<'_> {
         Ok(Type::product(components))
     }
 
-    fn simple_type(&mut self) -> Parsed<Type> {
+    pub(super) fn simple_type(&mut self) -> Parsed<Type> {
+        if self.tokens.eat(Token::OpenBracket) {
+            return self.array_type();
+        }
         if self.tokens.eat(Token::Open) {
             let ty = self.ty()?;
             self.tokens.expect(Token::Close, ")")?;
@@ -154,7 +176,15 @@ impl Parser<'_> {
             "bool" => Type::Bool,
             "int" => Type::Int,
             "float" => Type::Float,
-            _ => self.aliases.get(&name).cloned().unwrap_or(Type::Named(name)),
+            _ => {
+                let machine =
+                    Width::named(name.as_str()).filter(|_| !self.aliases.contains_key(&name));
+                self.has_data |= machine.is_some();
+                machine
+                    .map(Width::ty)
+                    .or(self.aliases.get(&name).cloned())
+                    .unwrap_or(Type::Named(name))
+            }
         })
     }
 }

@@ -61,6 +61,10 @@ impl Parser<'_> {
                     parser.has_initials = true;
                     initial(name, span, parser.sequence()?)
                 }
+                (Token::Forward | Token::Foreach, _) => {
+                    let (pattern, value) = parser.iterated(false)?;
+                    EquationKind::Define(pattern, value)
+                }
                 (Token::Do, _) => return parser.do_done(),
                 (first, _) if starts_pattern(first) => {
                     let pattern = parser.defining_pattern()?;

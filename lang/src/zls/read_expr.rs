@@ -7,6 +7,7 @@ use super::Parser;
 use super::token::Token;
 use crate::ast::*;
 use crate::cursor::{Parsed, signed};
+use crate::data::{IntOp, Iteration, Operation, Pending};
 use crate::{BinaryOp, Name, UnaryOp};
 
 /// Whether `->` is an operator here. In the guard of a `present` it ends the guard.
@@ -74,14 +75,24 @@ impl Parser<'_> {
         let start = self.tokens.span();
         let mut left = self.prefixed(arrows)?;
         let mut chain = 0;
-        while let Token::Op(op) = self.tokens.peek()
-            && op.precedence() >= weakest
-        {
-            self.tokens.advance();
+        while let Some(level) = precedence(self.tokens.peek()).filter(|level| *level >= weakest) {
+            let token = self.tokens.advance();
             self.tokens.descend()?;
             chain += 1;
-            let right = self.binary(op.precedence() + 1, arrows)?;
-            left = self.located(start, ExprKind::Binary(op, Box::new(left), Box::new(right)));
+            let right = self.binary(level + 1, arrows)?;
+            left = match token {
+                Token::Op(op) => self.located(start, Expr::binary(op, left, right).kind),
+                Token::Bits(op) => {
+                    self.has_data = true;
+                    self.located(
+                        start,
+                        Operation::Integer { op, width: None, wraps: true }
+                            .on(vec![left, right])
+                            .kind,
+                    )
+                }
+                _ => self.pending(start, Pending::Concat, vec![left, right]),
+            };
         }
         self.tokens.ascend(chain);
         Ok(left)
@@ -107,6 +118,7 @@ impl Parser<'_> {
                 | Token::Let
                 | Token::Local
                 | Token::Assert => parser.control()?,
+                Token::Forward | Token::Foreach => return parser.iterated(true).map(|it| it.1),
                 Token::Fun | Token::Node => {
                     return parser.tokens.unsupported("higher-order functions");
                 }
@@ -150,35 +162,65 @@ impl Parser<'_> {
             return Ok(self.located(start, kind));
         }
         self.tokens.eat(Token::Inline);
-        // `run (f) x` is `f x`.
-        let is_bracketed = self.tokens.eat(Token::Run)
-            && matches!(
-                [0, 1, 2].map(|ahead| self.tokens.peek_at(ahead)),
-                [Token::Open, Token::Lower(_), Token::Close]
-            );
-        let head = self.tokens.peek_at(usize::from(is_bracketed));
-        let width = if is_bracketed { 3 } else { 1 };
-        let next = self.tokens.peek_at(width);
-        let kind = match head {
-            Token::Lower(_) | Token::Upper(_) | Token::Atomic
-                if starts_atom(next) || next == Token::Pre =>
-            {
-                self.tokens.rewind(self.tokens.position() + width);
-                let argument =
-                    if next == Token::Pre { self.prefixed(arrows)? } else { self.atom()? };
-                match head {
-                    Token::Lower(callee) => self.call(callee, argument),
-                    Token::Upper(name) => ExprKind::Constructor(name, Some(Box::new(argument))),
-                    _ => ExprKind::Atomic(Box::new(argument)),
-                }
-            }
-            _ => return self.atom(),
-        };
-        // `f(x) y = 1` is more likely to lack an `and` than to be curried.
-        if starts_atom(self.tokens.peek()) && self.tokens.peek_at(1) != Token::Op(BinaryOp::Eq) {
-            return self.tokens.unsupported("curried functions");
+        let is_run = self.tokens.eat(Token::Run);
+        // `run (f 3) x` is `f 3 x`.
+        let is_bracketed = is_run
+            && self.tokens.peek() == Token::Open
+            && matches!(self.tokens.peek_at(1), Token::Lower(_));
+        let (head, next) = (
+            self.tokens.peek_at(is_bracketed.into()),
+            self.tokens.peek_at(1 + usize::from(is_bracketed)),
+        );
+        let is_applied = is_bracketed
+            || self.starts_argument(next)
+            || matches!(next, Token::Pre | Token::OpenStatic);
+        if !is_applied || !matches!(head, Token::Lower(_) | Token::Upper(_) | Token::Atomic) {
+            return self.atom();
         }
+        self.tokens.rewind(self.tokens.position() + 1 + usize::from(is_bracketed));
+        if let Token::Lower(name) = head
+            && let Some(iteration) = Iteration::named(name.as_str(), name, Vec::new())
+            && next == Token::OpenStatic
+            && !self.functions.contains(&name)
+        {
+            return self.iteration(start, iteration);
+        }
+        let mut groups = self.static_arguments()?;
+        while is_bracketed && !self.tokens.eat(Token::Close) {
+            groups.push(self.atom()?);
+        }
+        match self.tokens.peek() {
+            Token::Pre => groups.push(self.prefixed(arrows)?),
+            next if groups.is_empty() || starts_atom(next) => groups.push(self.atom()?),
+            _ => {}
+        }
+        // `f(x) y = 1` is more likely to lack an `and` than to be curried.
+        while self.starts_argument(self.tokens.peek())
+            && self.tokens.peek_at(1) != Token::Op(BinaryOp::Eq)
+        {
+            if !matches!(head, Token::Lower(name) if self.functions.contains(&name)) {
+                return self.tokens.unsupported("higher-order functions");
+            }
+            groups.push(self.atom()?);
+        }
+        let argument = match groups.len() {
+            1 => groups.remove(0),
+            _ => self.located(
+                start,
+                Expr::tuple(groups.iter().flat_map(Expr::components).cloned().collect()).kind,
+            ),
+        };
+        let kind = match head {
+            Token::Lower(callee) => self.call(callee, argument),
+            Token::Upper(name) => ExprKind::Constructor(name, Some(Box::new(argument))),
+            _ => ExprKind::Atomic(Box::new(argument)),
+        };
         Ok(self.located(start, kind))
+    }
+
+    fn starts_argument(&self, token: Token) -> bool {
+        let is_word = matches!(token, Token::Lower(name) if ["to", "downto", "by", "out"].contains(&name.as_str()));
+        starts_atom(token) && !(is_word && self.is_in_range)
     }
 
     fn call(&self, callee: Name, argument: Expr) -> ExprKind {
@@ -193,6 +235,11 @@ impl Parser<'_> {
     }
 
     pub(super) fn atom(&mut self) -> Parsed<Expr> {
+        let (start, atom) = (self.tokens.span(), self.bare_atom()?);
+        self.postfixed(start, atom)
+    }
+
+    fn bare_atom(&mut self) -> Parsed<Expr> {
         let start = self.tokens.span();
         if !starts_atom(self.tokens.peek()) {
             return self.tokens.expected("an expression");
@@ -202,11 +249,18 @@ impl Parser<'_> {
             Token::Int(digits) => ExprKind::Literal(Literal::Int(signed(digits, false, start)?)),
             Token::Float(value) => ExprKind::Literal(Literal::Float(value)),
             Token::Lower(name) => ExprKind::Var(name),
+            Token::Upper(name) if self.tokens.peek() == Token::Dot => {
+                return self.of_module(start, name);
+            }
             Token::Upper(name) => ExprKind::Constructor(name, None),
+            Token::OpenArray => return self.array(start),
+            Token::OpenBrace => return self.record(start),
             Token::Last => ExprKind::Last(self.lower("the name of a variable")?),
             _ if self.tokens.eat(Token::Close) => ExprKind::Literal(Literal::Unit),
             _ => {
+                let outer = std::mem::take(&mut self.is_in_header);
                 let inner = self.expr_where()?;
+                self.is_in_header = outer;
                 let ty = self.annotation()?;
                 self.tokens.expect(Token::Close, ")")?;
                 match ty {
@@ -296,11 +350,24 @@ impl Parser<'_> {
     }
 }
 
+fn precedence(token: Token) -> Option<u8> {
+    match token {
+        Token::Op(op) => Some(op.precedence()),
+        Token::Concat => Some(BinaryOp::Add.precedence()),
+        Token::Bits(IntOp::ShiftLeft | IntOp::ShiftRight) => Some(BinaryOp::Mul.precedence() + 1),
+        Token::Bits(_) => Some(BinaryOp::Mul.precedence()),
+        _ => None,
+    }
+}
+
 fn is_delay(token: Token, arrows: Arrows) -> bool {
     token == Token::Fby || (token == Token::Arrow && arrows == Arrows::Operators)
 }
 
 fn starts_atom(token: Token) -> bool {
     use Token::*;
-    matches!(token, Int(_) | Float(_) | Bool(_) | Lower(_) | Upper(_) | Last | Open)
+    matches!(
+        token,
+        Int(_) | Float(_) | Bool(_) | Lower(_) | Upper(_) | Last | Open | OpenArray | OpenBrace
+    )
 }

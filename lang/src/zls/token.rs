@@ -4,6 +4,7 @@ use logos::{FilterResult, Logos};
 
 use crate::ast::Span;
 use crate::cursor::{LexError, end_of, float, integer, nested_comment};
+use crate::data::IntOp;
 use crate::{BinaryOp, Diagnostic, ErrorKind, Name};
 
 /// An alias, since the derive would tie a written lifetime to the source.
@@ -54,20 +55,24 @@ pub(super) enum Token {
     #[token(";")] Semicolon, #[token("|")] Bar, #[token("->")] Arrow, #[token("_")] Underscore,
     #[regex(r"\[@[^\]]*\]")] Attribute,
 
+    #[token("[")] OpenBracket, #[token("]")] CloseBracket, #[token("[|")] OpenArray, #[token("|]")] CloseArray,
+    #[token("{")] OpenBrace, #[token("}")] CloseBrace, #[token("<<")] OpenStatic, #[token(">>")] CloseStatic,
+    #[token(".")] Dot, #[token("..")] Dots, #[token("++")] Concat,
+    #[token("forward")] Forward, #[token("foreach")] Foreach,
+    #[token("land", |_| IntOp::Land)] #[token("lor", |_| IntOp::Lor)] #[token("lxor", |_| IntOp::Lxor)]
+    #[token("lsl", |_| IntOp::ShiftLeft)] #[token("asr", |_| IntOp::ShiftRight)]
+    Bits(IntOp),
+
     /// Part of ZRun's language that is not part of ours, with the construct's name.
-    #[token("[", |_| "arrays")] #[token("[|", |_| "arrays")] #[token(".(", |_| "arrays")]
-    #[token("++", |_| "arrays")] #[regex(r"\.[TRF]", |_| "arrays")]
-    #[token("<<", |_| "size parameters")] #[token("size", |_| "size parameters")]
-    #[token("forward", |_| "loops")] #[token("foreach", |_| "loops")]
+    #[token("size", |_| "matches on sizes")]
     #[token("emit", |_| "signals")] #[token("?", |_| "signals")] #[token("on", |_| "signals")]
     #[token("hybrid", |_| "hybrid nodes")] #[token("der", |_| "hybrid nodes")]
     #[token("up", |_| "hybrid nodes")] #[token("period", |_| "hybrid nodes")]
     #[token("disc", |_| "hybrid nodes")] #[token("horizon", |_| "hybrid nodes")]
-    #[token("{", |_| "records")] #[token(".", |_| "records and modules")]
     #[token("open", |_| "modules")] #[token("external", |_| "external values")]
     #[token("::", |_| "lists")] #[token("\"", |_| "strings")]
     #[token("'", |_| "characters and type variables")] #[token("as", |_| "alias patterns")]
-    #[regex("land|lor|lxor|lsl|lsr|asr", |_| "bitwise operators")] #[token("**", |_| "powers")]
+    #[token("lsr", |_| "unsigned shifts of `int`")] #[token("**", |_| "powers")]
     Foreign(Construct),
 
     #[token("(*", comment)]

@@ -117,7 +117,12 @@ impl Lowering<'_> {
                 (value, Some(level)) => value.map(&mut |leaf| self.hold(leaf, level)),
                 (value, None) => value,
             },
-            ExprKind::Last(_) | ExprKind::Let(..) => unreachable!("earlier passes remove these"),
+            // Earlier passes leave only those that bind no variable.
+            ExprKind::Let(binding, result) => {
+                self.equation(&binding.equation, context);
+                self.expr(result, clock, context)
+            }
+            ExprKind::Last(_) => unreachable!("an earlier pass removes it"),
         })
     }
 

@@ -5,7 +5,7 @@ use syncsmith_lang::ast::*;
 use syncsmith_lang::check::{Typed, check};
 use syncsmith_lang::clocks::{Clock, Clocks, Fit, fit_clocks};
 use syncsmith_lang::walk::{Term, TermMut};
-use syncsmith_lang::{Case, Name, NameMap, NameSet, NameSupply, Type, Value};
+use syncsmith_lang::{Case, Name, NameMap, NameSet, NameSupply, Type, Value, data};
 
 use super::survey::Survey;
 
@@ -62,6 +62,9 @@ pub fn edit(case: &Case, survey: &Survey, sites: &[usize], change: Change<'_>) -
     if let Some((name, reader, ty, first)) = editor.input {
         pass_down(&mut edited.program, name, reader);
         add_column(&mut edited, name, &ty, first);
+    }
+    if data::has_data(before) {
+        data::close(&mut edited.program);
     }
     fit_clocks(&mut edited.program, Fit::Everything);
     (edited.program != *before).then_some(edited).filter(|edited| is_as_valid(edited, case))

@@ -3,6 +3,7 @@
 use syncsmith_lang::ast::*;
 use syncsmith_lang::check::Typed;
 use syncsmith_lang::clocks::Clocks;
+use syncsmith_lang::data::{Operation, is_library};
 use syncsmith_lang::walk::Term;
 use syncsmith_lang::{Name, NameMap, Type};
 
@@ -19,6 +20,8 @@ pub struct Survey {
     pub types: Vec<Option<Type>>,
     /// For each site, the first that is not within it.
     pub ends: Vec<usize>,
+    /// For each site, whether it lies outside the library of structured data.
+    pub is_own: Vec<bool>,
 }
 
 struct Surveyor<'p> {
@@ -28,6 +31,7 @@ struct Surveyor<'p> {
     facts: Vec<Facts>,
     types: Vec<Option<Type>>,
     ends: Vec<usize>,
+    is_own: Vec<bool>,
     /// Of the expressions still to come.
     pending_types: std::vec::IntoIter<Type>,
     /// None if the program has no clocks.
@@ -49,6 +53,7 @@ impl Survey {
             facts: Vec::new(),
             types: Vec::new(),
             ends: Vec::new(),
+            is_own: Vec::new(),
             pending_types: types.unwrap_or_default().into_iter(),
             clocks: program.has_clocks().then(|| Clocks::new(program)),
             callees: NameMap::default(),
@@ -64,7 +69,7 @@ impl Survey {
             extents.push((declaration.name(), start..surveyor.facts.len()));
         }
         extents.into_iter().rev().for_each(|(name, sites)| surveyor.add_callers(name, sites));
-        let Surveyor { mut facts, types, ends, .. } = surveyor;
+        let Surveyor { mut facts, types, ends, is_own, .. } = surveyor;
         let mut whole = Facts::default();
         whole[Relation::Is] = Labels::of(Label::Program);
         whole[Relation::Holds] =
@@ -72,14 +77,29 @@ impl Survey {
         facts.push(whole);
         all |= facts.iter().fold(Labels::NONE, |all, site| all | site[Relation::Inside])
             & Labels::of(Label::Activation);
-        facts.iter_mut().for_each(|site| site[Relation::Program] = all);
-        Self { typed, facts, types, ends }
+        let own = facts.iter_mut().zip(is_own.iter().chain([&true])).filter(|it| *it.1);
+        own.for_each(|(site, _)| site[Relation::Program] = all);
+        Self { typed, facts, types, ends, is_own }
     }
 }
 
 impl<'p> Surveyor<'p> {
     /// Gives what it adds to the facts of the program.
     fn declaration(&mut self, declaration: &'p Declaration) -> Labels {
+        if is_library(declaration.name()) {
+            // Its sites keep their numbers, and have no facts.
+            declaration.terms(&mut |term| {
+                term.walk(&mut |term| {
+                    self.types.push(
+                        matches!(term, Term::Expr(_)).then(|| self.pending_types.next()).flatten(),
+                    );
+                    self.facts.push(Facts::default());
+                    self.ends.push(self.facts.len());
+                    self.is_own.push(false);
+                })
+            });
+            return Labels::NONE;
+        }
         self.variables.enter(declaration);
         self.clocks.iter_mut().for_each(|clocks| clocks.enter(declaration));
         let mut holds = Labels::NONE;
@@ -108,7 +128,7 @@ impl<'p> Surveyor<'p> {
         for (site, _) in self.calls.iter().filter(|(_, callee)| *callee == node) {
             let (own, outer) =
                 (self.facts[*site][Relation::Is], self.facts[*site][Relation::Inside]);
-            let call = own & Labels::of(Label::Restart);
+            let call = own & (Labels::of(Label::Restart) | Labels::of(Label::Iterator));
             around |= outer | call | nestings(outer | (call - Labels::of(Label::Call)), call);
         }
         for facts in self.facts[sites].iter_mut().filter(|_| around != Labels::NONE) {
@@ -142,6 +162,11 @@ impl<'p> Surveyor<'p> {
                 facts[Relation::FirstOperand] = self.variables.of_init(name);
             }
             if let ExprKind::Call { callee, .. } = expr.kind {
+                let callee = if let Some(Operation::Iterate(it)) = Operation::named(callee) {
+                    it.node
+                } else {
+                    callee
+                };
                 holds = self.callees.get(&callee).copied().unwrap_or_default();
                 own = own.with_if(holds.has(Label::Memory), Label::Memory);
                 self.calls.push((index, callee));
@@ -154,17 +179,39 @@ impl<'p> Surveyor<'p> {
         self.facts.push(facts);
         self.types.push(ty);
         self.ends.push(0);
+        self.is_own.push(true);
         let (structure, mut operands) = (own & Labels::structure(), Vec::new());
         term.children(&mut |child| {
             let entered = entered(term, child, structure);
             let is_operand = matches!((term, child), (Term::Expr(_), Term::Expr(_)));
-            let parent = if is_operand { own & Labels::kinds() } else { Labels::NONE };
+            // The operands of an operation on data lie in a tuple.
+            let is_list = own.has(Label::Tuple)
+                && parent.meets(Labels::exactly(&[
+                    Label::OnArrays,
+                    Label::OnRecords,
+                    Label::Iterator,
+                ]));
+            let parent = if is_list {
+                parent
+            } else if is_operand {
+                own & Labels::kinds()
+            } else {
+                Labels::NONE
+            };
             if let Term::Expr(expr) = child {
                 operands.push((expr, self.facts.len()));
             }
             let inner = self.term(child, around | entered | nestings(around, entered), parent);
             holds |= inner;
         });
+        if let (Term::Expr(expr), Some(&(_, site))) = (term, operands.first())
+            && let Some((_, own @ [_, _, ..])) = Operation::of(expr)
+        {
+            operands = own
+                .iter()
+                .zip(std::iter::successors(Some(site + 1), |it| self.ends.get(*it).copied()))
+                .collect();
+        }
         self.note_operands(own, &operands, &mut facts);
         (facts[Relation::Is], facts[Relation::OperandOf]) = (own, parent);
         (facts[Relation::Inside], facts[Relation::Holds]) = (around, holds);

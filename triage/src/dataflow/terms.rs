@@ -2,6 +2,7 @@
 
 use syncsmith_gen::is_keyword_name;
 use syncsmith_lang::ast::*;
+use syncsmith_lang::data::{Operation, Shape, shape};
 use syncsmith_lang::walk::Term;
 use syncsmith_lang::{BinaryOp, Type, UnaryOp};
 
@@ -18,7 +19,9 @@ pub fn label(term: Term<'_>) -> Option<Label> {
             ExprKind::Tuple(_) => Label::Tuple,
             ExprKind::Unary(op, _) => unary(*op),
             ExprKind::Binary(op, ..) => binary(*op),
-            ExprKind::Call { restart: None, .. } => Label::Call,
+            ExprKind::Call { restart: None, .. } => {
+                Operation::of(expr).map_or(Label::Call, |it| on_data(it.0))
+            }
             ExprKind::Call { .. } => Label::Restart,
             ExprKind::Pre(_) => Label::Pre,
             ExprKind::Fby(..) => Label::Fby,
@@ -49,6 +52,24 @@ pub fn label(term: Term<'_>) -> Option<Label> {
             EquationKind::Atomic(_) => Label::Atomic,
         },
     })
+}
+
+fn on_data(operation: &Operation) -> Label {
+    match operation {
+        Operation::Array(_) => Label::ArrayLiteral,
+        Operation::Repeat(_) => Label::Repetition,
+        Operation::Get { .. } => Label::StaticIndex,
+        Operation::Index(..) => Label::ComputedIndex,
+        Operation::Update(..) => Label::CellUpdate,
+        Operation::Slice { .. } => Label::Slice,
+        Operation::Concat(..) => Label::Concatenation,
+        Operation::Rearrange(..) => Label::Rearrangement,
+        Operation::Iterate(_) => Label::Iterator,
+        Operation::Record(_) => Label::RecordLiteral,
+        Operation::Field(..) => Label::Field,
+        Operation::With(..) => Label::FieldUpdate,
+        Operation::Integer { .. } => Label::MachineOperation,
+    }
 }
 
 fn unary(op: UnaryOp) -> Label {
@@ -133,7 +154,15 @@ pub fn of_type(ty: &Type) -> Labels {
         Type::Int => Label::Integer,
         Type::Float => Label::Float,
         Type::Named(_) => Label::Enumeration,
-        Type::Tuple(_) => Label::Product,
+        Type::Tuple(_) => match shape(ty) {
+            Some(Shape::Array(cell, _)) if matches!(shape(cell), Some(Shape::Array(..))) => {
+                Label::NestedArray
+            }
+            Some(Shape::Array(..)) => Label::Array,
+            Some(Shape::Record(..)) => Label::Record,
+            Some(Shape::Integer(_)) => Label::Machine,
+            None => Label::Product,
+        },
         Type::Unit | Type::Variable(_) => return Labels::NONE,
     })
 }

@@ -68,7 +68,7 @@ pub fn all(case: &Case) -> Vec<Variant<Case>> {
     let mut add = |weight, program: Option<Case>| {
         variants.extend(program.map(|program| Variant { program, weight }))
     };
-    for site in 0..survey.ends.len() {
+    for site in (0..survey.ends.len()).filter(|site| survey.is_own[*site]) {
         let is_literal = survey.facts[site][Relation::Is].has(Label::Literal);
         for (weight, change) in EDITS {
             // Only a literal's values are known, for the input to carry.

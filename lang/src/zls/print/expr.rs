@@ -5,6 +5,7 @@
 
 use super::Printer;
 use crate::ast::*;
+use crate::data::Operation;
 use crate::limits::recurse;
 use crate::{BinaryOp, UnaryOp};
 
@@ -24,6 +25,9 @@ pub(super) enum Level {
 pub(super) const CLOSED: Level = Level::Delay;
 
 pub(super) fn level(expr: &Expr) -> Level {
+    if let Some((operation, _)) = Operation::of(expr) {
+        return super::data::level(operation);
+    }
     match &expr.kind {
         ExprKind::Literal(Literal::Int(..0)) => Level::Prefix,
         ExprKind::Literal(Literal::Float(value)) if value.is_sign_negative() => Level::Prefix,
@@ -61,7 +65,9 @@ impl Printer {
     }
 
     pub(super) fn expr(&mut self, expr: &Expr, least: Level) {
-        let bracket = level(expr) < least;
+        let is_loop =
+            matches!(expr.kind, ExprKind::Call { callee, .. } if self.loop_name(callee).is_some());
+        let bracket = if is_loop { Level::Application } else { level(expr) } < least;
         let is_block = !bracket && matches!(expr.kind, ExprKind::Let(..) | ExprKind::Local(..));
         self.out.text(if bracket { "(" } else { "" }).open(if is_block { 0 } else { 2 });
         recurse(|| self.bare_expr(expr));
@@ -75,6 +81,13 @@ impl Printer {
     }
 
     fn bare_expr(&mut self, expr: &Expr) {
+        if let Some((operation, operands)) = Operation::of(expr) {
+            let Some(name) = self.loop_name(operation.name()) else {
+                return self.operation(operation, operands);
+            };
+            self.out.text(&name);
+            return self.arguments(operands);
+        }
         match &expr.kind {
             ExprKind::Literal(literal) => _ = self.out.show(literal),
             ExprKind::Var(name) | ExprKind::Constructor(name, None) => _ = self.out.show(name),
@@ -179,7 +192,10 @@ impl Printer {
             ExprKind::Annotated(inner, ty) => {
                 self.out.text("(");
                 self.expr(inner, Level::Atom);
-                self.out.text(" : ").show(ty).text(")");
+                if self.states(ty) {
+                    self.out.text(" : ").show(ty);
+                }
+                self.out.text(")");
             }
         }
     }

@@ -1,5 +1,6 @@
 //! Prints `.zls` that ZRun, Zélus and our reader all read alike.
 
+mod data;
 mod equation;
 mod expr;
 mod zelus;
@@ -23,6 +24,8 @@ pub struct Style {
 struct Printer {
     out: Layout,
     style: Style,
+    /// The operations that have been written as nodes. None if they are written in place.
+    loops: Option<Vec<crate::Name>>,
 }
 
 impl Printer {
@@ -71,6 +74,20 @@ impl Printer {
         }
     }
 
+    fn program(mut self, program: &Program) -> String {
+        for declaration in &program.declarations {
+            if crate::data::is_library(declaration.name()) {
+                self.library(declaration);
+                continue;
+            }
+            if !self.out.is_empty() && matches!(declaration, Declaration::Node(_)) {
+                self.out.newline();
+            }
+            self.declaration(declaration);
+        }
+        self.out.finish()
+    }
+
     fn declaration(&mut self, declaration: &Declaration) {
         self.out.open(2);
         match declaration {
@@ -98,14 +115,12 @@ impl Printer {
 }
 
 pub fn print(program: &Program, style: Style) -> String {
-    let mut printer = Printer { style, ..Printer::default() };
-    for (index, declaration) in program.declarations.iter().enumerate() {
-        if index > 0 && matches!(declaration, Declaration::Node(_)) {
-            printer.out.newline();
-        }
-        printer.declaration(declaration);
-    }
-    printer.out.finish()
+    Printer { style, ..Printer::default() }.program(program)
+}
+
+/// For ZRun and Zélus, which have loops and no iterators. Each iterator must have one dimension.
+pub fn print_with_loops(program: &Program, style: Style) -> String {
+    Printer { style, loops: Some(Vec::new()), ..Printer::default() }.program(program)
 }
 
 impl Display for Program {

@@ -10,7 +10,7 @@ impl Printer {
         self.out.text(if node.atomic { "let atomic " } else { "let " });
         self.out.text(if node.stateful { "node " } else { "discrete " }).show(node.name).text("(");
         self.list(&node.params, |printer, param| {
-            match &param.ty {
+            match param.ty.as_ref().filter(|ty| printer.states(ty)) {
                 Some(ty) => printer.out.show(format_args!("({} : {ty})", param.name)),
                 None => printer.out.show(param.name),
             };
