@@ -26,7 +26,7 @@ const USAGE: &str = "give one of:
   instant                 an instant of the fast engine against one of generated C
   campaign                programs a second against one pass
   outside TARGET          programs a second against a compiler
-  scaling                 larger programs, longer traces and deeper nesting";
+  scaling                 larger programs, longer traces, deeper nesting and larger arrays";
 
 /// The least of three times, in seconds.
 fn seconds(mut work: impl FnMut()) -> f64 {

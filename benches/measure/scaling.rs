@@ -49,6 +49,22 @@ fn nested(depth: usize) -> f64 {
     })
 }
 
+/// The seconds to read and run, and to check, a file with a memory for each cell of an array.
+fn wide(cells: usize) -> [f64; 2] {
+    let text = format!(
+        "let node cell(x, k) = 0 fby (x + k)
+         let add(x, sum) = (x + sum) mod 1000
+         let node top() returns (o) local a, b, i do
+           i = 0 fby (i + 1) and a = Array.make({cells}, 0) fby [|b with i <- i|]
+           and b = mapi<<{cells}>> cell(a) and o = fold<<{cells}>> add(b, 0) + b.(i) done"
+    );
+    let read = || {
+        let program = zls::parse(&text).expect("it is well formed");
+        Case { program, node: "top".into(), inputs: vec![Trace::ticks(20)] }
+    };
+    [seconds(|| run(&read())), seconds(|| _ = check(&read().program).expect("it is valid"))]
+}
+
 pub fn all() {
     println!(
         "| From | To | Lines | Generate | Check | Run |\n| --- | --- | --: | --: | --: | --: |"
@@ -75,5 +91,12 @@ pub fn all() {
     println!(
         "Ten times the depth, from 10 to 100, costs {:.1} times as much to check and run.",
         times[1] / times[0]
+    );
+    let [small, large] = [1_000, 10_000].map(wide);
+    println!(
+        "Ten times the cells, from 1,000 to 10,000, cost {:.1} times as much to run ({:.2} s) and {:.1} to check.",
+        large[0] / small[0],
+        large[0],
+        large[1] / small[1]
     );
 }

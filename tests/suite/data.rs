@@ -161,6 +161,28 @@ fn mistakes_are_reported_where_they_are() {
 }
 
 #[test]
+fn the_checks_follow_each_cell_through_a_call_at_any_size() {
+    let scratch = Scratch::new();
+    for size in [3, 300] {
+        for (body, status, message) in [
+            ("b = f([o] @ (i^m)); o = b[1];", 0, "node top"),
+            ("b = f([o] @ (i^m)); o = b[0];", 1, "a cycle has no delay"),
+            ("b = f([pre i] @ (i^m)); o = b[1];", 0, "node top"),
+            ("b = f([pre i] @ (i^m)); o = b[0];", 1, "reaches an output"),
+            ("b = f((i^m) @ [pre i]); o = b[0];", 1, "is nil at the first instant"),
+        ] {
+            let text = format!(
+                "const n = {size}; const m = n - 1;
+                 node f(a : int^n) returns (b : int^n); var late : int;
+                 let late = 0 -> pre a[m]; b = a; tel
+                 node top(i : int) returns (o : int); var b : int^n; let {body} tel"
+            );
+            scratch.write("a.lus", text).run("check a.lus").is(status, message);
+        }
+    }
+}
+
+#[test]
 fn a_trace_has_arrays_records_and_machine_integers() {
     let scratch = Scratch::new();
     scratch.write("a.lus", "type r = struct { a : real^2; n : uint8 }; node top(i : r) returns (o : r); let o = i; tel");

@@ -58,9 +58,12 @@ impl Flow {
 pub(super) struct Summary {
     input: Flow,
     output: Flow,
-    /// For each leaf of the input, the leaves of the output that it reaches.
-    reaches: Vec<Vec<usize>>,
+    /// A graph whose first vertices are the leaves of the input, and then those of the output.
+    paths: Graph,
 }
+
+/// With more leaves in its input, a search from each would cost more than a copy of the node's graph.
+const MOST_LEAVES_TO_SEARCH: usize = 256;
 
 #[derive(Default)]
 pub(super) struct Graph {
@@ -83,7 +86,8 @@ impl Graph {
     fn fresh_like(&mut self, shape: &Flow) -> Flow {
         match shape {
             Flow::Tuple(parts) => Flow::Tuple(parts.iter().map(|p| self.fresh_like(p)).collect()),
-            _ => Flow::Leaf(self.vertex()),
+            Flow::Leaf(_) => Flow::Leaf(self.vertex()),
+            Flow::Constant => Flow::Constant,
         }
     }
 
@@ -141,24 +145,44 @@ impl Graph {
         reached
     }
 
+    /// For each vertex, whether it reaches one of the sinks.
+    pub fn reaching(&self, sinks: impl Iterator<Item = Vertex>) -> Vec<bool> {
+        let mut reversed = Self { successors: vec![Vec::new(); self.successors.len()] };
+        for (from, successors) in self.successors.iter().enumerate() {
+            successors.iter().for_each(|&to| reversed.successors[to].push(from));
+        }
+        reversed.reached_from(sinks).iter().map(Option::is_some).collect()
+    }
+
     pub fn summarise(&self, input: Flow, output: Flow) -> Summary {
-        let outputs = output.leaves();
-        let reaches = |leaf: Vertex| {
-            let reached = self.reached_from(std::iter::once(leaf));
-            (0..outputs.len()).filter(|&index| reached[outputs[index]].is_some()).collect()
-        };
-        Summary { reaches: input.leaves().into_iter().map(reaches).collect(), input, output }
+        let (inputs, outputs) = (input.leaves(), output.leaves());
+        let ports = inputs.len() + outputs.len();
+        let mut successors = vec![Vec::new(); ports];
+        if inputs.len() > MOST_LEAVES_TO_SEARCH {
+            let copy = |own: &Vec<Vertex>| own.iter().map(|to| ports + to).collect();
+            successors.extend(self.successors.iter().map(copy));
+            inputs.iter().enumerate().for_each(|(port, leaf)| successors[port].push(ports + leaf));
+            (inputs.len()..).zip(outputs).for_each(|(port, it)| successors[ports + it].push(port));
+        } else {
+            for (port, &leaf) in inputs.iter().enumerate() {
+                let reached = self.reached_from(std::iter::once(leaf));
+                let ends = (inputs.len()..).zip(&outputs).filter(|(_, it)| reached[**it].is_some());
+                successors[port] = ends.map(|(end, _)| end).collect();
+            }
+        }
+        Summary { input, output, paths: Self { successors } }
     }
 
     /// Adds one call. Returns the leaves of the callee's input, and its output.
     pub fn call(&mut self, callee: &Summary, argument: &Flow) -> (Vec<Vertex>, Flow) {
+        let first = self.successors.len();
         let (input, output) = (self.fresh_like(&callee.input), self.fresh_like(&callee.output));
+        self.successors.resize(first + callee.paths.successors.len(), Vec::new());
         self.connect(argument, &input);
-        let (inputs, outputs) = (input.leaves(), output.leaves());
-        for (&leaf, reached) in inputs.iter().zip(&callee.reaches) {
-            self.successors[leaf].extend(reached.iter().map(|&index| outputs[index]));
+        for (own, theirs) in self.successors[first..].iter_mut().zip(&callee.paths.successors) {
+            own.extend(theirs.iter().map(|to| first + to));
         }
-        (inputs, output)
+        (input.leaves(), output)
     }
 
     /// The vertices of some cycle, each flowing into the next.

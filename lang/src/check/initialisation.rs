@@ -144,10 +144,8 @@ impl<'a> Analysis<'a> {
 
     fn summarise(&self, input: Flow, output: Flow, nil: &[Option<usize>]) -> Callee {
         let (mut strict_inputs, mut nil_outputs) = (Vec::new(), Vec::new());
-        input.each(&mut |leaf| {
-            let reached = self.graph.reached_from(std::iter::once(leaf));
-            strict_inputs.push(self.sinks.iter().any(|sink| reached[sink.0].is_some()));
-        });
+        let is_strict = self.graph.reaching(self.sinks.iter().map(|sink| sink.0));
+        input.each(&mut |leaf| strict_inputs.push(is_strict[leaf]));
         output.each(&mut |leaf| nil_outputs.push(nil[leaf].is_some()));
         Callee { summary: self.graph.summarise(input, output), strict_inputs, nil_outputs }
     }
