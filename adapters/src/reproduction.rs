@@ -124,8 +124,8 @@ impl Reproduction {
             Value::Int(_) => format!("[ \"$value\" = {right} ]"),
             // It may be printed as a fraction, or rounded as the wrong one was.
             Value::Float(number) if number.is_finite() => format!(
-                "echo \"$value\" | awk -F/ '{{ x = $1 / (NF > 1 ? $2 : 1); d = x - ({number:e}); exit !(/[0-9]/ && d * d <= {:e}) }}'",
-                self.tolerance(*word, *number).powi(2)
+                "echo \"$value\" | awk -F/ '{{ x = $1 / (NF > 1 ? $2 : 1); d = x - ({number:e}); exit !(/[0-9]/ && (d < 0 ? -d : d) <= {:e}) }}'",
+                self.tolerance(*word, *number)
             ),
             _ => {
                 let spellings = self.spellings.iter().filter(|(value, _)| value == right);

@@ -54,6 +54,22 @@ fn assert_found(scratch: &Scratch, bug: &str) -> String {
 }
 
 #[test]
+fn a_script_tells_a_float_from_one_that_is_very_near() {
+    let scratch = Scratch::new();
+    let run = format!("{BINARY:?} run $1 --inputs $2 --format csv");
+    scratch.write("run.sh", format!("{run} | sed 's/^0[.]0$/1e-200/'"));
+    scratch.write("t.toml", "dialect = 'zls'\nrun = 'sh {here}/run.sh {source} {inputs}'");
+    scratch.write("zero.zls", "let node top() returns (o) o = 0.0");
+    scratch.run("fuzz --from . --target t.toml --programs 1 --out out").is(1, "1e-200");
+    let id = scratch.findings("out")[0]["id"].as_str().unwrap().to_owned();
+    let script = scratch.path(&format!("out/findings/{id}/reproduce.sh"));
+    let status = || Command::new("sh").arg(&script).output().unwrap().status.code();
+    assert_eq!(status(), Some(1));
+    scratch.write("run.sh", run);
+    assert_eq!(status(), Some(0));
+}
+
+#[test]
 fn an_interpreter_on_csv_goes_from_init_to_a_green_run() {
     let (scratch, said) = init(COURSE, "");
     said.is(0, "entry node    main").is(0, "64 bits, division truncates");

@@ -1,5 +1,7 @@
 //! A shallow bug must neither hide a deep one nor use up the run.
 
+use std::collections::BTreeSet;
+
 use crate::common::{BINARY, Scratch};
 
 /// Crashes on any `present`, and else runs a pass with a rare fault.
@@ -34,6 +36,29 @@ fn a_frequent_bug_is_avoided_and_a_deeper_one_is_found() {
         share("plain"),
         share("steered")
     );
+}
+
+#[test]
+fn with_an_earlier_build_a_program_runs_whole_before_steering_takes_a_construct_out() {
+    let scratch = Scratch::new();
+    let crash = "echo \"$text\" | cksum >> $1; echo 'Fatal error: exception Not_found' >&2; exit 2";
+    scratch.write(
+        "pass.sh",
+        format!("text=$(cat); case $text in *assert*) {crash};; *) echo \"$text\";; esac"),
+    );
+    let crashes = |name: &str, options: &str| {
+        let fuzz = format!("fuzz --transform 'sh pass.sh {name}.seen' --programs 48 --size 15");
+        scratch.write(&format!("{name}.seen"), "").run(&format!("{fuzz} {options} --out {name}"));
+        scratch.read(&format!("{name}.seen")).lines().map(str::to_owned).collect::<BTreeSet<_>>()
+    };
+    crashes("monday", "--seed 1");
+    let tuesday = "--seed 2 --baseline monday";
+    let all = crashes("plain", &format!("{tuesday} --no-steering"));
+    assert!(!crashes("steered", tuesday).is_superset(&all));
+    assert!(
+        crashes("both", &format!("{tuesday} --previous 'sh pass.sh old.seen'")).is_superset(&all)
+    );
+    assert!(scratch.json("both/summary.json")["respelt"].as_u64() > Some(0));
 }
 
 #[test]

@@ -8,7 +8,11 @@ const MAX_TURNS: usize = 3;
 /// The numbers are positions in the list of patterns.
 pub enum Steered<S> {
     Untouched,
-    Respelt(S, Vec<usize>),
+    Respelt {
+        program: S,
+        used: Vec<usize>,
+        keeps_meaning: bool,
+    },
     /// This pattern could not be taken out.
     LeftOut(usize),
 }
@@ -24,6 +28,7 @@ pub fn steer<S: Specimen>(
         return Steered::Untouched;
     }
     let (mut steered, mut sites, mut used) = (None, program.sites(), Vec::new());
+    let mut keeps_meaning = true;
     while let Some(index) = patterns.iter().position(|pattern| pattern.matches(&sites, flags)) {
         let has_turn = used.iter().filter(|earlier| **earlier == index).count() < MAX_TURNS;
         let current = steered.as_ref().unwrap_or(program);
@@ -33,9 +38,10 @@ pub fn steer<S: Specimen>(
             return Steered::LeftOut(index);
         };
         (steered, sites) = (Some(respelt.program), respelt.sites);
+        keeps_meaning &= respelt.keeps_meaning;
         used.push(index);
     }
     used.sort_unstable();
     used.dedup();
-    steered.map_or(Steered::Untouched, |program| Steered::Respelt(program, used))
+    steered.map_or(Steered::Untouched, |program| Steered::Respelt { program, used, keeps_meaning })
 }

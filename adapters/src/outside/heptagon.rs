@@ -1,12 +1,17 @@
 //! Heptagon, through its C back end.
 
 use syncsmith_gen::{Config, Feature, Flaw};
-use syncsmith_lang::{Role, Trace};
+use syncsmith_lang::ast::{Expr, ExprKind, Node, Program};
+use syncsmith_lang::walk::Term;
+use syncsmith_lang::{Name, Role, Trace, data};
 use syncsmith_oracle::Settings;
 
 use super::session::{Constructors, Session, Source, Stop};
 use super::stricter::Delays;
-use super::{FEW_PARENTHESES, Installation, STATIC_PARAMETERS, Tool, ask, by_table, first_line};
+use super::{
+    FEW_PARENTHESES, INLINE_LEAVES, Installation, STATIC_PARAMETERS, Tool, ask, by_table,
+    first_line, has_flag,
+};
 use crate::lacks::STRICTER_CLOCKS;
 use crate::process::Sandbox;
 use crate::{CommandLine, Unavailable};
@@ -16,7 +21,7 @@ pub(super) const TOOL: Tool = Tool {
     executable: "heptc",
     file: "shrunk.ept",
     flags: &[
-        &["-flatten"],
+        &["-flatten", INLINE_LEAVES],
         &["-bool"],
         // Without `-mall`, memory is allocated only for arrays and records.
         &["-deadcode", "-tomato", "-memalloc", "-memalloc -mall", "-O"],
@@ -114,6 +119,19 @@ fn locate(heptc: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Una
     Ok(Installation::with_library(version, format!("{root}/c"), &root, "{compiler} -where"))
 }
 
+fn leaves(program: &Program) -> impl Iterator<Item = Name> {
+    let is_leaf = |node: &&Node| {
+        let mut calls = false;
+        node.walk(&mut |term| {
+            if let Term::Expr(Expr { kind: ExprKind::Call { callee, .. }, .. }) = term {
+                calls |= !data::is_library(*callee);
+            }
+        });
+        !calls && !data::is_library(node.name)
+    };
+    program.nodes().filter(is_leaf).map(|node| node.name)
+}
+
 fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
     // With `-bool`, the executable would read and print an enumeration as several booleans.
     let has_bool = session.options().any(|option| option == "-bool");
@@ -124,7 +142,13 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
     if let Some(start) = text.rfind(&call).filter(|_| is_wrapped) {
         text.insert_str(start + 2, "inlined ");
     }
-    session.compile(&["-target", "c", "-hepts", "-s", node.as_str()], text)?;
+    let inlines = has_flag(session.job.flags, INLINE_LEAVES);
+    let leaves: Vec<_> = (leaves(&session.case.program).filter(|_| inlines))
+        .map(|leaf| format!("Shrunk.{}", names.get(leaf, Role::Node)))
+        .collect();
+    let mut options = vec!["-target", "c", "-hepts", "-s", node.as_str()];
+    options.extend(leaves.iter().flat_map(|leaf| ["-inline", leaf]));
+    session.compile(&options, text)?;
     session.link(&[])?;
     let case = session.case;
     let outputs = |inputs: &Trace| {

@@ -44,6 +44,8 @@ const TOOLS: [&Tool; 7] = [
 /// Drawn and minimised as the compiler's own flags are, but meant for our printer.
 const FEW_PARENTHESES: &str = "(few parentheses)";
 const STATIC_PARAMETERS: &str = "(static parameters)";
+/// Heptagon's `-inline` takes a node. Inlining all of them is `-flatten`, so it gets those that call no other.
+const INLINE_LEAVES: &str = "(-inline of leaves)";
 
 /// A program in a dialect, and what its names were changed to.
 type Printed = Result<(String, Renaming), Unprintable>;

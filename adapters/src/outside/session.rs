@@ -13,7 +13,7 @@ use super::entry;
 use super::ports::Ports;
 use super::recipe::Recipe;
 use super::stricter::{Refused, blamed_node};
-use super::{FEW_PARENTHESES, Outside, STATIC_PARAMETERS};
+use super::{FEW_PARENTHESES, INLINE_LEAVES, Outside, STATIC_PARAMETERS};
 use crate::dialect::PACE;
 use crate::process::{Finished, Sandbox};
 use crate::{CommandLine, Execution, Job, Outcome, Reproduction, Target, Unavailable};
@@ -139,7 +139,7 @@ impl<'s> Session<'s> {
     /// Whether the flag is one for the command line.
     fn is_option(&self, flag: &str) -> bool {
         match self.target.file.recipe {
-            Some(_) => ![FEW_PARENTHESES, STATIC_PARAMETERS].contains(&flag),
+            Some(_) => ![FEW_PARENTHESES, STATIC_PARAMETERS, INLINE_LEAVES].contains(&flag),
             None => flag.starts_with('-'),
         }
     }
@@ -157,6 +157,10 @@ impl<'s> Session<'s> {
         let is_used = |flag: &str| {
             (self.is_option(flag) && self.has_passed_options)
                 || (is_for_printer(flag) && !self.sandbox.commands.is_empty())
+        };
+        // Only the adapter's own command can name the nodes.
+        let is_used = |flag: &str| {
+            is_used(flag) && (flag != INLINE_LEAVES || self.target.file.recipe.is_none())
         };
         self.job.flags.iter().filter(|flag| !is_used(flag)).cloned().collect()
     }

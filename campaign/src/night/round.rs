@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 use syncsmith_adapters::Unavailable;
 use syncsmith_reports::{Recorded, Shard};
-use syncsmith_triage::{Nestings, Pattern, Steered, steer};
+use syncsmith_triage::{Kind, Nestings, Pattern, Steered, steer};
 
 use super::Night;
 use super::ledger::Class;
@@ -140,8 +140,28 @@ impl<'r> Round<'r> {
         self.night.plan.source.dice(slot.index, Decision::Control).below(self.control_one_in) == 0
     }
 
+    /// Whether the earlier build has another outcome for a program that fails now. `steered` are
+    /// the patterns that it has. A known hang is not tried, since each would cost two time-outs.
+    fn has_changed(
+        &self,
+        subject: &dyn Subject,
+        trial: &Trial,
+        steered: &[usize],
+    ) -> Result<bool, Unavailable> {
+        let Night { judge, previous, known, .. } = self.night;
+        let is_hang =
+            |&at: &usize| known[self.avoided[at].0].finding.record.signature.kind == Kind::Hang;
+        let Some(previous) = previous.as_ref().filter(|_| !steered.iter().any(is_hang)) else {
+            return Ok(false);
+        };
+        let Some(now) = judge.judge(subject, trial, Purpose::Search)?.failure() else {
+            return Ok(false);
+        };
+        Ok(previous.judge(subject, trial, Purpose::Search)?.outcome() != Some(now.outcome()))
+    }
+
     /// The slot's program as it is to be tested, unless it is left out.
-    fn prepare(&self, slot: &Slot) -> (Tested, Option<Box<dyn Subject>>) {
+    fn prepare(&self, slot: &Slot) -> Result<(Tested, Option<Box<dyn Subject>>), Unavailable> {
         let Night { plan, judge, summary, .. } = self.night;
         let subject = plan.source.subject(slot.index, &judge.description);
         let nestings = Nestings::of(&subject.kernel().program);
@@ -150,13 +170,25 @@ impl<'r> Round<'r> {
         tested.is_control = self.is_control(slot);
         let (findings, patterns): (Vec<_>, Vec<_>) = self.avoided.iter().copied().unzip();
         if tested.is_control || patterns.is_empty() {
-            return (tested, Some(subject));
+            return Ok((tested, Some(subject)));
         }
         let (admits, flags) =
             (judge.admits_from(&*subject), judge.flags_on(&*subject, &slot.trial));
         let named = |position: usize| (findings[position], patterns[position].to_string());
-        match steer(&subject, &flags, &patterns, &|it| admits(&**it)) {
-            Steered::Respelt(respelt, used) => {
+        let steered = steer(&subject, &flags, &patterns, &|it| admits(&**it));
+        // What steering takes out of a program can have a regression of its own.
+        let taken_out = match &steered {
+            Steered::Respelt { used, keeps_meaning: false, .. } => Some(&used[..]),
+            Steered::LeftOut(position) => Some(std::slice::from_ref(position)),
+            _ => None,
+        };
+        if let Some(used) = taken_out
+            && self.has_changed(&*subject, &slot.trial, used)?
+        {
+            return Ok((Tested { is_control: true, ..tested }, Some(subject)));
+        }
+        Ok(match steered {
+            Steered::Respelt { program: respelt, used, .. } => {
                 tested.nestings = Nestings::of(&respelt.kernel().program);
                 tested.steering = Steering::Respelt(
                     used.into_iter().map(named).collect(),
@@ -169,13 +201,13 @@ impl<'r> Round<'r> {
                 (Tested { steering: Steering::LeftOut(named(position)), ..tested }, None)
             }
             Steered::LeftOut(_) | Steered::Untouched => (tested, Some(subject)),
-        }
+        })
     }
 
     /// The members of a group have the same trial.
     fn test_group(&self, group: &[Slot]) -> Result<Vec<Tested>, Unavailable> {
         let (mut all, subjects): (Vec<_>, Vec<_>) =
-            group.iter().map(|slot| self.prepare(slot)).unzip();
+            group.iter().map(|slot| self.prepare(slot)).collect::<Result<_, _>>()?;
         let (present, members): (Vec<_>, Vec<_>) = (all.iter_mut().zip(&subjects))
             .filter_map(|(tested, subject)| Some((subject.as_deref()?, tested)))
             .map(|(subject, tested)| ((subject, tested.is_control), tested))
