@@ -142,12 +142,7 @@ impl Printer<'_> {
                         writer.atom(&case.guard)
                     })
                 }
-                _ => match writer.program.zero(&writer.type_of(call)).map(|zero| zero.kind) {
-                    Some(ExprKind::Literal(Literal::Bool(value))) => {
-                        show(writer, self.tag(Tag::Bool(value)))
-                    }
-                    zero => show(writer, Expr::from(zero.ok_or(Unprintable("such activations"))?)),
-                },
+                _ => self.zero(writer, &writer.type_of(call)),
             })
         };
         for (position, Guarded { guard, body }) in cases.iter().enumerate() {

@@ -37,6 +37,36 @@ impl Printer<'_> {
         })
     }
 
+    /// Some value of the type, for a place that needs one and never shows it.
+    pub fn zero(&self, writer: &mut Writer<'_>, ty: &Type) -> Written {
+        match (shape(ty), ty) {
+            (Some(Shape::Array(cell, size)), _) => self.write(writer, Form::Array, &|writer, _| {
+                writer.list(&vec![cell; size], ",", |writer, cell| self.zero(writer, cell))
+            }),
+            (Some(Shape::Record(record, types)), _) => {
+                self.write(writer, Form::Record, &|writer, part| match part {
+                    "name" => show(writer, record.name),
+                    _ => self.fields(writer, Form::FieldValue, &record.fields, &|writer, at| {
+                        self.zero(writer, &types[at])
+                    }),
+                })
+            }
+            (Some(Shape::Integer(_)), _) => self.write(writer, Form::Cast, &|writer, part| {
+                if part == "type" { writer.ty(ty) } else { show(writer, 0) }
+            }),
+            (None, Type::Tuple(parts)) => {
+                show(writer, "(")?;
+                writer.list(parts, ",", |writer, part| self.zero(writer, part))?;
+                show(writer, ")")
+            }
+            (None, Type::Bool) => show(writer, self.tag(Tag::Bool(false))),
+            (None, _) => {
+                let zero = writer.program.zero(ty);
+                show(writer, zero.ok_or(Unprintable("such activations"))?)
+            }
+        }
+    }
+
     /// Of the library, only the types of records are written.
     pub fn record_type(&self, writer: &mut Writer<'_>, declaration: &Declaration) -> Written {
         let (Declaration::Node(node), Some(Operation::Record(record))) =
