@@ -28,6 +28,8 @@ pub enum Sign<'s> {
     Cell(usize, usize, &'s Value),
     /// The last command prints just what it printed.
     SameOutput,
+    /// A prover gives the verdict that was wrong.
+    Verdict,
 }
 
 /// Where a scalar output stands among the words that were printed.
@@ -55,12 +57,19 @@ pub struct Reproduction {
     pub(crate) printed: String,
     /// How it prints each value that is no number.
     pub(crate) spellings: Vec<(Value, String)>,
+    /// A line of shell that succeeds while the last step gives the wrong verdict.
+    pub(crate) test_of_verdict: String,
     names: Vec<String>,
     places: Vec<Place>,
 }
 
 fn is_in_word(c: char) -> bool {
     c.is_ascii_alphanumeric() || IN_WORD.contains(c)
+}
+
+/// As the script splits a text.
+pub(crate) fn words(printed: &str) -> impl Iterator<Item = &str> {
+    printed.split(|c| !is_in_word(c)).filter(|word| !word.is_empty())
 }
 
 fn quoted(text: &str) -> String {
@@ -82,8 +91,7 @@ impl Reproduction {
         let own = read(printed);
         (self.printed, self.places) = (printed.to_owned(), Vec::new());
         self.names = own.names.iter().map(ToString::to_string).collect();
-        let words = printed.split(|c| !is_in_word(c)).filter(|word| !word.is_empty());
-        for (index, word) in words.enumerate().take(MAX_WORDS) {
+        for (index, word) in words(printed).enumerate().take(MAX_WORDS) {
             let start = word.as_ptr().addr() - printed.as_ptr().addr();
             let spelt = self.spellings.iter().map(|(_, spelling)| spelling.as_str());
             let others = ["0", "1"].into_iter().chain(spelt).filter(|other| *other != word);
@@ -142,8 +150,7 @@ impl Reproduction {
 
     /// A millionth, unless the wrong value is nearer than that to the right one.
     fn tolerance(&self, word: usize, right: f64) -> f64 {
-        let wrong =
-            self.printed.split(|c| !is_in_word(c)).filter(|it| !it.is_empty()).nth(word - 1);
+        let wrong = words(&self.printed).nth(word - 1);
         let distance = wrong
             .and_then(|it| it.parse::<f64>().ok())
             .map_or(f64::MAX, |wrong| (wrong - right).abs());
@@ -207,6 +214,12 @@ impl Reproduction {
             Sign::Acceptance => "still 'the invalid program is accepted'\n".to_owned(),
             Sign::Cell(instant, column, right) => {
                 self.test_of_cell(instant, column, right).unwrap_or_else(unchanged)
+            }
+            Sign::Verdict => {
+                format!(
+                    "if {}; then still 'the verdict is wrong'; fi\ngone\n",
+                    self.test_of_verdict
+                )
             }
             Sign::SameOutput => unchanged(),
             Sign::InvalidCode if self.is_transform => unchanged(),

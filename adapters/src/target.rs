@@ -60,6 +60,9 @@ pub struct Description {
     /// It takes arrays and records as they are, and not [expanded](syncsmith_lang::data::expanded).
     #[doc(hidden)]
     pub reads_structures: bool,
+    /// A program that has one of these flags is not joined with others.
+    #[doc(hidden)]
+    pub solitary_flags: Vec<String>,
 }
 
 impl Description {
@@ -77,6 +80,7 @@ impl Description {
             is_costly: false,
             reads_sl: false,
             reads_structures: false,
+            solitary_flags: Vec::new(),
         }
     }
 }
@@ -148,6 +152,9 @@ pub enum Outcome {
     Flooded,
     /// What the target made cannot be read, compiled or run.
     InvalidCode,
+    /// A prover proves a false property, refutes a true one, or gives a false counterexample. The
+    /// first line of the messages says which.
+    WrongVerdict,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -125,6 +125,7 @@ fn sign<'e>(symptom: &Symptom, evidence: &'e Evidence) -> Sign<'e> {
         (Kind::AcceptsInvalid, _) => Sign::Acceptance,
         (Kind::Crash, _) if symptom.flaw.is_some() => Sign::Crash,
         (Kind::Hang, _) => Sign::Hang,
+        (Kind::WrongVerdict, _) => Sign::Verdict,
         (Kind::InvalidCode, _) => Sign::InvalidCode,
         _ => Sign::Failure,
     }
@@ -245,6 +246,7 @@ impl<'t> Judge<'t> {
                     }
                     Kind::Mismatch
                 }
+                (Outcome::WrongVerdict, _) => Kind::WrongVerdict,
                 (Outcome::Hung, _) => Kind::Hang,
                 (Outcome::Flooded, _) => Kind::Flood,
                 (Outcome::InvalidCode, _) => Kind::InvalidCode,
@@ -326,7 +328,7 @@ impl<'t> Judge<'t> {
             Kind::Mismatch => {
                 [&wrong[..1], &wrong].map(|wrong| fingerprint(&expected.outputs, wrong))
             }
-            Kind::Crash | Kind::RejectsValid => {
+            Kind::Crash | Kind::RejectsValid | Kind::WrongVerdict => {
                 [hash(&Vec::from_iter(symptom.words()).join(" ")); 2]
             }
             // A second compiler's words change with its version.

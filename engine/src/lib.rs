@@ -39,7 +39,7 @@ use syncsmith_oracle::{Machine, Run, Settings};
 pub use circuit::Circuit;
 pub use control::Automaton;
 pub use graph::Event;
-pub use prove::{Proof, all_inputs, prove};
+pub use prove::{Proof, all_inputs, prove, reachable_outputs};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Engine {

@@ -1,4 +1,5 @@
-//! Equivalence for all inputs and for ever, by a search of the product of two finite programs.
+//! Equivalence for all inputs and for ever, by a search of the product of two finite programs,
+//! and all that one of them can output.
 
 use std::sync::Arc;
 
@@ -142,6 +143,30 @@ impl Side {
         registers.advance(circuit);
         Some(outputs)
     }
+}
+
+/// Every row of outputs that a program can give, with each row of `inputs` at each instant. Those
+/// that it can give soonest come first. None if it can fail, or has more states than the limit.
+pub fn reachable_outputs(
+    program: (&Program, Name),
+    inputs: &Trace,
+    settings: Settings,
+    max_states: usize,
+) -> Option<Vec<Vec<Value>>> {
+    let mut side = Side::new(program, inputs, settings)?;
+    let mut states: Vec<Arc<[Initial]>> = vec![side.memory().collect()];
+    let (mut seen, mut outputs) = (FxHashSet::from_iter(states.clone()), Vec::new());
+    for index in 0.. {
+        let Some(memory) = states.get(index).cloned() else { break };
+        for row in &inputs.rows {
+            let own = side.step(&memory, row)?;
+            outputs.extend((!outputs.contains(&own)).then_some(own));
+            let next: Arc<[Initial]> = side.memory().collect();
+            states.extend(seen.insert(next.clone()).then_some(next));
+            (states.len().max(outputs.len()) <= max_states).then_some(())?;
+        }
+    }
+    Some(outputs)
 }
 
 /// Searches breadth first, with each row of `inputs` at each instant. Inputs and outputs are

@@ -58,7 +58,11 @@ fn what_is_not_supported_is_named() {
         ),
         ("let node f(x) returns (o) emit o = x", "signals"),
         ("let hybrid f(x) = x", "hybrid nodes"),
-        ("let f = fun x -> x", "higher-order functions"),
+        ("let f(x) = let g = fun y -> y in g x", "higher-order functions"),
+        ("let k = (fun x -> x) 1", "higher-order functions"),
+        ("let f(a : [2]_) = a", "left open with `_`"),
+        ("let node f(x default 1) = x", "defaults of inputs"),
+        ("let f(n) = forward resume (2) returns (s init n) do s = last s done", "an accumulator"),
         ("let node f(c) returns (o) if c then do init o = 0 and o = 1 done", "first value of `o`"),
     ] {
         let error = zls::parse(source).unwrap_err();

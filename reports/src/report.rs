@@ -29,7 +29,10 @@ impl Report {
     pub fn with_status(&self, status: Status) -> Vec<&Finding> {
         let mut found: Vec<_> =
             self.findings.iter().filter(|finding| finding.record.status == status).collect();
-        found.sort_by_key(|finding| (finding.record.first_program, &finding.record.id));
+        // A wrong verdict is the gravest.
+        found.sort_by_key(|Finding { record, .. }| {
+            (record.signature.kind != crate::Kind::WrongVerdict, record.first_program, &record.id)
+        });
         found
     }
 

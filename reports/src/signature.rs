@@ -53,6 +53,7 @@ impl Signature {
         let stage = [std::slice::from_ref(&self.stage), &self.flags].concat().join(" ");
         let deed = match self.kind {
             Kind::Mismatch => "changes the output streams",
+            Kind::WrongVerdict => &self.message,
             Kind::Hang => "does not finish",
             Kind::Flood => "prints too much",
             Kind::InvalidCode => "produces invalid code",

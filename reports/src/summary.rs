@@ -224,8 +224,8 @@ impl Summary {
     pub fn list<'f>(&mut self, findings: impl IntoIterator<Item = &'f Finding>) {
         let mut entries: Vec<_> =
             findings.into_iter().map(|finding| Entry::from(&finding.record)).collect();
-        entries.sort_by(|a, b| {
-            (a.status, a.first_program, &a.id).cmp(&(b.status, b.first_program, &b.id))
+        entries.sort_by_key(|it| {
+            (it.status, it.kind != Kind::WrongVerdict, it.first_program, it.id.clone())
         });
         (self.fixed, self.findings) =
             entries.into_iter().partition(|entry| entry.status == Status::Fixed);

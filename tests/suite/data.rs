@@ -80,12 +80,25 @@ fn the_operations_of_jkind_and_kind_2() {
 }
 
 #[test]
+fn a_function_may_be_defined_by_a_literal() {
+    for (definition, expected) in [
+        ("let f = fun (k, x) -> k * x", "-3 0 3 9"),
+        ("let static f = (fun k -> node x -> k fby x)", "3 -1 0 1"),
+        ("let f k = node (x) returns (o init k) o = (+) last* o x", "2 2 3 6"),
+    ] {
+        let source = format!("{definition} let node top(i) = run (f 3) i");
+        assert_eq!(rows("a.zls", &source), expected, "{definition}");
+    }
+}
+
+#[test]
 fn the_loops_and_sizes_of_zrun() {
     let iota = "let iota(n) = forward(n)[k] returns ([|x|]) do x = k done
         let total(a) = forward (x in a) returns (s init 0) do s = last s + x done";
     for (value, expected) in [
         ("total(iota(4)) + total([|i; i|])", "4 6 8 12"),
         ("(foreach (x in [|i; 1|]) do 0 fby x done).(0)", "0 -1 0 1"),
+        ("(forward resume (x in [|i; 1|]) do 2 * x done).(0)", "-2 0 2 6"),
         ("[|[|1; 2; 3|]; [|4; 5; 6|]|].T.F.R.(i) default 0", "0 6 3 2"),
         (
             "forward (k in 3 downto 1) returns (s init i) do s = 10 * last s + k done",

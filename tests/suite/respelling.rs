@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use syncsmith::lang::{Value, check::check};
-use syncsmith::{Config, Settings, seeded};
+use syncsmith::{Config, Settings, Structure, seeded};
 use syncsmith_triage::{Facts, Respelling, Specimen};
 
 use crate::common::runs;
@@ -13,8 +13,13 @@ fn those_that_claim_to_keep_the_meaning_do() {
     use Respelling::*;
     let mut config = Config::default();
     config.size = 14;
+    let mut structured = config.clone();
+    structured.structures = Structure::all().to_vec();
     let mut applied = BTreeMap::new();
-    for case in (0..150).map(|index| seeded(5, index, &config)) {
+    let cases = [(150, &config), (15, &structured)]
+        .into_iter()
+        .flat_map(|(count, config)| (0..count).map(|index| seeded(5, index, config)));
+    for case in cases {
         let (expected, whole) =
             (runs(&case.program, &case, Settings::default()), case.sites().len() - 1);
         for respelling in [
@@ -24,6 +29,7 @@ fn those_that_claim_to_keep_the_meaning_do() {
             PreAsFby,
             NoOmission,
             OtherOperators,
+            NamedData,
             HiddenOperands,
         ] {
             let sites: Vec<_> =
@@ -46,7 +52,7 @@ fn those_that_claim_to_keep_the_meaning_do() {
             }
         }
     }
-    assert!(applied.len() == 7 && applied.values().all(|count| *count >= 5), "{applied:?}");
+    assert!(applied.len() == 8 && applied.values().all(|count| *count >= 5), "{applied:?}");
 }
 
 #[test]

@@ -35,6 +35,8 @@ pub enum Respelling {
     OtherStructure,
     /// writing it with other operators
     OtherOperators,
+    /// giving its arrays and records equations of their own
+    NamedData,
     /// passing its operands through an `if`
     HiddenOperands,
     /// giving it an equation of its own

@@ -20,6 +20,7 @@ pub enum Kind {
     RejectsValid,
     AcceptsInvalid,
     Flood,
+    WrongVerdict,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -28,7 +29,7 @@ pub struct Symptom {
     pub stage: String,
     /// What makes the program invalid, if it is.
     pub flaw: Option<Flaw>,
-    /// Empty unless the target crashes, refuses the program or makes invalid code.
+    /// Empty unless the target crashes, refuses the program, makes invalid code or gives a wrong verdict.
     pub message: String,
     /// Empty unless it crashes and says where.
     pub place: Place,
@@ -42,12 +43,16 @@ impl Symptom {
         program: &Program,
         files: impl Iterator<Item = &'f str>,
     ) -> Self {
-        let has_message = matches!(kind, Kind::Crash | Kind::InvalidCode | Kind::RejectsValid);
+        let message = match kind {
+            Kind::Crash | Kind::InvalidCode | Kind::RejectsValid => message::of(said, program),
+            Kind::WrongVerdict => said.lines().next().unwrap_or_default().to_owned(),
+            _ => String::new(),
+        };
         Self {
             kind,
             stage: stage.to_owned(),
             flaw,
-            message: if has_message { message::of(said, program) } else { String::new() },
+            message,
             place: if kind == Kind::Crash { Place::of(said, files) } else { Place::default() },
         }
     }

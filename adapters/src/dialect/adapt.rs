@@ -2,13 +2,15 @@
 
 use syncsmith_lang::ast::*;
 use syncsmith_lang::check::specialise;
-use syncsmith_lang::data::{self, Operation};
+use syncsmith_lang::data::Operation;
 use syncsmith_lang::lustre::Unprintable;
 use syncsmith_lang::walk::{Term, TermMut};
-use syncsmith_lang::{Case, Name, NameMap, NameSet, Type};
+use syncsmith_lang::{Case, Name, NameMap, Type};
 
 use super::Syntax;
+use super::choices::{outline_branches, split_choices};
 use super::entries::{Form, Rule};
+use super::frames::give_memory_to_frames;
 use super::operands::name_operands;
 use crate::lacks::{sampler, samplers};
 
@@ -18,9 +20,16 @@ pub(crate) const PACE: &str = "pace";
 impl Syntax {
     pub(super) fn adapted(&self, mut program: Program) -> Result<Program, Unprintable> {
         let top = program.nodes().next_back().map_or(Name::new("top"), |node| node.name);
-        if self.has(Form::Activation) && outline_branches(&mut program) {
+        let merges = self.has(Form::MergedChoice);
+        if merges {
+            split_choices(&mut program);
+        }
+        if (merges || self.has(Form::Activation)) && outline_branches(&mut program, merges) {
             let case = Case { program, node: top, inputs: Vec::new() };
             program = specialise(&case).map_err(|_| Unprintable("way to write such a branch"))?;
+        }
+        if self.has(Form::Frame) {
+            give_memory_to_frames(&mut program);
         }
         if self.follows(Rule::LiteralConstants) {
             unfold_constants(&mut program);
@@ -145,58 +154,4 @@ fn keep_samplers_local(node: &mut Node) {
             }
         }
     }
-}
-
-/// What is activated is a call, so each branch of a `present` becomes a node. True if there is any.
-fn outline_branches(program: &mut Program) -> bool {
-    let is_constant = |declaration: &&Declaration| matches!(declaration, Declaration::Constant(_));
-    let constants: NameSet =
-        program.declarations.iter().filter(is_constant).map(Declaration::name).collect();
-    let (mut declarations, count) = (Vec::new(), program.declarations.len());
-    for mut declaration in std::mem::take(&mut program.declarations) {
-        if data::is_library(declaration.name()) {
-            declarations.push(declaration);
-            continue;
-        }
-        let is_node = matches!(declaration, Declaration::Node(_));
-        declaration.rewrite(&mut |term| {
-            let TermMut::Expr(Expr { kind: ExprKind::Present { cases, otherwise }, .. }) = term
-            else {
-                return;
-            };
-            for body in cases
-                .iter_mut()
-                .map(|case| &mut case.body)
-                .chain([&mut **otherwise])
-                .filter(|_| is_node)
-            {
-                let mut free = Vec::new();
-                Term::Expr(body).walk(&mut |term| {
-                    let Term::Expr(expr) = term else { return };
-                    free.extend(
-                        expr.as_var()
-                            .filter(|name| !constants.contains(name) && !free.contains(name)),
-                    );
-                });
-                let name = Name::new(&format!("branch_{}", declarations.len()));
-                let call = Expr::call(name, free.iter().copied().map(Expr::var).collect());
-                let (params, body) = (
-                    free.into_iter().map(VarDecl::new).collect(),
-                    Body::Expr(std::mem::replace(body, call)),
-                );
-                declarations.push(Declaration::Node(Node::new(name, params, body)));
-            }
-        });
-        // The new nodes may have memory, so a function that calls one must be a node too.
-        if let Declaration::Node(node) = &mut declaration {
-            node.stateful = true;
-        }
-        declarations.push(declaration);
-    }
-    program.declarations = declarations;
-    let has_branches = program.declarations.len() > count;
-    if data::has_data(program) {
-        data::close(program);
-    }
-    has_branches
 }

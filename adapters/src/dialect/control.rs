@@ -1,18 +1,32 @@
 //! Writes control structures by a dialect's table.
 
 use syncsmith_lang::ast::*;
-use syncsmith_lang::lustre::{Dialect, Spelling, Unprintable, Writer, Written};
-use syncsmith_lang::{BinaryOp, Type, UnaryOp};
+use syncsmith_lang::lustre::{Unprintable, Writer, Written};
+use syncsmith_lang::walk::Term;
 
 use super::entries::Form;
 use super::write::{Fill, Printer, show};
 use crate::lacks::{has_memory, is_plain};
+
+/// Whether it changes nothing if every branch of the node steps at every instant. Strict and lazy
+/// blocks do not nest, so this holds for all of a node's or for none.
+fn may_be_strict(writer: &Writer<'_>) -> bool {
+    let steps = |term: Term<'_>| matches!(term, Term::Expr(it) if has_memory(writer.program, it));
+    !writer.any(|term| match term {
+        Term::Equation(Equation { kind: EquationKind::If(_, then, otherwise), .. }) => {
+            [then, otherwise].iter().any(|body| Term::Equation(body).any(&mut { steps }))
+        }
+        Term::Equation(equation) => !equation.defined_by_branch().is_empty(),
+        Term::Expr(_) => false,
+    })
+}
 
 impl Printer<'_> {
     /// Equations, with the variables that they have to themselves.
     fn body(&self, writer: &mut Writer<'_>, body: &Equation) -> Written {
         match Writer::split(body) {
             ([], equations) => writer.equations(equations),
+            (_, equations) if self.syntax.has(Form::Frame) => writer.equations(equations),
             (variables, equations) => self.write(writer, Form::Block, &|writer, part| match part {
                 "variables" => self.variables(writer, variables),
                 _ => self.equations(writer, &[variables], equations),
@@ -34,7 +48,9 @@ impl Printer<'_> {
     pub(super) fn control(&self, writer: &mut Writer<'_>, equation: &Equation) -> Written {
         match &equation.kind {
             EquationKind::If(condition, then, otherwise) => {
-                self.write(writer, Form::IfBlock, &|writer, part| match part {
+                let is_strict = self.syntax.has(Form::StrictIfBlock) && may_be_strict(writer);
+                let form = if is_strict { Form::StrictIfBlock } else { Form::IfBlock };
+                self.write(writer, form, &|writer, part| match part {
                     "condition" => writer.atom(condition),
                     "then" => self.body(writer, then),
                     _ => self.body(writer, otherwise),
@@ -116,42 +132,5 @@ impl Printer<'_> {
                 _ => self.write(writer, entry, &|writer, _| show(writer, target.name)),
             })
         })
-    }
-
-    /// A `present` whose branches are calls, as an `if` that chooses among activations. Each needs
-    /// a value for the instants before its first tick, which the `if` never takes.
-    pub(super) fn activations(
-        &self,
-        writer: &mut Writer<'_>,
-        cases: &[Guarded<Expr>],
-        otherwise: &Expr,
-    ) -> Written {
-        let (Some(Spelling::Prefix(not)), Some(and)) =
-            (self.unary(UnaryOp::Not), self.binary(BinaryOp::And, &Type::Bool))
-        else {
-            return Err(Unprintable("symbols `not` and `and` for the condition of an activation"));
-        };
-        let activated = |writer: &mut Writer<'_>, position: usize, call: &Expr| {
-            self.call(writer, Form::Activation, call, &|writer, part| match part {
-                "condition" => {
-                    cases.iter().take(position + 1).enumerate().try_for_each(|(index, case)| {
-                        if index > 0 {
-                            writer.out.show(format_args!(" {and} "));
-                        }
-                        writer.out.text(if index < position { not } else { "" });
-                        writer.atom(&case.guard)
-                    })
-                }
-                _ => self.zero(writer, &writer.type_of(call)),
-            })
-        };
-        for (position, Guarded { guard, body }) in cases.iter().enumerate() {
-            writer.out.text(self.keyword("if")).text(" ");
-            writer.atom(guard)?;
-            writer.out.space().text(self.keyword("then")).text(" ");
-            activated(writer, position, body)?;
-            writer.out.space().text(self.keyword("else")).text(" ");
-        }
-        activated(writer, cases.len(), otherwise)
     }
 }

@@ -1,7 +1,7 @@
 //! Writes arrays, records and machine integers by a dialect's table.
 
 use syncsmith_lang::ast::*;
-use syncsmith_lang::data::{Bounds, IntOp, Iteration, Operation, Shape, shape};
+use syncsmith_lang::data::{Bounds, IntOp, Iteration, Operation, Shape, Width, shape};
 use syncsmith_lang::lustre::{Dialect, Unprintable, Writer, Written};
 use syncsmith_lang::{Name, Operator, Type};
 
@@ -137,9 +137,33 @@ impl Printer<'_> {
             }
             _ => return Err(Unprintable("such operator")),
         };
-        self.write(writer, form, &|writer, part| match part {
-            "type" => writer.ty(&width.map_or(Type::Int, |it| it.ty())),
+        let keeps_sign = self.syntax.follows(Rule::CastsKeepSign);
+        self.write(writer, form, &|writer, part| match (part, op, width) {
+            ("type", ..) => writer.ty(&width.map_or(Type::Int, Width::ty)),
+            (_, IntOp::From(Some(from)), Some(to))
+                if keeps_sign && from.is_signed != to.is_signed =>
+            {
+                self.cast(writer, &[Type::Int], &operands[0])
+            }
+            ("right", IntOp::ShiftLeft | IntOp::ShiftRight, Some(own))
+                if keeps_sign && own.is_signed =>
+            {
+                self.cast(
+                    writer,
+                    &[Width { is_signed: false, ..own }.ty(), Type::Int],
+                    &operands[1],
+                )
+            }
             _ => writer.atom(&operands[usize::from(part == "right")]),
+        })
+    }
+
+    /// To each of the types in turn, the last one first.
+    fn cast(&self, writer: &mut Writer<'_>, types: &[Type], operand: &Expr) -> Written {
+        let Some((outer, inner)) = types.split_first() else { return writer.atom(operand) };
+        self.write(writer, Form::Cast, &|writer, part| match part {
+            "type" => writer.ty(outer),
+            _ => self.cast(writer, inner, operand),
         })
     }
 

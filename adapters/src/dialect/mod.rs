@@ -3,9 +3,12 @@
 //! The built-in ones are in `dialects/`, and `lus.toml` there explains each entry.
 
 mod adapt;
+mod choices;
 mod control;
 mod data;
 mod entries;
+mod frames;
+mod manner;
 mod operands;
 mod profile;
 mod statics;
@@ -22,15 +25,17 @@ use syncsmith_lang::{BinaryOp, Name, NameSet, Operator, Renaming, Type, UnaryOp}
 
 pub(crate) use adapt::PACE;
 use entries::{Form, Rule, Word};
+pub(crate) use manner::*;
 pub(crate) use table::Table;
 use template::{Spelling, Template};
 
-const BUILT_IN: [(&str, &str); 6] = [
+const BUILT_IN: [(&str, &str); 7] = [
     ("lus", include_str!("../../dialects/lus.toml")),
     ("heptagon", include_str!("../../dialects/heptagon.toml")),
     ("lustrec", include_str!("../../dialects/lustrec.toml")),
     ("velus", include_str!("../../dialects/velus.toml")),
     ("jkind", include_str!("../../dialects/jkind.toml")),
+    ("kind2", include_str!("../../dialects/kind2.toml")),
     ("chandeliers", include_str!("../../dialects/chandeliers.toml")),
 ];
 
@@ -115,28 +120,27 @@ impl Syntax {
         &self,
         program: Program,
         entry: Option<Name>,
-        [has_few_parentheses, has_statics]: [bool; 2],
+        flags: &[String],
     ) -> Result<(String, Renaming), Unprintable> {
-        let program = self.adapted(program)?;
-        let has_statics = has_statics && self.has(Form::StaticNode) && self.has(Form::StaticCall);
+        let syntax = &self.in_manner(flags);
+        let program = syntax.adapted(program)?;
+        let has_statics = syntax.has(Form::StaticNode) && syntax.has(Form::StaticCall);
         let statics = if has_statics { statics::Statics::of(&program) } else { Default::default() };
-        lustre::write_with(
-            &program,
-            &write::Printer { syntax: self, entry, statics },
-            has_few_parentheses,
-        )
+        let printer = write::Printer { syntax, entry, statics };
+        lustre::write_with(&program, &printer, has_flag(flags, FEW_PARENTHESES))
     }
 
     /// A whole program, and what its names were changed to. A type that is left open becomes `int`.
     pub fn write(&self, program: &Program) -> Result<(String, Renaming), Unprintable> {
-        self.print(program.clone(), None, [false; 2])
+        self.print(program.clone(), None, &[])
     }
 
     /// The expression at `span`, on one line.
     pub(crate) fn quote(&self, program: Program, span: Span) -> Option<String> {
+        let syntax = &self.in_manner(&[]);
         lustre::quote(
-            &self.adapted(program).ok()?,
-            &write::Printer { syntax: self, entry: None, statics: Default::default() },
+            &syntax.adapted(program).ok()?,
+            &write::Printer { syntax, entry: None, statics: Default::default() },
             span,
         )
     }

@@ -13,7 +13,7 @@ const OPT_IN: [(Feature, &[&str]); 14] = {
         (Abs, &["int-abs", "float-abs"]),
         (Casts, &["float-of-int", "int-of-float"]),
         (FloatFunctions, &["sqrt", "sin", "cos"]),
-        (PresentExpr, &["activation"]),
+        (PresentExpr, &["activation", "lazy-choice", "merged-choice"]),
         (IfEquation, &["if-block"]),
         (PresentEquation, &["present-block"]),
         (MatchEquation, &["switch"]),
@@ -58,7 +58,9 @@ impl Syntax {
                     && self.form(Form::Merge).is_some_and(|it| it.has("arms"))
             }
             Restart => has(Form::Restart),
-            PresentExpr => has(Form::Activation),
+            PresentExpr => {
+                [Form::Activation, Form::LazyChoice, Form::MergedChoice].into_iter().any(has)
+            }
             IfEquation => has(Form::IfBlock),
             PresentEquation => has(Form::PresentBlock),
             MatchEquation => has(Form::Switch),

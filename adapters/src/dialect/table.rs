@@ -112,9 +112,9 @@ impl Table {
         }
         for key in self.forms.keys() {
             let form = one_of(key, Form::VARIANTS, Form::to_string)?;
-            if let Some(needed) =
-                form.needs().iter().find(|it| syntax.has(form) && !syntax.has(**it))
-            {
+            // A frame takes the variables of branches, as a block does.
+            let has = |it| syntax.has(it) || (it == Form::Block && syntax.has(Form::Frame));
+            if let Some(needed) = form.needs().iter().find(|it| has(form) && !has(**it)) {
                 return mistake(key, format!("the form `{form}` needs the form `{needed}` too"));
             }
         }

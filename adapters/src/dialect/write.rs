@@ -40,7 +40,7 @@ fn construct(form: Form) -> &'static str {
         SeveralLeft => "equations for several variables",
         When | WhenNot | WhenConstructor | Merge | MergeArm => "such clocks",
         Restart => "`restart`",
-        Activation => "control structures on expressions",
+        Activation | LazyChoice | MergedChoice => "control structures on expressions",
         ResetBlock => "reset blocks",
         Automaton | State => "automata",
         Until | FurtherUntil | Unless | FurtherUnless | ByReset | ByHistory => "such transitions",
@@ -52,7 +52,7 @@ fn construct(form: Form) -> &'static str {
 }
 
 /// Whether the variable's last value is read, or kept by a branch that omits it.
-fn needs_last(writer: &Writer<'_>, name: Name) -> bool {
+pub(super) fn needs_last(writer: &Writer<'_>, name: Name) -> bool {
     writer.any(|term| match term {
         Term::Expr(expr) => expr.kind == ExprKind::Last(name),
         Term::Equation(equation) => omits(equation, name),
@@ -161,6 +161,11 @@ impl Printer<'_> {
         declared: &[&[VarDecl]],
         all: &Equation,
     ) -> Written {
+        self.initial_equations(writer, declared)?;
+        writer.equations(all)
+    }
+
+    pub fn initial_equations(&self, writer: &mut Writer<'_>, declared: &[&[VarDecl]]) -> Written {
         let variables =
             declared.iter().copied().flatten().filter(|_| self.syntax.has(Form::InitialEquation));
         writer.out.open(2);
@@ -172,7 +177,7 @@ impl Printer<'_> {
             })?;
         }
         writer.out.close();
-        writer.equations(all)
+        Ok(())
     }
 
     fn definition(&self, writer: &mut Writer<'_>, pattern: &Pattern, value: &Expr) -> Written {
@@ -396,9 +401,7 @@ impl Dialect for Printer<'_> {
             ExprKind::Call { restart: Some(condition), .. } => {
                 self.call(writer, Form::Restart, expr, &|writer, _| writer.atom(condition))
             }
-            ExprKind::Present { cases, otherwise } if self.syntax.has(Form::Activation) => {
-                self.activations(writer, cases, otherwise)
-            }
+            ExprKind::Present { cases, otherwise } => self.choice(writer, cases, otherwise)?,
             _ => return None,
         })
     }
@@ -467,6 +470,8 @@ impl Dialect for Printer<'_> {
             }
         }
         let (locals, equations) = Writer::split(&outputs.equation);
+        let framed = self.framed_locals(writer, outputs);
+        let locals = framed.as_deref().unwrap_or(locals);
         let keyword = if node.stateful || self.lacks(Word::Function) { "node" } else { "function" };
         let plain: Fill<'_> = &|writer, _| {
             self.write(writer, Form::Node, &|writer, part| match part {
@@ -475,6 +480,9 @@ impl Dialect for Printer<'_> {
                 "inputs" => self.ports(writer, &statics.split(&node.params).1),
                 "outputs" => self.ports(writer, &outputs.variables),
                 "locals" => self.locals(writer, locals),
+                _ if framed.is_some() => {
+                    self.frame(writer, &[&outputs.variables, locals].concat(), equations)
+                }
                 _ => self.equations(writer, &[&outputs.variables, locals], equations),
             })
         };

@@ -51,6 +51,7 @@ pub(super) const TOOL: Tool = Tool {
     locate,
     print,
     run,
+    prover: None,
 };
 
 fn narrow(generator: &mut Config, _: &mut Settings) {

@@ -55,7 +55,12 @@ impl TargetFile {
         let owned = |words: &&[&str]| words.iter().copied().map(str::to_owned).collect();
         Self {
             name: tool.name.to_owned(),
-            flags: tool.flags.iter().map(owned).collect(),
+            flags: tool
+                .flags
+                .iter()
+                .chain(tool.prover.iter().flat_map(|it| it.flags))
+                .map(owned)
+                .collect(),
             stricter: tool
                 .stricter
                 .iter()

@@ -75,6 +75,7 @@ pub(super) const TOOL: Tool = Tool {
     narrow,
     locate,
     run,
+    prover: None,
 };
 
 fn narrow(generator: &mut Config, oracle: &mut Settings) {

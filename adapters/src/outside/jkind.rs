@@ -1,13 +1,14 @@
-//! JKind, a model checker. A last node holds the inputs and a property that fails at the last
+//! JKind, a model checker. It has no interpreter, so in the first stage a last node holds the inputs and a property that fails at the last
 //! instant, and the counterexample has the outputs.
 
 use std::fmt::Write;
 
 use syncsmith_gen::{Config, Feature, Flaw};
-use syncsmith_lang::{Name, Renaming, Role, Trace};
+use syncsmith_lang::{Name, Renaming, Trace};
 use syncsmith_oracle::Settings;
 
 use super::ports::{Port, Ports};
+use super::prover::{ALL_INPUTS, Answer, Prover};
 use super::session::{Session, Source, Stop};
 use super::{FEW_PARENTHESES, Installation, Tool, ask, by_table, first_line};
 use crate::lacks::{AUTOMATA, BEYOND_LUSTRE};
@@ -51,6 +52,21 @@ pub(super) const TOOL: Tool = Tool {
     locate,
     print: by_table,
     run,
+    prover: Some(&Prover {
+        // Each set of engines can give both verdicts.
+        flags: &[
+            &["-pdr_max 0", "-pdr_max 0 -no_inv_gen", "-no_k_induction", "-no_bmc -no_k_induction"],
+            &["-no_slicing"],
+            &["-solver z3"],
+            &["-smooth"],
+            &[ALL_INPUTS],
+        ],
+        property: |name| format!("--%PROPERTY {name};"),
+        check: |session, source, seconds| {
+            session.submit(&["-xml_to_stdout", "-timeout", &seconds.to_string()], source)
+        },
+        answer,
+    }),
 };
 
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
@@ -86,15 +102,12 @@ fn main_node(
     for (number, trace) in traces {
         let results: Vec<_> =
             (0..ports.outputs.len()).map(|column| format!("output_{number}_{column}")).collect();
-        outputs.extend(results.iter().zip(&ports.outputs).map(|(result, port)| match port {
-            Port::Bool => format!("{result} : bool"),
-            Port::Float => format!("{result} : real"),
-            Port::Named(ty, _) => format!("{result} : {}", names.get(*ty, Role::Type)),
-            _ => format!("{result} : int"),
-        }));
+        let typed =
+            |(name, port): (&String, &Port)| format!("{name} : {}", port.lustre_type(names));
+        outputs.extend(results.iter().zip(&ports.outputs).map(typed));
         let stream = |column: usize| {
             let values =
-                trace.rows.iter().map(|row| ports.inputs[column].literal(&row[column])).enumerate();
+                trace.rows.iter().map(|row| ports.inputs[column].exactly(&row[column])).enumerate();
             let chain = values.rev().reduce(|(_, later), (at, now)| {
                 (at, format!("if instant = {at} then {now} else {later}"))
             });
@@ -124,6 +137,19 @@ fn signal<'r>(report: &'r str, name: &str) -> Vec<&'r str> {
         .filter(|value| value.contains("<Value"))
         .filter_map(|value| value.rsplit('>').next())
         .collect()
+}
+
+fn answer(report: &str, property: &str) -> Answer {
+    let rest = report.split_once(&format!("<Property name=\"{property}\">")).unwrap_or_default().1;
+    let own = rest.split_once("</Property>").unwrap_or_default().0;
+    let names = own.split("<Signal name=\"").skip(1).filter_map(|it| it.split('"').next());
+    let stream =
+        |name: &str| (name.to_owned(), signal(own, name).into_iter().map(str::to_owned).collect());
+    match own.split_once("</Answer>").and_then(|it| it.0.rsplit('>').next()) {
+        Some("valid") => Answer::Valid,
+        Some("falsifiable") => Answer::Refuted(names.map(stream).collect()),
+        _ => Answer::Unknown,
+    }
 }
 
 fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {

@@ -1,14 +1,17 @@
 //! Other people's compilers. Each is one file, and one row of [`TOOLS`].
 
 mod chandeliers;
+mod claims;
 mod driver;
 mod entry;
 mod fields;
 mod file;
 mod heptagon;
 mod jkind;
+mod kind2;
 mod lustrec;
 mod ports;
+mod prover;
 mod reactiveml;
 mod recipe;
 mod session;
@@ -24,26 +27,26 @@ use syncsmith_lang::lustre::Unprintable;
 use syncsmith_lang::{Case, Renaming, Trace};
 use syncsmith_oracle::Settings;
 
+use crate::dialect::{FEW_PARENTHESES, STATIC_PARAMETERS, has_flag};
 use crate::process::{Limits, Sandbox};
-use crate::{CommandLine, Description, Execution, Job, Target, Unavailable};
+use crate::{CommandLine, Description, Execution, Job, Outcome, Target, Unavailable};
 pub use file::TargetFile;
+use prover::Prover;
 use session::{Session, Stop};
 use stricter::Precondition;
 
 /// The last reads SL, and is no dialect for a target file.
-const TOOLS: [&Tool; 7] = [
+const TOOLS: [&Tool; 8] = [
     &zrun::TOOL,
     &heptagon::TOOL,
     &lustrec::TOOL,
     &zelus::TOOL,
     &chandeliers::TOOL,
     &jkind::TOOL,
+    &kind2::TOOL,
     &reactiveml::TOOL,
 ];
 
-/// Drawn and minimised as the compiler's own flags are, but meant for our printer.
-const FEW_PARENTHESES: &str = "(few parentheses)";
-const STATIC_PARAMETERS: &str = "(static parameters)";
 /// Heptagon's `-inline` takes a node. Inlining all of them is `-flatten`, so it gets those that call no other.
 const INLINE_LEAVES: &str = "(-inline of leaves)";
 
@@ -73,6 +76,8 @@ struct Tool {
     /// Gets a program in which every type is settled, and the flags.
     print: fn(&TargetFile, Program, &[String]) -> Printed,
     run: fn(&mut Session<'_>) -> Result<Vec<Trace>, Stop>,
+    /// The second stage of a model checker.
+    prover: Option<&'static Prover>,
 }
 
 #[derive(Default)]
@@ -104,11 +109,7 @@ impl Installation {
 /// The printer of a dialect that is a table.
 fn by_table(file: &TargetFile, program: Program, flags: &[String]) -> Printed {
     let syntax = file.syntax().ok_or(Unprintable("table"))?;
-    syntax.print(
-        program,
-        file.entry,
-        [FEW_PARENTHESES, STATIC_PARAMETERS].map(|flag| has_flag(flags, flag)),
-    )
+    syntax.print(program, file.entry, flags)
 }
 
 /// Where the tools are, and how they may run.
@@ -146,6 +147,10 @@ impl Outside {
     /// The tool, or a recipe's first command, with its placeholders.
     pub fn command_under_test(&self) -> &CommandLine {
         self.file.recipe.as_ref().map_or(&self.command, |recipe| recipe.command_under_test())
+    }
+
+    fn prover(&self) -> Option<&'static Prover> {
+        self.tool.prover.filter(|_| self.file.recipe.is_none())
     }
 
     fn c_compiler(&self) -> CommandLine {
@@ -203,20 +208,19 @@ fn first_line(text: &str) -> String {
     text.lines().map(str::trim).find(|line| !line.is_empty()).unwrap_or("unknown").to_owned()
 }
 
-fn has_flag(flags: &[String], flag: &str) -> bool {
-    flags.iter().any(|own| own == flag)
-}
-
 impl Target for Outside {
     fn describe(&self) -> Description {
         let TargetFile { name, flags, checks, decimals, digits, batch, .. } = &self.file;
+        let provers = self.prover().map(|_| format!("{name}-provers"));
         Description {
+            stages: [name.clone()].into_iter().chain(provers).collect(),
             flags: flags.clone(),
             checks: checks.clone(),
             decimals: *decimals,
             digits: *digits,
             batch: *batch,
             is_costly: true,
+            solitary_flags: Vec::from_iter(self.prover().map(|_| prover::ALL_INPUTS.to_owned())),
             reads_structures: !self.tool.structures.is_empty(),
             reads_sl: self.tool.name == reactiveml::TOOL.name,
             ..Description::new(name, &self.installation.version)
@@ -238,9 +242,12 @@ impl Target for Outside {
 
     fn run(&self, job: &Job<'_>) -> Result<Execution, Unavailable> {
         let mut session = Session::new(self, job)?;
-        let ending = match &self.file.recipe {
-            Some(recipe) => recipe.run(&mut session),
-            None => (self.tool.run)(&mut session),
+        let ending = match (&self.file.recipe, self.prover().filter(|_| job.stage > 0)) {
+            (Some(recipe), _) => recipe.run(&mut session),
+            // An invalid program is for the front end, which the stages share.
+            (_, Some(_)) if job.flaw.is_some() => return Ok(Execution::new(Outcome::Unchanged)),
+            (_, Some(prover)) => prover::run(prover, &mut session),
+            _ => (self.tool.run)(&mut session),
         };
         session.finish(ending)
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use syncsmith_lang::ast::{Program, VarDecl};
 use syncsmith_lang::check::Typed;
 use syncsmith_lang::lustre::Unprintable;
-use syncsmith_lang::{Case, Name, Trace, Type, Value};
+use syncsmith_lang::{Case, Name, Renaming, Role, Trace, Type, Value};
 
 pub(super) struct Choice {
     pub name: Name,
@@ -75,6 +75,39 @@ impl Port {
         }
     }
 
+    /// As [`Self::literal`], with every digit of a float, for a tool whose reals are rationals.
+    pub fn exactly(&self, value: &Value) -> String {
+        let Value::Float(number) = value else { return self.literal(value) };
+        let mut digits = format!("{:.1074}", number.abs()).trim_end_matches('0').to_owned();
+        digits.extend(digits.ends_with('.').then_some('0'));
+        if *number < 0.0 { format!("(-{digits})") } else { digits }
+    }
+
+    pub fn lustre_type(&self, names: &Renaming) -> &'static str {
+        match self {
+            Self::Bool => "bool",
+            Self::Float => "real",
+            Self::Named(ty, _) => names.get(*ty, Role::Type).as_str(),
+            _ => "int",
+        }
+    }
+
+    /// All of them, for a boolean or an enumeration.
+    pub fn values(&self) -> Option<Vec<Value>> {
+        match self {
+            Self::Bool => Some([false, true].map(Value::Bool).into()),
+            Self::Named(_, all) => all
+                .iter()
+                .map(|it| it.argument.is_none().then_some(Value::Constructor(it.name, None)))
+                .collect(),
+            _ => None,
+        }
+    }
+
+    pub fn read_word(&self, word: &str) -> Value {
+        self.read(&mut std::iter::once(word))
+    }
+
     fn word(&self, value: &Value, booleans: [&str; 2]) -> String {
         match (self, value) {
             (_, Value::Bool(value)) => booleans[usize::from(*value)].to_owned(),
@@ -125,7 +158,7 @@ impl Port {
                     own == word || argument.as_ref().is_some_and(|port| port.has_word(word))
                 })
             }
-            _ => !self.read(&mut std::iter::once(word)).has_bottom(),
+            _ => !self.read_word(word).has_bottom(),
         }
     }
 }

@@ -32,6 +32,7 @@ pub(super) const TOOL: Tool = Tool {
     locate,
     print: |_, _, _| Err(ONLY_SL),
     run,
+    prover: None,
 };
 
 /// The module that each runtime is in.

@@ -27,6 +27,7 @@ pub(super) const ZLS: Tool = Tool {
     locate: |_, _| Ok(Installation::default()),
     print: |_, program, _| Ok((program.to_string(), Default::default())),
     run: |_| Err(Stop::skipped("there is no command to run")),
+    prover: None,
 };
 
 pub(super) const LUS: Tool = Tool {

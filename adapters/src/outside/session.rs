@@ -13,8 +13,8 @@ use super::entry;
 use super::ports::Ports;
 use super::recipe::Recipe;
 use super::stricter::{Refused, blamed_node};
-use super::{FEW_PARENTHESES, INLINE_LEAVES, Outside, STATIC_PARAMETERS};
-use crate::dialect::PACE;
+use super::{INLINE_LEAVES, Outside};
+use crate::dialect::{PACE, PRINTER_FLAGS};
 use crate::process::{Finished, Sandbox};
 use crate::{CommandLine, Execution, Job, Outcome, Reproduction, Target, Unavailable};
 
@@ -93,6 +93,8 @@ pub(super) struct Session<'s> {
     is_past_front_end: bool,
     /// A command has been given [`Self::options`].
     pub has_passed_options: bool,
+    /// Those of the job's flags that turned out to do nothing for this program.
+    pub idle_flags: Vec<&'static str>,
 }
 
 /// Printers need types, so in an ill-typed sum this number stands for `true` until the text is made.
@@ -125,6 +127,7 @@ impl<'s> Session<'s> {
             more_setup: Default::default(),
             is_past_front_end: false,
             has_passed_options: false,
+            idle_flags: Vec::new(),
         })
     }
 
@@ -136,11 +139,15 @@ impl<'s> Session<'s> {
         &self.target.file.source_file
     }
 
+    fn is_for_prover(&self, flag: &str) -> bool {
+        self.target.prover().is_some_and(|it| it.flags.iter().any(|own| own.contains(&flag)))
+    }
+
     /// Whether the flag is one for the command line.
     fn is_option(&self, flag: &str) -> bool {
         match self.target.file.recipe {
-            Some(_) => ![FEW_PARENTHESES, STATIC_PARAMETERS, INLINE_LEAVES].contains(&flag),
-            None => flag.starts_with('-'),
+            Some(_) => !PRINTER_FLAGS.contains(&flag) && flag != INLINE_LEAVES,
+            None => flag.starts_with('-') && (self.job.stage > 0 || !self.is_for_prover(flag)),
         }
     }
 
@@ -152,7 +159,9 @@ impl<'s> Session<'s> {
 
     fn unused_flags(&self) -> Vec<String> {
         let is_for_printer = |flag: &str| {
-            !flag.starts_with('-') && self.target.tool.flags.iter().any(|own| own.contains(&flag))
+            let is_own = self.target.tool.flags.iter().any(|own| own.contains(&flag))
+                || (self.job.stage > 0 && self.is_for_prover(flag));
+            is_own && !flag.starts_with('-')
         };
         let is_used = |flag: &str| {
             (self.is_option(flag) && self.has_passed_options)
@@ -160,7 +169,9 @@ impl<'s> Session<'s> {
         };
         // Only the adapter's own command can name the nodes.
         let is_used = |flag: &str| {
-            is_used(flag) && (flag != INLINE_LEAVES || self.target.file.recipe.is_none())
+            is_used(flag)
+                && !self.idle_flags.contains(&flag)
+                && (flag != INLINE_LEAVES || self.target.file.recipe.is_none())
         };
         self.job.flags.iter().filter(|flag| !is_used(flag)).cloned().collect()
     }
@@ -179,10 +190,20 @@ impl<'s> Session<'s> {
         self.source_with(Constructors::Names)
     }
 
+    /// For a tool that prints each output under its name.
+    pub fn source_with_named_outputs(&self) -> Result<Source, Stop> {
+        self.printed(Constructors::Names, true)
+    }
+
     pub fn source_with(&self, constructors: Constructors) -> Result<Source, Stop> {
+        let file = &self.target.file;
+        self.printed(constructors, file.recipe.is_some() && file.syntax().is_some())
+    }
+
+    fn printed(&self, constructors: Constructors, names_outputs: bool) -> Result<Source, Stop> {
         let (mut settled, file) = (self.settled()?, &self.target.file);
         let (mut ports, mut node) = (Ports::new(&settled, self.case)?, self.case.node);
-        if file.recipe.is_some() && file.syntax().is_some() {
+        if names_outputs {
             entry::name_outputs(&mut settled, node, ports.outputs.len());
         }
         let own =
@@ -211,6 +232,25 @@ impl<'s> Session<'s> {
         let is_paced = input_names.is_empty() && file.syntax().is_some_and(|it| it.needs_input());
         input_names.extend(is_paced.then(|| PACE.to_owned()));
         Ok(Source { text, node, names, ports, input_names, output_names, is_paced, is_wrapped })
+    }
+
+    /// What the oracle gives for these inputs, as far as that is defined.
+    pub fn expected(&self, inputs: &Trace) -> Trace {
+        let Job { case, engine, settings, .. } = self.job;
+        let runs = engine.run(&case.program, case.node, std::slice::from_ref(inputs), settings);
+        let Some(mut run) = runs.ok().and_then(|mut runs| runs.pop()) else {
+            return Trace::default();
+        };
+        let defined = run.defined_instants();
+        run.outputs.rows.truncate(defined);
+        run.outputs
+    }
+
+    /// `test` is a line of shell that succeeds while a report is as wrong as this one.
+    pub fn wrong_verdict(&mut self, report: &str, message: String, test: String) -> Stop {
+        self.keep_result(PRINTED, report);
+        self.reproduction.test_of_verdict = test;
+        Stop::Ended(Outcome::WrongVerdict, message + "\n")
     }
 
     fn keep(&mut self, name: &str, text: String) {
@@ -486,7 +526,7 @@ impl<'s> Session<'s> {
             unused_flags: self.unused_flags(),
             files: self.files,
             commands: reproduction.as_ref().map_or(self.sandbox.commands, |it| it.commands()),
-            is_in_front_end: !self.is_past_front_end,
+            is_in_front_end: !self.is_past_front_end && self.job.stage == 0,
             reproduction,
             ..execution
         })

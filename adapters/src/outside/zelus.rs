@@ -62,6 +62,7 @@ pub(super) const TOOL: Tool = Tool {
     locate,
     print,
     run,
+    prover: None,
 };
 
 const RESERVED: &str = "as forall automaton atomic inline continue disc do done until unless emit present match \

@@ -48,6 +48,7 @@ pub(super) const TOOL: Tool = Tool {
     locate,
     print,
     run,
+    prover: None,
 };
 
 fn narrow(generator: &mut Config, oracle: &mut Settings) {

@@ -99,7 +99,12 @@ impl<'r> Round<'r> {
             slots.sort_by(|a, b| a.trial.flags.cmp(&b.trial.flags));
         }
         let alike = slots.chunk_by(|a, b| a.trial.flags == b.trial.flags);
-        let mut groups: Vec<_> = alike.flat_map(|alike| alike.chunks(self.batch)).collect();
+        let size = |Slot { trial, .. }: &Slot| {
+            let is_solitary =
+                trial.flags.iter().any(|it| judge.description.solitary_flags.contains(it));
+            if is_solitary { 1 } else { self.batch }
+        };
+        let mut groups: Vec<_> = alike.flat_map(|alike| alike.chunks(size(&alike[0]))).collect();
         groups.sort_by_key(|group| group[0].position);
         // Late in a run, a failure that looks new ends the round, to leave time to shrink it.
         let (last_stretch, last_start) = (self.night.last_stretch(), self.night.last_start());
@@ -248,8 +253,9 @@ impl<'r> Round<'r> {
             }
             Verdict::Failed(failure) => {
                 (tested.flags, tested.differs) = (used(&failure.unused_flags), true);
-                tested.not_compared =
-                    failure.evidence.actual.is_none().then(|| failure.symptom.kind.to_string());
+                let kind = failure.symptom.kind;
+                let is_compared = failure.evidence.actual.is_some() || kind == Kind::WrongVerdict;
+                tested.not_compared = (!is_compared).then(|| kind.to_string());
                 tested.failed = Some(self.examine(subject.boxed(), *failure)?);
             }
             Verdict::Agreed { is_unchanged, unused_flags } => {

@@ -1,11 +1,12 @@
 //! Reads types, constants, functions, nodes and the declarations of variables.
 
 use super::Parser;
+use super::read_expr::starts_atom;
 use super::token::{EQUALS, Token};
 use crate::ast::*;
 use crate::cursor::Parsed;
 use crate::data::Width;
-use crate::{BinaryOp, Diagnostic, ErrorKind, NameSet, Type};
+use crate::{BinaryOp, NameSet, Type};
 
 impl Parser<'_> {
     pub(super) fn program(&mut self) -> Parsed<Program> {
@@ -57,41 +58,70 @@ impl Parser<'_> {
             return self.tokens.unsupported("recursive functions");
         }
         self.tokens.eat(Token::Inline);
-        let atomic = self.tokens.eat(Token::Atomic);
-        let stateful = self.tokens.eat(Token::Node);
+        let mut atomic = self.tokens.eat(Token::Atomic);
+        let mut stateful = self.tokens.eat(Token::Node);
         let has_keyword = stateful || atomic | self.tokens.eat(Token::Fun);
         let span = self.tokens.span();
         let name = self.lower("the name of a node, function or constant")?;
-        if !has_keyword && matches!(self.tokens.peek(), EQUALS | Token::Colon) {
+        let has_header = has_keyword || !matches!(self.tokens.peek(), EQUALS | Token::Colon);
+        if !has_header && self.literal_after(EQUALS).is_none() {
             return Ok(Declaration::Constant(Constant { name, value: self.result()?, span }));
         }
         // Sizes and curried arguments are inputs like any other.
-        let mut params = Vec::new();
-        if self.tokens.eat(Token::OpenStatic) {
-            params = self.separated(Token::Comma, Self::variable)?;
-            self.tokens.expect(Token::CloseStatic, ">>")?;
-            self.has_data = true;
-        }
-        while matches!(self.tokens.peek(), Token::Open | Token::Lower(_)) || params.is_empty() {
-            params.extend(self.interface()?);
-            if !matches!(self.tokens.peek(), Token::Open | Token::Lower(_)) {
-                break;
-            }
+        let mut params = if has_header { self.parameters()? } else { Vec::new() };
+        // So are those of `let f = fun x -> node y -> e`.
+        let (mut separator, mut parentheses) = (EQUALS, 0);
+        while let Some(opened) = self.literal_after(separator) {
+            self.tokens.rewind(self.tokens.position() + 1 + opened);
+            atomic |= self.tokens.eat(Token::Atomic);
+            stateful |= self.tokens.advance() == Token::Node;
+            params.extend(self.parameters()?);
+            (separator, parentheses) = (Token::Arrow, parentheses + opened);
         }
         if let Some(param) = params.iter().find(|param| param.default.is_some()) {
-            let message = "an input cannot have a default: it is given at every instant";
-            return Err(Diagnostic::new(ErrorKind::Syntax, param.span, message));
+            return self.tokens.unsupported_at(param.span, "defaults of inputs");
         }
         let body = match self.tokens.peek() {
             Token::Returns => {
                 self.tokens.advance();
                 Body::Returns(self.returns(&params)?)
             }
-            _ => Body::Expr(self.result()?),
+            _ if separator == EQUALS => Body::Expr(self.result()?),
+            _ => {
+                self.tokens.expect(Token::Arrow, "->")?;
+                Body::Expr(self.expr_where()?)
+            }
         };
+        (0..parentheses).try_for_each(|_| self.tokens.expect(Token::Close, ")"))?;
+        if parentheses > 0 && starts_atom(self.tokens.peek()) {
+            return self.tokens.unsupported("higher-order functions");
+        }
         self.functions.insert(name);
         self.stateful.extend(stateful.then_some(name));
         Ok(Declaration::Node(Node { name, stateful, atomic, params, body, span }))
+    }
+
+    /// If `separator` is next, and then a `fun` or a `node`: the number of parentheses between them.
+    fn literal_after(&self, separator: Token) -> Option<usize> {
+        let opened = usize::from(self.tokens.peek_at(1) == Token::Open);
+        let keyword = 1 + opened + usize::from(self.tokens.peek_at(1 + opened) == Token::Atomic);
+        let is_literal = matches!(self.tokens.peek_at(keyword), Token::Fun | Token::Node);
+        (self.tokens.peek() == separator && is_literal).then_some(opened)
+    }
+
+    fn parameters(&mut self) -> Parsed<Vec<VarDecl>> {
+        let mut params = Vec::new();
+        if self.tokens.eat(Token::OpenStatic) {
+            params = self.separated(Token::Comma, Self::variable)?;
+            self.tokens.expect(Token::CloseStatic, ">>")?;
+            self.has_data = true;
+        } else {
+            params.extend(self.interface()?);
+        }
+        while matches!(self.tokens.peek(), Token::Open | Token::Lower(_)) {
+            params.extend(self.interface()?);
+        }
+        Ok(params)
     }
 
     /// `returns (q) E` is `let rec E in q`, so what `E` defines need not be declared.
@@ -166,6 +196,9 @@ impl Parser<'_> {
             let ty = self.ty()?;
             self.tokens.expect(Token::Close, ")")?;
             return Ok(ty);
+        }
+        if self.tokens.peek() == Token::Underscore {
+            return self.tokens.unsupported("types that are left open with `_`");
         }
         let name = self.lower("a type")?;
         if matches!(self.tokens.peek(), Token::Lower(next) if next.as_str() == "signal") {

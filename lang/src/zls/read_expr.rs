@@ -119,9 +119,6 @@ impl Parser<'_> {
                 | Token::Local
                 | Token::Assert => parser.control()?,
                 Token::Forward | Token::Foreach => return parser.iterated(true).map(|it| it.1),
-                Token::Fun | Token::Node => {
-                    return parser.tokens.unsupported("higher-order functions");
-                }
                 _ => return parser.delay(arrows),
             };
             Ok(parser.located(start, kind))
@@ -161,6 +158,13 @@ impl Parser<'_> {
         if let Some(kind) = self.clock_form()? {
             return Ok(self.located(start, kind));
         }
+        if let [Token::Open, Token::Op(op), Token::Close] =
+            [0, 1, 2].map(|it| self.tokens.peek_at(it))
+        {
+            self.tokens.rewind(self.tokens.position() + 3);
+            let (left, right) = (self.nested(Self::atom)?, self.nested(Self::atom)?);
+            return Ok(self.located(start, Expr::binary(op, left, right).kind));
+        }
         self.tokens.eat(Token::Inline);
         let is_run = self.tokens.eat(Token::Run);
         // `run (f 3) x` is `f 3 x`.
@@ -175,7 +179,16 @@ impl Parser<'_> {
             || self.starts_argument(next)
             || matches!(next, Token::Pre | Token::OpenStatic);
         if !is_applied || !matches!(head, Token::Lower(_) | Token::Upper(_) | Token::Atomic) {
-            return self.atom();
+            let atom = self.atom()?;
+            // As in `(f x) (y)`, which has no `run`.
+            let is_partial = head == Token::Open
+                && matches!(next, Token::Lower(name) if self.functions.contains(&name))
+                && self.tokens.peek() == Token::Open;
+            return if is_partial {
+                self.tokens.unsupported("higher-order functions")
+            } else {
+                Ok(atom)
+            };
         }
         self.tokens.rewind(self.tokens.position() + 1 + usize::from(is_bracketed));
         if let Token::Lower(name) = head
@@ -241,6 +254,9 @@ impl Parser<'_> {
 
     fn bare_atom(&mut self) -> Parsed<Expr> {
         let start = self.tokens.span();
+        if matches!(self.tokens.peek(), Token::Fun | Token::Node) {
+            return self.tokens.unsupported("higher-order functions");
+        }
         if !starts_atom(self.tokens.peek()) {
             return self.tokens.expected("an expression");
         }
@@ -255,7 +271,11 @@ impl Parser<'_> {
             Token::Upper(name) => ExprKind::Constructor(name, None),
             Token::OpenArray => return self.array(start),
             Token::OpenBrace => return self.record(start),
-            Token::Last => ExprKind::Last(self.lower("the name of a variable")?),
+            Token::Last => {
+                // `last* x` is `last x`, with a hint to a compiler.
+                self.tokens.eat(Token::Op(BinaryOp::Mul));
+                ExprKind::Last(self.lower("the name of a variable")?)
+            }
             _ if self.tokens.eat(Token::Close) => ExprKind::Literal(Literal::Unit),
             _ => {
                 let outer = std::mem::take(&mut self.is_in_header);
@@ -364,7 +384,7 @@ fn is_delay(token: Token, arrows: Arrows) -> bool {
     token == Token::Fby || (token == Token::Arrow && arrows == Arrows::Operators)
 }
 
-fn starts_atom(token: Token) -> bool {
+pub(super) fn starts_atom(token: Token) -> bool {
     use Token::*;
     matches!(
         token,

@@ -177,9 +177,7 @@ impl Parser<'_> {
     /// The value of the loop, and what it defines if it is an equation.
     pub(super) fn iterated(&mut self, is_expression: bool) -> Parsed<(Pattern, Expr)> {
         let (start, is_forward) = (self.tokens.span(), self.tokens.advance() == Token::Forward);
-        if self.eat_lower("resume") {
-            return self.tokens.unsupported_at(start, "`forward` loops that resume");
-        }
+        let resumes = self.eat_lower("resume");
         let Header { size, index, arrays, counters } = self.loop_header()?;
         let (mut returned, mut body) = self.loop_body(is_expression)?;
         let (span, index) =
@@ -202,6 +200,10 @@ impl Parser<'_> {
             firsts.push(first);
             befores.push(before);
             afters.push(variable.name);
+        }
+        // With nothing to carry from turn to turn, a loop that resumes is like any other.
+        if resumes && !afters.is_empty() {
+            return self.tokens.unsupported_at(start, "`forward` loops that resume an accumulator");
         }
         if !is_forward && !afters.is_empty() {
             return self.tokens.unsupported_at(

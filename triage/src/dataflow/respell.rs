@@ -2,6 +2,7 @@
 
 use syncsmith_gen::is_keyword_name;
 use syncsmith_lang::ast::*;
+use syncsmith_lang::data::Operation;
 use syncsmith_lang::walk::TermMut;
 use syncsmith_lang::{BinaryOp, Case, Name, Type, UnaryOp};
 
@@ -93,6 +94,7 @@ fn expression(respelling: Respelling, editor: &mut Editor<'_>, expr: &Expr) -> O
         (FirstValueByIf | PreAsFby, ExprKind::Current(sampled)) => held(*sampled, editor)?,
         (FbyAsArrow, ExprKind::Fby(first, next)) => Expr::arrow(*first, Expr::pre(*next)),
         (OtherOperators, kind) => with_other_operators(kind)?,
+        (NamedData, _) => with_named_data(expr, editor)?,
         (HiddenOperands, _) if own.has(Label::Delay) || own.has(Label::Operation) => {
             let (mut expr, mut position) = (expr.clone(), 0);
             TermMut::Expr(&mut expr).children(&mut |child| {
@@ -120,6 +122,24 @@ fn expression(respelling: Respelling, editor: &mut Editor<'_>, expr: &Expr) -> O
         (Removal, kind) => removed(kind, editor)?,
         _ => return None,
     })
+}
+
+/// An operation on structured data, in which each structured operand is a variable.
+fn with_named_data(expr: &Expr, editor: &mut Editor<'_>) -> Option<Expr> {
+    let (operation, operands) = Operation::of(expr)?;
+    let survey = editor.survey;
+    // Several operands are the parts of a tuple, which is a site too.
+    let first = editor.site + 1 + usize::from(operands.len() > 1);
+    let sites = std::iter::successors(Some(first), |site| survey.ends.get(*site).copied());
+    let data = Labels::exactly(&[Label::Array, Label::NestedArray, Label::Record]);
+    let named = operands.iter().zip(sites).map(|(operand, site)| {
+        let is_data = survey.facts[site][Relation::Is].meets(data);
+        match is_data && operand.as_var().is_none() {
+            true => Expr::var(editor.named(operand.clone())),
+            false => operand.clone(),
+        }
+    });
+    Some(operation.on(named.collect()))
 }
 
 /// `current`, as a `merge` with its own past.

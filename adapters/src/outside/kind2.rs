@@ -1,0 +1,215 @@
+//! Kind 2, a model checker: its interpreter, and then its provers.
+
+use serde_json::Value as Json;
+use syncsmith_gen::{Config, Feature, Flaw};
+use syncsmith_lang::{Trace, Value};
+use syncsmith_oracle::Settings;
+
+use super::ports::Port;
+use super::prover::{ALL_INPUTS, Answer, Prover, Streams};
+use super::session::{Session, Source, Stop};
+use super::stricter::Delays;
+use super::{Installation, Tool, ask, by_table, first_line};
+use crate::dialect::{FEW_PARENTHESES, LAZY_CHOICES, MERGED_CHOICES, STRICT_BLOCKS, has_flag};
+use crate::lacks::{AUTOMATA, BEYOND_LUSTRE};
+use crate::process::Sandbox;
+use crate::{CommandLine, Outcome, Unavailable};
+
+/// The interpreter then gets a real as `0.5`, and not as `1/2`.
+const DECIMAL_INPUTS: &str = "(decimal inputs)";
+
+pub(super) const TOOL: Tool = Tool {
+    name: "kind2",
+    executable: "kind2",
+    file: "shrunk.lus",
+    flags: &[
+        &[LAZY_CHOICES, MERGED_CHOICES],
+        &[STRICT_BLOCKS],
+        &[FEW_PARENTHESES],
+        &[DECIMAL_INPUTS],
+        &["--lus_push_pre true"],
+        &["--smt_arrays true", "--inline_arrays false"],
+    ],
+    flag_for_clocks: None,
+    stricter: &[("Cyclic dependency", "Kind 2's causality analysis is stricter", |refused| {
+        refused.has_feedback(Delays::Everywhere)
+    })],
+    checks: &[Flaw::Type, Flaw::Causality],
+    structures: {
+        use syncsmith_gen::Structure::*;
+        &[
+            Arrays,
+            NestedArrays,
+            Repeat,
+            DynamicIndex,
+            Update,
+            StructureEquality,
+            Records,
+            RecordUpdate,
+            StructuredConstants,
+            MachineIntegers,
+        ]
+    },
+    decimals: None,
+    batch: 1,
+    narrow,
+    locate,
+    print: by_table,
+    run,
+    prover: Some(&Prover {
+        // Each set of engines can give both verdicts.
+        flags: &[
+            &[
+                "--enable BMC --enable IND",
+                "--enable BMC --enable IND --enable IND2 --enable INVGEN --enable INVGENINT",
+                "--disable IND --disable IND2",
+                "--disable BMC",
+            ],
+            &["--slice_nodes off", "--slice_nodes experimental"],
+            &["--smt_solver cvc5"],
+            &[ALL_INPUTS],
+        ],
+        property: |name| format!("--%PROPERTY \"{name}\" {name};"),
+        check,
+        answer,
+    }),
+};
+
+fn narrow(generator: &mut Config, oracle: &mut Settings) {
+    use Feature::*;
+    let own = [PresentExpr, IfEquation, PresentEquation, Init, Last, Omission];
+    generator.without.extend(BEYOND_LUSTRE.into_iter().filter(|it| !own.contains(it)));
+    generator.without.extend(AUTOMATA.into_iter().chain([Assert, Clocks, RestartAnyClock]));
+    // Its reals are rationals, so only what is exact can be compared.
+    (generator.linear, oracle.is_euclidean, oracle.float_bits) = (true, true, 32);
+    // A solver's time grows faster than the formula.
+    (generator.size, generator.instants) =
+        (generator.size.div_ceil(2), generator.instants.div_ceil(3));
+    generator.traces = 1;
+}
+
+fn locate(kind2: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Unavailable> {
+    let version = first_line(&ask(&mut sandbox, kind2, &["--version"])?);
+    Ok(Installation { version, ..Installation::default() })
+}
+
+/// Each begins a line. The list around them is not closed if the tool dies.
+fn objects(report: &str) -> impl Iterator<Item = Json> {
+    let starts = report.match_indices("\n{").map(|(at, _)| &report[at..]);
+    starts.filter_map(|rest| serde_json::Deserializer::from_str(rest).into_iter().next()?.ok())
+}
+
+/// The errors in a report, and whether they are the tool's own failure.
+fn errors(report: &str) -> (String, bool) {
+    let (mut said, mut is_internal) = (String::new(), false);
+    for log in objects(report).filter(|it| it["level"] == "error" || it["level"] == "fatal") {
+        let text = log["value"].as_str().unwrap_or_default();
+        // Only a refusal has a place in the program.
+        is_internal |= log["line"].is_null();
+        if let Some(line) = log["line"].as_u64() {
+            said +=
+                &format!("File \"{}\", line {line}:\n", log["file"].as_str().unwrap_or_default());
+        }
+        said += &format!("{}\n", text.trim_end());
+    }
+    (said, is_internal)
+}
+
+/// An engine that fails leaves the others to finish, so an error counts whatever the exit status.
+fn submit(session: &mut Session<'_>, options: &[&str], source: String) -> Result<String, Stop> {
+    let options = [&["-json", "--exit_code_mode", "only_errors"], options].concat();
+    let result = session.submit(&options, source);
+    let (said, is_internal) = match &result {
+        Ok(report) | Err(Stop::Ended(Outcome::Rejected | Outcome::Crashed, report)) => {
+            errors(report)
+        }
+        Err(_) => Default::default(),
+    };
+    match result {
+        _ if is_internal => Err(Stop::Ended(Outcome::Crashed, said)),
+        Err(Stop::Ended(outcome, _)) if !said.is_empty() => Err(Stop::Ended(outcome, said)),
+        other => other,
+    }
+}
+
+/// Those of the main node, in an `execution` or a counterexample.
+fn streams(nodes: &Json) -> Streams {
+    let word = |value: &Json| match value {
+        Json::String(text) => text.clone(),
+        Json::Object(_) => format!("{}/{}", value["num"], value["den"]),
+        _ => value.to_string(),
+    };
+    let stream = |stream: &Json| {
+        let values = stream["instantValues"].as_array()?.iter().map(|pair| word(&pair[1]));
+        Some((stream["name"].as_str()?.to_owned(), values.collect()))
+    };
+    nodes[0]["streams"].as_array().into_iter().flatten().filter_map(stream).collect()
+}
+
+/// Every digit of a power of two is printed.
+fn fraction(number: f64) -> String {
+    let mut scales = std::iter::successors(Some(1.0), |scale: &f64| Some(scale * 2.0));
+    let scale = scales.find(|it| (number * it).fract() == 0.0 || it.is_infinite()).unwrap_or(1.0);
+    format!("{:.0}/{scale:.0}", number * scale)
+}
+
+fn input_file(source: &Source, inputs: &Trace, has_decimals: bool) -> String {
+    let entry = |((name, port), value): ((&String, &Port), &Value)| match value {
+        Value::Bool(truth) => format!("\"{name}\": {truth}"),
+        Value::Float(number) if !has_decimals => format!("\"{name}\": \"{}\"", fraction(*number)),
+        _ => format!("\"{name}\": \"{}\"", port.exactly(value).trim_matches(['(', ')'])),
+    };
+    let object = |row: &Vec<Value>| {
+        let entries = source.input_names.iter().zip(&source.ports.inputs).zip(row).map(entry);
+        format!("{{{}}}", Vec::from_iter(entries).join(", "))
+    };
+    format!("[{}]\n", Vec::from_iter(inputs.rows.iter().map(object)).join(",\n "))
+}
+
+fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
+    let (case, source) = (session.case, session.source_with_named_outputs()?);
+    let Source { text, node, ports, output_names, .. } = &source;
+    let has_decimals = has_flag(session.job.flags, DECIMAL_INPUTS);
+    let read = |report: &str| {
+        let execution = objects(report).find(|it| it["objectType"] == "execution");
+        let streams = streams(&execution.unwrap_or_default()["trace"]);
+        let columns = Vec::from_iter(output_names.iter().map(|name| streams.get(name)));
+        let instants = columns.iter().flatten().map(|it| it.len()).max().unwrap_or(0);
+        ports.read((0..instants).flat_map(|instant| {
+            columns.iter().map(move |it| it.and_then(|it| it.get(instant)).map_or("", |it| it))
+        }))
+    };
+    let outputs = |inputs: &Trace| {
+        if inputs.rows.is_empty() {
+            return Ok(ports.read(std::iter::empty()));
+        }
+        session.save("inputs.json", input_file(&source, inputs, has_decimals))?;
+        let steps = inputs.rows.len().to_string();
+        let options = ["--enable", "interpreter", "--interpreter_input_file", "inputs.json"];
+        let options = [&options[..], &["--interpreter_steps", &steps, "--lus_main", node.as_str()]];
+        let report = match submit(session, &options.concat(), text.clone()) {
+            // The interpreter uses a solver too. Only the front end must end in time.
+            Err(Stop::Ended(Outcome::Hung, _)) if session.job.flaw.is_none() => {
+                submit(session, &["--only_parse", "true"], text.clone())?;
+                Err(Stop::skipped("the solver needs more time"))
+            }
+            other => other,
+        }?;
+        Ok(session.read_with(ports, &report, &read))
+    };
+    case.inputs.iter().map(outputs).collect()
+}
+
+fn check(session: &mut Session<'_>, source: String, seconds: u64) -> Result<String, Stop> {
+    submit(session, &["--timeout", &seconds.to_string()], source)
+}
+
+fn answer(report: &str, property: &str) -> Answer {
+    let own = objects(report).filter(|it| it["objectType"] == "property" && it["name"] == property);
+    let verdict = |it: Json| match it["answer"]["value"].as_str()? {
+        "valid" => Some(Answer::Valid),
+        "falsifiable" => Some(Answer::Refuted(streams(&it["counterExample"]))),
+        _ => None,
+    };
+    own.filter_map(verdict).next().unwrap_or(Answer::Unknown)
+}
