@@ -26,6 +26,7 @@ pub mod process;
 mod reproduction;
 mod target;
 mod transform;
+mod zero;
 
 pub use automata::{ControlAutomata, SlEngines};
 pub use built_in::{BuiltIn, Toolchain};

@@ -8,6 +8,8 @@ use syncsmith_lang::{Trace, Value};
 
 /// The name of a finding's script.
 pub const SCRIPT: &str = "reproduce.sh";
+/// The file of a finding in which an adapter says which pass is at fault.
+const BLAME: &str = "pass.txt";
 /// The names, less their extensions, under which the adapters give a compiler its program.
 const GIVEN_STEMS: [&str; 4] = ["shrunk", "source", "for_zrun", "for_zelus"];
 
@@ -54,6 +56,10 @@ impl Evidence {
 
     pub fn script(&self) -> Option<&str> {
         self.files.iter().find(|(name, _)| name == SCRIPT).map(|(_, text)| text.as_str())
+    }
+
+    pub(crate) fn blame(&self) -> Option<&str> {
+        self.files.iter().find(|(name, _)| name == BLAME).map(|(_, text)| text.trim_end())
     }
 
     /// Keeps what a hang shrank to, if that is only slow. It is the one to profile.

@@ -37,6 +37,7 @@ impl Finding {
             let start = if index == 0 { "It needs" } else { "Or it needs" };
             remarks.push(format!("{start} {pattern}.{}", cure.unwrap_or_default()));
         }
+        remarks.extend(self.shrunk.blame().map(str::to_owned));
         let signature = &record.signature;
         remarks.extend(
             (!signature.place.is_empty()).then(|| format!("It crashes at `{}`.", signature.place)),

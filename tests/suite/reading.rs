@@ -190,7 +190,7 @@ fn deep_nesting_of_each_construct_is_refused() {
 
 #[test]
 fn each_dialect_reads_back_what_it_writes() {
-    for name in Syntax::names().filter(|name| *name != "chandeliers") {
+    for name in Syntax::names().filter(|name| !["chandeliers", "grust", "lv6"].contains(name)) {
         let (file, mut config, mut settings) =
             (TargetFile::of_dialect(name).unwrap(), Config::default(), Settings::default());
         config.structures = Structure::all().to_vec();

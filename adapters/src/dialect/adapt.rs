@@ -2,15 +2,16 @@
 
 use syncsmith_lang::ast::*;
 use syncsmith_lang::check::specialise;
-use syncsmith_lang::data::Operation;
+use syncsmith_lang::data::{self, Operation};
 use syncsmith_lang::lustre::Unprintable;
 use syncsmith_lang::walk::{Term, TermMut};
-use syncsmith_lang::{Case, Name, NameMap, Type};
+use syncsmith_lang::{Case, Name, NameMap, Type, UnaryOp};
 
 use super::Syntax;
 use super::choices::{outline_branches, split_choices};
 use super::entries::{Form, Rule};
-use super::frames::give_memory_to_frames;
+use super::folds::copy_folded_nodes;
+use super::frames::{fill_empty_branches, give_memory_to_frames};
 use super::operands::name_operands;
 use crate::lacks::{sampler, samplers};
 
@@ -29,9 +30,12 @@ impl Syntax {
             program = specialise(&case).map_err(|_| Unprintable("way to write such a branch"))?;
         }
         if self.has(Form::Frame) {
+            fill_empty_branches(&mut program);
             give_memory_to_frames(&mut program);
         }
-        if self.follows(Rule::LiteralConstants) {
+        if self.follows(Rule::LiteralConstants)
+            || (self.follows(Rule::LiteralFloatConstants) && has_float_constant(&program))
+        {
             unfold_constants(&mut program);
         }
         program
@@ -44,19 +48,31 @@ impl Syntax {
             program.nodes_mut().for_each(keep_samplers_local);
             program.nodes_mut().for_each(copy_samplers_by_value);
         }
-        let (indices, updates) =
-            (self.follows(Rule::NamedIndices), self.follows(Rule::NamedUpdates));
-        if indices || updates {
-            name_operands(&mut program, &|operation| match operation {
-                Operation::Index(sizes, _) if indices && sizes.len() == 1 => Some(1),
-                Operation::Update(..) if updates => Some(0),
-                _ => None,
+        if data::has_data(&program) {
+            name_operands(&mut program, &|operation, at, operand| match (operation, at) {
+                (Operation::Index(sizes, _), 1) => {
+                    sizes.len() == 1 && self.follows(Rule::NamedIndices)
+                }
+                (Operation::With(..), 0) => self.follows(Rule::NamedRecords),
+                (Operation::Update(..), 0) if self.follows(Rule::NamedUpdates) => true,
+                (Operation::Update(..), _) => self.follows(Rule::FlatUpdates) && is_update(operand),
+                _ => false,
             });
+        }
+        if self.follows(Rule::IteratesAsV6) {
+            copy_folded_nodes(&mut program);
         }
         if self.follows(Rule::DistinctStates) {
             number_states(&mut program);
         }
         Ok(program)
+    }
+}
+
+fn is_update(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Annotated(inner, _) | ExprKind::Local(_, inner) => is_update(inner),
+        _ => matches!(Operation::of(expr), Some((Operation::Update(..), _))),
     }
 }
 
@@ -86,6 +102,19 @@ fn number_states(program: &mut Program) {
 fn is_written_out(value: &Expr) -> bool {
     let is_repeat = |term| matches!(term, Term::Expr(it) if matches!(Operation::of(it), Some((Operation::Repeat(_), _))));
     value.is_literal() && !Term::Expr(value).any(&mut |term| is_repeat(term))
+}
+
+fn has_float_constant(program: &Program) -> bool {
+    let is_float = |term: Term<'_>| {
+        let Term::Expr(Expr { kind, .. }) = term else { return false };
+        matches!(
+            kind,
+            ExprKind::Literal(Literal::Float(_)) | ExprKind::Unary(UnaryOp::FloatOfInt, _)
+        )
+    };
+    program.declarations.iter().any(|declaration| {
+        matches!(declaration, Declaration::Constant(it) if Term::Expr(&it.value).any(&mut { is_float }))
+    })
 }
 
 fn unfold_constants(program: &mut Program) {

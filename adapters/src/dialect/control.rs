@@ -100,7 +100,7 @@ impl Printer<'_> {
                 Pattern::Literal(Literal::Bool(value)) if !is_repeated => Tag::Bool(*value),
                 _ => return Err(Unprintable("patterns but one constructor for each arm")),
             };
-            self.arm(writer, Form::SwitchArm, body, &|writer, _| show(writer, self.tag(tag)))?;
+            self.arm(writer, Form::SwitchArm, body, &|writer, _| self.qualified(writer, tag))?;
         }
         Ok(())
     }

@@ -30,11 +30,15 @@ impl Printer<'_> {
         names: &[Name],
         value: &dyn Fn(&mut Writer<'_>, usize) -> Written,
     ) -> Written {
-        writer.list(&Vec::from_iter(0..names.len()), ";", |writer, at| {
-            self.write(writer, form, &|writer, part| {
-                if part == "name" { show(writer, names[*at]) } else { value(writer, *at) }
-            })
-        })
+        writer.list(
+            &Vec::from_iter(0..names.len()),
+            &self.separator(Form::FieldSeparator),
+            |writer, at| {
+                self.write(writer, form, &|writer, part| {
+                    if part == "name" { show(writer, names[*at]) } else { value(writer, *at) }
+                })
+            },
+        )
     }
 
     /// Some value of the type, for a place that needs one and never shows it.
@@ -86,6 +90,12 @@ impl Printer<'_> {
 
     fn iterator(&self, writer: &mut Writer<'_>, it: &Iteration, operands: &[Expr]) -> Written {
         let (fixed, others) = operands.split_at(it.fixed);
+        if self.syntax.follows(Rule::IteratesAsV6) {
+            return match (it.sizes.len(), it.has_accumulator && it.results > 0) {
+                (1, false) => self.v6_iterator(writer, it, operands),
+                _ => Err(Unprintable("such iterators")),
+            };
+        }
         if it.iterator() == "mapfoldi" {
             return Err(Unprintable("`mapfold` with indices"));
         }
@@ -213,7 +223,9 @@ impl Printer<'_> {
                 .try_for_each(|it| self.write(writer, subscript, &|writer, _| writer.expr(it))),
             ("first", Operation::Slice { first, .. }) => show(writer, first),
             ("last", Operation::Slice { last, .. }) => show(writer, last),
-            ("name", Operation::Record(record)) => show(writer, record.name),
+            ("name", Operation::Record(record) | Operation::With(record, _)) => {
+                show(writer, record.name)
+            }
             ("fields", Operation::Record(record)) => {
                 self.fields(writer, Form::FieldValue, &record.fields, &|writer, at| {
                     writer.expr(&operands[at])

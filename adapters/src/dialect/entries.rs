@@ -33,14 +33,14 @@ impl Word {
 pub(super) enum Form {
     Node, ClockedNode, PortSeparator, Locals, LocalSeparator,
     Variable, ClockedVariable, ClockedPort, SamplingVariable, LastVariable, InitialVariable, InitialEquation,
-    Enumeration, ConstructorSeparator, Constant, Equation, SeveralLeft,
+    Enumeration, ConstructorSeparator, Constructor, Constant, Equation, SeveralLeft, DeclaringLeft,
     When, WhenNot, WhenConstructor, Merge, MergeArm, Restart,
     Activation, LazyChoice, MergedChoice, ActivatedBranch, SampledBranch,
     Block, Frame, IfBlock, StrictIfBlock, PresentBlock, PresentArm, Switch, SwitchArm, ResetBlock,
     Automaton, State, Until, FurtherUntil, Unless, FurtherUnless, ByReset, ByHistory,
     ArrayType, Array, Repeat, StaticIndex, DynamicIndex, DefaultIndex, ClampedIndex, Subscript, ClampedSubscript,
-    Update, GuardedUpdate, Slice, Concatenation, Iterator, FixedArguments, StaticNode, StaticCall,
-    RecordType, FieldType, Record, FieldValue, Field, RecordUpdate,
+    Update, GuardedUpdate, Slice, Concatenation, Iterator, FixedArguments, StaticNode, StaticParameter, StaticCall,
+    RecordType, FieldSeparator, FieldType, Record, FieldValue, Field, RecordUpdate,
     MachineType, Cast, BitAnd, BitOr, BitXor, BitNot, ShiftLeft, ShiftRight,
 }
 
@@ -52,11 +52,13 @@ impl Form {
         match self {
             Node => ("name inputs outputs locals equations", "keyword"),
             ClockedNode => ("node", ""),
-            PortSeparator | LocalSeparator | ConstructorSeparator => ("", ""),
+            PortSeparator | LocalSeparator | ConstructorSeparator | FieldSeparator => ("", ""),
+            Constructor => ("name", "type"),
+            DeclaringLeft => ("left", ""),
             Locals => ("variables", ""),
             Variable => ("name", "type"),
             ClockedVariable | ClockedPort => ("variable", "clock"),
-            SamplingVariable | LastVariable => ("variable", ""),
+            SamplingVariable | LastVariable | StaticParameter => ("variable", ""),
             InitialVariable => ("variable value", ""),
             InitialEquation => ("name value", ""),
             Enumeration => ("name constructors", ""),
@@ -93,7 +95,7 @@ impl Form {
             GuardedUpdate => ("array indices value", ""),
             Slice => ("array first last", ""),
             Concatenation | BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight => ("left right", ""),
-            Iterator => ("iterator sizes node fixed arguments", ""),
+            Iterator => ("iterator sizes node arguments", "fixed"),
             FixedArguments => ("arguments", ""),
             StaticNode => ("name parameters", ""),
             StaticCall => ("node statics arguments", ""),
@@ -102,7 +104,7 @@ impl Form {
             Record => ("fields", "name"),
             FieldValue => ("name value", ""),
             Field => ("record field", ""),
-            RecordUpdate => ("record field value", ""),
+            RecordUpdate => ("record field value", "name"),
             MachineType => ("name", ""),
             Cast => ("type operand", ""),
             BitNot => ("operand", ""),
@@ -111,9 +113,9 @@ impl Form {
 
     pub fn may_lack(self) -> bool {
         use Form::*;
-        let is_separator = matches!(self, PortSeparator | LocalSeparator | ConstructorSeparator);
-        !is_separator
-            && !matches!(self, Node | ClockedNode | Locals | Variable | SamplingVariable | Equation)
+        let is_separator = self.placeholders().0.is_empty();
+        let is_a_name = matches!(self, Variable | SamplingVariable | StaticParameter | Constructor);
+        !is_separator && !is_a_name && !matches!(self, Node | ClockedNode | Locals | Equation)
     }
 
     /// The forms without which this one cannot be written.
@@ -141,6 +143,6 @@ impl Form {
 #[rustfmt::skip]
 pub(super) enum Rule {
     AlwaysParentheses, CasedNames, SingleUnderscores, DistinctStates, NeedsInput, NeedsOutput,
-    MostPorts, LiteralConstants, PlainFloats, SingleFloats, Tuples, AnyOrder, ReadsAsHeptagon,
-    UndefinedOverflow, NamedIndices, NamedUpdates, CastsKeepSign,
+    MostPorts, LiteralConstants, LiteralFloatConstants, TightFby, PlainFloats, SingleFloats, Tuples, AnyOrder, ReadsAsHeptagon,
+    UndefinedOverflow, NamedIndices, NamedUpdates, NamedRecords, FlatUpdates, CastsKeepSign, IteratesAsV6,
 }

@@ -7,6 +7,7 @@ mod choices;
 mod control;
 mod data;
 mod entries;
+mod folds;
 mod frames;
 mod manner;
 mod operands;
@@ -29,13 +30,15 @@ pub(crate) use manner::*;
 pub(crate) use table::Table;
 use template::{Spelling, Template};
 
-const BUILT_IN: [(&str, &str); 7] = [
+const BUILT_IN: [(&str, &str); 9] = [
     ("lus", include_str!("../../dialects/lus.toml")),
     ("heptagon", include_str!("../../dialects/heptagon.toml")),
     ("lustrec", include_str!("../../dialects/lustrec.toml")),
     ("velus", include_str!("../../dialects/velus.toml")),
     ("jkind", include_str!("../../dialects/jkind.toml")),
     ("kind2", include_str!("../../dialects/kind2.toml")),
+    ("lv6", include_str!("../../dialects/lv6.toml")),
+    ("grust", include_str!("../../dialects/grust.toml")),
     ("chandeliers", include_str!("../../dialects/chandeliers.toml")),
 ];
 
@@ -126,7 +129,7 @@ impl Syntax {
         let program = syntax.adapted(program)?;
         let has_statics = syntax.has(Form::StaticNode) && syntax.has(Form::StaticCall);
         let statics = if has_statics { statics::Statics::of(&program) } else { Default::default() };
-        let printer = write::Printer { syntax, entry, statics };
+        let printer = write::Printer { syntax, entry, statics, outputs: Default::default() };
         lustre::write_with(&program, &printer, has_flag(flags, FEW_PARENTHESES))
     }
 
@@ -140,7 +143,12 @@ impl Syntax {
         let syntax = &self.in_manner(&[]);
         lustre::quote(
             &syntax.adapted(program).ok()?,
-            &write::Printer { syntax, entry: None, statics: Default::default() },
+            &write::Printer {
+                syntax,
+                entry: None,
+                statics: Default::default(),
+                outputs: Default::default(),
+            },
             span,
         )
     }

@@ -24,20 +24,30 @@ fn operands_of(guard: &mut Expr) -> Block {
     all
 }
 
-/// `place` says which operand of an operation must be a variable, if any.
-pub(super) fn name_operands(program: &mut Program, place: &dyn Fn(&Operation) -> Option<usize>) {
+/// Whether an operation's operand, at this position, must be a variable.
+type Test<'t> = &'t dyn Fn(&Operation, usize, &Expr) -> bool;
+
+pub(super) fn name_operands(program: &mut Program, must_be_named: Test<'_>) {
     let mut count = 0;
     program.rewrite(&mut |term| match term {
         TermMut::Expr(expr) => {
             let Some((operation, operands)) = Operation::of(expr) else { return };
-            let Some(at) = place(operation).filter(|at| operands[*at].as_var().is_none()) else {
-                return;
+            let is_named = |at: &usize| {
+                operands[*at].as_var().is_none() && must_be_named(operation, *at, &operands[*at])
             };
-            count += 1;
-            let (name, mut operands) = (Name::new(&format!("{STEM}{count}")), operands.to_vec());
-            let value = std::mem::replace(&mut operands[at], Expr::var(name));
-            let definition = Equation::define(name, value);
-            *expr = Expr::local(vec![VarDecl::new(name)], definition, operation.on(operands));
+            let places = Vec::from_iter((0..operands.len()).filter(is_named));
+            if places.is_empty() {
+                return;
+            }
+            let (mut operands, mut named) = (operands.to_vec(), Block::default());
+            for at in places {
+                count += 1;
+                let name = Name::new(&format!("{STEM}{count}"));
+                let value = std::mem::replace(&mut operands[at], Expr::var(name));
+                named.variables.push(VarDecl::new(name));
+                named.equation.extend([Equation::define(name, value)]);
+            }
+            *expr = Expr::local(named.variables, named.equation, operation.on(operands));
         }
         TermMut::Equation(whole) => {
             let (EquationKind::Automaton(automaton), mut outer) =

@@ -87,6 +87,7 @@ impl Syntax {
             ClampedIndex => &[Form::ClampedIndex, Form::ClampedSubscript],
             Update => &[Form::Update],
             GuardedUpdate => &[Form::GuardedUpdate, Form::Subscript],
+            SeveralDimensions if self.follows(Rule::IteratesAsV6) => return false,
             SeveralDimensions => return !self.has(Form::Update) && !self.has(Form::DynamicIndex),
             Slices => &[Form::Slice],
             Concatenation => &[Form::Concatenation],
@@ -95,6 +96,9 @@ impl Syntax {
                 &[Form::RecordType, Form::FieldType, Form::Record, Form::FieldValue, Form::Field]
             }
             RecordUpdate => &[Form::RecordUpdate],
+            Iterators | NodeIterators if self.follows(Rule::IteratesAsV6) => {
+                &[Form::Iterator, Form::Repeat]
+            }
             Iterators | NodeIterators => &[Form::Iterator, Form::FixedArguments],
             MachineIntegers if self.follows(Rule::UndefinedOverflow) => return false,
             MachineIntegers => &[

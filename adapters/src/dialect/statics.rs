@@ -142,7 +142,11 @@ impl Printer<'_> {
                 writer.list(
                     &Vec::from_iter(size.into_iter().chain(own.split(&node.params).0)),
                     ";",
-                    Writer::typed_name,
+                    |writer, it| {
+                        self.write(writer, Form::StaticParameter, &|writer, _| {
+                            writer.typed_name(it)
+                        })
+                    },
                 )
             }
         })

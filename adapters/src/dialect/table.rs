@@ -112,8 +112,9 @@ impl Table {
         }
         for key in self.forms.keys() {
             let form = one_of(key, Form::VARIANTS, Form::to_string)?;
-            // A frame takes the variables of branches, as a block does.
-            let has = |it| syntax.has(it) || (it == Form::Block && syntax.has(Form::Frame));
+            // Each of these declares the variables of branches, as a block does.
+            let declares = syntax.has(Form::Frame) || syntax.has(Form::DeclaringLeft);
+            let has = |it| syntax.has(it) || (it == Form::Block && declares);
             if let Some(needed) = form.needs().iter().find(|it| has(form) && !has(**it)) {
                 return mistake(key, format!("the form `{form}` needs the form `{needed}` too"));
             }

@@ -1,5 +1,7 @@
 //! Writes declarations and expressions by a dialect's table.
 
+use std::cell::RefCell;
+
 use strum::VariantArray;
 use syncsmith_lang::ast::*;
 use syncsmith_lang::data::{self, Operation};
@@ -9,6 +11,7 @@ use syncsmith_lang::{BinaryOp, Name, Operator, Role, Type, UnaryOp};
 
 use super::Syntax;
 use super::entries::{Form, Rule, Word};
+use super::folds::{as_fold, last_first};
 use super::statics::Statics;
 use super::template::{Piece, Spelling, Template};
 use crate::lacks::{in_case, omits, refuse_rich_pattern, refuse_tuples, refuse_undefined, sampler};
@@ -17,6 +20,8 @@ pub(super) struct Printer<'s> {
     pub syntax: &'s Syntax,
     pub entry: Option<Name>,
     pub statics: Statics,
+    /// Those of the node at hand.
+    pub outputs: RefCell<Vec<Name>>,
 }
 
 /// Writes what a placeholder stands for.
@@ -89,7 +94,7 @@ impl Printer<'_> {
         Some(self.syntax.form(form)?.0.iter().map(piece).collect())
     }
 
-    fn separator(&self, form: Form) -> String {
+    pub fn separator(&self, form: Form) -> String {
         self.text(form, &[]).unwrap_or_default().trim_end().to_owned()
     }
 
@@ -98,6 +103,16 @@ impl Printer<'_> {
             Tag::Bool(value) => self.keyword(if value { "true" } else { "false" }),
             Tag::Constructor(name) => name.as_str(),
         }
+    }
+
+    /// With its type, where the dialect wants that.
+    pub fn qualified(&self, writer: &mut Writer<'_>, tag: Tag) -> Written {
+        let Tag::Constructor(name) = tag else { return show(writer, self.tag(tag)) };
+        let has_it = |decl: &&TypeDecl| decl.constructors.iter().any(|it| it.name == name);
+        let ty = writer.program.type_decls().rfind(has_it).map_or(name, |decl| decl.name);
+        self.write(writer, Form::Constructor, &|writer, part| {
+            show(writer, if part == "type" { ty } else { name })
+        })
     }
 
     fn declared(&self, writer: &mut Writer<'_>, variable: &VarDecl, clocked: Form) -> Written {
@@ -150,6 +165,7 @@ impl Printer<'_> {
     pub fn locals(&self, writer: &mut Writer<'_>, variables: &[VarDecl]) -> Written {
         match variables {
             [] => Ok(()),
+            _ if self.syntax.has(Form::DeclaringLeft) => Ok(()),
             _ => self.write(writer, Form::Locals, &|writer, _| self.variables(writer, variables)),
         }
     }
@@ -184,12 +200,31 @@ impl Printer<'_> {
         if !self.syntax.follows(Rule::Tuples) {
             refuse_rich_pattern(pattern)?;
         }
-        self.write(writer, Form::Equation, &|writer, part| match (part, pattern) {
-            ("value", _) => writer.expr(value),
-            (_, Pattern::Tuple(parts)) => self.write(writer, Form::SeveralLeft, &|writer, _| {
-                show(writer, Vec::from_iter(parts.iter().map(Pattern::to_string)).join(", "))
+        let fold = as_fold(value).filter(|(it, _)| it.sizes.len() == 1);
+        let fold = fold.filter(|_| self.syntax.follows(Rule::IteratesAsV6));
+        let declares = self.syntax.has(Form::DeclaringLeft)
+            && !pattern.names().iter().any(|name| self.outputs.borrow().contains(name));
+        let one = |writer: &mut Writer<'_>, part: &Pattern| match part {
+            Pattern::Var(name, _) if declares => {
+                self.declared(writer, &VarDecl::new(*name), Form::ClockedVariable)
+            }
+            _ => show(writer, part),
+        };
+        let left: Fill<'_> = &|writer, _| match pattern {
+            Pattern::Tuple(parts) => self.write(writer, Form::SeveralLeft, &|writer, _| {
+                let parts = if fold.is_some() { last_first(parts) } else { parts.clone() };
+                parts.iter().enumerate().try_for_each(|(index, part)| {
+                    writer.out.text(if index > 0 { ", " } else { "" });
+                    one(writer, part)
+                })
             }),
-            _ => show(writer, pattern),
+            _ => one(writer, pattern),
+        };
+        self.write(writer, Form::Equation, &|writer, part| match (part, fold) {
+            ("value", Some((it, operands))) => self.v6_iterator(writer, it, operands),
+            ("value", None) => writer.expr(value),
+            _ if declares => self.write(writer, Form::DeclaringLeft, left),
+            _ => left(writer, part),
         })
     }
 
@@ -376,6 +411,7 @@ impl Dialect for Printer<'_> {
             ExprKind::Literal(Literal::Int(value @ ..0)) => {
                 self.negative(writer, Operator::Negate, &value.unsigned_abs().to_string())
             }
+            ExprKind::Constructor(name, None) => self.qualified(writer, Tag::Constructor(*name)),
             ExprKind::Unary(op, operand) => {
                 self.applied(writer, self.syntax.operator(Operator::unary(*op)?)?, &[operand])?
             }
@@ -393,6 +429,18 @@ impl Dialect for Printer<'_> {
                     }),
                     None => Err(Unprintable("`fby`")),
                 }
+            }
+            ExprKind::Fby(first, delayed) if self.syntax.follows(Rule::TightFby) => {
+                let closed = |writer: &mut Writer<'_>, side: &Expr| match Operation::of(side) {
+                    Some(_) => {
+                        show(writer, "(").and(writer.expr(side)).and_then(|()| show(writer, ")"))
+                    }
+                    None => writer.atom(side),
+                };
+                closed(writer, first).and_then(|()| {
+                    writer.out.space().text(self.keyword("fby")).text(" ");
+                    closed(writer, delayed)
+                })
             }
             ExprKind::Last(name) if self.syntax.has(Form::LastVariable) => {
                 show(writer, format_args!("{} {name}", self.keyword("last")))
@@ -469,6 +517,9 @@ impl Dialect for Printer<'_> {
                 return Err(Unprintable("last value of an input"));
             }
         }
+        self.outputs.replace(node.output_names());
+        let [inputs, results] = [&statics.split(&node.params).1, &outputs.variables]
+            .map(|ports| self.in_order(writer.program, node.name, ports));
         let (locals, equations) = Writer::split(&outputs.equation);
         let framed = self.framed_locals(writer, outputs);
         let locals = framed.as_deref().unwrap_or(locals);
@@ -477,8 +528,8 @@ impl Dialect for Printer<'_> {
             self.write(writer, Form::Node, &|writer, part| match part {
                 "keyword" => show(writer, self.keyword(keyword)),
                 "name" => self.name_with_statics(writer, node, &statics),
-                "inputs" => self.ports(writer, &statics.split(&node.params).1),
-                "outputs" => self.ports(writer, &outputs.variables),
+                "inputs" => self.ports(writer, &inputs),
+                "outputs" => self.ports(writer, &results),
                 "locals" => self.locals(writer, locals),
                 _ if framed.is_some() => {
                     self.frame(writer, &[&outputs.variables, locals].concat(), equations)

@@ -96,6 +96,20 @@ impl TargetFile {
         }
     }
 
+    /// For another version of the same compiler. What the file itself gives stays.
+    pub(super) fn change_tool(&mut self, tool: &'static Tool) {
+        fn follow<T: PartialEq>(own: &mut T, old: T, new: T) {
+            if *own == old {
+                *own = new;
+            }
+        }
+        let (old, new) = (Self::of(self.tool), Self::of(tool));
+        follow(&mut self.name, old.name, new.name);
+        follow(&mut self.flags, old.flags, new.flags);
+        follow(&mut self.structures, old.structures, new.structures);
+        self.tool = tool;
+    }
+
     /// Applies [`Setup::tool`](super::Setup::tool) to the file's own commands, if it has any.
     pub(super) fn put_under_test(&mut self, given: &CommandLine) -> Result<(), String> {
         let Some(recipe) = &mut self.recipe else { return Ok(()) };

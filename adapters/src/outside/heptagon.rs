@@ -1,4 +1,4 @@
-//! Heptagon, through its C back end.
+//! Heptagon, through its C back end, or its Java under the flag `-target java`.
 
 use syncsmith_gen::{Config, Feature, Flaw};
 use syncsmith_lang::ast::{Expr, ExprKind, Node, Program};
@@ -10,7 +10,7 @@ use super::session::{Constructors, Session, Source, Stop};
 use super::stricter::Delays;
 use super::{
     FEW_PARENTHESES, INLINE_LEAVES, Installation, STATIC_PARAMETERS, Tool, ask, by_table,
-    first_line, has_flag,
+    first_line, has_flag, heptagon_java,
 };
 use crate::lacks::STRICTER_CLOCKS;
 use crate::process::Sandbox;
@@ -136,20 +136,29 @@ fn leaves(program: &Program) -> impl Iterator<Item = Name> {
 fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
     // With `-bool`, the executable would read and print an enumeration as several booleans.
     let has_bool = session.options().any(|option| option == "-bool");
-    let Source { mut text, node, ports, names, is_wrapped, .. } =
-        session.source_with(if has_bool { Constructors::Wrapped } else { Constructors::Names })?;
+    let is_java = session.options().any(|option| option == "java");
+    let source = session.source_with(match (has_bool, is_java) {
+        (true, _) => Constructors::Wrapped,
+        (_, true) => Constructors::Numbers,
+        _ => Constructors::Names,
+    })?;
+    let (mut text, Source { node, ports, names, is_wrapped, .. }) = (source.text.clone(), &source);
     // A real call would meet the faults of `-bool` on calls, in a program that has none.
     let call = format!("= {}(", names.get(session.case.node, Role::Node));
-    if let Some(start) = text.rfind(&call).filter(|_| is_wrapped) {
+    if let Some(start) = text.rfind(&call).filter(|_| *is_wrapped) {
         text.insert_str(start + 2, "inlined ");
     }
     let inlines = has_flag(session.job.flags, INLINE_LEAVES);
     let leaves: Vec<_> = (leaves(&session.case.program).filter(|_| inlines))
         .map(|leaf| format!("Shrunk.{}", names.get(leaf, Role::Node)))
         .collect();
-    let mut options = vec!["-target", "c", "-hepts", "-s", node.as_str()];
+    let mut options =
+        if is_java { Vec::new() } else { vec!["-target", "c", "-hepts", "-s", node.as_str()] };
     options.extend(leaves.iter().flat_map(|leaf| ["-inline", leaf]));
     session.compile(&options, text)?;
+    if is_java {
+        return heptagon_java::run(session, &source);
+    }
     session.link(&[])?;
     let case = session.case;
     let outputs = |inputs: &Trace| {
@@ -159,7 +168,7 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
             0 => String::new(),
             _ => session.execute(&command, &ports.feed(inputs, ["0", "1"]))?,
         };
-        Ok(session.read_with(&ports, &printed, &|printed| ports.read(printed.split_whitespace())))
+        Ok(session.read_with(ports, &printed, &|printed| ports.read(printed.split_whitespace())))
     };
     case.inputs.iter().map(outputs).collect()
 }

@@ -99,10 +99,16 @@ fn objects(report: &str) -> impl Iterator<Item = Json> {
     starts.filter_map(|rest| serde_json::Deserializer::from_str(rest).into_iter().next()?.ok())
 }
 
-/// The errors in a report, and whether they are the tool's own failure.
+/// The errors in a report, and whether they are the tool's own failure. Once it has given both
+/// verdicts it ends its engines, and what they say then does not count.
 fn errors(report: &str) -> (String, bool) {
-    let (mut said, mut is_internal) = (String::new(), false);
-    for log in objects(report).filter(|it| it["level"] == "error" || it["level"] == "fatal") {
+    let (mut said, mut is_internal, mut verdicts) = (String::new(), false, 0);
+    let is_at_work = |object: &Json| {
+        verdicts += usize::from(object["objectType"] == "property");
+        verdicts < 2
+    };
+    let all = objects(report).take_while(is_at_work);
+    for log in all.filter(|it| it["level"] == "error" || it["level"] == "fatal") {
         let text = log["value"].as_str().unwrap_or_default();
         // Only a refusal has a place in the program.
         is_internal |= log["line"].is_null();

@@ -1,4 +1,4 @@
-//! LustreC.
+//! LustreC, through its C, its Ada under the flag `-ada`, or its Lustre and then C under `-lustre`.
 
 use syncsmith_gen::{Config, Feature, Flaw};
 use syncsmith_lang::Trace;
@@ -65,19 +65,30 @@ fn locate(lustrec: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, U
 
 /// Enough to print any double exactly.
 const DECIMALS: &str = "1074";
+const ADA_OPTIONS: [&str; 6] = ["-q", "-gnat2012", "-gnatws", "ada_main.adb", "-o", "program"];
 
 fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
     let (case, Source { text, node, ports, .. }) =
         (session.case, session.source_with(Constructors::Wrapped)?);
-    session
-        .compile(&["-verbose", "0", "-real-print-prec", DECIMALS, "-node", node.as_str()], text)?;
-    session.link(&["io_frontend.c", "arrow.c"])?;
+    let [is_ada, is_lustre] = ["-ada", "-lustre"].map(|own| session.options().any(|it| it == own));
+    let options = ["-verbose", "0", "-real-print-prec", DECIMALS, "-node", node.as_str()];
+    session.compile(&options, text)?;
+    if is_lustre {
+        // It must take its own Lustre. A module's name has no dot.
+        session.build(&CommandLine::new("cp").args(["shrunk.lustrec.lus", "again.lus"]))?;
+        session.build(&session.target.command.clone().args(options).args(["again.lus"]))?;
+    }
+    match is_ada {
+        true => session.build(&CommandLine::new("gnatmake").args(ADA_OPTIONS)),
+        false => session.link(&["io_frontend.c", "arrow.c"]),
+    }?;
     // Each line is `'name': 'value'`.
-    let read =
-        |printed: &str| ports.read(printed.lines().filter_map(|line| line.split('\'').nth(3)));
+    let read = |printed: &str| {
+        ports.read(printed.lines().filter_map(|line| Some(line.split('\'').nth(3)?.trim())))
+    };
     let outputs = |inputs: &Trace| {
-        let printed =
-            session.execute(&CommandLine::new("./program"), &ports.feed(inputs, ["0", "1"]))?;
+        let fed = ports.feed(inputs, ["0", "1"]).replace(' ', if is_ada { "\n" } else { " " });
+        let printed = session.execute(&CommandLine::new("./program"), &fed)?;
         Ok(session.read_with(&ports, &printed, &read))
     };
     case.inputs.iter().map(outputs).collect()

@@ -2,14 +2,18 @@
 
 mod chandeliers;
 mod claims;
+mod copilot;
 mod driver;
 mod entry;
 mod fields;
 mod file;
+mod grust;
 mod heptagon;
+mod heptagon_java;
 mod jkind;
 mod kind2;
 mod lustrec;
+mod lv6;
 mod ports;
 mod prover;
 mod reactiveml;
@@ -36,14 +40,18 @@ use session::{Session, Stop};
 use stricter::Precondition;
 
 /// The last reads SL, and is no dialect for a target file.
-const TOOLS: [&Tool; 8] = [
+const TOOLS: [&Tool; 12] = [
     &zrun::TOOL,
     &heptagon::TOOL,
     &lustrec::TOOL,
     &zelus::TOOL,
+    &zelus::rewrite::TOOL,
     &chandeliers::TOOL,
     &jkind::TOOL,
     &kind2::TOOL,
+    &lv6::TOOL,
+    &grust::TOOL,
+    &copilot::TOOL,
     &reactiveml::TOOL,
 ];
 
@@ -169,6 +177,9 @@ impl Outside {
             None => (tool.locate)(&command, Sandbox::new(limits)?)?,
             Some(_) => Installation { version: "unknown".to_owned(), ..Installation::default() },
         };
+        if tool.name == zelus::TOOL.name && zelus::rewrite::has_version(&installation.version) {
+            file.change_tool(&zelus::rewrite::TOOL);
+        }
         if let Some(version) = &file.version {
             installation.version = first_line(&ask(&mut Sandbox::new(limits)?, version, &[])?);
         }
@@ -179,7 +190,7 @@ impl Outside {
             command: installation.prepared.as_ref().map_or(command, |(command, _)| command.clone()),
             quick_cc: setup.cc.is_none().then(|| CommandLine::new("tcc")).filter(is_there),
             cc: setup.cc,
-            tool,
+            tool: file.tool,
             file,
             installation,
             limits,

@@ -48,6 +48,14 @@ impl Stop {
     pub fn skipped(reason: impl Into<String>) -> Self {
         Self::Ended(Outcome::Skipped(reason.into()), String::new())
     }
+
+    /// Failures are told apart by the first line of the message, so the cause must be there.
+    pub fn reworded(self, reword: impl Fn(&str) -> String) -> Self {
+        match self {
+            Self::Ended(outcome, said) => Self::Ended(outcome, reword(&said)),
+            other => other,
+        }
+    }
 }
 
 impl From<Unavailable> for Stop {
@@ -90,7 +98,7 @@ pub(super) struct Session<'s> {
     remark: String,
     /// As [`super::Installation::setup`] and `local`, for what only a run finds out.
     pub more_setup: (String, Vec<(String, String)>),
-    is_past_front_end: bool,
+    pub is_past_front_end: bool,
     /// A command has been given [`Self::options`].
     pub has_passed_options: bool,
     /// Those of the job's flags that turned out to do nothing for this program.
@@ -246,6 +254,15 @@ impl<'s> Session<'s> {
         run.outputs
     }
 
+    /// Whether the oracle allows these outputs, exactly.
+    pub fn is_right(&self, traces: &[Trace]) -> bool {
+        let is_allowed = |(inputs, actual): (&Trace, &Trace)| {
+            self.expected(inputs).difference(actual, Value::allows).is_none()
+        };
+        traces.len() == self.case.inputs.len()
+            && self.case.inputs.iter().zip(traces).all(is_allowed)
+    }
+
     /// `test` is a line of shell that succeeds while a report is as wrong as this one.
     pub fn wrong_verdict(&mut self, report: &str, message: String, test: String) -> Stop {
         self.keep_result(PRINTED, report);
@@ -265,10 +282,15 @@ impl<'s> Session<'s> {
         Ok(())
     }
 
+    /// Keeps a file that is only for a reader of the report.
+    pub fn keep_remark(&mut self, name: &str, text: String) {
+        self.keep(name, text);
+        self.results.push(name.to_owned());
+    }
+
     /// Keeps what the last command printed for a bug report, under this name.
     pub fn keep_result(&mut self, name: &str, printed: &str) {
-        self.keep(name, printed.to_owned());
-        self.results.push(name.to_owned());
+        self.keep_remark(name, printed.to_owned());
         printed.clone_into(&mut self.reproduction.printed);
     }
 
@@ -397,13 +419,17 @@ impl<'s> Session<'s> {
         Ok(matches!(plain.outcome, Outcome::Accepted | Outcome::Outputs(_)))
     }
 
+    /// The tool under test, with these options, those of the job, and the source file.
+    pub fn command(&mut self, options: &[&str]) -> CommandLine {
+        self.has_passed_options = true;
+        let words = options.iter().copied().chain(self.options()).chain([self.source_file()]);
+        self.target.command.clone().args(words)
+    }
+
     /// What the tool under test prints for a source.
     pub fn submit(&mut self, options: &[&str], source: String) -> Result<String, Stop> {
-        let file = self.source_file();
-        self.save(file, source)?;
-        let words = options.iter().copied().chain(self.options()).chain([file]);
-        let command = self.target.command.clone().args(words);
-        self.has_passed_options = true;
+        self.save(self.source_file(), source)?;
+        let command = self.command(options);
         let finished = self.run(&command, None)?;
         self.judged(finished)
     }

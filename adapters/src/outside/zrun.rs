@@ -121,23 +121,28 @@ fn print(_: &TargetFile, mut program: Program, flags: &[String]) -> Printed {
     Ok((zls::print_with_loops(&program, style), names))
 }
 
+/// A node with no input that runs the case's on this trace.
+pub(super) fn node_with_inputs(Source { node, ports, .. }: &Source, inputs: &Trace) -> String {
+    let chain = |column: usize| {
+        let values = inputs.rows.iter().map(|row| ports.inputs[column].literal(&row[column]));
+        values.rev().reduce(|later, first| format!("{first} fby {later}")).unwrap_or_default()
+    };
+    let arguments = Vec::from_iter((0..inputs.names.len()).map(|at| format!("({})", chain(at))));
+    format!("\nlet node with_inputs() = {node}({})\n", arguments.join(", "))
+}
+
 fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
-    let (case, Source { text, node, ports, .. }) = (session.case, session.source()?);
+    let (case, source) = (session.case, session.source()?);
+    let Source { text, ports, .. } = &source;
     let outputs = |inputs: &Trace| {
         if inputs.rows.is_empty() {
             return Ok(ports.read(std::iter::empty()));
         }
-        let chain = |column: usize| {
-            let values = inputs.rows.iter().map(|row| ports.inputs[column].literal(&row[column]));
-            values.rev().reduce(|later, first| format!("{first} fby {later}")).unwrap_or_default()
-        };
-        let arguments: Vec<_> =
-            (0..inputs.names.len()).map(|column| format!("({})", chain(column))).collect();
-        let source = format!("{text}\nlet node with_inputs() = {node}({})\n", arguments.join(", "));
+        let source = text.clone() + &node_with_inputs(&source, inputs);
         let printed =
             session.submit(&["-s", "with_inputs", "-n", &inputs.rows.len().to_string()], source)?;
         // After a heading come the values, and a long tuple wraps over lines.
-        Ok(session.read_with(&ports, &printed, &|printed| {
+        Ok(session.read_with(ports, &printed, &|printed| {
             let values = printed.split_once('\n').unwrap_or_default().1;
             ports.read(values.split([' ', '\n', '(', ')', ',']).filter(|word| !word.is_empty()))
         }))

@@ -30,12 +30,14 @@ fn product(first: &Candidates, second: &Candidates) -> Candidates {
 fn as_built_in(forms: &[&str]) -> Candidates {
     let of = |name| {
         let table: toml::Table = toml::from_str(Syntax::text_of(name)?).ok()?;
-        let form = |key: &&str| {
-            Some(entry(
-                &format!("syntax.forms.{key}"),
-                table["syntax"].get("forms")?.get(key)?.as_str()?,
-            ))
-        };
+        // Their branches have no variables of their own, which no probe finds out.
+        let own = table["syntax"].get("forms")?;
+        if ["frame", "declaring-left"].iter().any(|key| own.get(key).is_some_and(|it| it.is_str()))
+        {
+            return None;
+        }
+        let form =
+            |key: &&str| Some(entry(&format!("syntax.forms.{key}"), own.get(key)?.as_str()?));
         form(&forms[0]).map(|_| forms.iter().filter_map(form).collect())
     };
     Syntax::names().filter_map(of).collect()

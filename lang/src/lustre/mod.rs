@@ -28,7 +28,7 @@ mod write;
 
 pub use dialect::{Dialect, Spelling, Standard};
 pub use precedence::{Group, Precedence};
-pub use write::{Unprintable, Writer, Written, quote, write, write_with};
+pub use write::{Unprintable, Writer, Written, flattened, quote, write, write_with};
 
 use crate::ast::{Declaration, Program, Span, Tag};
 use crate::clocks::{Fit, fit_clocks};

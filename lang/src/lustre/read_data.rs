@@ -171,15 +171,19 @@ impl Parser<'_> {
         Ok(match self.tokens.advance() {
             Token::Dots => (Pending::Slice(true), vec![index, self.subscript()?, array]),
             Token::Becomes => {
-                let (update, value) = (Pending::Update(1, Bounds::Undefined), self.expr()?);
+                let (start, value) = (array.span, self.expr()?);
+                // Kind 2 updates a record so too.
+                let is_field = |name: &Name| self.records.iter().any(|it| it.fields.contains(name));
+                let (update, operands) = match index.as_var().filter(is_field) {
+                    Some(field) => (Pending::With(field), vec![array, value]),
+                    None => (Pending::Update(1, Bounds::Undefined), vec![array, index, value]),
+                };
                 if !self.tokens.eat(Token::Semicolon) {
-                    return self
-                        .expect(Token::CloseBracket, "]")
-                        .map(|()| (update, vec![array, index, value]));
+                    return self.expect(Token::CloseBracket, "]").map(|()| (update, operands));
                 }
                 // Kind 2's `a[i := v; j := w]`.
                 self.tokens.descend()?;
-                let updated = self.pending(array.span, update, vec![array, index, value]);
+                let updated = self.pending(start, update, operands);
                 let rest = crate::limits::recurse(|| self.indexed(updated))?;
                 self.tokens.ascend(1);
                 rest

@@ -48,12 +48,9 @@ pub fn quote(program: &Program, dialect: &dyn Dialect, span: Span) -> Option<Str
 /// The span of an expression that is wanted, and its text once it is written.
 type Quotation = Option<(Span, Option<String>)>;
 
-fn write_noting(
-    program: &Program,
-    dialect: &dyn Dialect,
-    has_few_parentheses: bool,
-    quotation: &mut Quotation,
-) -> Result<(String, Renaming), Unprintable> {
+/// With named outputs, and variables declared only at the top of a node, a branch or a state.
+#[doc(hidden)]
+pub fn flattened(program: &Program) -> Result<Program, Unprintable> {
     let typed = Typed::without_clocks(program).map_err(|_| ILL_TYPED)?;
     let mut program = typed.program().clone();
     let mut names = resolve(&mut program).map_err(|_| ILL_TYPED)?.supply;
@@ -64,6 +61,16 @@ fn write_noting(
         });
         flatten_scopes(node, results, &mut names);
     }
+    Ok(program)
+}
+
+fn write_noting(
+    program: &Program,
+    dialect: &dyn Dialect,
+    has_few_parentheses: bool,
+    quotation: &mut Quotation,
+) -> Result<(String, Renaming), Unprintable> {
+    let mut program = flattened(program)?;
     let renaming = program.respell(&|name, role| dialect.name(name, role));
     let typed = Typed::without_clocks(&program).map_err(|_| ILL_TYPED)?;
     let mut types = typed.expression_types().map_err(|_| ILL_TYPED)?.into_iter();

@@ -1,0 +1,154 @@
+//! GRust, a procedural macro. The tool is the folder into which Cargo has built it, and each program
+//! takes one run of `rustc`.
+
+mod lower;
+
+use std::fmt::Write;
+
+use syncsmith_gen::{Config, Feature, Flaw};
+use syncsmith_lang::ast::Program;
+use syncsmith_lang::{Role, Trace};
+use syncsmith_oracle::Settings;
+
+use super::ports::Port;
+use super::session::{Session, Source, Stop};
+use super::stricter::Delays;
+use super::{FEW_PARENTHESES, Installation, Printed, TargetFile, Tool, ask, by_table, first_line};
+use crate::lacks::{AUTOMATA, BEYOND_LUSTRE};
+use crate::process::Sandbox;
+use crate::{CommandLine, Outcome, Unavailable};
+
+/// Settings of the macro, which go at the top of the program.
+const SETTINGS: [&str; 2] = ["#![component_para_threads]", "#![align]"];
+
+const REFUSAL: &str = "compilation error detected";
+
+pub(super) const TOOL: Tool = Tool {
+    name: "grust",
+    executable: "./target/debug",
+    file: "shrunk.rs",
+    flags: &[&[SETTINGS[0]], &[SETTINGS[1]], &[FEW_PARENTHESES]],
+    flag_for_clocks: None,
+    stricter: &[("not causal", "GRust's causality analysis is stricter", |refused| {
+        refused.has_feedback(Delays::OutsideControl)
+    })],
+    checks: &[Flaw::Type, Flaw::Causality],
+    structures: {
+        use syncsmith_gen::Structure::*;
+        &[Arrays, NestedArrays, Repeat, StructureEquality, Records, StructuredConstants]
+    },
+    decimals: None,
+    batch: 8,
+    narrow,
+    locate,
+    print,
+    run,
+    prover: None,
+};
+
+fn narrow(generator: &mut Config, _: &mut Settings) {
+    use Feature::*;
+    let own = [IfEquation, PresentEquation, MatchEquation, Init, Last, Omission];
+    generator.without.extend(BEYOND_LUSTRE.into_iter().filter(|it| !own.contains(it)));
+    generator.without.extend(AUTOMATA.into_iter().chain([TupleFeedback]));
+    (generator.stateless_guards, generator.strict_control_equations) = (true, true);
+    generator.size = generator.size.div_ceil(2);
+}
+
+fn locate(place: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Unavailable> {
+    let built = std::path::absolute(&place.words()[0])?;
+    if !built.join("libgrust.rlib").exists() {
+        return Err(Unavailable::Broken(format!(
+            "there is no libgrust.rlib in {}: `--tool` names the folder into which Cargo has built it",
+            built.display()
+        )));
+    }
+    let with = |rustc: &str, built: &str| {
+        let options =
+            ["--edition=2021", "--cap-lints=allow", "--error-format=short", "-Cpanic=abort"];
+        let libraries =
+            [format!("--extern=grust={built}/libgrust.rlib"), format!("-Ldependency={built}/deps")];
+        CommandLine::new(rustc).args(options).args(libraries)
+    };
+    // Going through rustup costs time at each run.
+    let root = first_line(&ask(&mut sandbox, &CommandLine::new("rustc"), &["--print", "sysroot"])?);
+    let rustc = with(&format!("{root}/bin/rustc"), &built.display().to_string());
+    let general = with("rustc", "BUILT").to_string().replace("BUILT", "\"$built\"");
+    Ok(Installation {
+        version: "unknown".to_owned(),
+        setup: "built=${GRUST:?set GRUST to the folder that holds libgrust.rlib}\n".to_owned(),
+        local: vec![(rustc.to_string(), general)],
+        prepared: Some((rustc, sandbox)),
+        ..Installation::default()
+    })
+}
+
+fn print(file: &TargetFile, program: Program, flags: &[String]) -> Printed {
+    let (text, names) = by_table(file, lower::lowered(program)?, flags)?;
+    let settings = flags.iter().filter(|flag| SETTINGS.contains(&flag.as_str()));
+    Ok((settings.map(|it| format!("{it}\n")).collect::<String>() + &text, names))
+}
+
+/// What the macro calls the types of a component.
+fn in_camel_case(name: &str) -> String {
+    let capitalised = |word: &str| word[..1].to_uppercase() + &word[1..];
+    name.split('_').filter(|word| !word.is_empty()).map(capitalised).collect()
+}
+
+/// Prints a line for each instant, and `--` after each trace.
+fn driver(source: &Source, traces: &[Trace]) -> String {
+    let Source { ports, names, input_names, output_names, .. } = source;
+    let node = in_camel_case(source.node.as_str());
+    let mut text = String::new();
+    for trace in traces {
+        let row = |row: &Vec<_>| {
+            let field = |((name, port), value): ((&String, &Port), String)| match port {
+                Port::Named(ty, _) => format!("{name}: {}::{value}", names.get(*ty, Role::Type)),
+                _ => format!("{name}: {value}"),
+            };
+            let fields = input_names.iter().zip(&ports.inputs).zip(ports.literals(row)).map(field);
+            format!("        {node}Input {{ {} }},\n", Vec::from_iter(fields).join(", "))
+        };
+        _ = writeln!(
+            text,
+            "    run(&mut [\n{}    ].into_iter());",
+            String::from_iter(trace.rows.iter().map(row))
+        );
+    }
+    let fields = Vec::from_iter(output_names.iter().map(|name| format!("output.{name}")));
+    format!(
+        "fn main() {{\n    use grust::core::Component;\n    \
+         fn run(inputs: &mut dyn Iterator<Item = {node}Input>) {{\n        \
+         let mut state = {node}State::init();\n        \
+         for input in inputs {{\n            let output = state.step(input);\n            \
+         println!(\"{}\", {});\n        }}\n        println!(\"--\");\n    }}\n{text}}}\n",
+        "{:?} ".repeat(fields.len()),
+        fields.join(", "),
+    )
+}
+
+fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
+    let source = session.source_with_named_outputs()?;
+    let Source { text, ports, .. } = &source;
+    // In a module of its own, no name of the program can clash with one of the driver.
+    let driver = driver(&source, &session.case.inputs);
+    let whole =
+        format!("mod program {{\ngrust::grust! {{\n{text}}}\n}}\n\nuse program::*;\n\n{driver}");
+    let options: &[_] =
+        if session.job.is_front_end_only { &["--emit", "metadata"] } else { &["-o", "program"] };
+    match session.submit(options, whole) {
+        // Built without diagnostics, the macro prints its errors and makes no code.
+        Err(Stop::Ended(Outcome::Rejected, said)) if said.contains(REFUSAL) => {
+            let own = said.lines().filter(|line| line.contains(REFUSAL));
+            Err(Stop::Ended(Outcome::Rejected, own.map(|line| format!("{line}\n")).collect()))
+        }
+        // The macro's own errors have no code, and come first.
+        Err(Stop::Ended(Outcome::Rejected, said)) if first_line(&said).contains("error[E") => {
+            Err(Stop::Ended(Outcome::InvalidCode, said))
+        }
+        other => other,
+    }?;
+    session.pass_front_end()?;
+    let printed = session.execute(&CommandLine::new("./program"), "")?;
+    Ok(session.read_all(ports, &printed, &|printed| ports.read_all(printed)))
+}
