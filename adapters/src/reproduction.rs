@@ -57,8 +57,9 @@ pub struct Reproduction {
     pub(crate) printed: String,
     /// How it prints each value that is no number.
     pub(crate) spellings: Vec<(Value, String)>,
-    /// A line of shell that succeeds while the last step gives the wrong verdict.
-    pub(crate) test_of_verdict: String,
+    /// A line of shell that succeeds while the last step gives the wrong verdict, or a report that
+    /// cannot be read.
+    pub(crate) test_of_report: String,
     names: Vec<String>,
     places: Vec<Place>,
 }
@@ -210,16 +211,16 @@ impl Reproduction {
                 + "if [ \"$(tr -s ' \\t\\n' '\\n' < printed)\" = \"$(tr -s ' \\t\\n' '\\n' < wrong)\" ]; then still 'the output is as wrong as it was'; fi\n\
                    echo 'The output has changed. `syncsmith replay` tells whether it is now right.'\n"
         };
+        let report_test =
+            |fault| format!("if {}; then still '{fault}'; fi\ngone\n", self.test_of_report);
         text + &match sign {
             Sign::Acceptance => "still 'the invalid program is accepted'\n".to_owned(),
             Sign::Cell(instant, column, right) => {
                 self.test_of_cell(instant, column, right).unwrap_or_else(unchanged)
             }
-            Sign::Verdict => {
-                format!(
-                    "if {}; then still 'the verdict is wrong'; fi\ngone\n",
-                    self.test_of_verdict
-                )
+            Sign::Verdict => report_test("the verdict is wrong"),
+            Sign::InvalidCode if !self.test_of_report.is_empty() => {
+                report_test("the report cannot be read")
             }
             Sign::SameOutput => unchanged(),
             Sign::InvalidCode if self.is_transform => unchanged(),

@@ -63,8 +63,14 @@ fn unrounded(printed: &Value, exact: &Value, target: &Description) -> Value {
         (Some(decimals), _) => format!("{value:.*}", usize::from(decimals)),
         (None, digits) => format!("{value:.*e}", usize::from(digits.unwrap_or(17).max(1) - 1)),
     };
+    // C rounds a tie to even, and Ada away from zero.
+    let is_printed_as = |a: f64, b: f64| {
+        let away = if b < 0.0 { b.next_down() } else { b.next_up() };
+        let is_tie = || (a - b).abs() > (away - b).abs() && rounded(away).parse() == Ok(a);
+        rounded(b).parse() == Ok(a) || is_tie()
+    };
     match (printed, exact) {
-        (Value::Float(a), Value::Float(b)) if rounded(*b).parse() == Ok(*a) => exact.clone(),
+        (Value::Float(a), Value::Float(b)) if is_printed_as(*a, *b) => exact.clone(),
         (Value::Tuple(a), Value::Tuple(b)) if a.len() == b.len() => {
             Value::Tuple(a.iter().zip(b.iter()).map(|(a, b)| unrounded(a, b, target)).collect())
         }
@@ -72,5 +78,21 @@ fn unrounded(printed: &Value, exact: &Value, target: &Description) -> Value {
             Value::Constructor(*name, Some(unrounded(a, b, target).into()))
         }
         _ => printed.clone(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_tie_may_be_rounded_either_way() {
+        let mut target = Description::new("t", "1");
+        target.decimals = Some(2);
+        let is_taken = |printed: f64, exact: f64| {
+            unrounded(&Value::Float(printed), &Value::Float(exact), &target) == Value::Float(exact)
+        };
+        assert!(is_taken(0.12, 0.125) && is_taken(0.13, 0.125) && is_taken(-0.13, -0.125));
+        assert!(!is_taken(0.13, 0.124) && !is_taken(0.12, 0.126) && !is_taken(0.14, 0.125));
     }
 }

@@ -257,6 +257,12 @@ impl Judge<'_> {
             Some(other) => guard.meets(subject, other),
             None => {}
         }
+        // What misleads a model checker's interpreter may mislead its provers, which is graver.
+        let stages = failure.trial.stages.end..self.description.stages.len();
+        let later = self.judge(subject, &Trial { stages, ..earlier }, Purpose::Search)?.failure();
+        if let Some(verdict) = later.filter(|it| it.symptom.kind == Kind::WrongVerdict) {
+            guard.meets(subject, verdict);
+        }
         Ok(failure)
     }
 

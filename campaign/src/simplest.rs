@@ -38,7 +38,7 @@ impl Judge<'_> {
     pub fn try_simplest(&self) -> Result<(), Unavailable> {
         match self.judge(&*self.known_program("o = i"), &self.trial(), Purpose::Report)?.failure() {
             Some(failure)
-                if failure.symptom.kind != Kind::Mismatch
+                if !matches!(failure.symptom.kind, Kind::Mismatch | Kind::WrongVerdict)
                     || failure.evidence.actual.as_ref().is_some_and(is_unreadable) =>
             {
                 let headline = failure.signature().headline();

@@ -47,7 +47,7 @@ impl Dialect {
 pub struct DialectOption {
     /// Read `.lus` with the precedences, the words and the division of this dialect or target file
     ///
-    /// With `jkind`, which is right for Kind 2 too, `div` and `mod` are Euclidean. With `lustrec`,
+    /// With `jkind` and `kind2`, `div` and `mod` are Euclidean. With `lustrec`,
     /// `0 fby x + 1` is `0 fby (x + 1)`. [default: the target's, else lus]
     #[arg(long, value_name = "NAME|FILE.toml", value_parser = Dialect::parse)]
     pub dialect: Option<Dialect>,

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::ast::Span;
+use crate::data::{Shape, is_list, shape};
 use crate::limits::{MAX_COMPONENTS, MAX_VALUE_DEPTH, too_large};
 use crate::{Diagnostic, Name};
 
@@ -32,7 +33,7 @@ impl Type {
 
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(shape) = crate::data::shape(self) {
+        if let Some(shape) = shape(self) {
             return shape.fmt(f);
         }
         match self {
@@ -46,9 +47,11 @@ impl fmt::Display for Type {
             Self::Tuple(components) => {
                 for (index, component) in components.iter().enumerate() {
                     f.write_str(if index == 0 { "" } else { " * " })?;
-                    match component {
-                        _ if crate::data::is_list(component) => write!(f, "({component})")?,
-                        _ => write!(f, "{component}")?,
+                    // To Zélus, `[2]int * int` is an array of pairs.
+                    let is_array = matches!(shape(component), Some(Shape::Array(..)));
+                    match is_array || is_list(component) {
+                        true => write!(f, "({component})")?,
+                        false => write!(f, "{component}")?,
                     }
                 }
                 Ok(())

@@ -119,3 +119,9 @@ fn text_is_decoded_as_people_save_it() {
     }
     assert!(text::decode(b"\x7fELF\x02\x01\x01\x00\x00\x00 and more").is_err());
 }
+
+#[test]
+fn an_array_in_a_tuple_type_is_written_in_parentheses() {
+    let program = zls::parse("let node top(x : ([2]int) * int) returns (o) o = 0").unwrap();
+    assert!(program.to_string().contains("x : ([2]int) * int"), "{program}");
+}

@@ -1,12 +1,11 @@
 //! A failure is known only on evidence, so a known bug must not hide a new one.
 
-use std::collections::BTreeMap;
-
 use syncsmith_campaign::{Subject, stored_kinship};
-use syncsmith_reports::{Finding, read_finding};
+use syncsmith_reports::Finding;
 use syncsmith_triage::{Kinship, Symptom};
 
-use crate::common::{BINARY, Scratch, corpus};
+use crate::common::{BINARY, Scratch};
+use crate::defects::findings_by_defect;
 
 /// Three bugs whose shrunk programs all have one `fby` and nothing else, and a program for each.
 const ALIKE: [(&str, &str, &str); 3] = [
@@ -308,18 +307,10 @@ fn a_stricter_analysis_is_no_excuse_for_refusing_what_an_earlier_build_took() {
     scratch.run("replay tuesday").is(1, "FAILS");
 }
 
-/// Each stored finding, with the row of docs/findings.md that lists it. A row is one defect.
+/// Each stored finding, with the number of its defect.
 fn stored_findings() -> Vec<(usize, Finding)> {
-    let page = std::fs::read_to_string(corpus("../docs/findings.md")).unwrap();
-    let links = page.lines().enumerate().flat_map(|(row, line)| {
-        line.split("(../corpus/")
-            .skip(1)
-            .filter_map(move |rest| Some((rest.split_once("/report.md")?.0, row)))
-    });
-    let rows: BTreeMap<_, _> = links.collect();
-    let folders = syncsmith_reports::Store::open(&corpus("findings")).finding_folders().unwrap();
-    assert_eq!(rows.len(), folders.len());
-    rows.into_iter().map(|(folder, row)| (row, read_finding(&corpus(folder)).unwrap())).collect()
+    let defects = findings_by_defect().into_iter().enumerate();
+    defects.flat_map(|(number, all)| all.into_iter().map(move |it| (number, it))).collect()
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! The adapters, on recorded runs and, with `--ignored`, on the real compilers.
+//! The adapters, on stand-ins and, with `--ignored`, on the real compilers.
 
 use std::path::Path;
 
@@ -9,21 +9,11 @@ use syncsmith_gen::Flaw;
 
 use crate::common::{Scratch, corpus};
 
-/// Each target, the program of its recorded run, and whether the tool itself prints the outputs.
-const RECORDED: [(&str, &str, bool); 6] = [
-    ("zrun", "recorded/lift", true),
-    ("heptagon", "recorded/gate", false),
-    ("lustrec", "recorded/gate", false),
-    ("zelus", "recorded/lift", false),
-    ("jkind", "recorded/meter", true),
-    ("reactiveml", "sl/takeover", false),
-];
-
-fn text(path: impl AsRef<Path>) -> String {
+pub fn text(path: impl AsRef<Path>) -> String {
     std::fs::read_to_string(path).unwrap()
 }
 
-fn case_of(stem: &str) -> (Case, Option<syncsmith_sl::Program>) {
+pub fn case_of(stem: &str) -> (Case, Option<syncsmith_sl::Program>) {
     let file = |extension| corpus(stem).with_extension(extension);
     let module = file("sl").exists().then(|| syncsmith_sl::parse(&text(file("sl"))).unwrap());
     let program = module.as_ref().map_or_else(
@@ -43,10 +33,11 @@ fn stand_in(name: &str, verdict: &str, library: &Scratch) -> Outside {
     stand_in_printing(name, verdict, library, &corpus("recorded").join(name).join("stdout"))
 }
 
-fn stand_in_printing(name: &str, verdict: &str, library: &Scratch, recorded: &Path) -> Outside {
+pub fn stand_in_printing(name: &str, verdict: &str, library: &Scratch, recorded: &Path) -> Outside {
     let folder = library.write("ztypes.cmi", "").path("");
+    let version = if name == "zelus-2026" { "ZRun" } else { "none" };
     let tool = format!(
-        r#"case "$*" in -version|-help) echo "Standard lib: none";; *-where) echo {folder:?};; *) {verdict};; esac"#
+        r#"case "$*" in *-version|-help|*Version.hs) echo "Standard lib: {version}";; *-where) echo {folder:?};; *) {verdict};; esac"#
     );
     let mut setup = Setup::default();
     setup.tool = Some(shell(&tool));
@@ -54,32 +45,6 @@ fn stand_in_printing(name: &str, verdict: &str, library: &Scratch, recorded: &Pa
         "printf '#!/bin/sh\\ncat %s' '{recorded:?}' > program; chmod +x program"
     )));
     Outside::new(TargetFile::built_in(name).unwrap(), setup).unwrap()
-}
-
-#[test]
-fn the_recorded_sources_are_written_and_the_recorded_outputs_read() {
-    for (name, stem, is_interpreter) in RECORDED {
-        let (recorded, (case, module)) = (corpus("recorded").join(name), case_of(stem));
-        let verdict = if is_interpreter {
-            format!("cat {:?}", recorded.join("stdout"))
-        } else {
-            "true".to_owned()
-        };
-        let mut job = Job::new(&case, 0);
-        job.sl = module.as_ref();
-        let execution = stand_in(name, &verdict, &Scratch::new()).run(&job).unwrap();
-        assert_eq!(
-            execution.files.len() + 1,
-            std::fs::read_dir(&recorded).unwrap().count(),
-            "{name}"
-        );
-        execution
-            .files
-            .iter()
-            .for_each(|(file, written)| assert_eq!(*written, text(recorded.join(file)), "{name}"));
-        let Outcome::Outputs(traces) = execution.outcome else { panic!("{execution:?}") };
-        assert_eq!(traces[0].to_csv(), text(corpus(stem).with_extension("out.csv")), "{name}");
-    }
 }
 
 /// The last node of the text is `top`, which has no inputs.
@@ -236,7 +201,9 @@ fn a_surplus_line_of_our_own_c_is_handed_over() {
 
 #[test]
 fn every_program_of_a_profile_is_valid_and_nearly_all_can_be_written_in_its_dialect() {
-    for name in ["zrun", "heptagon", "lustrec", "zelus", "jkind"] {
+    let provers = ["jkind", "kind2"];
+    let compilers = ["heptagon", "lustrec", "lv6", "zelus", "zelus-2026", "copilot"];
+    for name in ["zrun"].into_iter().chain(compilers).chain(provers) {
         let (library, mut config) = (Scratch::new(), Config::default());
         let target = stand_in(name, "exit 1", &library);
         target.narrow(&mut config, &mut Settings::default());
@@ -369,6 +336,8 @@ live_tests! {
     lustrec on "recorded", "needs lustrec 1.7 on the path";
     zelus on "recorded", "needs zeluc 2.2 and ocamlc on the path";
     jkind on "recorded", "needs jkind on the path";
+    kind2 on "recorded", "needs kind2, z3 and cvc5 on the path";
+    lv6 on "recorded", "needs lv6 on the path";
     reactiveml on "sl", "needs rmlc and ocamlc on the path";
 }
 

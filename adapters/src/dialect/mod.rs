@@ -7,6 +7,7 @@ mod choices;
 mod control;
 mod data;
 mod entries;
+mod expressions;
 mod folds;
 mod frames;
 mod manner;

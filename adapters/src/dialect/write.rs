@@ -1,10 +1,9 @@
-//! Writes declarations and expressions by a dialect's table.
+//! Writes declarations and equations by a dialect's table.
 
 use std::cell::RefCell;
 
 use strum::VariantArray;
 use syncsmith_lang::ast::*;
-use syncsmith_lang::data::{self, Operation};
 use syncsmith_lang::lustre::{self, Dialect, Precedence, Unprintable, Writer, Written};
 use syncsmith_lang::walk::Term;
 use syncsmith_lang::{BinaryOp, Name, Operator, Role, Type, UnaryOp};
@@ -14,7 +13,7 @@ use super::entries::{Form, Rule, Word};
 use super::folds::{as_fold, last_first};
 use super::statics::Statics;
 use super::template::{Piece, Spelling, Template};
-use crate::lacks::{in_case, omits, refuse_rich_pattern, refuse_tuples, refuse_undefined, sampler};
+use crate::lacks::{in_case, omits, refuse_rich_pattern, refuse_undefined, sampler};
 
 pub(super) struct Printer<'s> {
     pub syntax: &'s Syntax,
@@ -33,7 +32,7 @@ pub(super) fn show(writer: &mut Writer<'_>, item: impl std::fmt::Display) -> Wri
 }
 
 /// What a report calls the construct that a form writes.
-fn construct(form: Form) -> &'static str {
+pub(super) fn construct(form: Form) -> &'static str {
     use Form::*;
     match form {
         ClockedVariable => "variables on a slower clock",
@@ -65,7 +64,7 @@ pub(super) fn needs_last(writer: &Writer<'_>, name: Name) -> bool {
 }
 
 impl Printer<'_> {
-    fn filled(&self, writer: &mut Writer<'_>, template: &Template, fill: Fill<'_>) -> Written {
+    pub fn filled(&self, writer: &mut Writer<'_>, template: &Template, fill: Fill<'_>) -> Written {
         for piece in &template.0 {
             match piece {
                 Piece::Word(word) => _ = writer.out.text(self.keyword(word.as_str())),
@@ -228,72 +227,6 @@ impl Printer<'_> {
         })
     }
 
-    fn spelling(&self, op: BinaryOp, operands: &Type) -> Option<&Spelling> {
-        let is_allowed = match operands {
-            Type::Unit => false,
-            _ if data::shape(operands).is_some() => true,
-            Type::Tuple(_) => self.syntax.follows(Rule::Tuples),
-            _ => self.syntax.follows(Rule::AnyOrder),
-        };
-        let as_on_integers = Operator::binary(op, &Type::Int).filter(|_| is_allowed);
-        self.syntax.operator(Operator::binary(op, operands).or(as_on_integers)?)
-    }
-
-    /// An operator that is not a symbol between or before its operands.
-    fn applied(
-        &self,
-        writer: &mut Writer<'_>,
-        spelling: &Spelling,
-        operands: &[&Expr],
-    ) -> Option<Written> {
-        let written = match spelling {
-            Spelling::Symbol(_) => return None,
-            Spelling::Function(name) => {
-                writer.out.show(name).text("(");
-                writer.list(operands, ",", |writer, operand| writer.expr(operand))
-            }
-            Spelling::Template(template) => {
-                writer.out.text("(");
-                self.filled(writer, template, &|writer, part| {
-                    writer.atom(operands[usize::from(part == "right")])
-                })
-            }
-        };
-        writer.out.text(")");
-        Some(written)
-    }
-
-    fn negative(&self, writer: &mut Writer<'_>, sign: Operator, digits: &str) -> Written {
-        match self.syntax.operator(sign).ok_or(Unprintable("negative numbers"))? {
-            Spelling::Symbol(sign) => show(writer, format_args!("{sign}{digits}")),
-            Spelling::Function(name) => show(writer, format_args!("{name}({digits})")),
-            Spelling::Template(template) => {
-                writer.out.text("(");
-                self.filled(writer, template, &|writer, _| show(writer, digits))?;
-                show(writer, ")")
-            }
-        }
-    }
-
-    fn merge(&self, writer: &mut Writer<'_>, clock: &Expr, arms: &[(Tag, Expr)]) -> Written {
-        self.write(writer, Form::Merge, &|writer, part| match part {
-            "clock" => writer.atom(clock),
-            "arms" => arms.iter().try_for_each(|(tag, arm)| {
-                writer.out.space();
-                self.write(writer, Form::MergeArm, &|writer, part| match (part, &arm.kind) {
-                    ("tag", _) => show(writer, self.tag(*tag)),
-                    (_, ExprKind::When { .. }) => writer.expr(arm),
-                    _ => writer.operand(arm),
-                })
-            }),
-            _ => {
-                let arm = arms.iter().find(|(tag, _)| *tag == Tag::Bool(part == "true"));
-                writer.expr(&arm.ok_or(Unprintable(construct(Form::Merge)))?.1)
-            }
-        })
-    }
-
-    /// A call in a form that has `{node}` and `{arguments}`. `fill` writes the other parts.
     pub fn call(
         &self,
         writer: &mut Writer<'_>,
@@ -311,7 +244,7 @@ impl Printer<'_> {
         })
     }
 
-    fn lacks(&self, word: Word) -> bool {
+    pub fn lacks(&self, word: Word) -> bool {
         self.syntax.word(word).is_none()
     }
 }
@@ -375,83 +308,7 @@ impl Dialect for Printer<'_> {
     }
 
     fn expr(&self, writer: &mut Writer<'_>, expr: &Expr) -> Option<Written> {
-        if let Err(lack) =
-            if self.syntax.follows(Rule::Tuples) { Ok(()) } else { refuse_tuples(writer, expr) }
-        {
-            return Some(Err(lack));
-        }
-        if let ExprKind::Call { callee, argument, restart } = &expr.kind {
-            let own = self.statics.of_node(writer.program, *callee);
-            match Operation::named(*callee) {
-                Some(_) if restart.is_some() => {
-                    return Some(Err(Unprintable("restarted iterators")));
-                }
-                Some(operation) => {
-                    return Some(self.operation(writer, operation, operation.operands(argument)));
-                }
-                None if own.is_any() => {
-                    return Some(self.static_call(writer, *callee, argument, &own));
-                }
-                None => {}
-            }
-        }
-        let is_double = |value: f64| f64::from(value as f32) != value;
-        Some(match &expr.kind {
-            ExprKind::Literal(Literal::Float(_)) if self.lacks(Word::Float) => {
-                Err(Unprintable("floats"))
-            }
-            ExprKind::Literal(Literal::Float(value))
-                if self.syntax.follows(Rule::SingleFloats) && is_double(*value) =>
-            {
-                Err(Unprintable("floats of 64 bits"))
-            }
-            ExprKind::Literal(Literal::Float(value)) if value.is_sign_negative() => {
-                self.negative(writer, Operator::FloatNegate, &self.float(-value))
-            }
-            ExprKind::Literal(Literal::Int(value @ ..0)) => {
-                self.negative(writer, Operator::Negate, &value.unsigned_abs().to_string())
-            }
-            ExprKind::Constructor(name, None) => self.qualified(writer, Tag::Constructor(*name)),
-            ExprKind::Unary(op, operand) => {
-                self.applied(writer, self.syntax.operator(Operator::unary(*op)?)?, &[operand])?
-            }
-            ExprKind::Binary(op, left, right) => {
-                self.applied(writer, self.spelling(*op, &writer.type_of(left))?, &[left, right])?
-            }
-            ExprKind::Pre(_) if self.lacks(Word::Pre) => Err(Unprintable("`pre`")),
-            ExprKind::Arrow(..) if self.lacks(Word::Arrow) => Err(Unprintable("`->`")),
-            ExprKind::Current(_) if self.lacks(Word::Current) => Err(Unprintable("`current`")),
-            ExprKind::Fby(first, delayed) if self.lacks(Word::Fby) => {
-                match self.syntax.word(Word::Arrow).zip(self.syntax.word(Word::Pre)) {
-                    Some((arrow, pre)) => writer.atom(first).and_then(|()| {
-                        writer.out.show(format_args!(" {arrow} {pre} "));
-                        writer.atom(delayed)
-                    }),
-                    None => Err(Unprintable("`fby`")),
-                }
-            }
-            ExprKind::Fby(first, delayed) if self.syntax.follows(Rule::TightFby) => {
-                let closed = |writer: &mut Writer<'_>, side: &Expr| match Operation::of(side) {
-                    Some(_) => {
-                        show(writer, "(").and(writer.expr(side)).and_then(|()| show(writer, ")"))
-                    }
-                    None => writer.atom(side),
-                };
-                closed(writer, first).and_then(|()| {
-                    writer.out.space().text(self.keyword("fby")).text(" ");
-                    closed(writer, delayed)
-                })
-            }
-            ExprKind::Last(name) if self.syntax.has(Form::LastVariable) => {
-                show(writer, format_args!("{} {name}", self.keyword("last")))
-            }
-            ExprKind::Merge { clock, arms } => self.merge(writer, clock, arms),
-            ExprKind::Call { restart: Some(condition), .. } => {
-                self.call(writer, Form::Restart, expr, &|writer, _| writer.atom(condition))
-            }
-            ExprKind::Present { cases, otherwise } => self.choice(writer, cases, otherwise)?,
-            _ => return None,
-        })
+        self.own_expression(writer, expr)
     }
 
     fn equation(&self, writer: &mut Writer<'_>, equation: &Equation) -> Option<Written> {

@@ -1,5 +1,5 @@
-//! JKind, a model checker. It has no interpreter, so in the first stage a last node holds the inputs and a property that fails at the last
-//! instant, and the counterexample has the outputs.
+//! JKind, a model checker. It has no interpreter, so in the first stage a last node holds the inputs
+//! and a property that fails at the last instant, and the counterexample has the outputs.
 
 use std::fmt::Write;
 

@@ -17,6 +17,12 @@ use crate::{CommandLine, Outcome, Unavailable};
 
 /// The interpreter then gets a real as `0.5`, and not as `1/2`.
 const DECIMAL_INPUTS: &str = "(decimal inputs)";
+/// Each engine starts solvers of its own, so all of them take ten times as long as these two.
+const FEWEST_ENGINES: [&str; 4] = ["--enable", "BMC", "--enable", "IND"];
+/// Kind 2 then gets no option that chooses engines.
+const ALL_ENGINES: &str = "(all engines)";
+/// It is logged as an error, and is none.
+const TIME_OUT: &str = "Wallclock timeout";
 
 pub(super) const TOOL: Tool = Tool {
     name: "kind2",
@@ -60,7 +66,7 @@ pub(super) const TOOL: Tool = Tool {
         // Each set of engines can give both verdicts.
         flags: &[
             &[
-                "--enable BMC --enable IND",
+                ALL_ENGINES,
                 "--enable BMC --enable IND --enable IND2 --enable INVGEN --enable INVGENINT",
                 "--disable IND --disable IND2",
                 "--disable BMC",
@@ -94,22 +100,45 @@ fn locate(kind2: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Una
 }
 
 /// Each begins a line. The list around them is not closed if the tool dies.
-fn objects(report: &str) -> impl Iterator<Item = Json> {
+fn parsed(report: &str) -> impl Iterator<Item = (&str, serde_json::Result<Json>)> {
     let starts = report.match_indices("\n{").map(|(at, _)| &report[at..]);
-    starts.filter_map(|rest| serde_json::Deserializer::from_str(rest).into_iter().next()?.ok())
+    starts.filter_map(|it| Some((it, serde_json::Deserializer::from_str(it).into_iter().next()?)))
+}
+
+fn objects(report: &str) -> impl Iterator<Item = Json> {
+    parsed(report).filter_map(|(_, object)| object.ok())
+}
+
+/// Why a report is no JSON, and a line of shell that succeeds while it has that text.
+fn syntax_error(report: &str) -> Option<(String, String)> {
+    let (text, error) = parsed(report)
+        .find_map(|(text, it)| Some((text, it.err().filter(|it| it.is_syntax())?)))?;
+    let lines = Vec::from_iter(text.lines().take(error.line()));
+    let near = lines[lines.len().saturating_sub(2)..].concat().replace(' ', "");
+    let (cause, test) = (error.to_string(), shlex::try_quote(&near).ok()?);
+    Some((
+        format!("its report is no JSON: {}", cause.split(" at line").next()?),
+        format!("tr -d ' \\n' < printed | grep -qF -e {test}"),
+    ))
 }
 
 /// The errors in a report, and whether they are the tool's own failure. Once it has given both
-/// verdicts it ends its engines, and what they say then does not count.
+/// verdicts or its time is up it ends its engines, and what they say then does not count.
 fn errors(report: &str) -> (String, bool) {
     let (mut said, mut is_internal, mut verdicts) = (String::new(), false, 0);
     let is_at_work = |object: &Json| {
         verdicts += usize::from(object["objectType"] == "property");
         verdicts < 2
     };
-    let all = objects(report).take_while(is_at_work);
+    let is_time_out = |log: &Json| log["value"].as_str().is_some_and(|it| it.contains(TIME_OUT));
+    let all = objects(report).take_while(|object| !is_time_out(object)).take_while(is_at_work);
     for log in all.filter(|it| it["level"] == "error" || it["level"] == "fatal") {
         let text = log["value"].as_str().unwrap_or_default();
+        // Because we ask for backtraces, it logs the exception that ends any engine, even one with
+        // nothing to do. One that is a failure has a second entry.
+        if text.starts_with("Caught ") && text.contains("Backtrace:") {
+            continue;
+        }
         // Only a refusal has a place in the program.
         is_internal |= log["line"].is_null();
         if let Some(line) = log["line"].as_u64() {
@@ -134,6 +163,11 @@ fn submit(session: &mut Session<'_>, options: &[&str], source: String) -> Result
     match result {
         _ if is_internal => Err(Stop::Ended(Outcome::Crashed, said)),
         Err(Stop::Ended(outcome, _)) if !said.is_empty() => Err(Stop::Ended(outcome, said)),
+        Err(Stop::Ended(Outcome::Rejected, report)) if report.contains(TIME_OUT) => Ok(report),
+        Ok(report) => match syntax_error(&report) {
+            Some(fault) => Err(session.wrong_report(Outcome::InvalidCode, &report, fault)),
+            None => Ok(report),
+        },
         other => other,
     }
 }
@@ -207,7 +241,10 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
 }
 
 fn check(session: &mut Session<'_>, source: String, seconds: u64) -> Result<String, Stop> {
-    submit(session, &["--timeout", &seconds.to_string()], source)
+    let has_choice = has_flag(session.job.flags, ALL_ENGINES)
+        || session.options().any(|option| ["--enable", "--disable"].contains(&option));
+    let engines: &[_] = if has_choice { &[] } else { &FEWEST_ENGINES };
+    submit(session, &[&["--timeout", &seconds.to_string()], engines].concat(), source)
 }
 
 fn answer(report: &str, property: &str) -> Answer {

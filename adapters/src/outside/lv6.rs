@@ -23,9 +23,14 @@ pub(super) const TOOL: Tool = Tool {
         &[FEW_PARENTHESES],
     ],
     flag_for_clocks: None,
-    stricter: &[("combinational cycle", "Lustre V6's causality analysis is stricter", |refused| {
-        refused.has_feedback(Delays::OutsideControl)
-    })],
+    stricter: &[
+        ("combinational cycle", "Lustre V6's causality analysis is stricter", |refused| {
+            refused.has_feedback(Delays::OutsideControl)
+        }),
+        ("clock error", "Lustre V6 has assertions only on the base clock", |refused| {
+            refused.has_assertion_on_slower_clock()
+        }),
+    ],
     checks: &[Flaw::Type, Flaw::Clock, Flaw::Causality],
     structures: {
         use syncsmith_gen::Structure::*;

@@ -119,7 +119,9 @@ fn examine(
         _ => None,
     };
     match blunder {
-        Some(Blunder { message, test }) => Err(session.wrong_verdict(&report, message, test)),
+        Some(Blunder { message, test }) => {
+            Err(session.wrong_report(Outcome::WrongVerdict, &report, (message, test)))
+        }
         None => Ok(matches!(answers, [Answer::Valid, Answer::Refuted(_)])),
     }
 }

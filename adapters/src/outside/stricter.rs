@@ -4,6 +4,7 @@
 //! also have what the analysis is known to refuse. Each test errs on the side of finding that.
 
 use syncsmith_lang::ast::*;
+use syncsmith_lang::data::Operation;
 use syncsmith_lang::walk::Term;
 use syncsmith_lang::{BinaryOp, Name, NameMap, NameSet};
 
@@ -79,6 +80,25 @@ impl Refused<'_> {
             || self.any_expr(|kind| matches!(kind, ExprKind::Binary(Mul | FloatMul, ..)))
     }
 
+    /// Whether data is taken apart, and not only built.
+    pub fn has_use_of_data(&self) -> bool {
+        self.any_term(|term| match term {
+            Term::Expr(expr) => Operation::of(expr).is_some_and(|(operation, _)| {
+                !matches!(operation, Operation::Array(_) | Operation::Record(_))
+            }),
+            Term::Equation(_) => false,
+        })
+    }
+
+    pub fn has_initial_state(&self) -> bool {
+        self.any_term(|term| match term {
+            Term::Equation(Equation { kind: EquationKind::Automaton(automaton), .. }) => {
+                automaton.initial.is_some()
+            }
+            _ => false,
+        })
+    }
+
     pub fn has_computed_constant(&self) -> bool {
         let is_computed = |declaration: &Declaration| matches!(declaration, Declaration::Constant(own) if !own.value.is_literal());
         self.program.declarations.iter().any(is_computed)
@@ -130,15 +150,22 @@ impl Refused<'_> {
         })
     }
 
-    pub fn has_restart_on_slower_clock(&self) -> bool {
+    fn any_on_slower_clock(&self, test: impl Fn(Term<'_>) -> bool) -> bool {
         self.any_suspect(|node| {
             let slow = slow_variables(node);
-            any_in(node, |term| {
-                matches!(
-                    term,
-                    Term::Expr(Expr { kind: ExprKind::Call { restart: Some(_), .. }, .. })
-                ) && may_be_slow(term, &slow)
-            })
+            any_in(node, |term| test(term) && may_be_slow(term, &slow))
+        })
+    }
+
+    pub fn has_restart_on_slower_clock(&self) -> bool {
+        self.any_on_slower_clock(|term| {
+            matches!(term, Term::Expr(Expr { kind: ExprKind::Call { restart: Some(_), .. }, .. }))
+        })
+    }
+
+    pub fn has_assertion_on_slower_clock(&self) -> bool {
+        self.any_on_slower_clock(|term| {
+            matches!(term, Term::Equation(Equation { kind: EquationKind::Assert(_), .. }))
         })
     }
 }

@@ -59,7 +59,7 @@ import Copilot.Language.Prelude
 import Copilot.Language.Reify (reify)
 import GHC.Generics (Generic)
 import Prelude ()
-default (Int32, Double)
+default (Int64, Double)
 
 ";
 
@@ -82,7 +82,7 @@ fn narrow(generator: &mut Config, oracle: &mut Settings) {
     generator.without.push(TupleFeedback);
     generator.without_operators.push(Operator::IntOfFloat);
     // Its manual gives `div` and `mod` as Haskell's.
-    (oracle.int_bits, oracle.is_floored) = (32, true);
+    oracle.is_floored = true;
     // It copies the definition of a variable to each use.
     generator.size = generator.size.div_ceil(2);
 }
@@ -137,24 +137,29 @@ fn c_driver(ports: &Ports) -> String {
     let c_type = |port: &Port| match port {
         Port::Bool => "bool",
         Port::Float => "double",
-        _ => "int32_t",
+        _ => "int64_t",
     };
+    let is_float = |port: &Port| matches!(port, Port::Float);
     let (mut globals, mut reads) = (String::new(), String::new());
     for (name, port) in numbered("input", ports.inputs.len()).iter().zip(&ports.inputs) {
         _ = writeln!(globals, "{} {name};", c_type(port));
-        _ = writeln!(reads, "    {name} = strtod(rest, &rest);");
+        let read = if is_float(port) { "strtod(rest, &rest)" } else { "strtoll(rest, &rest, 10)" };
+        _ = writeln!(reads, "    {name} = {read};");
     }
     let outputs = numbered("output", ports.outputs.len());
     let typed =
         outputs.iter().zip(&ports.outputs).map(|(it, port)| format!("{} {it}", c_type(port)));
+    let print = |(name, port): (&String, &Port)| match is_float(port) {
+        true => format!("  printf(\"%.17g \", {name});\n"),
+        false => format!("  printf(\"%lld \", (long long){name});\n"),
+    };
     format!(
         "#include <stdbool.h>\n#include <stdint.h>\n#include <stdio.h>\n#include <stdlib.h>\n\
-         void step(void);\n{globals}void outputs({}) {{\n  printf(\"{}\\n\", (double){});\n}}\n\
+         void step(void);\n{globals}void outputs({}) {{\n{}  puts(\"\");\n}}\n\
          int main(void) {{\n  static char line[1 << 16];\n  while (fgets(line, sizeof line, stdin)) {{\n    \
          char *rest = line;\n{reads}    step();\n  }}\n  return 0;\n}}\n",
         Vec::from_iter(typed).join(", "),
-        "%.17g ".repeat(outputs.len()),
-        outputs.join(", (double)"),
+        String::from_iter(outputs.iter().zip(&ports.outputs).map(print)),
     )
 }
 

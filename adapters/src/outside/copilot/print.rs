@@ -8,8 +8,8 @@ use syncsmith_lang::{BinaryOp, Role, Type, UnaryOp};
 use crate::lacks::{in_case, refuse_rich_pattern, refuse_tuples};
 use crate::zero::zero;
 
-/// What our `int` is.
-const INT: Width = Width { is_signed: true, bits: 32 };
+/// What our `int` is. The oracle computes with it what a machine integer of 32 bits does.
+const INT: Width = Width { is_signed: true, bits: 64 };
 const OTHER_DATA: Unprintable = Unprintable("such structured data");
 
 pub(super) struct Haskell;
@@ -126,7 +126,7 @@ fn operation(writer: &mut Writer<'_>, whole: &Expr, it: &Operation, operands: &[
         Ok(places.iter().fold(start, |old, place| format!("({old} {place} =: @)")))
     };
     let field = |record: &Record, at: usize| format!("{}_{}", record.name, record.fields[at]);
-    let index = cast(INT, Width { is_signed: false, ..INT });
+    let index = cast(INT, Width { is_signed: false, bits: 32 });
     let text = match (value(whole), it) {
         (Some(value), _) => {
             operands.clear();
@@ -226,7 +226,7 @@ impl Dialect for Haskell {
                 with_zero(writer, "mux ([True] ++ false) @ ([0] ++ @)", &[first, delayed])
             }),
             ExprKind::Unary(UnaryOp::FloatOfInt, number) => {
-                around(writer, "unsafeCast (@ :: Stream Int32) :: Stream Double", &[number])
+                around(writer, "unsafeCast (@ :: Stream Int64) :: Stream Double", &[number])
             }
             ExprKind::Call { restart: Some(_), .. } => Err(Unprintable("`restart`")),
             ExprKind::Current(_) | ExprKind::Merge { .. } => Err(Unprintable("clocks")),

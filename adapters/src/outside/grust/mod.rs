@@ -86,7 +86,9 @@ fn locate(place: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Una
 fn print(file: &TargetFile, program: Program, flags: &[String]) -> Printed {
     let (text, names) = by_table(file, lower::lowered(program)?, flags)?;
     let settings = flags.iter().filter(|flag| SETTINGS.contains(&flag.as_str()));
-    Ok((settings.map(|it| format!("{it}\n")).collect::<String>() + &text, names))
+    // It takes only one list of them.
+    let list = settings.map(|it| format!("{it}\n")).collect::<String>().replace("]\n#![", ", ");
+    Ok((list + &text, names))
 }
 
 /// What the macro calls the types of a component.
@@ -127,6 +129,11 @@ fn driver(source: &Source, traces: &[Trace]) -> String {
     )
 }
 
+/// The macro's own syntax errors have no code, and a place inside its call.
+fn is_in_generated_code(error: &str) -> bool {
+    error.contains("error[E") || error.starts_with("shrunk.rs:2:1:")
+}
+
 fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
     let source = session.source_with_named_outputs()?;
     let Source { text, ports, .. } = &source;
@@ -136,14 +143,16 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
         format!("mod program {{\ngrust::grust! {{\n{text}}}\n}}\n\nuse program::*;\n\n{driver}");
     let options: &[_] =
         if session.job.is_front_end_only { &["--emit", "metadata"] } else { &["-o", "program"] };
-    match session.submit(options, whole) {
-        // Built without diagnostics, the macro prints its errors and makes no code.
-        Err(Stop::Ended(Outcome::Rejected, said)) if said.contains(REFUSAL) => {
-            let own = said.lines().filter(|line| line.contains(REFUSAL));
-            Err(Stop::Ended(Outcome::Rejected, own.map(|line| format!("{line}\n")).collect()))
-        }
-        // The macro's own errors have no code, and come first.
-        Err(Stop::Ended(Outcome::Rejected, said)) if first_line(&said).contains("error[E") => {
+    session.save(session.source_file(), whole)?;
+    let command = session.command(options);
+    let mut finished = session.run(&command, None)?;
+    // Built without diagnostics, the macro prints its errors and makes no code, so that those of
+    // `rustc` are only about the driver.
+    if finished.stdout_text().contains(REFUSAL) {
+        finished.stderr.clear();
+    }
+    match session.judged(finished) {
+        Err(Stop::Ended(Outcome::Rejected, said)) if is_in_generated_code(&first_line(&said)) => {
             Err(Stop::Ended(Outcome::InvalidCode, said))
         }
         other => other,

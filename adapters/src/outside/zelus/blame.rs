@@ -9,6 +9,8 @@ use crate::process::{Finished, Sandbox};
 use crate::{Job, Outcome, Target, Unavailable};
 
 const FILE: &str = "pass.txt";
+/// How the type check after the last pass fails. An earlier pass is then at fault.
+pub(super) const LAST_CHECK: &str = "Internal error: type error";
 /// The compiler works without these.
 const OPTIONAL_PASSES: [&str; 3] = ["deadcode", "copy", "inline"];
 
@@ -85,7 +87,9 @@ pub(super) fn note(
 ) -> Result<(), Stop> {
     let sentence = match ending {
         Ok(traces) if !session.is_right(traces) => changing_pass(session)?,
-        Err(Stop::Ended(Outcome::InvalidCode, _)) => {
+        Err(Stop::Ended(outcome, said))
+            if *outcome == Outcome::InvalidCode || said.contains(LAST_CHECK) =>
+        {
             ill_typed_pass(session, &session.source()?.text)?
         }
         Err(Stop::Ended(Outcome::Crashed | Outcome::Rejected, _)) if !session.is_past_front_end => {

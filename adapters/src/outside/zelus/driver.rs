@@ -66,7 +66,9 @@ pub(super) fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
         return Err(Unprintable("driver for a function").into());
     }
     session.compile(&[], text)?;
-    let machine = if session.options().any(|option| option == "-copy") { COPYING } else { PLAIN };
+    // After `-step` the same word names a pass.
+    let [has_copy, has_step] = ["-copy", "-step"].map(|own| session.options().any(|it| it == own));
+    let machine = if has_copy && !has_step { COPYING } else { PLAIN };
     let mut driver = format!(
         "open For_zelus\nlet show = {}\nlet run trace =\n{}  \
          List.iter (fun input -> show (step state input); print_newline ()) trace;\n  \

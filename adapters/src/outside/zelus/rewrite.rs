@@ -20,6 +20,19 @@ pub(in crate::outside) const TOOL: Tool = Tool {
         &["-typeall"],
         &[FEW_PARENTHESES],
     ],
+    stricter: &[
+        super::TOOL.stricter[0],
+        super::TOOL.stricter[1],
+        super::TOOL.stricter[2],
+        (
+            "expected to be combinational",
+            "Zélus chooses an initial state without memory",
+            |refused| refused.has_initial_state(),
+        ),
+        ("size cannot be determined", "Zélus must know a size before it meets a use", |refused| {
+            refused.has_use_of_data()
+        }),
+    ],
     checks: &[Flaw::Type, Flaw::Causality],
     structures: {
         use syncsmith_gen::Structure::*;
@@ -95,7 +108,8 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
 /// One sentence opens every failure of the last type check, whatever the cause.
 fn cause_first(said: &str) -> String {
     let cause = said.lines().find(|line| line.starts_with("Type error"));
-    match cause.filter(|_| said.starts_with("Internal error: type error")) {
+    let is_last_check = said.lines().any(|line| line.starts_with(blame::LAST_CHECK));
+    match cause.filter(|_| is_last_check) {
         Some(cause) => format!("Internal error: {cause}\n{said}"),
         None => said.to_owned(),
     }

@@ -1,0 +1,44 @@
+//! Which of a job's flags go on the command line, and which did nothing.
+
+use super::Session;
+use crate::dialect::PRINTER_FLAGS;
+use crate::outside::INLINE_LEAVES;
+
+impl<'s> Session<'s> {
+    fn is_for_prover(&self, flag: &str) -> bool {
+        self.target.prover().is_some_and(|it| it.flags.iter().any(|own| own.contains(&flag)))
+    }
+
+    /// Whether the flag is one for the command line.
+    pub(super) fn is_option(&self, flag: &str) -> bool {
+        match self.target.file.recipe {
+            Some(_) => !PRINTER_FLAGS.contains(&flag) && flag != INLINE_LEAVES,
+            None => flag.starts_with('-') && (self.job.stage > 0 || !self.is_for_prover(flag)),
+        }
+    }
+
+    /// The words of the job's flags that go on the command line.
+    pub fn options(&self) -> impl Iterator<Item = &'s str> {
+        let flags = self.job.flags.iter().filter(|flag| self.is_option(flag));
+        flags.flat_map(|flag| flag.split_whitespace())
+    }
+
+    pub(super) fn unused_flags(&self) -> Vec<String> {
+        let is_for_printer = |flag: &str| {
+            let is_own = self.target.tool.flags.iter().any(|own| own.contains(&flag))
+                || (self.job.stage > 0 && self.is_for_prover(flag));
+            is_own && !flag.starts_with('-')
+        };
+        let is_used = |flag: &str| {
+            (self.is_option(flag) && self.has_passed_options)
+                || (is_for_printer(flag) && !self.sandbox.commands.is_empty())
+        };
+        // Only the adapter's own command can name the nodes.
+        let is_used = |flag: &str| {
+            is_used(flag)
+                && !self.idle_flags.contains(&flag)
+                && (flag != INLINE_LEAVES || self.target.file.recipe.is_none())
+        };
+        self.job.flags.iter().filter(|flag| !is_used(flag)).cloned().collect()
+    }
+}

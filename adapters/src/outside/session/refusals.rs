@@ -1,0 +1,58 @@
+//! Tells a failure of the compiler under test from a refusal that is by design.
+
+use syncsmith_lang::Role;
+
+use super::{Session, Source, Stop};
+use crate::outside::stricter::{Refused, blamed_node};
+use crate::process::Finished;
+use crate::{Job, Outcome, Target, Unavailable};
+
+impl Session<'_> {
+    /// A run of the compiler under test, which may refuse the program.
+    pub fn judged(&self, finished: Finished) -> Result<String, Stop> {
+        let source = self.files.iter().find(|(name, _)| name == self.source_file());
+        let Some(outcome) = finished.failure_on(source.map_or("", |(_, text)| text)) else {
+            return Ok(finished.stdout_text());
+        };
+        let messages = finished.messages();
+        if outcome == Outcome::Rejected
+            && self.job.flaw.is_none()
+            && let Some(reason) = self.excuse(&messages)?
+            && !self.is_accepted_without_flags()?
+        {
+            return Err(Stop::Excused(reason, messages));
+        }
+        Err(Stop::Ended(outcome, messages))
+    }
+
+    /// Why this refusal of a valid program is by design, if it is.
+    fn excuse(&self, messages: &str) -> Result<Option<String>, Stop> {
+        let stricter = self.target.file.stricter.iter();
+        let mut said = stricter.filter(|each| messages.contains(&each.text)).peekable();
+        if said.peek().is_none() {
+            return Ok(None);
+        }
+        // SL has no dataflow source to look into.
+        let (program, source) = match self.job.sl {
+            Some(_) if self.target.describe().reads_sl => (self.case.program.clone(), None),
+            _ => (self.settled()?, Some(self.source()?)),
+        };
+        let blamed = source.and_then(|Source { text, names, .. }| {
+            let name = blamed_node(messages, &text)?;
+            program.nodes().find(|node| names.get(node.name, Role::Node).as_str() == name)
+        });
+        let refused = Refused { program: &program, blamed };
+        Ok(said.find(|each| (each.precondition)(&refused)).map(|each| each.reason.clone()))
+    }
+
+    /// An optimisation is no excuse for refusing a program.
+    fn is_accepted_without_flags(&self) -> Result<bool, Unavailable> {
+        let flags: Vec<_> =
+            self.job.flags.iter().filter(|flag| !self.is_option(flag)).cloned().collect();
+        if flags.len() == self.job.flags.len() {
+            return Ok(false);
+        }
+        let plain = self.target.run(&Job { flags: &flags, is_front_end_only: true, ..self.job })?;
+        Ok(matches!(plain.outcome, Outcome::Accepted | Outcome::Outputs(_)))
+    }
+}
