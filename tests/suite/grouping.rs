@@ -79,6 +79,21 @@ fn bugs_that_look_alike_are_told_apart_by_what_they_need() {
 }
 
 #[test]
+fn a_bug_in_two_operators_does_not_cover_a_third() {
+    for (first, second) in [("mod", "\\/"), ("\\*", "\\/")] {
+        let scratch = Scratch::new();
+        let old = format!("s/ {first} / - 99 - /; s/ {second} / - 99 - /");
+        scratch.write("pass.sh", format!("sed '{old}'"));
+        let value = format!("i {} 7", first.trim_start_matches('\\'));
+        scratch.run(&format!("{} --out known", programs(&scratch, "old", &[&value]))).is(1, "");
+        std::fs::remove_file(scratch.path("known/outcomes.jsonl")).unwrap();
+        scratch.write("pass.sh", format!("sed '{old}; s/ + / - 99 - /'"));
+        let sum = programs(&scratch, "new", &["i + 7"]);
+        scratch.run(&format!("{sum} --baseline known")).is(1, "1 new finding");
+    }
+}
+
+#[test]
 fn a_bug_of_a_late_pass_is_known_under_the_constructs_that_are_lowered_to_it() {
     let scratch = Scratch::new();
     scratch.pass("--pass normalise --fault start-loses-sign");

@@ -176,6 +176,10 @@ pub enum Label {
     Operation,
     /// an arithmetic operator
     Arithmetic,
+    /// `/` or `mod`
+    Division,
+    /// a comparison by order
+    Order,
     /// a logical operator
     Logic,
     /// an index
@@ -344,9 +348,11 @@ impl Label {
             Merge => &[Sampling, Activation],
             When => &[Sampling],
             Current => &[Sampling, Memory],
-            Add | Subtract | Multiply | Divide | Modulo | Negation => &[Arithmetic],
+            Divide | Modulo => &[Division],
+            Add | Subtract | Multiply | Division | Negation => &[Arithmetic],
             Not | And | Or => &[Logic],
-            Equal | Unequal | Less | AtMost | Greater | AtLeast => &[Comparison],
+            Less | AtMost | Greater | AtLeast => &[Order],
+            Equal | Unequal | Order => &[Comparison],
             Arithmetic | Logic | Comparison | IfExpression => &[Operation],
             Abs | FloatFunction | Cast | Projection => &[Operation],
             StaticIndex | ComputedIndex => &[Indexing],

@@ -206,7 +206,9 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
         // The sites of the programs that are known to be without the bug. No widening may reach
         // the first few, whose pass cannot be luck.
         let (mut passing, mut certain) = (vec![cured], 1);
-        let mut equivalents = Vec::new();
+        // Nor may it reach a program that passes with another operator. That may be luck, but a
+        // pattern of all operators would hide a regression in any of them.
+        let (mut equivalents, mut other_operators) = (Vec::new(), Vec::new());
         for Variant { program, weight } in variants {
             let sites = program.sites();
             if weight == Weight::Equivalent {
@@ -222,7 +224,10 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
                 continue;
             }
             let binding = &passing[..if weight == Weight::SameAnswer { 1 } else { certain }];
-            let may_widen = !binding.iter().any(|sites| wider.matches(sites, &[]));
+            let may_widen =
+                !binding.iter().chain(&other_operators).any(|sites| wider.matches(sites, &[]));
+            let is_other_operator = wider.needs[Relation::Is].has(Label::Operation)
+                && lost[Relation::Is].meets(Labels::kinds());
             // Often `unless` does what `until` did, or `then` what `continue` did.
             let is_other_part =
                 weight == Weight::IfItFails && lost.only(Labels::CONTROL_PARTS) == lost;
@@ -230,6 +235,9 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
                 is_other_part && self.lab.mean_the_same(&self.example.with_more_inputs(), &program);
             match (self.observe(&program), if is_equivalent { Weight::Equivalent } else { weight })
             {
+                (Observation::Passes, Weight::IfItFails) if is_other_operator => {
+                    other_operators.push(sites)
+                }
                 (Observation::Unclear, _) | (Observation::Passes, Weight::IfItFails) => {}
                 (Observation::Passes, _) => {
                     passing.push(sites);

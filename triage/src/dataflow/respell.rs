@@ -221,6 +221,8 @@ fn removed(kind: ExprKind, editor: &Editor<'_>) -> Option<Expr> {
         | ExprKind::Reset { body: kept, .. }
         | ExprKind::Atomic(kept)
         | ExprKind::Annotated(kept, _) => Some(*kept),
+        // A remainder may be what keeps an index in bounds.
+        ExprKind::Binary(BinaryOp::Mod, ..) => editor.zero(),
         ExprKind::Unary(_, kept) | ExprKind::Binary(_, kept, _) if is_same_type => Some(*kept),
         _ if editor.ty() == Some(&Type::Unit) => None,
         _ => editor.zero(),
