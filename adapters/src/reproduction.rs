@@ -57,8 +57,8 @@ pub struct Reproduction {
     pub(crate) printed: String,
     /// How it prints each value that is no number.
     pub(crate) spellings: Vec<(Value, String)>,
-    /// A line of shell that succeeds while the last step gives the wrong verdict, or a report that
-    /// cannot be read.
+    /// A line of shell that succeeds while the last step gives a faulty report with an exit status
+    /// of 0, such as one with a wrong verdict.
     pub(crate) test_of_report: String,
     names: Vec<String>,
     places: Vec<Place>,
@@ -219,8 +219,8 @@ impl Reproduction {
                 self.test_of_cell(instant, column, right).unwrap_or_else(unchanged)
             }
             Sign::Verdict => report_test("the verdict is wrong"),
-            Sign::InvalidCode if !self.test_of_report.is_empty() => {
-                report_test("the report cannot be read")
+            Sign::InvalidCode | Sign::Failure if !self.test_of_report.is_empty() => {
+                report_test("the report is as faulty as it was")
             }
             Sign::SameOutput => unchanged(),
             Sign::InvalidCode if self.is_transform => unchanged(),

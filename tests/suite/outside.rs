@@ -124,6 +124,10 @@ fn a_refusal_is_excused_only_if_the_program_has_what_the_analysis_refuses() {
         ("zelus", "Causality error", THROUGH_CALL, true),
         ("heptagon", "Initialization error", PLAIN, false),
         ("heptagon", "Initialization error", "top() returns (o) o = 0 -> pre o", true),
+        ("lv6", "clock error", &with_c("c = true and o = 0 and assert c"), false),
+        ("lv6", "clock error", &with_c("c = true and o = 0 and assert (c when c)"), true),
+        ("zelus-2026", "size cannot be determined", PLAIN, false),
+        ("zelus-2026", "expected to be combinational", in_state, false),
         ("jkind", "non-constant", PLAIN, false),
         ("jkind", "non-constant", "top() returns (o) o = 2 fby (o * o)", true),
     ] {
@@ -158,6 +162,22 @@ fn a_flag_reaches_the_compiler_or_is_listed_as_unused() {
     );
     assert!(run(&ticking(PLAIN)).commands[0].ends_with("-s top -bool -strict_ssa shrunk.ept"));
     assert_eq!(run(&ticking("top() returns (o init 0) do done")).unused_flags, flags);
+}
+
+#[test]
+fn a_node_that_is_activated_keeps_its_inputs_under_static_parameters() {
+    let flags = ["(static parameters)".to_owned()];
+    let source = |value: &str| {
+        let case = ticking(&format!(
+            "f(i) returns (o) o = 0 fby i let node top() returns (o) o = {value}"
+        ));
+        let mut job = Job::new(&case, 0);
+        job.flags = &flags;
+        refusing("lv6", "no", &job).files.remove(0).1
+    };
+    assert!(source("f(1)").contains("node f<<"));
+    let activated = source("present true -> f(1) else 0 end");
+    assert!(activated.contains("condact<<") && !activated.contains("<<const pace"), "{activated}");
 }
 
 #[test]
@@ -332,7 +352,7 @@ macro_rules! live_tests {
 
 live_tests! {
     zrun on "recorded", "needs zrun on the path";
-    heptagon on "recorded", "needs heptc 1.05 on the path";
+    heptagon on "recorded", "needs heptc of November 2024 on the path";
     lustrec on "recorded", "needs lustrec 1.7 on the path";
     zelus on "recorded", "needs zeluc 2.2 and ocamlc on the path";
     jkind on "recorded", "needs jkind on the path";

@@ -52,16 +52,21 @@ fn a_prover_that_knows_nothing_is_no_green_run() {
 }
 
 #[test]
-fn each_kind_of_wrong_verdict_is_a_finding_that_its_script_reproduces() {
-    for (planted, title) in [
-        ("of_false=valid", "proves a false property"),
-        ("of_true=falsifiable", "refutes a true property"),
-        (r#"values=$(echo "$values" | sed 's/$/7/')"#, "gives a false counterexample"),
+fn each_fault_of_a_prover_is_a_finding_that_its_script_reproduces() {
+    // The plainest program is tried first, on other inputs, and must not crash.
+    let engine_fails = r#"[ $(echo "$values" | wc -l) = 3 ] ||
+        echo '{"objectType": "log", "level": "fatal", "value": "Runtime error in IC3: Not_found"}'"#;
+    let changed = r#"values=$(echo "$values" | sed 's/$/7/')"#;
+    for (planted, kind, title) in [
+        ("of_false=valid", "wrong-verdict", "proves a false property"),
+        ("of_true=falsifiable", "wrong-verdict", "refutes a true property"),
+        (changed, "wrong-verdict", "gives a false counterexample"),
+        (engine_fails, "crash", "Runtime error in IC3"),
     ] {
         let (scratch, fuzz) = night(planted);
         scratch.run(&fuzz).is(1, title);
         let finding = &scratch.findings("out")[0];
-        assert_eq!(finding["kind"], "wrong-verdict");
+        assert_eq!(finding["kind"], kind);
         let script =
             scratch.path(&format!("out/findings/{}/reproduce.sh", finding["id"].as_str().unwrap()));
         let status = || std::process::Command::new("sh").arg(&script).output().unwrap().status;

@@ -40,6 +40,13 @@ const RECORDED: [(&str, &str, &str, &str, Printer); 17] = [
     ("reactiveml", "reactiveml", "", "sl/takeover", Printer::Executable),
 ];
 
+fn grust(built: &Scratch) -> Outside {
+    let mut setup = Setup::default();
+    let folder = built.write("libgrust.rlib", "").path("");
+    setup.tool = Some(CommandLine::new(folder.to_str().unwrap()));
+    Outside::new(TargetFile::built_in("grust").unwrap(), setup).unwrap()
+}
+
 /// `edit` changes what the tool printed.
 fn replayed(folder: &str, edit: impl Fn(String) -> String) -> Execution {
     let (_, name, flag, stem, printer) = RECORDED.into_iter().find(|it| it.0 == folder).unwrap();
@@ -54,12 +61,7 @@ fn replayed(folder: &str, edit: impl Fn(String) -> String) -> Execution {
     let mut job = Job::new(&case, usize::from(printer == Printer::Prover));
     (job.sl, job.flags) = (module.as_ref(), &flags);
     let target = match name {
-        "grust" => {
-            let mut setup = Setup::default();
-            let built = scratch.write("libgrust.rlib", "").path("");
-            setup.tool = Some(CommandLine::new(built.to_str().unwrap()));
-            Outside::new(TargetFile::built_in(name).unwrap(), setup).unwrap()
-        }
+        "grust" => grust(&scratch),
         _ => stand_in_printing(name, &verdict, &scratch, &printed),
     };
     target.narrow(&mut Default::default(), &mut job.settings);
@@ -106,6 +108,15 @@ fn the_recorded_sources_are_written_and_the_recorded_outputs_read() {
         let Outcome::Outputs(traces) = execution.outcome else { panic!("{execution:?}") };
         assert_eq!(traces[0].to_csv(), text(corpus(stem).with_extension("out.csv")), "{folder}");
     }
+}
+
+#[test]
+fn the_commands_of_grust_name_its_folder_by_a_variable_that_a_shell_expands() {
+    let (scratch, (case, _)) = (Scratch::new(), case_of("recorded/tally"));
+    let mut job = Job::new(&case, 0);
+    job.is_recorded = true;
+    let commands = grust(&scratch).run(&job).unwrap().commands;
+    assert!(commands[1].contains(r#" --extern=grust="$GRUST"/libgrust.rlib "#), "{commands:?}");
 }
 
 #[test]

@@ -37,18 +37,31 @@ fn own_nodes(program: &Program) -> impl Iterator<Item = &Node> {
     program.nodes().filter(|node| !is_library(node.name))
 }
 
-/// The arguments of each call. None if the node is iterated or restarted, or if its inputs come as one tuple.
+/// The arguments of each call. None if the node is iterated, activated or restarted, or if its inputs
+/// come as one tuple.
 fn calls<'p>(program: &'p Program, node: &Node) -> Option<Vec<&'p [Expr]>> {
+    let is_call =
+        |it: &Expr| matches!(it.kind, ExprKind::Call { callee, .. } if callee == node.name);
+    let is_operand = |expr: &Expr| match (&expr.kind, Operation::of(expr)) {
+        (ExprKind::Present { cases, otherwise }, _) => {
+            is_call(otherwise) || cases.iter().any(|case| is_call(&case.body))
+        }
+        (_, Some((Operation::Iterate(it), _))) => it.node == node.name,
+        _ => false,
+    };
     let mut all = Vec::new();
-    own_nodes(program).for_each(|caller| {
-        caller.walk(&mut |term| match term {
-            Term::Expr(Expr { kind: ExprKind::Call { callee, argument, restart }, .. }) if *callee == node.name => {
-                all.push(Some(argument.components()).filter(|it| restart.is_none() && it.len() == node.params.len()))
+    let mut note = |term: Term<'p>| {
+        let Term::Expr(expr) = term else { return };
+        match &expr.kind {
+            ExprKind::Call { argument, restart, .. } if is_call(expr) => {
+                let arguments = argument.components();
+                let is_plain = restart.is_none() && arguments.len() == node.params.len();
+                all.push(is_plain.then_some(arguments));
             }
-            Term::Expr(expr) if matches!(Operation::of(expr), Some((Operation::Iterate(it), _)) if it.node == node.name) => all.push(None),
-            _ => {}
-        })
-    });
+            _ => all.extend(is_operand(expr).then_some(None)),
+        }
+    };
+    own_nodes(program).for_each(|caller| caller.walk(&mut note));
     all.into_iter().collect::<Option<Vec<_>>>().filter(|all| !all.is_empty())
 }
 

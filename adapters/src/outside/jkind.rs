@@ -57,8 +57,8 @@ pub(super) const TOOL: Tool = Tool {
         flags: &[
             &["-pdr_max 0", "-pdr_max 0 -no_inv_gen", "-no_k_induction", "-no_bmc -no_k_induction"],
             &["-no_slicing"],
-            &["-solver z3"],
-            &["-smooth"],
+            // SMTInterpol cannot smooth a counterexample.
+            &["-solver z3", "-solver z3 -smooth"],
             &[ALL_INPUTS],
         ],
         property: |name| format!("--%PROPERTY {name};"),
@@ -139,17 +139,22 @@ fn signal<'r>(report: &'r str, name: &str) -> Vec<&'r str> {
         .collect()
 }
 
+/// A property can be given up as unknown by one engine, and then be settled by another.
 fn answer(report: &str, property: &str) -> Answer {
-    let rest = report.split_once(&format!("<Property name=\"{property}\">")).unwrap_or_default().1;
-    let own = rest.split_once("</Property>").unwrap_or_default().0;
-    let names = own.split("<Signal name=\"").skip(1).filter_map(|it| it.split('"').next());
-    let stream =
-        |name: &str| (name.to_owned(), signal(own, name).into_iter().map(str::to_owned).collect());
-    match own.split_once("</Answer>").and_then(|it| it.0.rsplit('>').next()) {
-        Some("valid") => Answer::Valid,
-        Some("falsifiable") => Answer::Refuted(names.map(stream).collect()),
-        _ => Answer::Unknown,
-    }
+    let verdict = |rest: &str| {
+        let own = rest.split_once("</Property>")?.0;
+        let names = own.split("<Signal name=\"").skip(1).filter_map(|it| it.split('"').next());
+        let stream = |name: &str| {
+            (name.to_owned(), signal(own, name).into_iter().map(str::to_owned).collect())
+        };
+        match own.split_once("</Answer>")?.0.rsplit('>').next()? {
+            "valid" => Some(Answer::Valid),
+            "falsifiable" => Some(Answer::Refuted(names.map(stream).collect())),
+            _ => None,
+        }
+    };
+    let start = format!("<Property name=\"{property}\">");
+    report.split(&start).skip(1).find_map(verdict).unwrap_or(Answer::Unknown)
 }
 
 fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {

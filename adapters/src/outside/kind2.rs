@@ -161,6 +161,12 @@ fn submit(session: &mut Session<'_>, options: &[&str], source: String) -> Result
         Err(_) => Default::default(),
     };
     match result {
+        Ok(report) if is_internal => {
+            let start = said.split([':', '\n', '"']).next().unwrap_or_default();
+            let test =
+                format!("grep -qF -e {} printed", shlex::try_quote(start).unwrap_or_default());
+            Err(session.wrong_report(Outcome::Crashed, &report, (said.trim_end().to_owned(), test)))
+        }
         _ if is_internal => Err(Stop::Ended(Outcome::Crashed, said)),
         Err(Stop::Ended(outcome, _)) if !said.is_empty() => Err(Stop::Ended(outcome, said)),
         Err(Stop::Ended(Outcome::Rejected, report)) if report.contains(TIME_OUT) => Ok(report),

@@ -150,22 +150,27 @@ impl Refused<'_> {
         })
     }
 
-    fn any_on_slower_clock(&self, test: impl Fn(Term<'_>) -> bool) -> bool {
+    /// `pick` gives the expression whose clock is in question, if the term has one.
+    fn any_on_slower_clock(&self, pick: fn(Term<'_>) -> Option<&Expr>) -> bool {
         self.any_suspect(|node| {
             let slow = slow_variables(node);
-            any_in(node, |term| test(term) && may_be_slow(term, &slow))
+            any_in(node, |term| pick(term).is_some_and(|it| may_be_slow(Term::Expr(it), &slow)))
         })
     }
 
     pub fn has_restart_on_slower_clock(&self) -> bool {
-        self.any_on_slower_clock(|term| {
-            matches!(term, Term::Expr(Expr { kind: ExprKind::Call { restart: Some(_), .. }, .. }))
+        self.any_on_slower_clock(|term| match term {
+            Term::Expr(call @ Expr { kind: ExprKind::Call { restart: Some(_), .. }, .. }) => {
+                Some(call)
+            }
+            _ => None,
         })
     }
 
     pub fn has_assertion_on_slower_clock(&self) -> bool {
-        self.any_on_slower_clock(|term| {
-            matches!(term, Term::Equation(Equation { kind: EquationKind::Assert(_), .. }))
+        self.any_on_slower_clock(|term| match term {
+            Term::Equation(Equation { kind: EquationKind::Assert(claim), .. }) => Some(claim),
+            _ => None,
         })
     }
 }

@@ -63,20 +63,18 @@ fn locate(place: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Una
             built.display()
         )));
     }
-    let with = |rustc: &str, built: &str| {
-        let options =
-            ["--edition=2021", "--cap-lints=allow", "--error-format=short", "-Cpanic=abort"];
-        let libraries =
-            [format!("--extern=grust={built}/libgrust.rlib"), format!("-Ldependency={built}/deps")];
-        CommandLine::new(rustc).args(options).args(libraries)
+    let options = ["--edition=2021", "--cap-lints=allow", "--error-format=short", "-Cpanic=abort"];
+    let libraries = |built: &str| {
+        [format!("--extern=grust={built}/libgrust.rlib"), format!("-Ldependency={built}/deps")]
     };
     // Going through rustup costs time at each run.
     let root = first_line(&ask(&mut sandbox, &CommandLine::new("rustc"), &["--print", "sysroot"])?);
-    let rustc = with(&format!("{root}/bin/rustc"), &built.display().to_string());
-    let general = with("rustc", "BUILT").to_string().replace("BUILT", "\"$built\"");
+    let rustc = CommandLine::new(&format!("{root}/bin/rustc")).args(options);
+    let rustc = rustc.args(libraries(&built.display().to_string()));
+    let general = format!("rustc {} {}", options.join(" "), libraries("\"$GRUST\"").join(" "));
     Ok(Installation {
         version: "unknown".to_owned(),
-        setup: "built=${GRUST:?set GRUST to the folder that holds libgrust.rlib}\n".to_owned(),
+        setup: "[ -f \"$GRUST/libgrust.rlib\" ] || { echo 'Set GRUST to the full path of the folder with libgrust.rlib.'; exit 125; }\n".to_owned(),
         local: vec![(rustc.to_string(), general)],
         prepared: Some((rustc, sandbox)),
         ..Installation::default()

@@ -1,0 +1,30 @@
+#!/bin/sh
+# Exits with 1 while the bug is there, with 0 once it is gone, and with 125 if a tool is missing.
+# COMPILER=path/to/another/build tries another build.
+compiler=${COMPILER:-kind2}
+case ${compiler%% *} in /*) ;; */*) compiler=$PWD/$compiler ;; esac
+work=$(mktemp -d) && cd "$work" || exit 125
+trap 'rm -rf "$work"' EXIT
+
+cat > inputs.json <<'END_OF_FILE'
+[{}]
+END_OF_FILE
+cat > shrunk.lus <<'END_OF_FILE'
+node top() returns (o : bool);
+let
+  o = (0^2) = (1^2);
+tel
+END_OF_FILE
+
+still() { echo "The bug is there: $1."; exit 1; }
+gone() { echo 'The bug is gone.'; exit 0; }
+words() { tr -cs 'A-Za-z0-9_.+/-' '\n' | grep .; }
+step() {
+  (ulimit -f 524288; "$@") > printed 2> said && return
+  status=$?; head -n 30 said printed
+  if [ $status = 126 ] || [ $status = 127 ]; then exit 125; fi
+  still "$1 fails"
+}
+
+step $compiler -json --exit_code_mode only_errors --enable interpreter --interpreter_input_file inputs.json --interpreter_steps 1 --lus_main top shrunk.lus
+gone
