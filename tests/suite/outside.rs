@@ -181,6 +181,14 @@ fn a_node_that_is_activated_keeps_its_inputs_under_static_parameters() {
 }
 
 #[test]
+fn an_update_for_jkind_starts_from_a_variable() {
+    let text = "type t = { p : int } let node top() returns (o) o = { { p = 1 } with p = 0 }.p";
+    let case = Case { program: zls::parse(text).unwrap(), ..ticking(PLAIN) };
+    let source = refusing("jkind", "no", &Job::new(&case, 0)).files.remove(0).1;
+    assert!(source.contains("{ p := 0 }") && !source.contains("}{"), "{source}");
+}
+
+#[test]
 fn all_that_a_tool_prints_is_handed_over() {
     let (int, case) = (Value::Int, ticking("top() returns (o, p) do o = 1 and p = 2 done"));
     let signal = |column, values: &[u8]| {

@@ -53,8 +53,12 @@ impl Syntax {
                 (Operation::Index(sizes, _), 1) => {
                     sizes.len() == 1 && self.follows(Rule::NamedIndices)
                 }
+                (Operation::Update(..) | Operation::With(..), 0)
+                    if self.follows(Rule::NamedUpdates) =>
+                {
+                    true
+                }
                 (Operation::With(..), 0) => self.follows(Rule::NamedRecords),
-                (Operation::Update(..), 0) if self.follows(Rule::NamedUpdates) => true,
                 (Operation::Update(..), _) => self.follows(Rule::FlatUpdates) && is_update(operand),
                 _ => false,
             });
