@@ -69,7 +69,7 @@ fn locate(place: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Una
     };
     // Going through rustup costs time at each run.
     let root = first_line(&ask(&mut sandbox, &CommandLine::new("rustc"), &["--print", "sysroot"])?);
-    let rustc = CommandLine::new(&format!("{root}/bin/rustc")).args(options);
+    let rustc = CommandLine::new(format!("{root}/bin/rustc")).args(options);
     let rustc = rustc.args(libraries(&built.display().to_string()));
     let general = format!("rustc {} {}", options.join(" "), libraries("\"$GRUST\"").join(" "));
     Ok(Installation {
