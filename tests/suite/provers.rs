@@ -93,12 +93,12 @@ fn a_wrong_interpreter_does_not_hide_a_wrong_verdict() {
 #[ignore = "needs kind2, z3 and jkind on the path"]
 fn real_provers_that_are_made_to_say_valid_are_caught() {
     for name in ["kind2", "jkind"] {
-        let scratch = Scratch::new();
-        // JKind's first stage reads only the counterexample, whatever the verdict.
+        // The pipe hides a crash, so the program is one that neither crashes on.
+        let (scratch, _) = night("");
         scratch.write("unsound.sh", format!("{name} \"$@\" | sed s/falsifiable/valid/"));
         let tool = format!("sh {}", scratch.path("unsound.sh").display());
-        scratch
-            .run(&format!("fuzz --target {name} --tool {tool:?} --seed 1 --size 2 --programs 1"))
-            .is(1, "proves a false property");
+        let options = "--from own --variants 0 --seed 1 --programs 1 --time 25s";
+        let said = scratch.run(&format!("fuzz --target {name} --tool {tool:?} {options}"));
+        said.is(1, "proves a false property");
     }
 }
