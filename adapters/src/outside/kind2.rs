@@ -17,7 +17,7 @@ use crate::{CommandLine, Outcome, Unavailable};
 
 /// The interpreter then gets a real as `0.5`, and not as `1/2`.
 const DECIMAL_INPUTS: &str = "(decimal inputs)";
-/// Each engine starts solvers of its own, so all of them take ten times as long as these two.
+/// Each engine starts solvers of its own, so these two are much quicker than all of them.
 const FEWEST_ENGINES: [&str; 4] = ["--enable", "BMC", "--enable", "IND"];
 /// Kind 2 then gets no option that chooses engines.
 const ALL_ENGINES: &str = "(all engines)";
