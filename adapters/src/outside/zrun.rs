@@ -5,7 +5,7 @@ use syncsmith_lang::ast::*;
 use syncsmith_lang::check::check;
 use syncsmith_lang::lustre::Unprintable;
 use syncsmith_lang::walk::{Term, TermMut};
-use syncsmith_lang::{BinaryOp, Name, Trace, UnaryOp, zls};
+use syncsmith_lang::{BinaryOp, Name, NameMap, Trace, UnaryOp, data, zls};
 use syncsmith_oracle::Settings;
 
 use super::session::{Session, Source, Stop};
@@ -69,7 +69,9 @@ fn locate(zrun: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Unav
 
 /// Unlike the paper's, its tuples are strict by design, but for those that are a call's arguments.
 /// Here each is made so by a comparison, for `check` to find a cycle or a nil that comes of it.
+/// Its arrays and records are as strict, so an operation on them waits for all of its operands.
 fn with_strict_tuples(mut program: Program) -> Program {
+    program.nodes_mut().for_each(|node| node.atomic |= data::is_library(node.name));
     let name = Name::new("whole tuple");
     let whole = || Expr::var(name);
     program.rewrite(&mut |term| {
@@ -93,6 +95,41 @@ fn with_strict_tuples(mut program: Program) -> Program {
         }
     });
     program
+}
+
+/// It evaluates each block again until nothing changes, about this many times.
+const ROUNDS: u64 = 3;
+/// Evaluations of terms in an instant. Twenty such instants take it up to two seconds.
+const MAX_WORK: u64 = 500_000;
+
+/// About how many terms it evaluates in an instant. That is exponential in the nesting of blocks by
+/// its design, so a program that is slow for this reason shows no hang.
+fn work(program: &Program) -> u64 {
+    fn of_term(term: Term<'_>, nodes: &NameMap<u64>) -> u64 {
+        let (mut total, mut has_block) = (1_u64, false);
+        term.children(&mut |child| total = total.saturating_add(of_term(child, nodes)));
+        term.blocks(&mut |block| has_block |= !block.variables.is_empty());
+        match term {
+            Term::Expr(Expr { kind: ExprKind::Call { callee, .. }, .. }) => {
+                total.saturating_add(nodes.get(callee).copied().unwrap_or(0))
+            }
+            Term::Expr(Expr { kind: ExprKind::Let(binding, _), .. })
+            | Term::Equation(Equation { kind: EquationKind::Let(binding, _), .. })
+                if binding.recursive =>
+            {
+                total.saturating_mul(ROUNDS)
+            }
+            _ => total.saturating_mul(if has_block { ROUNDS } else { 1 }),
+        }
+    }
+    let mut nodes = NameMap::default();
+    for declaration in &program.declarations {
+        let mut total = 0_u64;
+        declaration.terms(&mut |term| total = total.saturating_add(of_term(term, &nodes)));
+        let has_block = matches!(declaration, Declaration::Node(it) if !it.outputs().is_empty());
+        nodes.insert(declaration.name(), total.saturating_mul(if has_block { ROUNDS } else { 1 }));
+    }
+    nodes.into_values().max().unwrap_or(0)
 }
 
 fn print(_: &TargetFile, mut program: Program, flags: &[String]) -> Printed {
@@ -134,6 +171,9 @@ pub(super) fn node_with_inputs(Source { node, ports, .. }: &Source, inputs: &Tra
 fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
     let (case, source) = (session.case, session.source()?);
     let Source { text, ports, .. } = &source;
+    if work(&case.program) > MAX_WORK {
+        return Err(Stop::skipped("its blocks nest so deep that ZRun's fixpoints take too long"));
+    }
     let outputs = |inputs: &Trace| {
         if inputs.rows.is_empty() {
             return Ok(ports.read(std::iter::empty()));

@@ -2,6 +2,7 @@
 
 use syncsmith_lang::ast::*;
 use syncsmith_lang::data::is_library;
+use syncsmith_lang::walk::Term;
 use syncsmith_lang::{Name, Type};
 
 use super::{Around, Bound, Survey};
@@ -97,7 +98,13 @@ impl<'p> Survey<'p> {
     }
 
     fn variables(&mut self, variables: &[VarDecl], around: Around) {
-        for VarDecl { name, ty, clock, init, default, span: _ } in variables {
+        for (position, variable) in variables.iter().enumerate() {
+            let VarDecl { name, ty, clock, init, default, span: _ } = variable;
+            // To ZRun, these are not yet in scope.
+            let is_sibling = &mut |term: Term<'_>| {
+                matches!(term, Term::Expr(Expr { kind: ExprKind::Var(own) | ExprKind::Last(own), .. })
+                    if variables[..position].iter().any(|it| it.name == *own))
+            };
             ty.iter().for_each(|ty| self.annotation(ty));
             clock.iter().for_each(|sampler| self.clock(sampler.tag, around));
             let (has_init, has_default) = (init.is_some(), default.is_some());
@@ -106,6 +113,7 @@ impl<'p> Survey<'p> {
             for header in init.iter().chain(default) {
                 let is_plain = header.is_literal() && !(has_init && has_default);
                 self.note("plain-headers", self.config.plain_headers && !is_plain);
+                self.note("header-reads-sibling", Term::Expr(header).any(is_sibling));
                 self.expr(header, around);
             }
             self.bind(Bound { has_init, has_default, ..Bound::plain(*name) });
