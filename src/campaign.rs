@@ -83,7 +83,7 @@ impl Campaign {
             self.out.as_deref().map(Store::create).transpose().map_err(CampaignError::new)?;
         let mut output = store.map_or(Output::Nowhere, Output::Opened);
         let threads = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build();
-        let run = || syncsmith_campaign::run(target, previous, plan, &mut output, &mut |_| {});
+        let run = || syncsmith_campaign::run(target, previous, plan, &mut output, &|_| {});
         let (report, result) = threads.map_err(CampaignError::new)?.install(run);
         let results = Results { report, out: self.out.clone() };
         match result {

@@ -63,6 +63,9 @@ pub struct Description {
     /// A program that has one of these flags is not joined with others.
     #[doc(hidden)]
     pub solitary_flags: Vec<String>,
+    /// Its last stage can give a wrong verdict.
+    #[doc(hidden)]
+    pub has_provers: bool,
 }
 
 impl Description {
@@ -81,6 +84,7 @@ impl Description {
             reads_sl: false,
             reads_structures: false,
             solitary_flags: Vec::new(),
+            has_provers: false,
         }
     }
 }

@@ -7,6 +7,7 @@ use syncsmith_lang::{Trace, Value};
 use syncsmith_triage::hash;
 
 /// A trace that differs.
+#[derive(Clone)]
 pub struct Wrong {
     pub index: usize,
     /// With its columns in the expected order.

@@ -1,6 +1,7 @@
 //! Runs a subject on the oracle and on a target, and says whether they agree.
 
 use std::borrow::Cow;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
 use syncsmith_adapters::{Description, Execution, Job, Outcome, Sign, Target, Unavailable};
@@ -26,6 +27,10 @@ pub struct Judge<'t> {
     pub engine: Engine,
     /// No run of the target goes past it.
     pub deadline: Option<Instant>,
+    /// How many programs a search may join into one.
+    pub batch: usize,
+    /// How often it has started the target.
+    pub runs: AtomicU64,
 }
 
 #[derive(Clone)]
@@ -39,6 +44,7 @@ pub struct Failure {
     /// Fingerprints of the first wrong trace and of them all, or both of the message.
     pub(crate) answers: [u64; 2],
     pub(crate) unused_flags: Vec<String>,
+    pub(crate) wrong: Vec<Wrong>,
 }
 
 impl Failure {
@@ -97,9 +103,9 @@ impl Verdict {
 
 /// What the semantics demands of a target.
 pub(crate) struct Expected<'s> {
-    subject: &'s dyn Subject,
+    pub subject: &'s dyn Subject,
     /// Without the instants at which a target may do anything.
-    case: Cow<'s, Case>,
+    pub case: Cow<'s, Case>,
     pub outputs: Vec<Trace>,
 }
 
@@ -138,6 +144,8 @@ impl<'t> Judge<'t> {
         target.narrow(&mut generator, &mut settings);
         Self {
             target,
+            batch: description.batch,
+            runs: AtomicU64::new(0),
             description,
             profile: generator,
             settings,
@@ -219,6 +227,9 @@ impl<'t> Judge<'t> {
         let (mut is_unchanged, mut unused_flags) = (true, trial.flags.clone());
         for stage in trial.stages.clone() {
             let execution = self.target.run(&self.job(expected, stage, trial, purpose))?;
+            if !execution.commands.is_empty() {
+                self.runs.fetch_add(1, Ordering::Relaxed);
+            }
             is_unchanged &= execution.outcome == Outcome::Unchanged;
             unused_flags.retain(|flag| execution.unused_flags.contains(flag));
             let mut wrong = Vec::new();
@@ -304,7 +315,7 @@ impl<'t> Judge<'t> {
         job
     }
 
-    fn failure(
+    pub(crate) fn failure(
         &self,
         kind: Kind,
         expected: &Expected<'_>,
@@ -338,14 +349,14 @@ impl<'t> Judge<'t> {
             trial.reach = Reach::FrontEnd;
         }
         let (index, actual) =
-            wrong.into_iter().next().map_or((0, None), |it| (it.index, Some(it.actual)));
+            wrong.first().map_or((0, None), |it| (it.index, Some(it.actual.clone())));
         let [inputs, expected] = [&expected.case.inputs, &expected.outputs]
             .map(|traces| traces.get(index).cloned().unwrap_or_default());
         let mut evidence =
             Evidence { inputs, expected, actual, messages, files, ..Evidence::default() };
         let script = reproduction.map(|it| it.script(sign(&symptom, &evidence)));
         evidence.files.extend(script.map(|text| (SCRIPT.to_owned(), text)));
-        Failure { symptom, trial, evidence, commands, answers, unused_flags }
+        Failure { symptom, trial, evidence, commands, answers, unused_flags, wrong }
     }
 
     /// Adds what only a reader needs.

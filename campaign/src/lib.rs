@@ -3,7 +3,7 @@
 //! | Part | Its job |
 //! | --- | --- |
 //! | `subject/` | a program with inputs, in whichever language |
-//! | `judge.rs`, `minimise.rs`, `replay.rs` | one run, one failure shrunk, one stored finding run again |
+//! | `judge.rs`, `batch/`, `minimise/`, `replay.rs` | one run, many programs in one run, one failure shrunk, one stored finding run again |
 //! | `inquiry/` | the experiments that decide whether a failure is known |
 //! | `night/` | the rounds of a run, with its baseline and its output folder |
 
@@ -30,7 +30,7 @@ mod trial;
 pub use judge::{Failure, Judge, Verdict};
 pub use merge::{merge, stored_kinship};
 pub use minimise::Minimal;
-pub use night::{Baseline, Plan, Trouble, run};
+pub use night::{Baseline, News, Plan, Trouble, run};
 pub use output::Output;
 pub use programs::{Given, Programs, variant};
 pub use replay::Replayed;

@@ -60,6 +60,14 @@ impl Patience {
             Self::Usual(limit) | Self::Brief(limit) => Some(limit),
         }
     }
+
+    pub fn times(self, factor: u32) -> Self {
+        match self {
+            Self::Full => self,
+            Self::Usual(limit) => Self::Usual(limit * factor),
+            Self::Brief(limit) => Self::Brief(limit * factor),
+        }
+    }
 }
 
 impl Trial {

@@ -6,9 +6,9 @@ use std::time::{Duration, SystemTime};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use syncsmith_adapters::{CommandLine, interrupt};
-use syncsmith_campaign::{Baseline, Output, Plan, Programs, STACK_BYTES, Trouble};
+use syncsmith_campaign::{Baseline, News, Output, Plan, Programs, STACK_BYTES, Trouble};
 use syncsmith_engine::Engine;
-use syncsmith_reports::{Report, Shard, Status, Store, Summary, Suppressions};
+use syncsmith_reports::{Finding, Report, Shard, Status, Store, Summary, Suppressions};
 
 use super::dialect::DialectOption;
 use super::generate::Shaping;
@@ -208,10 +208,17 @@ pub fn main(mut arguments: Arguments) -> Result<Exit, Problem> {
         ProgressBar::new_spinner().with_style(style),
         store.map_or(Output::OnDemand, Output::Opened),
     );
+    let listener = |news: News<'_>| match news {
+        News::RoundEnded(summary) => line.set_message(progress(summary)),
+        News::Seen(index, failure) => line.suspend(|| {
+            note(format!("Shrinking program {index}: {}.", failure.signature().headline()))
+        }),
+        News::Filed(Finding { record, .. }) => {
+            line.suspend(|| note(format!("Filed {}: {}.", record.id, record.title())))
+        }
+    };
     let (report, result) =
-        syncsmith_campaign::run(&*target, previous.as_deref(), plan, &mut output, &mut |summary| {
-            line.set_message(progress(summary))
-        });
+        syncsmith_campaign::run(&*target, previous.as_deref(), plan, &mut output, &listener);
     line.finish_and_clear();
     let store = output.opened().filter(|_| !matches!(result, Err(Trouble::Store(_))));
     emit(report.to_text(store.map(Store::root)))?;

@@ -90,6 +90,11 @@ impl Summary {
                 .iter()
                 .map(|(id, reason)| format!("{id} could not be tried, and stays known: {reason}.")),
         );
+        remarks.extend((self.set_aside > 0).then(|| format!(
+            "It set aside {} that failed much as a new finding does, so that the search could go on. \
+             They may be other bugs: --resume with more --time shrinks them.",
+            counted(self.set_aside, "more program")
+        )));
         if self.respelt + self.steered_around > 0 {
             let (respelt, left_out) = (counted(self.respelt, "program"), self.steered_around);
             remarks.push(format!("Steering respelt {respelt} and left out {left_out}."));

@@ -141,6 +141,12 @@ pub struct Summary {
     pub coarse_suppressions: Vec<String>,
     /// How many programs with one flaw were given to the front end.
     pub invalid_programs: u64,
+    /// How many more failed, and were not shrunk so that the search could go on.
+    pub set_aside: u64,
+    /// How often an outside command was given a program or a batch.
+    pub runs: u64,
+    /// How many of those runs were to shrink failures and to learn what they need.
+    pub runs_for_findings: u64,
     pub seconds: f64,
     pub findings: Vec<Entry>,
     pub fixed: Vec<Entry>,
@@ -199,6 +205,9 @@ impl Default for Summary {
             unchanged: 0,
             steered_around: 0,
             invalid_programs: 0,
+            set_aside: 0,
+            runs: 0,
+            runs_for_findings: 0,
             seconds: 0.0,
             target,
             target_version,
@@ -284,6 +293,9 @@ impl Summary {
         self.unchanged += other.unchanged;
         self.steered_around += other.steered_around;
         self.invalid_programs += other.invalid_programs;
+        self.set_aside += other.set_aside;
+        self.runs += other.runs;
+        self.runs_for_findings += other.runs_for_findings;
         self.seconds = self.seconds.max(other.seconds);
         self.respelt += other.respelt;
         other.steering.iter().for_each(|more| self.add_steering(more.clone()));

@@ -13,14 +13,20 @@
 //!
 //! Reductions propose freely and need not keep the meaning. A proposal is kept if it is cheaper,
 //! passes every static check that the original passed, and satisfies the predicate.
+//!
+//! [`shrink`] asks about each proposal in turn. [`shrink_frugally`] makes the same proposals, for a
+//! predicate that is costly: it asks about many at once.
 
+mod beliefs;
 mod cost;
 mod data;
 mod equations;
 mod expressions;
+mod frugal;
 mod inputs;
 mod names;
 mod nodes;
+mod parts;
 mod retype;
 mod search;
 mod text;
@@ -29,6 +35,7 @@ mod variables;
 
 use syncsmith_lang::Case;
 
+pub use frugal::{Answer, Examiner, Question, WORTH_A_RUN, shrink_frugally};
 use search::Search;
 pub use text::shrink_text;
 
@@ -45,12 +52,31 @@ pub struct Shrunk {
 /// Shrinks `case`, of which `holds` is taken to be true, until no reduction applies or `stop` says so.
 pub fn shrink(case: Case, stop: &dyn Fn() -> bool, mut holds: impl FnMut(&Case) -> bool) -> Shrunk {
     let mut search = Search::new(case, stop, &mut holds);
-    names::make_distinct(&mut search);
-    // The inputs go last: while they are long and varied, more small programs fail on them.
-    while reduce_program(&mut search) {}
-    while inputs::reduce(&mut search) | reduce_program(&mut search) {}
-    names::make_plain(&mut search);
+    Stage::ALL.into_iter().for_each(|stage| stage.reduce(&mut search));
     search.finish()
+}
+
+/// The inputs go after the program: while they are long and varied, more small programs fail on them.
+#[derive(Clone, Copy)]
+enum Stage {
+    Program,
+    Inputs,
+    Names,
+}
+
+impl Stage {
+    const ALL: [Self; 3] = [Self::Program, Self::Inputs, Self::Names];
+
+    fn reduce(self, search: &mut Search<'_>) {
+        match self {
+            Self::Program => {
+                names::make_distinct(search);
+                while reduce_program(search) {}
+            }
+            Self::Inputs => while inputs::reduce(search) | reduce_program(search) {},
+            Self::Names => names::make_plain(search),
+        }
+    }
 }
 
 /// One round of every reduction on the tree, the coarsest first. True if any applied.

@@ -62,23 +62,24 @@ pub fn make_plain(search: &mut Search<'_>) {
 
 /// Shortens the names that are left, so that any long one which stays is one that matters.
 fn one_by_one(search: &mut Search<'_>) {
-    let mut names = Vec::new();
+    let (mut names, mut taken) = (Vec::new(), NameSet::default());
     for declaration in &mut search.best.program.clone().declarations {
         declaration.each_name(&mut |name, role| {
+            taken.insert(*name);
             let is_long = name.as_str().trim_end_matches(|c: char| c.is_ascii_digit()).len() > 1;
             if is_long && *name != search.best.node && !names.contains(&(*name, role)) {
                 names.push((*name, role));
             }
         });
     }
-    let mut constructors = 0;
+    let mut constructors =
+        (1..).map(|number| format!("K{number}")).filter(|it| !taken.contains(&Name::new(it)));
     for (old, role) in names {
-        constructors += usize::from(matches!(role, Role::Constructor | Role::State));
         let new = match role {
             Role::Variable => "v".to_owned(),
             Role::Node => "f".to_owned(),
             Role::Type => "t".to_owned(),
-            Role::Constructor | Role::State => format!("K{constructors}"),
+            Role::Constructor | Role::State => constructors.next().unwrap_or_default(),
         };
         let mut candidate = search.best.clone();
         candidate.respell(&|name, own| {

@@ -49,24 +49,46 @@ pub struct Site {
     pub index: usize,
 }
 
+/// What decides on a proposal.
+pub trait Predicate {
+    /// Asked before the static checks, which cost more than some answers do.
+    fn may_hold(&mut self, _candidate: &Case) -> bool {
+        true
+    }
+
+    fn holds(&mut self, candidate: &Case, key: Key) -> bool;
+}
+
+impl<F: FnMut(&Case) -> bool> Predicate for F {
+    fn holds(&mut self, candidate: &Case, _: Key) -> bool {
+        self(candidate)
+    }
+}
+
+/// The same for cases that print the same.
+pub type Key = u64;
+
+pub fn key(case: &Case) -> Key {
+    let inputs: Vec<_> = case.inputs.iter().map(|trace| trace.to_csv()).collect();
+    FxBuildHasher.hash_one((case.program.to_string(), case.node.as_str(), inputs))
+}
+
 pub struct Search<'p> {
     pub best: Case,
     cost: Cost,
     /// None if the program is ill-typed.
     pub typed: Option<Typed>,
     validity: Validity,
-    holds: &'p mut dyn FnMut(&Case) -> bool,
-    rejected: FxHashSet<u64>,
+    predicate: &'p mut dyn Predicate,
+    seen: FxHashSet<Key>,
     attempts: usize,
+    /// The best case has been offered with no change but tidying.
+    is_tidy: bool,
     stop: &'p dyn Fn() -> bool,
 }
 
 impl<'p> Search<'p> {
-    pub fn new(
-        best: Case,
-        stop: &'p dyn Fn() -> bool,
-        holds: &'p mut dyn FnMut(&Case) -> bool,
-    ) -> Self {
+    pub fn new(best: Case, stop: &'p dyn Fn() -> bool, predicate: &'p mut dyn Predicate) -> Self {
         let typed = Typed::new(&best.program).ok();
         let validity = typed.as_ref().map(|typed| Validity::of(&best, typed)).unwrap_or_default();
         Self {
@@ -74,9 +96,10 @@ impl<'p> Search<'p> {
             best,
             typed,
             validity,
-            holds,
-            rejected: FxHashSet::default(),
+            predicate,
+            seen: FxHashSet::default(),
             attempts: 0,
+            is_tidy: false,
             stop,
         }
     }
@@ -114,10 +137,11 @@ impl<'p> Search<'p> {
     }
 
     pub fn offer_at_any_cost(&mut self, candidate: Case) -> bool {
-        let text = candidate.program.to_string();
-        let inputs: Vec<_> = candidate.inputs.iter().map(|trace| trace.to_csv()).collect();
-        let key = FxBuildHasher.hash_one((text, candidate.node.as_str(), inputs));
-        if self.is_late() || !self.rejected.insert(key) {
+        if self.is_late() || !self.predicate.may_hold(&candidate) {
+            return false;
+        }
+        let key = key(&candidate);
+        if !self.seen.insert(key) {
             return false;
         }
         let typed = Typed::new(&candidate.program).ok();
@@ -125,9 +149,10 @@ impl<'p> Search<'p> {
             return false;
         }
         self.attempts += 1;
-        let holds = (self.holds)(&candidate);
+        let holds = self.predicate.holds(&candidate, key);
         if holds {
             (self.cost, self.best, self.typed) = (cost(&candidate), candidate, typed);
+            self.is_tidy = false;
         }
         holds
     }
@@ -139,6 +164,10 @@ impl<'p> Search<'p> {
         }
         let mut candidate = self.best.clone();
         change(&mut candidate);
+        if candidate == self.best && self.is_tidy {
+            return false;
+        }
+        self.is_tidy |= candidate == self.best;
         tidy(&mut candidate, self);
         self.offer(candidate)
     }

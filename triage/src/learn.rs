@@ -8,8 +8,8 @@ use std::cmp::Reverse;
 
 use strum::VariantArray;
 
-use crate::essentials::essentials;
-use crate::{Facts, Label, Labels, Pattern, Relation, Respelling, Specimen, Variant, Weight};
+use crate::widen::widened;
+use crate::{Facts, Label, Labels, Pattern, Relation, Respelling, Specimen};
 
 /// How many cures are followed up, in search of the best.
 const MAX_CURES: usize = 2;
@@ -19,6 +19,14 @@ const MAX_LOOSE_CURES: usize = 4;
 /// Where experiments are run.
 pub trait Lab<S> {
     fn observe(&mut self, program: &S, flags: &[String]) -> Observation;
+
+    /// These are about to be observed, which may cost less for all at once.
+    fn foresee(&mut self, _programs: &[&S], _flags: &[String]) {}
+
+    /// Whether an observation would cost no run.
+    fn has_seen(&self, _program: &S, _flags: &[String]) -> bool {
+        false
+    }
 
     /// Whether the target may be given the program.
     fn admits(&self, program: &S) -> bool;
@@ -39,11 +47,11 @@ pub enum Observation {
     Unclear,
 }
 
-struct Study<'s, S, L> {
-    lab: &'s mut L,
-    example: &'s S,
-    sites: Vec<Facts>,
-    flags: &'s [String],
+pub(crate) struct Study<'s, S, L> {
+    pub lab: &'s mut L,
+    pub example: &'s S,
+    pub sites: Vec<Facts>,
+    pub flags: &'s [String],
 }
 
 /// A pattern that a cure led to.
@@ -82,14 +90,14 @@ pub fn learn<S: Specimen>(
 }
 
 impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
-    fn observe(&mut self, program: &S) -> Observation {
+    pub fn observe(&mut self, program: &S) -> Observation {
         match self.lab.admits(program) {
             true => self.lab.observe(program, self.flags),
             false => Observation::Unclear,
         }
     }
 
-    fn is_cured(&mut self, pattern: &Pattern, program: &S, sites: &[Facts]) -> bool {
+    pub fn is_cured(&mut self, pattern: &Pattern, program: &S, sites: &[Facts]) -> bool {
         let respelt = pattern.respell(program, sites, &|program| self.lab.admits(program));
         respelt.is_some_and(|respelt| self.observe(&respelt.program) == Observation::Passes)
     }
@@ -132,7 +140,7 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
                 continue;
             }
             let Some((pattern, cured)) = self.cure(site, respelling) else { continue };
-            let (pattern, misfits) = self.widened(pattern, cured);
+            let (pattern, misfits) = widened(self, pattern, cured);
             let cures_original =
                 original.is_none_or(|program| self.is_cured(&pattern, program, &program.sites()));
             found.push(Candidate { pattern, cures_original, misfits });
@@ -196,66 +204,6 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
         (!is_stream_only).then_some((pattern, cured.sites))
     }
 
-    /// Drops each fact that a failing variant lacks, and then those that nothing shows to be needed.
-    /// Also counts the misfits of the result.
-    fn widened(&mut self, mut pattern: Pattern, cured: Vec<Facts>) -> (Pattern, usize) {
-        let answer = self.lab.observe(self.example, self.flags);
-        let is_explained = self.lab.is_explained(&self.sites);
-        let mut variants = self.example.variants();
-        variants.sort_by_key(|variant| variant.weight);
-        // The sites of the programs that are known to be without the bug. No widening may reach
-        // the first few, whose pass cannot be luck.
-        let (mut passing, mut certain) = (vec![cured], 1);
-        // Nor may it reach a program that passes with another operator. That may be luck, but a
-        // pattern of all operators would hide a regression in any of them.
-        let (mut equivalents, mut other_operators) = (Vec::new(), Vec::new());
-        for Variant { program, weight } in variants {
-            let sites = program.sites();
-            if weight == Weight::Equivalent {
-                equivalents.push((program.clone(), sites.clone()));
-            }
-            let Some(needs) = nearest(&pattern.needs, &sites) else { continue };
-            let (lost, wider) =
-                (pattern.needs.beyond(&needs), Pattern { needs, ..pattern.clone() });
-            if lost.count() == 0
-                || (weight == Weight::OtherType && lost.only(Labels::TYPES) != lost)
-                || (!is_explained && self.lab.is_explained(&sites))
-            {
-                continue;
-            }
-            let binding = &passing[..if weight == Weight::SameAnswer { 1 } else { certain }];
-            let may_widen =
-                !binding.iter().chain(&other_operators).any(|sites| wider.matches(sites, &[]));
-            let is_other_operator = wider.needs[Relation::Is].has(Label::Operation)
-                && lost[Relation::Is].meets(Labels::kinds());
-            // Often `unless` does what `until` did, or `then` what `continue` did.
-            let is_other_part =
-                weight == Weight::IfItFails && lost.only(Labels::CONTROL_PARTS) == lost;
-            let is_equivalent =
-                is_other_part && self.lab.mean_the_same(&self.example.with_more_inputs(), &program);
-            match (self.observe(&program), if is_equivalent { Weight::Equivalent } else { weight })
-            {
-                (Observation::Passes, Weight::IfItFails) if is_other_operator => {
-                    other_operators.push(sites)
-                }
-                (Observation::Unclear, _) | (Observation::Passes, Weight::IfItFails) => {}
-                (Observation::Passes, _) => {
-                    passing.push(sites);
-                    certain += usize::from(weight == Weight::EitherWay);
-                }
-                (other, Weight::SameAnswer) if other != answer => passing.push(sites),
-                _ if may_widen && self.is_cured(&wider, &program, &sites) => pattern = wider,
-                _ => {}
-            }
-        }
-        let pattern = Pattern { needs: essentials(&pattern, &passing), ..pattern };
-        let misfits = equivalents.iter().filter(|(program, sites)| {
-            pattern.matches(sites, &[]) && self.observe(program) == Observation::Passes
-        });
-        let misfits = misfits.count();
-        (pattern, misfits)
-    }
-
     /// A needed flag, and those of its group that do as well.
     fn alternatives(&mut self, index: usize, groups: &[Vec<String>]) -> Vec<String> {
         let own = &self.flags[index];
@@ -269,12 +217,4 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
             all.iter().filter(&mut does_as_well).cloned().collect()
         })
     }
-}
-
-/// The most of `needs` that one site has, among the sites of the nearest kind.
-fn nearest(needs: &Facts, sites: &[Facts]) -> Option<Facts> {
-    let shared = sites.iter().map(|site| needs.shared_with(site));
-    shared
-        .filter(|facts| facts[Relation::Is].meets(Labels::kinds()))
-        .max_by_key(|facts| ((facts[Relation::Is] & Labels::kinds()).count(), facts.count()))
 }

@@ -32,6 +32,7 @@ pub mod sl;
 mod specimen;
 mod steering;
 mod symptom;
+mod widen;
 
 pub use facts::{Facts, Relation};
 pub use identity::{Bug, Ground, Kinship, Sighting, hash, id, relate};

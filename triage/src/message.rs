@@ -9,7 +9,7 @@ use crate::place::is_python_frame;
 const MAX_LENGTH: usize = 200;
 const SIGNS: [&str; 5] = ["error", "exception", "panicked", "assert", "signal"];
 /// At the end of a line, they are what is left of a quoted expression.
-const KEYWORDS: [&str; 12] =
+pub(crate) const KEYWORDS: [&str; 12] =
     ["if", "then", "else", "when", "whenot", "merge", "fby", "pre", "not", "and", "or", "mod"];
 /// A line with no more words than this names a class of errors, and the next says which.
 const FEW_WORDS: usize = 3;

@@ -62,6 +62,11 @@ impl Symptom {
         self.message.split(' ').collect()
     }
 
+    /// Without the keywords that a quoted expression leaves behind.
+    fn gist(&self) -> BTreeSet<&str> {
+        self.message.split(' ').filter(|word| !message::KEYWORDS.contains(word)).collect()
+    }
+
     /// Whether the target says what is wrong in words of its own, and those are all that we have.
     pub fn is_known_by_words(&self) -> bool {
         let is_ours =
@@ -73,7 +78,7 @@ impl Symptom {
 
     /// Whether one build of a target gives no sign that these are two bugs. Shrinking keeps this.
     pub fn is_like(&self, other: &Self) -> bool {
-        self.could_be_on_one_build(other) && self.words() == other.words()
+        self.could_be_on_one_build(other) && self.gist() == other.gist()
     }
 
     /// As [`Self::is_like`], but invalid code may get other words from the second compiler.
@@ -90,6 +95,6 @@ impl Symptom {
     /// The words for invalid code are a second compiler's, and vary with where the mistake stands.
     fn could_be(&self, other: &Self) -> bool {
         (self.kind, &self.stage, self.flaw) == (other.kind, &other.stage, other.flaw)
-            && (self.kind == Kind::InvalidCode || self.words() == other.words())
+            && (self.kind == Kind::InvalidCode || self.gist() == other.gist())
     }
 }

@@ -231,6 +231,7 @@ impl Target for Outside {
             digits: *digits,
             batch: *batch,
             is_costly: true,
+            has_provers: self.prover().is_some(),
             solitary_flags: Vec::from_iter(self.prover().map(|_| prover::ALL_INPUTS.to_owned())),
             reads_structures: !self.tool.structures.is_empty(),
             reads_sl: self.tool.name == reactiveml::TOOL.name,

@@ -3,6 +3,7 @@
 //! A child leads its own process group, and the whole group ends with it. On Linux, so do its
 //! descendants that have left the group.
 
+mod exit;
 #[cfg(target_os = "linux")]
 mod family;
 
@@ -18,6 +19,7 @@ use rustix::process::{Pid, Resource, Rlimit, Signal, WaitId, WaitIdOptions};
 use tempfile::TempDir;
 
 use crate::{CommandLine, Job, Outcome, Unavailable, interrupt};
+use exit::Exit;
 #[cfg(target_os = "linux")]
 use family::Family;
 
@@ -235,8 +237,8 @@ impl Sandbox {
             .args(&line.words()[1..])
             .current_dir(self.path())
             .env("TMPDIR", self.path())
-            // A backtrace tells one uncaught exception from another.
-            .env("OCAMLRUNPARAM", "b")
+            // A backtrace tells one uncaught exception from another. A lazier collector saves a third.
+            .env("OCAMLRUNPARAM", "b,s=512k,o=400")
             .process_group(0);
         command.stdin(stdin).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
         let family = Family::new();
@@ -323,7 +325,7 @@ impl Group {
         deadline: Option<Instant>,
         outputs: [&File; 2],
     ) -> Result<Status, Unavailable> {
-        let start = Instant::now();
+        let (start, exit) = (Instant::now(), Exit::of(&self.leader));
         let is_late = || deadline.is_some_and(|deadline| Instant::now() >= deadline);
         let is_flooded =
             || outputs.iter().any(|file| file.metadata().is_ok_and(|data| data.len() > MAX_OUTPUT));
@@ -332,9 +334,7 @@ impl Group {
                 _ if interrupt::requested() || is_late() => return Err(Unavailable::Interrupted),
                 _ if is_flooded() => return Ok(Status::Flooded),
                 elapsed if elapsed > time => return Ok(Status::TimedOut),
-                elapsed => std::thread::sleep(
-                    (elapsed / 16).clamp(Duration::from_micros(100), Duration::from_millis(10)),
-                ),
+                elapsed => exit.pause(elapsed),
             }
         }
         let status = self.end()?;

@@ -7,6 +7,8 @@ use syncsmith_adapters::Unavailable;
 use syncsmith_triage::{Facts, Kind, Lab, Labels, Learnt, Observation, Pattern, Relation, learn};
 
 use super::{Failing, Inquiry};
+use crate::batch::{Next, Share, Sieve};
+use crate::judge::Expected;
 use crate::minimise::is_late;
 use crate::pace::Pace;
 use crate::trial::Patience;
@@ -14,6 +16,7 @@ use crate::{Failure, Purpose, Subject, Trial, Verdict};
 
 /// An experiment that takes this many times the usual has hung.
 const SLOW_TRY: u32 = 10;
+const MAX_TOGETHER: usize = 64;
 
 #[derive(Default)]
 pub struct Lesson {
@@ -44,12 +47,15 @@ impl Lesson {
 
 struct Bench<'b> {
     inquiry: Inquiry<'b>,
+    example: &'b dyn Subject,
     failure: &'b Failure,
+    /// Whether one run can give many programs their own observations.
+    joins: bool,
     admits: &'b dyn Fn(&dyn Subject) -> bool,
     /// Whether the example's wrong answer is the same on each run.
     is_stable: bool,
     pace: Pace,
-    seen: FxHashMap<(String, Vec<String>), Observation>,
+    seen: FxHashMap<Key, Observation>,
     examples: Vec<Failing>,
     trouble: Option<Unavailable>,
 }
@@ -59,13 +65,47 @@ impl Bench<'_> {
         let (own, began) = (&self.failure.trial, Instant::now());
         let patience = self.pace.time_limit(SLOW_TRY).map_or(own.patience, Patience::Usual);
         let trial = Trial { patience, ..own.with_flags(flags.to_vec()) };
-        Ok(match self.inquiry.judge.judge(subject, &trial, Purpose::Shrink)? {
-            Verdict::Agreed { .. } => {
-                if self.failure.symptom.kind == Kind::Hang {
-                    self.pace.add(began.elapsed());
-                }
-                Observation::Passes
-            }
+        let verdict = self.inquiry.judge.judge(subject, &trial, Purpose::Shrink)?;
+        if verdict.agrees() && self.failure.symptom.kind == Kind::Hang {
+            self.pace.add(began.elapsed());
+        }
+        Ok(self.observation(subject, verdict))
+    }
+
+    /// Runs them as one, beside the example. A batch that changes its answer is no evidence.
+    fn run_together(&mut self, all: &[&dyn Subject], flags: &[String]) -> Result<(), Unavailable> {
+        let (judge, trial) = (self.inquiry.judge, &self.failure.trial.with_flags(flags.to_vec()));
+        let expected = [self.example].into_iter().chain(all.iter().copied());
+        let expected: Vec<_> = expected
+            .filter_map(|it| judge.expect(it, Purpose::Shrink).ok().filter(Expected::is_joinable))
+            .collect();
+        let (entries, mut shares) =
+            (Vec::from_iter(expected.iter().zip(0..).map(|(it, at)| (it, at, 1))), Vec::new());
+        let visit = &mut |number: usize, share: Share| {
+            let next = if matches!(share, Share::Unknown) { Next::Spoils } else { Next::GoOn };
+            shares.push((expected[number].subject, share));
+            Ok(next)
+        };
+        Sieve { judge, trial, sought: Some(&self.failure.symptom), visit }.sift(&entries)?;
+        self.joins = shares.iter().any(|(subject, share)| {
+            subject.kernel() == self.example.kernel()
+                && matches!(share, Share::Wrong(it) if it.answers[0] == self.failure.answers[0])
+        });
+        for (subject, share) in shares {
+            let observation = match share {
+                _ if !self.joins || self.seen.contains_key(&key(subject, flags)) => continue,
+                Share::Unknown => continue,
+                Share::Agrees => Observation::Passes,
+                Share::Wrong(failure) => self.observation(subject, Verdict::Failed(failure)),
+            };
+            self.seen.insert(key(subject, flags), observation);
+        }
+        Ok(())
+    }
+
+    fn observation(&mut self, subject: &dyn Subject, verdict: Verdict) -> Observation {
+        match verdict {
+            Verdict::Agreed { .. } => Observation::Passes,
             Verdict::Failed(failure)
                 if failure.symptom.could_be_on_one_build(&self.failure.symptom) =>
             {
@@ -74,8 +114,14 @@ impl Bench<'_> {
                 Observation::Fails(answer)
             }
             _ => Observation::Unclear,
-        })
+        }
     }
+}
+
+type Key = (String, Vec<String>);
+
+fn key(subject: &dyn Subject, flags: &[String]) -> Key {
+    (format!("{:?}", subject.kernel()), flags.to_vec())
 }
 
 impl Lab<Box<dyn Subject>> for Bench<'_> {
@@ -83,7 +129,7 @@ impl Lab<Box<dyn Subject>> for Bench<'_> {
         if self.trouble.is_none() && is_late(self.inquiry.judge.deadline) {
             self.trouble = Some(Unavailable::Interrupted);
         }
-        let key = (format!("{:?}", subject.kernel()), flags.to_vec());
+        let key = key(&**subject, flags);
         if let Some(seen) =
             self.seen.get(&key).copied().or(self.trouble.as_ref().map(|_| Observation::Unclear))
         {
@@ -95,6 +141,21 @@ impl Lab<Box<dyn Subject>> for Bench<'_> {
         });
         self.seen.insert(key, observation);
         observation
+    }
+
+    fn foresee(&mut self, subjects: &[&Box<dyn Subject>], flags: &[String]) {
+        let is_new =
+            |it: &&&Box<dyn Subject>| self.joins && !self.has_seen(it, flags) && self.admits(it);
+        let fresh: Vec<_> = subjects.iter().filter(is_new).map(|it| &***it).collect();
+        for batch in fresh.chunks(MAX_TOGETHER).filter(|batch| batch.len() > 1) {
+            if self.joins && self.is_stable && self.trouble.is_none() {
+                self.trouble = self.run_together(batch, flags).err();
+            }
+        }
+    }
+
+    fn has_seen(&self, subject: &Box<dyn Subject>, flags: &[String]) -> bool {
+        self.seen.contains_key(&key(&**subject, flags))
     }
 
     /// An edit to an invalid program is likelier to take away its flaw than the bug.
@@ -130,7 +191,9 @@ impl Inquiry<'_> {
             [Some(example), original].map(|start| start.map(|it| self.judge.admits_from(it)));
         let mut bench = Bench {
             inquiry: *self,
+            example,
             failure,
+            joins: failure.symptom.kind == Kind::Mismatch && self.judge.joins(&failure.trial),
             admits: &|subject| admits.iter().flatten().any(|admits| admits(subject)),
             is_stable: true,
             pace: Pace::default(),
@@ -139,6 +202,11 @@ impl Inquiry<'_> {
             trouble: None,
         };
         let (example, flags) = (example.boxed(), &failure.trial.flags);
+        // Only a wrong value is likely to vary from run to run.
+        if failure.symptom.kind != Kind::Mismatch {
+            let seen = bench.observation(&*example, Verdict::Failed(Box::new(failure.clone())));
+            bench.seen.insert(key(&*example, flags), seen);
+        }
         if bench.observe(&example, flags) != Observation::Fails(Some(failure.answers[0])) {
             (bench.is_stable, bench.seen) = (false, FxHashMap::default());
         }
@@ -163,15 +231,26 @@ impl Inquiry<'_> {
     /// The flags with which a program works, if it fails with a message and with no flag.
     pub(super) fn curing_flags(&self, subject: &dyn Subject, failure: &Failure) -> Vec<String> {
         let is_plain = failure.trial.flags.is_empty() && failure.symptom.flaw.is_none();
-        let cures = |flag: &&String| {
-            let trial = failure.trial.with_flags(vec![(*flag).clone()]).whole();
-            // They are a hint, so a target that has gone is left for the next run to report.
-            self.judge.judge(subject, &trial, Purpose::Shrink).is_ok_and(|verdict| verdict.agrees())
+        // They are a hint, so a target that has gone is left for the next run to report.
+        let run = |flags: Vec<String>| {
+            self.judge
+                .judge(subject, &failure.trial.with_flags(flags).whole(), Purpose::Shrink)
+                .ok()
         };
-        let all = self.judge.description.flags.iter().flatten();
-        all.filter(|_| is_plain && !failure.symptom.message.is_empty())
-            .filter(cures)
-            .cloned()
-            .collect()
+        let (groups, mut cures) = (&self.judge.description.flags, Vec::new());
+        let rounds = groups.iter().map(Vec::len).max().unwrap_or(0);
+        // A flag of each group at once: if the failure stays, none of them is a cure.
+        for round in (0..rounds).filter(|_| is_plain && !failure.symptom.message.is_empty()) {
+            let flags: Vec<_> = groups.iter().filter_map(|it| it.get(round).cloned()).collect();
+            let stays = || {
+                let again = run(flags.clone()).and_then(Verdict::failure);
+                again.is_some_and(|it| it.symptom.is_like(&failure.symptom))
+            };
+            let is_cure = |flag: &&String| run(vec![(*flag).clone()]).is_some_and(|it| it.agrees());
+            if flags.len() == 1 || !stays() {
+                cures.extend(flags.iter().filter(is_cure).cloned());
+            }
+        }
+        groups.iter().flatten().filter(|flag| cures.contains(flag)).cloned().collect()
     }
 }

@@ -1,16 +1,17 @@
 //! From a failing subject to the smallest that fails in the same way, with the fewest flags.
 
+mod descent;
+mod steps;
+
 use std::time::Instant;
 
 use syncsmith_adapters::{Unavailable, interrupt};
 use syncsmith_triage::Kind;
 
-use crate::pace::Pace;
 use crate::trial::Patience;
-use crate::{Failure, Judge, Purpose, Subject, Trial, Verdict};
-
-/// While a hang is shrunk, a try that takes this many times the usual has hung.
-const SLOW_TRY: u32 = 10;
+use crate::{Failure, Judge, Purpose, Subject, Trial};
+use descent::Descent;
+use steps::Steps;
 
 /// Shrinking a program that is only slow takes minutes, so a suspected hang first gets this many
 /// times as long, or the whole time-out if that is less.
@@ -59,71 +60,6 @@ impl Guard for NoGuard {}
 
 pub(crate) fn is_late(deadline: Option<Instant>) -> bool {
     interrupt::requested() || deadline.is_some_and(|deadline| Instant::now() >= deadline)
-}
-
-/// The test that each step must pass.
-struct Steps<'s> {
-    judge: &'s Judge<'s>,
-    first: &'s Failure,
-    admits: &'s dyn Fn(&dyn Subject) -> bool,
-    guard: &'s mut dyn Guard,
-    purpose: Purpose,
-    deadline: Option<Instant>,
-    pace: Pace,
-    trouble: Option<Unavailable>,
-}
-
-impl Steps<'_> {
-    fn fails(&mut self, step: &dyn Subject, trial: &Trial) -> bool {
-        let is_open = self.trouble.is_none()
-            && !self.guard.is_done()
-            && !is_late(self.deadline)
-            && (self.admits)(step);
-        is_open
-            && self.run(step, trial).unwrap_or_else(|error| self.trouble.replace(error).is_some())
-    }
-
-    fn run(&mut self, step: &dyn Subject, trial: &Trial) -> Result<bool, Unavailable> {
-        let patience = self.pace.time_limit(SLOW_TRY).map_or(trial.patience, Patience::Usual);
-        let (began, symptom) = (Instant::now(), &self.first.symptom);
-        match self.judge.judge(step, &Trial { patience, ..trial.clone() }, self.purpose)? {
-            Verdict::Failed(failure) if failure.symptom.is_like(symptom) => {
-                return self.guard.allows(step, &failure);
-            }
-            Verdict::Failed(other) => self.guard.meets(step, *other),
-            Verdict::Agreed { .. } if symptom.kind == Kind::Hang => self.pace.add(began.elapsed()),
-            _ => {}
-        }
-        Ok(false)
-    }
-
-    /// Drops each flag, or else trades it for the first of its group that will do.
-    fn fewest_flags(&mut self, subject: &dyn Subject, mut trial: Trial) -> Trial {
-        for group in &self.judge.description.flags {
-            let Some(position) = trial.flags.iter().position(|flag| group.contains(flag)) else {
-                continue;
-            };
-            let earlier = group.iter().take_while(|flag| **flag != trial.flags[position]).map(Some);
-            let with = |flag: Option<&String>| {
-                let mut other = trial.clone();
-                other.flags.splice(position..=position, flag.cloned());
-                other
-            };
-            let mut plainer = [None].into_iter().chain(earlier).map(with);
-            trial = plainer.find(|other| self.fails(subject, other)).unwrap_or(trial);
-        }
-        trial
-    }
-
-    /// A construct that is there only for the flag which it brings can then go.
-    fn with_implied_flags(&mut self, subject: &dyn Subject, trial: Trial) -> Trial {
-        let all = self.judge.flags_on(subject, &trial);
-        let groups = self.judge.description.flags.iter();
-        let choices = groups.filter_map(|group| all.iter().find(|flag| group.contains(flag)));
-        let explicit = trial.with_flags(choices.cloned().collect());
-        let has_more = explicit.flags.len() > trial.flags.len();
-        if has_more && self.fails(subject, &explicit) { explicit } else { trial }
-    }
 }
 
 impl Judge<'_> {
@@ -210,15 +146,18 @@ impl Judge<'_> {
         if is_late(deadline) {
             return Ok(None);
         }
-        let (admits, pace) = (&self.admits_from(subject), Pace::default());
-        let mut steps =
-            Steps { judge: self, first, admits, guard, purpose, deadline, pace, trouble: None };
+        let admits = &self.admits_from(subject);
+        let mut steps = Steps::new(self, first, admits, guard, purpose, deadline);
         let trial = steps.fewest_flags(subject, first.trial.clone());
         let trial = steps.with_implied_flags(subject, trial);
         let mut taken = vec![subject.boxed()];
-        let shrunk = subject.shrink(&|| is_late(deadline), &mut |step| {
-            steps.fails(step, &trial).then(|| taken.push(step.boxed())).is_some()
-        });
+        let is_costly = self.description.is_costly || self.description.batch > 1;
+        let shrunk = match is_costly && subject.source().is_none() {
+            true => Descent::new(&mut steps, &trial, &mut taken).shrink(),
+            false => subject.shrink(&|| is_late(deadline), &mut |step| {
+                steps.fails(step, &trial).then(|| taken.push(step.boxed())).is_some()
+            }),
+        };
         let state = if is_late(deadline) { State::Unfinished } else { State::Shrunk };
         let trial = steps.fewest_flags(&*shrunk, trial);
         steps.trouble.map_or(Ok(()), Err)?;
@@ -235,7 +174,7 @@ impl Judge<'_> {
         if purpose == Purpose::Report {
             return Ok(None);
         }
-        // On the way, something that only the quick tools show took the place of the bug.
+        // On the way, something that only the quick tools or a batch show took the place of the bug.
         let is_real = |step: &dyn Subject| {
             self.again(step, first, &first.trial, Purpose::Report)
                 .is_ok_and(|again| again.is_some())
@@ -258,7 +197,8 @@ impl Judge<'_> {
             None => {}
         }
         // What misleads a model checker's interpreter may mislead its provers, which is graver.
-        let stages = failure.trial.stages.end..self.description.stages.len();
+        let last = if self.description.has_provers { self.description.stages.len() } else { 0 };
+        let stages = failure.trial.stages.end..last;
         let later = self.judge(subject, &Trial { stages, ..earlier }, Purpose::Search)?.failure();
         if let Some(verdict) = later.filter(|it| it.symptom.kind == Kind::WrongVerdict) {
             guard.meets(subject, verdict);

@@ -4,7 +4,7 @@ use syncsmith_adapters::Unavailable;
 use syncsmith_reports::{FORMAT, Finding, History, Record, SCRIPT, Signature, Status, StoreError};
 use syncsmith_triage::{Bug, Ground, Kind, Respelling};
 
-use super::{Night, Trouble};
+use super::{News, Night, Trouble};
 use crate::Minimal;
 use crate::inquiry::{Discovery, Hit, Known, Lesson, Suspect};
 use crate::minimise::State;
@@ -163,7 +163,9 @@ impl Night<'_> {
             fresh_hits: 0,
         });
         self.write(index)?;
-        self.add_lesson(index, lesson).map(|()| index)
+        self.add_lesson(index, lesson)?;
+        (self.listener)(News::Filed(&self.known[index].finding));
+        Ok(index)
     }
 
     /// No other finding has it, not even a fixed one. A file of suppressions may know the bug by the

@@ -15,6 +15,8 @@ const MAX_PLAIN: usize = 128;
 const MAX_IN_PATTERN: usize = 256;
 const MAX_INVALID: usize = 32;
 const MAX_OF_FINDING: usize = 24;
+/// So many second runs show that a finding fails in the same words each time.
+const STEADY: usize = 2;
 /// A longer case is not kept, so that the file stays small under any `--size` and `--steps`.
 const MAX_BYTES: usize = 64 << 10;
 
@@ -62,6 +64,8 @@ pub struct Ledger {
     /// Those of the baseline that have not been run again, or whose change is not settled.
     pub unchecked: Vec<Recorded>,
     pub candidates: Vec<Candidate>,
+    /// The findings of which a failure had another outcome on a second run.
+    pub unsteady: Vec<String>,
 }
 
 pub fn within_quotas(outcomes: Vec<Recorded>) -> Vec<Recorded> {
@@ -121,6 +125,24 @@ impl Ledger {
                 finding: finding.to_owned(),
             });
         }
+    }
+
+    /// Each with whether it needs no second run. Some wait for the outcome of others.
+    pub fn next_candidates(&mut self) -> Vec<(Candidate, bool)> {
+        let mut next = Vec::<(Candidate, bool)>::new();
+        for candidate in std::mem::take(&mut self.candidates) {
+            let Candidate { finding, failure, .. } = &candidate;
+            let may_trust =
+                failure.symptom.kind != Kind::Mismatch && !self.unsteady.contains(finding);
+            let steady =
+                self.checked.iter().filter(|it| it.finding.as_ref() == Some(finding)).count();
+            let under_way = next.iter().filter(|it| it.0.finding == *finding).count();
+            match may_trust && steady < STEADY && steady + under_way >= STEADY {
+                true => self.candidates.push(candidate),
+                false => next.push((candidate, may_trust && steady >= STEADY)),
+            }
+        }
+        next
     }
 
     /// Those not run again come first, so that the next night starts with them.

@@ -2,6 +2,7 @@
 //!
 //! The rounds do not depend on the number of threads, so neither does what a run finds.
 
+mod backlog;
 mod baseline;
 mod filing;
 mod forms;
@@ -13,6 +14,7 @@ mod round;
 mod settle;
 mod tally;
 
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use syncsmith_adapters::{Target, Unavailable, interrupt};
@@ -24,7 +26,8 @@ use crate::minimise::is_late;
 use crate::pace::Pace;
 use crate::replay::stored_symptom;
 use crate::trial::Patience;
-use crate::{Judge, Output};
+use crate::{Failure, Judge, Output};
+use backlog::Backlog;
 use ledger::Ledger;
 pub(crate) use ledger::within_quotas;
 pub use plan::{Baseline, Plan, Trouble};
@@ -44,6 +47,16 @@ const RUNS_OF_INQUEST: u32 = 200;
 /// The most that is held back for that at the end of a run.
 const MAX_RESERVE: Duration = Duration::from_secs(30);
 
+/// What a run tells as it goes.
+pub enum News<'n> {
+    RoundEnded(&'n Summary),
+    /// No finding accounts for a failure of the program with this index, which is now to be shrunk.
+    Seen(u64, &'n Failure),
+    Filed(&'n Finding),
+}
+
+pub type Listener<'l> = &'l (dyn Fn(News<'_>) + Sync);
+
 struct Night<'n> {
     plan: Plan,
     judge: Judge<'n>,
@@ -52,6 +65,8 @@ struct Night<'n> {
     /// How often a finding has gained a pattern.
     lessons: usize,
     ledger: Ledger,
+    backlog: Backlog,
+    listener: Listener<'n>,
     pace: Pace,
     output: &'n mut Output,
     summary: Summary,
@@ -71,7 +86,7 @@ pub fn run(
     previous: Option<&dyn Target>,
     mut plan: Plan,
     output: &mut Output,
-    progress: &mut dyn FnMut(&Summary),
+    listener: Listener<'_>,
 ) -> (Report, Result<(), Trouble>) {
     let (Report { summary, findings, outcomes }, start) =
         (plan.earlier.take().unwrap_or_default(), Instant::now());
@@ -81,12 +96,12 @@ pub fn run(
     let end = deadline
         .zip(plan.time)
         .map(|(deadline, time)| deadline + Duration::from_secs(1) + time / 100);
-    let judge_of = |target| Judge {
-        engine: plan.engine,
-        deadline: end,
-        ..Judge::new(target, plan.source.generator.clone())
+    let judge_of = |target| {
+        let own = Judge::new(target, plan.source.generator.clone());
+        Judge { engine: plan.engine, deadline: end, batch: plan.batch.unwrap_or(own.batch), ..own }
     };
     let (judge, previous) = (judge_of(target), previous.map(judge_of));
+    judge.runs.store(summary.runs, Ordering::Relaxed);
     plan.source.generator = judge.profile.clone();
     plan.source.language = plan.source.language.for_target(&judge.description);
     let mut summary = Summary {
@@ -97,6 +112,7 @@ pub fn run(
         options: plan.options.clone(),
         ending: Ending::Unfinished,
         gaps: Vec::new(),
+        set_aside: 0,
         ..summary
     };
     judge
@@ -121,6 +137,8 @@ pub fn run(
         known: findings.into_iter().map(resumed).collect(),
         ledger: Ledger::new(outcomes),
         seconds_before: summary.seconds,
+        backlog: Backlog::default(),
+        listener,
         lessons: 0,
         unsettled: 0,
         waited_in_vain: Duration::ZERO,
@@ -133,7 +151,7 @@ pub fn run(
         start,
         deadline,
     };
-    let result = match night.search(progress) {
+    let result = match night.search() {
         Err(Trouble::Target(Unavailable::Interrupted)) => Ok(()),
         other => other,
     };
@@ -165,9 +183,8 @@ impl Night<'_> {
 
     fn programs_left(&self) -> u64 {
         let shard = self.plan.shard.unwrap_or(Shard::WHOLE);
-        self.plan
-            .programs
-            .map_or(u64::MAX, |total| shard.share(total).saturating_sub(self.summary.programs))
+        let tried = self.summary.programs + self.backlog.waiting.len() as u64;
+        self.plan.programs.map_or(u64::MAX, |total| shard.share(total).saturating_sub(tried))
     }
 
     /// The deadline, less some of the run's time.
@@ -202,13 +219,13 @@ impl Night<'_> {
         }
     }
 
-    fn search(&mut self, progress: &mut dyn FnMut(&Summary)) -> Result<(), Trouble> {
+    fn search(&mut self) -> Result<(), Trouble> {
         self.save()?;
         let started = self.take_baseline();
         self.note_if_baseline_took_all();
         started?;
         let description = &self.judge.description;
-        let widest = self.plan.batch.unwrap_or(description.batch);
+        let widest = self.judge.batch;
         let largest = match description.is_costly || widest > 1 {
             true => COSTLY_ROUND.max(16 * widest as u64),
             false => CHEAP_ROUND,
@@ -216,8 +233,8 @@ impl Night<'_> {
         // The first programs run alone, to show how many of them agree.
         let (mut size, mut batch) = (FIRST_ROUND, 1);
         while self.programs_left() > 0 && self.room() > 0 && !is_late(self.last_start()) {
-            let positions =
-                self.summary.progress.remaining().take(size.min(self.programs_left()) as usize);
+            let positions = self.summary.progress.remaining().filter(|it| !self.backlog.has(*it));
+            let positions = positions.take(size.min(self.programs_left()) as usize);
             let outcome = Round::new(self, batch).run(positions.collect());
             // A batch pays only while most batches agree.
             let spoilers =
@@ -229,7 +246,7 @@ impl Night<'_> {
                 .filter_map(|tested| tested.time)
                 .for_each(|time| self.pace.add(time));
             self.ask_about_refusals(&outcome.tested)?;
-            self.learn_other_forms(&outcome.tested)?;
+            self.as_inquest(|night| night.learn_other_forms(&outcome.tested))?;
             self.settle_round(outcome.tested)?;
             outcome.trouble.map_or(Ok(()), Err)?;
             self.note_if_stalled(outcome.longest_abandoned);
@@ -237,10 +254,10 @@ impl Night<'_> {
                 self.save()?;
             }
             self.list();
-            progress(&self.summary);
+            (self.listener)(News::RoundEnded(&self.summary));
             size = largest.min(2 * size);
         }
-        Ok(())
+        self.drain_backlog()
     }
 
     /// Once, and before any shrinking, which a flood of refusals would fill the run with.
@@ -285,6 +302,7 @@ impl Night<'_> {
     }
 
     fn list(&mut self) {
+        self.summary.runs = self.judge.runs.load(Ordering::Relaxed);
         self.summary.list(self.known.iter().map(|known| &known.finding));
     }
 

@@ -241,25 +241,33 @@ impl Night<'_> {
         );
     }
 
-    /// Records the failures whose outcome is the same on a second run.
+    /// Records the failures whose outcome is the same on a second run. Once a finding has shown
+    /// twice that its message is, the others of it need no such run.
     pub(super) fn record_candidates(&mut self) -> Result<(), Trouble> {
-        let record = |Candidate { subject, failure, index, finding }: Candidate| {
-            let trial = Trial { stages: self.judge.trial().stages, ..failure.trial.whole() };
-            let again = match is_late(self.deadline) {
-                true => return Ok(None),
-                false => self.judge.judge(&*subject, &trial, Purpose::Search)?.outcome(),
+        while !self.ledger.candidates.is_empty() {
+            let has_one_stage = self.judge.description.stages.len() == 1;
+            let record = |(candidate, is_trusted): (Candidate, bool)| {
+                let Candidate { subject, failure, index, finding } = candidate;
+                let trial = Trial { stages: self.judge.trial().stages, ..failure.trial.whole() };
+                let again = match is_late(self.deadline) {
+                    _ if is_trusted && has_one_stage => Some(failure.outcome()),
+                    true => return Ok((finding, None)),
+                    false => self.judge.judge(&*subject, &trial, Purpose::Search)?.outcome(),
+                };
+                let recorded = self.judge.recorded(&*subject, &trial, self.plan.source.seed, index);
+                let outcome = again.filter(|again| *again == failure.outcome());
+                let own = Some(finding.clone());
+                Ok((finding, outcome.map(|outcome| Recorded { outcome, finding: own, ..recorded })))
             };
-            let recorded = self.judge.recorded(&*subject, &trial, self.plan.source.seed, index);
-            let outcome = again.filter(|again| *again == failure.outcome());
-            Ok(outcome.map(|outcome| Recorded { outcome, finding: Some(finding), ..recorded }))
-        };
-        let candidates = std::mem::take(&mut self.ledger.candidates);
-        let results: Vec<Result<_, Unavailable>> = candidates.into_par_iter().map(record).collect();
-        for result in results {
-            match result {
-                Ok(outcome) => outcome.into_iter().for_each(|outcome| self.ledger.add(outcome)),
-                Err(Unavailable::Interrupted) => {}
-                Err(error) => return Err(error.into()),
+            let results: Vec<Result<_, Unavailable>> =
+                self.ledger.next_candidates().into_par_iter().map(record).collect();
+            for result in results {
+                match result {
+                    Ok((_, Some(outcome))) => self.ledger.add(outcome),
+                    Ok((finding, None)) => self.ledger.unsteady.push(finding),
+                    Err(Unavailable::Interrupted) => {}
+                    Err(error) => return Err(error.into()),
+                }
             }
         }
         Ok(())

@@ -100,9 +100,7 @@ impl<'r> Round<'r> {
         }
         let alike = slots.chunk_by(|a, b| a.trial.flags == b.trial.flags);
         let size = |Slot { trial, .. }: &Slot| {
-            let is_solitary =
-                trial.flags.iter().any(|it| judge.description.solitary_flags.contains(it));
-            if is_solitary { 1 } else { self.batch }
+            if judge.joins(trial) { self.batch } else { 1 }
         };
         let mut groups: Vec<_> = alike.flat_map(|alike| alike.chunks(size(&alike[0]))).collect();
         groups.sort_by_key(|group| group[0].position);
@@ -256,7 +254,8 @@ impl<'r> Round<'r> {
                 let kind = failure.symptom.kind;
                 let is_compared = failure.evidence.actual.is_some() || kind == Kind::WrongVerdict;
                 tested.not_compared = (!is_compared).then(|| kind.to_string());
-                tested.failed = Some(self.examine(subject.boxed(), *failure)?);
+                tested.failed =
+                    Some(self.examine(run.caller.unwrap_or_else(|| subject.boxed()), *failure)?);
             }
             Verdict::Agreed { is_unchanged, unused_flags } => {
                 (tested.is_unchanged, tested.time, tested.flags) =

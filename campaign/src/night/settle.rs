@@ -10,7 +10,7 @@ use syncsmith_triage::{Ground, Kind};
 
 use super::reruns::Change;
 use super::tally::{Failed, Tested};
-use super::{Night, Trouble};
+use super::{News, Night, Trouble};
 use crate::Purpose;
 use crate::inquiry::{Conclusion, Hit, Inquest, Suspect};
 use crate::minimise::is_late;
@@ -64,7 +64,7 @@ impl Night<'_> {
     }
 
     pub(super) fn settle_round(&mut self, all: Vec<Tested>) -> Result<(), Trouble> {
-        let (mut agreed, mut pending) = (Vec::new(), Vec::new());
+        let (mut agreed, mut pending) = (Vec::new(), std::mem::take(&mut self.backlog.waiting));
         for mut tested in all {
             let Some(failed) = &mut tested.failed else {
                 agreed.push(tested);
@@ -123,34 +123,45 @@ impl Night<'_> {
                 }
                 match one.is_explained {
                     true => unexplained.extend(self.close(one)),
+                    false if self.must_wait(&one) => self.backlog.waiting.push(one),
                     false if has_place => wave.push(one),
                     false => waiting.push(one),
                 }
             }
-            let began = Instant::now();
-            let inquests: Vec<_> =
-                wave.par_iter().with_max_len(1).map(|one| self.investigate(&one.suspect)).collect();
-            let is_only_slow = |(one, inquest): (&Pending, &Result<Inquest, _>)| {
-                one.is_hang()
-                    && inquest
-                        .as_ref()
-                        .is_ok_and(|it| matches!(it.conclusion, Conclusion::Unconfirmed))
-            };
-            if wave.iter().zip(&inquests).any(is_only_slow) {
-                self.waited_in_vain += began.elapsed();
-            }
-            let before = self.known.len();
-            for (one, inquest) in wave.into_iter().zip(inquests) {
-                match inquest {
-                    Ok(inquest) => {
-                        unexplained.extend(self.conclude(one, inquest, before, &mut waiting)?)
-                    }
-                    Err(Unavailable::Interrupted) => self.give_up(one, began.elapsed()),
-                    Err(error) => return Err(error.into()),
-                }
-                self.save()?;
-            }
+            unexplained.extend(self.as_inquest(|night| night.settle_wave(wave, &mut waiting))?);
             pending = waiting;
+        }
+        Ok(unexplained)
+    }
+
+    /// Adds to `waiting` the other failures that shrinking meets.
+    fn settle_wave(
+        &mut self,
+        wave: Vec<Pending>,
+        waiting: &mut Vec<Pending>,
+    ) -> Result<Vec<Change>, Trouble> {
+        for Pending { origin, suspect, .. } in &wave {
+            (self.listener)(News::Seen(self.place_of(origin).1, &suspect.failure));
+        }
+        let mut unexplained = Vec::new();
+        let began = Instant::now();
+        let inquests: Vec<_> =
+            wave.par_iter().with_max_len(1).map(|one| self.investigate(&one.suspect)).collect();
+        let is_only_slow = |(one, inquest): (&Pending, &Result<Inquest, _>)| {
+            one.is_hang()
+                && inquest.as_ref().is_ok_and(|it| matches!(it.conclusion, Conclusion::Unconfirmed))
+        };
+        if wave.iter().zip(&inquests).any(is_only_slow) {
+            self.waited_in_vain += began.elapsed();
+        }
+        let before = self.known.len();
+        for (one, inquest) in wave.into_iter().zip(inquests) {
+            match inquest {
+                Ok(inquest) => unexplained.extend(self.conclude(one, inquest, before, waiting)?),
+                Err(Unavailable::Interrupted) => self.give_up(one, began.elapsed()),
+                Err(error) => return Err(error.into()),
+            }
+            self.save()?;
         }
         Ok(unexplained)
     }

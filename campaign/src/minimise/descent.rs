@@ -1,0 +1,204 @@
+//! Answers the frugal shrinker's questions, with many cases in each run where the target allows.
+
+use std::time::Duration;
+
+use syncsmith_adapters::Unavailable;
+use syncsmith_lang::Case;
+use syncsmith_lang::data::Mark;
+use syncsmith_shrink::{Answer, Examiner, Question, WORTH_A_RUN, shrink_frugally};
+use syncsmith_triage::Kind;
+
+use super::is_late;
+use super::steps::Steps;
+use crate::batch::{Next, Share, Sieve};
+use crate::invalid::has_only;
+use crate::judge::Expected;
+use crate::trial::Reach;
+use crate::{Purpose, Subject, Trial, Verdict};
+
+/// When more cases of one question must run alone, batches save nothing.
+const MAX_SPOILERS: usize = 3;
+const PAUSE: usize = 3;
+/// After so many runs, the chances of the other cases are worth a new look.
+const MAX_ALONE: usize = 4;
+
+/// Whether the failure shows in a batch too, where the program's node is not the main one.
+#[derive(Clone, Copy, PartialEq)]
+enum InBatch {
+    Untried,
+    Shows,
+    /// Other failures have spoilt a batch, so this many questions get none.
+    Spoilt(usize),
+    Hides,
+}
+
+pub struct Descent<'d, 's> {
+    steps: &'d mut Steps<'s>,
+    trial: &'d Trial,
+    /// From the first to the smallest so far.
+    taken: &'d mut Vec<Box<dyn Subject>>,
+    in_batch: InBatch,
+}
+
+impl<'d, 's> Descent<'d, 's> {
+    pub fn new(
+        steps: &'d mut Steps<'s>,
+        trial: &'d Trial,
+        taken: &'d mut Vec<Box<dyn Subject>>,
+    ) -> Self {
+        // A batch is slow for its size, which would pass for a hang.
+        let joins = steps.judge.joins(trial)
+            && steps.purpose == Purpose::Shrink
+            && !matches!(steps.first.symptom.kind, Kind::Hang | Kind::Flood);
+        Self {
+            steps,
+            trial,
+            taken,
+            in_batch: if joins { InBatch::Untried } else { InBatch::Hides },
+        }
+    }
+
+    pub fn shrink(mut self) -> Box<dyn Subject> {
+        let (first, deadline) = (self.taken[0].kernel().clone(), self.steps.deadline);
+        Box::new(shrink_frugally(first, &|| is_late(deadline), &mut self).case)
+    }
+
+    /// Runs the smallest case so far as a batch of one.
+    fn try_in_batch(&mut self) -> Result<(), Unavailable> {
+        let Steps { judge, first, .. } = &self.steps;
+        let caller = self.taken.last().and_then(|best| judge.as_member(&**best));
+        let verdict =
+            caller.map(|it| judge.judge(&*it, self.trial, Purpose::Shrink)).transpose()?;
+        let failure = verdict.and_then(Verdict::failure);
+        let shows = failure.is_some_and(|failure| failure.symptom.is_like(&first.symptom));
+        self.in_batch = if shows { InBatch::Shows } else { InBatch::Hides };
+        Ok(())
+    }
+
+    fn in_batches(
+        &mut self,
+        question: &Question<'_>,
+        answers: &mut [Answer],
+    ) -> Result<(), Unavailable> {
+        if self.in_batch == InBatch::Untried && !self.tells_apart() {
+            self.try_in_batch()?;
+        }
+        let (judge, trial, mut spoilers) = (self.steps.judge, self.trial, 0);
+        let expected: Vec<_> =
+            question.iter().map(|(case, _)| judge.expect(*case, Purpose::Shrink).ok()).collect();
+        let entry = |number: usize| {
+            let own = expected[number].as_ref().filter(|it| self.joins() && it.is_joinable())?;
+            Some((own, number, question[number].1 + WORTH_A_RUN / 2))
+        };
+        let entries: Vec<_> = (0..question.len()).filter_map(entry).collect();
+        let sought = Some(&self.steps.first.symptom);
+        let visit = &mut |number: usize, share: Share| {
+            let (case, steps) = (question[number].0, &mut *self.steps);
+            let mut next = Next::GoOn;
+            answers[number] = match share {
+                Share::Agrees => Answer::Lost,
+                Share::Wrong(failure) if failure.symptom.is_like(&steps.first.symptom) => {
+                    self.in_batch = InBatch::Shows;
+                    let run = match self
+                        .taken
+                        .last()
+                        .is_some_and(|it| it.kernel().program == case.program)
+                    {
+                        true => (Verdict::Failed(failure), Duration::ZERO),
+                        // In a batch it may have met a bug that only a called node does.
+                        false => steps.run_each(&[case], trial).swap_remove(0)?,
+                    };
+                    steps.answer(case, run)?
+                }
+                Share::Wrong(_) => Answer::Obscured,
+                Share::Unknown => {
+                    let run = steps.run_each(&[case], trial).swap_remove(0)?;
+                    next = Next::after(&run.0);
+                    spoilers += 1;
+                    steps.answer(case, run)?
+                }
+            };
+            let is_over = answers[number] == Answer::Holds || spoilers > MAX_SPOILERS;
+            Ok(if is_over || !steps.is_open() { Next::Stop } else { next })
+        };
+        let ending = Sieve { judge, trial, sought, visit }.sift(&entries)?;
+        if answers.contains(&Answer::Holds) || !self.steps.is_open() {
+            return Ok(());
+        }
+        if ending == Next::Stop {
+            self.in_batch = InBatch::Spoilt(PAUSE);
+        } else if self.in_batch == InBatch::Untried {
+            self.try_in_batch()?;
+            answers.iter_mut().filter(|_| !self.joins()).for_each(|it| *it = Answer::Unasked);
+        }
+        Ok(())
+    }
+
+    /// On all cores. What comes after the first that holds is dropped, so their number changes nothing.
+    fn one_by_one(
+        &mut self,
+        question: &Question<'_>,
+        answers: &mut [Answer],
+    ) -> Result<(), Unavailable> {
+        let is_open =
+            |it: &usize| answers[*it] == Answer::Unasked && question[*it].1 >= WORTH_A_RUN;
+        let open: Vec<_> = (0..answers.len()).filter(is_open).take(MAX_ALONE).collect();
+        for numbers in open.chunks(rayon::current_num_threads()) {
+            if answers.contains(&Answer::Holds) || !self.steps.is_open() {
+                break;
+            }
+            let cases: Vec<_> = numbers.iter().map(|it| question[*it].0 as &dyn Subject).collect();
+            for (&number, run) in numbers.iter().zip(self.steps.run_each(&cases, self.trial)) {
+                answers[number] = self.steps.answer(question[number].0, run?)?;
+                if answers[number] == Answer::Holds {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Examiner for Descent<'_, '_> {
+    fn inputs_matter(&self) -> bool {
+        self.trial.reach == Reach::Outputs && self.steps.first.symptom.kind != Kind::InvalidCode
+    }
+
+    fn joins(&self) -> bool {
+        matches!(self.in_batch, InBatch::Untried | InBatch::Shows)
+    }
+
+    fn tells_apart(&self) -> bool {
+        self.joins() && self.steps.first.symptom.kind == Kind::Mismatch
+    }
+
+    fn admits(&self, case: &Case) -> bool {
+        // No adapter can read an array or a record from a target.
+        let is_readable = |own: Expected<'_>| {
+            let mut cells = own.outputs.iter().flat_map(|trace| &trace.rows).flatten();
+            !cells.any(|cell| Mark::of_value(cell).is_some())
+        };
+        (self.steps.admits)(case)
+            && match self.trial.flaw() {
+                Some(flaw) => has_only(flaw, case),
+                None => self.steps.judge.expect(case, self.steps.purpose).is_ok_and(is_readable),
+            }
+    }
+
+    fn examine(&mut self, question: &Question<'_>) -> Vec<Answer> {
+        let mut answers = vec![Answer::Unasked; question.len()];
+        if let InBatch::Spoilt(left) = self.in_batch {
+            self.in_batch = left.checked_sub(1).map_or(InBatch::Untried, InBatch::Spoilt);
+        }
+        let joint = match self.joins() && question.len() > 1 && self.steps.is_open() {
+            true => self.in_batches(question, &mut answers),
+            false => Ok(()),
+        };
+        if let Err(error) = joint.and_then(|()| self.one_by_one(question, &mut answers)) {
+            self.steps.trouble = Some(error);
+        }
+        let held = answers.iter().position(|answer| *answer == Answer::Holds);
+        self.taken.extend(held.map(|number| question[number].0.boxed()));
+        answers
+    }
+}

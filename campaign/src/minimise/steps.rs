@@ -1,0 +1,128 @@
+//! The test that each step of shrinking must pass.
+
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+use syncsmith_adapters::Unavailable;
+use syncsmith_shrink::Answer;
+use syncsmith_triage::Kind;
+
+use super::{Guard, is_late};
+use crate::pace::Pace;
+use crate::trial::Patience;
+use crate::{Failure, Judge, Purpose, Subject, Trial, Verdict};
+
+/// While a hang is shrunk, a try that takes this many times the usual has hung.
+const SLOW_TRY: u32 = 10;
+
+pub struct Steps<'s> {
+    pub judge: &'s Judge<'s>,
+    pub first: &'s Failure,
+    pub admits: &'s dyn Fn(&dyn Subject) -> bool,
+    pub guard: &'s mut dyn Guard,
+    pub purpose: Purpose,
+    pub deadline: Option<Instant>,
+    pace: Pace,
+    pub trouble: Option<Unavailable>,
+}
+
+/// A verdict, and how long it took.
+pub type Timed = (Verdict, Duration);
+
+impl<'s> Steps<'s> {
+    pub fn new(
+        judge: &'s Judge<'s>,
+        first: &'s Failure,
+        admits: &'s dyn Fn(&dyn Subject) -> bool,
+        guard: &'s mut dyn Guard,
+        purpose: Purpose,
+        deadline: Option<Instant>,
+    ) -> Self {
+        Self {
+            judge,
+            first,
+            admits,
+            guard,
+            purpose,
+            deadline,
+            pace: Pace::default(),
+            trouble: None,
+        }
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.trouble.is_none() && !self.guard.is_done() && !is_late(self.deadline)
+    }
+
+    pub fn fails(&mut self, step: &dyn Subject, trial: &Trial) -> bool {
+        self.is_open() && (self.admits)(step) && {
+            let run = self.run_each(&[step], trial).swap_remove(0);
+            let taken = run.and_then(|run| Ok(self.answer(step, run)? == Answer::Holds));
+            taken.unwrap_or_else(|error| self.trouble.replace(error).is_some())
+        }
+    }
+
+    /// Runs them side by side.
+    pub fn run_each(&self, all: &[&dyn Subject], trial: &Trial) -> Vec<Result<Timed, Unavailable>> {
+        let patience = self.pace.time_limit(SLOW_TRY).map_or(trial.patience, Patience::Usual);
+        let (judge, purpose, trial) =
+            (self.judge, self.purpose, Trial { patience, ..trial.clone() });
+        let run = |step: &&dyn Subject| {
+            let began = Instant::now();
+            judge.judge(*step, &trial, purpose).map(|verdict| (verdict, began.elapsed()))
+        };
+        match all {
+            [only] => vec![run(only)],
+            _ => all.par_iter().with_max_len(1).map(run).collect(),
+        }
+    }
+
+    /// Shrinking goes on from a step that holds.
+    pub fn answer(&mut self, step: &dyn Subject, run: Timed) -> Result<Answer, Unavailable> {
+        let symptom = &self.first.symptom;
+        match run {
+            (Verdict::Failed(failure), _) if !failure.symptom.is_like(symptom) => {
+                self.guard.meets(step, *failure)
+            }
+            (Verdict::Failed(failure), _) if self.guard.allows(step, &failure)? => {
+                return Ok(Answer::Holds);
+            }
+            (Verdict::Agreed { .. }, time) => {
+                if symptom.kind == Kind::Hang {
+                    self.pace.add(time);
+                }
+                return Ok(Answer::Lost);
+            }
+            _ => {}
+        }
+        Ok(Answer::Obscured)
+    }
+
+    /// Drops each flag, or else trades it for the first of its group that will do.
+    pub fn fewest_flags(&mut self, subject: &dyn Subject, mut trial: Trial) -> Trial {
+        for group in &self.judge.description.flags {
+            let Some(position) = trial.flags.iter().position(|flag| group.contains(flag)) else {
+                continue;
+            };
+            let earlier = group.iter().take_while(|flag| **flag != trial.flags[position]).map(Some);
+            let with = |flag: Option<&String>| {
+                let mut other = trial.clone();
+                other.flags.splice(position..=position, flag.cloned());
+                other
+            };
+            let mut plainer = [None].into_iter().chain(earlier).map(with);
+            trial = plainer.find(|other| self.fails(subject, other)).unwrap_or(trial);
+        }
+        trial
+    }
+
+    /// A construct that is there only for the flag which it brings can then go.
+    pub fn with_implied_flags(&mut self, subject: &dyn Subject, trial: Trial) -> Trial {
+        let all = self.judge.flags_on(subject, &trial);
+        let groups = self.judge.description.flags.iter();
+        let choices = groups.filter_map(|group| all.iter().find(|flag| group.contains(flag)));
+        let explicit = trial.with_flags(choices.cloned().collect());
+        let has_more = explicit.flags.len() > trial.flags.len();
+        if has_more && self.fails(subject, &explicit) { explicit } else { trial }
+    }
+}
