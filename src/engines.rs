@@ -1,6 +1,6 @@
 //! Holds the fast engine to the oracle, for a property test and a fuzz target.
 
-use syncsmith_engine::Circuit;
+use syncsmith_engine::{Circuit, Tape};
 use syncsmith_gen::{Dice, mutate};
 use syncsmith_lang::Case;
 use syncsmith_oracle::{Conditional, Machine, Settings};
@@ -19,12 +19,21 @@ pub enum Reach {
 
 /// An error if the fast engine gives an instant that the oracle does not, or gives it otherwise.
 pub fn compare_engines(case: &Case, settings: Settings) -> Result<Reach, String> {
-    let Some(circuit) = Circuit::new(&case.program, case.node, &case.inputs, settings) else {
+    let tape = Tape::new(&case.program, case.node, &case.inputs, settings);
+    let taped = tape.map(|tape| tape.run(&case.inputs)).unwrap_or_default();
+    let circuit = Circuit::new(&case.program, case.node, &case.inputs, settings);
+    let Some(outputs) = circuit.map(|circuit| circuit.run(&case.inputs)) else {
         return Ok(Reach::Declined);
     };
+    if !taped.iter().zip(&outputs).all(|(own, theirs)| own.as_ref().is_none_or(|it| it == theirs)) {
+        let program = &case.program;
+        return Err(format!(
+            "{program}\n{settings:?}\nThe tape: {taped:?}\nThe circuit: {outputs:?}"
+        ));
+    }
     let mut machine = Machine::new(&case.program, case.node, settings);
     let mut reach = Reach::End;
-    for (fast, inputs) in circuit.run(&case.inputs).iter().zip(&case.inputs) {
+    for (fast, inputs) in outputs.iter().zip(&case.inputs) {
         let run = machine.as_mut().map(|machine| machine.run(inputs));
         let defined =
             run.as_ref().map_or(&[][..], |run| &run.outputs.rows[..run.defined_instants()]);

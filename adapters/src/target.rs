@@ -115,6 +115,9 @@ pub struct Job<'a> {
     pub time_limit: Option<Duration>,
     /// A child that still runs then is ended, and the run gives [`Unavailable::Interrupted`].
     pub deadline: Option<Instant>,
+    /// The last job of this thread was the same, but for an earlier stage.
+    #[doc(hidden)]
+    pub goes_on: bool,
 }
 
 impl<'a> Job<'a> {
@@ -127,6 +130,7 @@ impl<'a> Job<'a> {
             is_hurried: false,
             time_limit: None,
             deadline: None,
+            goes_on: false,
             flags: &[],
             flaw: None,
             sl: None,

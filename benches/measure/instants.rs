@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use syncsmith::lang::{Trace, zls};
 use syncsmith::{Case, Config, Job, Outcome, Settings, Target, seeded};
 use syncsmith_adapters::{Outside, Setup, TargetFile};
-use syncsmith_engine::Circuit;
+use syncsmith_engine::{Circuit, Tape};
 use syncsmith_passes::compiler::{Stage, compile};
 
 use super::{BINARY, geometric_mean, seconds};
@@ -118,13 +118,18 @@ pub fn against_c() {
         let theirs: f64 = String::from_utf8_lossy(&said.expect("it starts").stdout)
             .parse()
             .expect("it prints its time");
-        let circuit = Circuit::new(&case.program, case.node, &case.inputs, Settings::default())
-            .expect("it is valid");
-        let inputs = case.inputs[..].try_into().expect("there are three traces");
-        let ours = seconds(|| {
-            (0..ROUNDS / 10).for_each(|_| _ = std::hint::black_box(circuit.step_through(inputs)))
-        }) * 10.0;
-        [theirs, ours].map(|time| time * 1e9 / (ROUNDS * circuit.step_through(inputs)) as f64)
+        let settings = Settings::default();
+        let tape = Tape::new(&case.program, case.node, &case.inputs, settings);
+        let circuit =
+            Circuit::new(&case.program, case.node, &case.inputs, settings).expect("it is valid");
+        let tape = tape.filter(|tape| tape.run(&case.inputs).iter().all(Option::is_some));
+        let step = || match &tape {
+            Some(tape) => tape.step_through(&case.inputs),
+            None => circuit.run(&case.inputs).iter().map(|trace| trace.rows.len()).sum(),
+        };
+        let ours =
+            seconds(|| (0..ROUNDS / 10).for_each(|_| _ = std::hint::black_box(step()))) * 10.0;
+        [theirs, ours].map(|time| time * 1e9 / (ROUNDS * step()) as f64)
     };
     let all: Vec<_> = (0..60).map(costs).collect();
     let [theirs, ours] = [0, 1].map(|column| geometric_mean(all.iter().map(|row| row[column])));

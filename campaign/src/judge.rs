@@ -226,7 +226,9 @@ impl<'t> Judge<'t> {
     ) -> Result<Verdict, Unavailable> {
         let (mut is_unchanged, mut unused_flags) = (true, trial.flags.clone());
         for stage in trial.stages.clone() {
-            let execution = self.target.run(&self.job(expected, stage, trial, purpose))?;
+            let mut job = self.job(expected, stage, trial, purpose);
+            job.goes_on = stage > trial.stages.start;
+            let execution = self.target.run(&job)?;
             if !execution.commands.is_empty() {
                 self.runs.fetch_add(1, Ordering::Relaxed);
             }

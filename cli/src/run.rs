@@ -4,15 +4,16 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::json;
-use syncsmith_engine::Engine;
+use syncsmith_engine::{Engine, run_csv};
 use syncsmith_gen::Config;
+use syncsmith_lang::ast::Node;
 use syncsmith_lang::{Trace, Value};
 use syncsmith_oracle::{Conditional, Machine, Run, RunError, Settings};
 use syncsmith_reports::to_vcd;
 
 use super::dialect::DialectOption;
 use super::outcome::{Exit, Problem, emit};
-use super::source::{Source, Stimulus};
+use super::source::{Source, Stimulus, read};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
@@ -72,10 +73,29 @@ pub struct Arguments {
     engine: Engine,
 }
 
+/// The quick way from CSV to CSV. Whatever it does not take is left to the way that words errors.
+fn streamed(
+    arguments: &Arguments,
+    source: &Source,
+    node: &Node,
+    settings: Settings,
+) -> Option<Vec<u8>> {
+    let is_plain = matches!((arguments.format, arguments.engine), (Format::Csv, Engine::Fast))
+        && arguments.stimulus.steps.is_none()
+        && source.kernel(node).is_none();
+    // A pipe could not be read a second time.
+    let path = arguments.stimulus.inputs.as_ref().filter(|path| is_plain && path.is_file())?;
+    let (text, columns) = (read(path).ok()?, source.input_columns(node));
+    run_csv(&source.program, node.name, (&text, &columns), settings)
+}
+
 pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
     let source = arguments.semantics.load(&arguments.file)?;
     let node = source.node(arguments.stimulus.node.as_deref())?;
     let settings = arguments.semantics.settings();
+    if let Some(outputs) = streamed(&arguments, &source, node, settings) {
+        return emit(String::from_utf8_lossy(&outputs)).map(|()| Exit::Clean);
+    }
     // A fault in the program comes before one in its inputs.
     let program_first = |problem| {
         Machine::new(&source.program, node.name, settings)

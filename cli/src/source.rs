@@ -160,6 +160,16 @@ impl Source {
         })
     }
 
+    pub fn input_columns(&self, node: &Node) -> Vec<Column> {
+        // The oracle runs ill-typed programs too: their cells are then read as they look.
+        let types = self.input_types(node).unwrap_or_default();
+        let column = |(index, param): (usize, &VarDecl)| Column {
+            name: param.name,
+            ty: types.get(index).cloned().or(param.ty.clone()),
+        };
+        node.params.iter().enumerate().map(column).collect()
+    }
+
     /// The types of a node's inputs, if it and what comes before it are well typed.
     pub fn input_types(&self, node: &Node) -> Result<Vec<Type>, Diagnostic> {
         let position = self
@@ -226,13 +236,7 @@ impl Stimulus {
                 (unread.len() == node.params.len()).then(|| filled(Trace::ticks(self.instants())))
             );
         };
-        // The oracle runs ill-typed programs too: their cells are then read as they look.
-        let types = source.input_types(node).unwrap_or_default();
-        let column = |(index, param): (usize, &VarDecl)| Column {
-            name: param.name,
-            ty: types.get(index).cloned().or(param.ty.clone()),
-        };
-        let columns: Vec<_> = node.params.iter().enumerate().map(column).collect();
+        let columns = source.input_columns(node);
         let invalid = |message: String| Problem::usage(format!("{}: {message}", path.display()));
         let (text, mut needed) = (read(path)?, columns.clone());
         needed.retain(|column| unread.iter().all(|(name, _)| *name != column.name));

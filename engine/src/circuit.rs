@@ -10,31 +10,26 @@ use syncsmith_oracle::Settings;
 use crate::build::build;
 use crate::execute::Registers;
 use crate::flatten::Flat;
-use crate::graph::{Event, Graph, Port};
-use crate::operation::Slot;
+use crate::graph::{Event, Graph, Port, TRUE};
+use crate::operation::{Initial, Slot};
 use crate::order::{Order, Sorter};
-use crate::ports::Wires;
-use crate::types::Types;
+use crate::ports::{Ports, Wires};
+use crate::types::Leaf;
+
+const LANES: usize = 3;
 
 pub struct Circuit {
     pub(crate) order: Order,
-    pub(crate) types: Types,
     /// The memory, its gate and its next value.
     pub(crate) stores: Vec<[Slot; 3]>,
     pub(crate) conditions: Vec<Slot>,
     pub(crate) errors: Vec<Slot>,
     /// The leaves of variables that lie on a cycle, each with whether it is present.
     pub(crate) on_cycles: Vec<[Slot; 2]>,
-    pub(crate) inputs: Vec<Wires>,
-    pub(crate) outputs: Vec<Wires>,
-    pub(crate) output_names: Vec<Name>,
+    pub(crate) ports: Ports,
     automata: Vec<(Vec<Name>, Wires)>,
     events: Vec<(Event, Slot)>,
     pub(crate) settings: Settings,
-}
-
-fn slots_of(flat: &Flat, port: &Port) -> impl Iterator<Item = Slot> + use<> {
-    flat.slots(port.value).chain([flat.first(port.is_present)])
 }
 
 impl Circuit {
@@ -72,7 +67,7 @@ impl Circuit {
         let watched = graph.automata.iter().map(|automaton| &automaton.port);
         let ports =
             [&graph.outputs, &graph.inputs, &graph.variables].into_iter().flatten().chain(watched);
-        ports.flat_map(|port| slots_of(&flat, port)).for_each(|slot| sorter.need(slot));
+        ports.flat_map(|port| flat.slots_of(port)).for_each(|slot| sorter.need(slot));
         graph.conditions.iter().chain(&graph.errors).for_each(|&id| sorter.need(flat.first(id)));
         (0..)
             .zip(&flat.operations)
@@ -86,6 +81,7 @@ impl Circuit {
             ty: graph.ty(port.value),
             leaves: flat.slots(port.value).map(register).collect(),
             is_present: register(flat.first(port.is_present)),
+            is_always_present: port.is_present == TRUE,
         };
         let is_on_cycle = |[leaf, _]: &[Slot; 2]| {
             let next =
@@ -105,9 +101,6 @@ impl Circuit {
         Some(Self {
             stores: stores.into_iter().map(|store| store.map(&settle)).collect(),
             on_cycles: leaves.filter(is_on_cycle).collect(),
-            inputs: graph.inputs.iter().map(wires).collect(),
-            outputs: graph.outputs.iter().map(wires).collect(),
-            output_names,
             events: graph
                 .events
                 .iter()
@@ -120,7 +113,12 @@ impl Circuit {
                 .map(|each| (each.states.clone(), wires(&each.port)))
                 .collect(),
             settings,
-            types: graph.types,
+            ports: Ports {
+                inputs: graph.inputs.iter().map(wires).collect(),
+                outputs: graph.outputs.iter().map(wires).collect(),
+                output_names,
+                types: graph.types,
+            },
             conditions,
             errors,
             order,
@@ -129,27 +127,13 @@ impl Circuit {
 
     /// The outputs for each trace, up to the instant of an error or a nil condition.
     pub fn run(&self, inputs: &[Trace]) -> Vec<Trace> {
-        let mut outputs = Vec::with_capacity(inputs.len());
-        for group in inputs.chunks(4) {
-            match group.len() {
-                1 => outputs.extend(self.run_together::<1>(group)),
-                2 => outputs.extend(self.run_together::<2>(group)),
-                3 => outputs.extend(self.run_together::<3>(group)),
-                _ => outputs.extend(self.run_together::<4>(group)),
-            }
+        let empty = |_| Trace::new(self.ports.output_names.clone());
+        let mut outputs: Vec<_> = inputs.iter().map(empty).collect();
+        for (group, outputs) in inputs.chunks(LANES).zip(outputs.chunks_mut(LANES)) {
+            self.each_instant::<LANES>(group, |registers, lane| {
+                outputs[lane].rows.push(self.ports.read(registers, lane).collect())
+            });
         }
-        outputs
-    }
-
-    fn run_together<const LANES: usize>(&self, inputs: &[Trace]) -> [Trace; LANES] {
-        let mut outputs = std::array::from_fn(|lane| Trace {
-            names: self.output_names.clone(),
-            rows: Vec::with_capacity(inputs[lane].rows.len()),
-        });
-        self.each_instant::<LANES>(inputs, |registers, lane| {
-            let row = self.outputs.iter().map(|wires| registers.read(&self.types, wires, lane));
-            outputs[lane].rows.push(row.collect());
-        });
         outputs
     }
 
@@ -159,12 +143,14 @@ impl Circuit {
         mut observe: impl FnMut(&Registers<LANES>, usize),
     ) {
         let mut registers = Registers::<LANES>::new(self);
-        let mut running = (1_u32 << LANES) - 1;
+        let mut running = (1_u32 << inputs.len()) - 1;
         let mut instant = 0;
         while running != 0 {
             for (lane, trace) in inputs.iter().enumerate() {
-                let is_loaded =
-                    trace.rows.get(instant).is_some_and(|row| registers.load(self, row, lane));
+                let is_loaded = trace
+                    .rows
+                    .get(instant)
+                    .is_some_and(|row| self.ports.load(&mut registers, row, lane));
                 running &= !(u32::from(!is_loaded) << lane);
             }
             running &= !registers.compute(self);
@@ -182,11 +168,10 @@ impl Circuit {
             (1..=self.automata.len()).map(|number| Name::new(&format!("automaton{number}")));
         let mut states = Trace::new(names.collect());
         self.each_instant::<1>(std::slice::from_ref(inputs), |registers, lane| {
-            let state = |(names, wires): &(Vec<Name>, Wires)| match registers.read(
-                &self.types,
-                wires,
-                lane,
-            ) {
+            let state = |(names, wires): &(Vec<Name>, Wires)| match self
+                .ports
+                .read_one(registers, wires, lane)
+            {
                 Value::Int(index) => Value::Constructor(names[index as usize], None),
                 other => other,
             };
@@ -206,11 +191,17 @@ impl Circuit {
         counts
     }
 
-    /// Steps through the traces and keeps no output, to measure the cost of an instant.
-    pub fn step_through(&self, inputs: &[Trace; 3]) -> usize {
-        let mut instants = 0;
-        self.each_instant::<3>(inputs, |_, _| instants += 1);
-        instants
+    fn source(&self, slot: Slot) -> Option<(Leaf, Initial)> {
+        Some(self.order.sources[(slot as usize).checked_sub(self.order.operations.len())?])
+    }
+
+    /// What a constant, an input or a memory holds at the start.
+    pub(crate) fn initial(&self, source: Slot) -> Initial {
+        self.source(source)?.1
+    }
+
+    pub(crate) fn leaf(&self, slot: Slot) -> Leaf {
+        self.source(slot).map_or_else(|| self.order.leaves[slot as usize], |(leaf, _)| leaf)
     }
 }
 

@@ -8,6 +8,7 @@ use syncsmith_lang::control::{Control, NoAutomaton, TRANSITIONS_PER_STATE, Tree}
 use crate::Circuit;
 use crate::execute::Registers;
 use crate::operation::{Code, Initial, Slot};
+use crate::ports::Cells;
 use crate::symbolic::{Form, Symbol, Symbols, apply};
 use crate::types::Leaf;
 
@@ -38,7 +39,7 @@ struct Synthesis<'c> {
 fn control_memories(circuit: &Circuit) -> Vec<Slot> {
     let operations = &circuit.order.operations;
     let mut data: FxHashSet<Slot> =
-        circuit.inputs.iter().flat_map(|wires| &wires.leaves).copied().collect();
+        circuit.ports.inputs.iter().flat_map(|wires| &wires.leaves).copied().collect();
     loop {
         let before = data.len();
         for (slot, operation) in (0..).zip(operations) {
@@ -80,6 +81,7 @@ impl Synthesis<'_> {
                 .map_or(symbol, |&holds| symbols.add(Form::Known(Some(holds.into()))))
         };
         let inputs = circuit
+            .ports
             .inputs
             .iter()
             .flat_map(|wires| wires.leaves.iter().chain([&wires.is_present]))
@@ -138,7 +140,7 @@ impl Synthesis<'_> {
             stores.into_iter().partition(|(memory, _)| self.control.binary_search(memory).is_ok());
         let is_absent =
             |presence: Slot| self.symbols.known(at(presence)).is_some_and(|bits| bits != Some(1));
-        let outputs = circuit.outputs.iter().map(|wires| {
+        let outputs = circuit.ports.outputs.iter().map(|wires| {
             [wires.is_present]
                 .into_iter()
                 .chain(wires.leaves.iter().copied().filter(|_| !is_absent(wires.is_present)))
@@ -215,9 +217,9 @@ impl Automaton<'_> {
     pub fn run(&self, inputs: &Trace) -> Trace {
         let (circuit, mut state) = (self.circuit, 0);
         let (mut registers, mut outputs) =
-            (Registers::<1>::new(circuit), Trace::new(circuit.output_names.clone()));
+            (Registers::<1>::new(circuit), Trace::new(circuit.ports.output_names.clone()));
         for row in &inputs.rows {
-            if !registers.load(circuit, row, 0) {
+            if !circuit.ports.load(&mut registers, row, 0) {
                 break;
             }
             let mut values = FxHashMap::default();
@@ -237,21 +239,16 @@ impl Automaton<'_> {
                 values[&root]
             };
             let (action, next) = self.control.states[state].follow(|test| value(*test) == 1);
-            let slots = circuit.outputs.iter().zip(&action.outputs).flat_map(|(wires, symbols)| {
-                [&wires.is_present].into_iter().chain(&wires.leaves).zip(symbols)
-            });
+            let slots =
+                circuit.ports.outputs.iter().zip(&action.outputs).flat_map(|(wires, symbols)| {
+                    [&wires.is_present].into_iter().chain(&wires.leaves).zip(symbols)
+                });
             let results: Vec<_> = slots.map(|(slot, symbol)| (*slot, value(*symbol))).collect();
             let stores: Vec<_> =
                 action.stores.iter().map(|(slot, symbol)| (*slot, value(*symbol))).collect();
-            results.into_iter().for_each(|(slot, bits)| registers.set(slot, 0, Some(bits)));
-            outputs.rows.push(
-                circuit
-                    .outputs
-                    .iter()
-                    .map(|wires| registers.read(&circuit.types, wires, 0))
-                    .collect(),
-            );
-            stores.into_iter().for_each(|(slot, bits)| registers.set(slot, 0, Some(bits)));
+            results.into_iter().for_each(|(slot, bits)| _ = registers.put(slot, 0, Some(bits)));
+            outputs.rows.push(circuit.ports.read(&registers, 0).collect());
+            stores.into_iter().for_each(|(slot, bits)| _ = registers.put(slot, 0, Some(bits)));
             state = *next;
         }
         outputs

@@ -5,10 +5,11 @@ use std::ops::{Index, Range};
 
 use crate::Circuit;
 use crate::operation::{Code, Initial, Operation, Slot};
+use crate::ports::Cells;
 use crate::types::Leaf;
 
 /// Where the bytes for nil and ⊥ start in [`Register::flags`]. With both bits, a lane is ⊥.
-pub const NIL: usize = 8;
+const NIL: usize = 8;
 const BOTTOM: usize = 16;
 
 const LANE_BITS: u32 = 0xff;
@@ -65,6 +66,26 @@ impl<const LANES: usize> Index<Slot> for Registers<LANES> {
     }
 }
 
+impl<const LANES: usize> Cells for Registers<LANES> {
+    #[inline]
+    fn put(&mut self, slot: Slot, lane: usize, bits: Initial) -> bool {
+        let register = &mut self.0[slot as usize];
+        let flags = bits.map_or(1 << NIL, |bits| u32::from(bits == 1));
+        register.flags = register.flags & !(SPREAD << lane) | flags << lane;
+        register.words[lane] = bits.unwrap_or(0);
+        true
+    }
+
+    fn get(&self, slot: Slot, lane: usize, leaf: Leaf) -> Initial {
+        let Register { flags, words } = self[slot];
+        (undefined(flags) >> lane & 1 == 0).then_some(if leaf == Leaf::Bool {
+            (flags >> lane & 1).into()
+        } else {
+            words[lane]
+        })
+    }
+}
+
 impl<const LANES: usize> Registers<LANES> {
     pub fn new(circuit: &Circuit) -> Self {
         let register = |initial: Initial| Register {
@@ -78,24 +99,6 @@ impl<const LANES: usize> Registers<LANES> {
                 .map(register)
                 .collect(),
         )
-    }
-
-    #[inline]
-    pub fn set(&mut self, slot: Slot, lane: usize, bits: Initial) {
-        let register = &mut self.0[slot as usize];
-        let flags = bits.map_or(1 << NIL, |bits| u32::from(bits == 1));
-        register.flags = register.flags & !(SPREAD << lane) | flags << lane;
-        register.words[lane] = bits.unwrap_or(0);
-    }
-
-    /// What [`Self::set`] takes. `leaf` says whether it is a boolean.
-    pub fn get(&self, slot: Slot, lane: usize, leaf: Leaf) -> Initial {
-        let Register { flags, words } = self[slot];
-        (undefined(flags) >> lane & 1 == 0).then_some(if leaf == Leaf::Bool {
-            (flags >> lane & 1).into()
-        } else {
-            words[lane]
-        })
     }
 
     /// Computes the instant, and gives the lanes in which it has an error or a nil condition.

@@ -3,9 +3,9 @@
 use syncsmith_lang::limits::MAX_TERMS;
 use syncsmith_lang::{BinaryOp, UnaryOp};
 
-use crate::graph::{Graph, Id, Node};
+use crate::graph::{Graph, Id, Node, Port};
 use crate::operation::{Code, Initial, Operation, Slot};
-use crate::types::{INT, Leaf, Shape};
+use crate::types::{FLOAT, INT, Leaf, Shape};
 
 const TRUE: Slot = 1;
 
@@ -26,18 +26,25 @@ impl Flat {
         let mut leaves = Vec::with_capacity(2 * graph.nodes.len());
         let mut starts = Vec::with_capacity(graph.nodes.len() + 1);
         for ty in &mut graph.node_types {
-            *ty = graph.types.root(*ty);
+            if *ty > FLOAT {
+                *ty = graph.types.root(*ty);
+            }
             starts.push(leaves.len() as Slot);
             match graph.types.shape(*ty) {
                 Shape::Bool => leaves.push(Leaf::Bool),
-                Shape::Int => leaves.push(Leaf::Word),
+                Shape::Float => leaves.push(Leaf::Float),
+                Shape::Int | Shape::Unit | Shape::Open => leaves.push(Leaf::Word),
                 _ => (graph.types.leaves(*ty, &mut |leaf| leaves.push(leaf))
                     && leaves.len() < 4 * MAX_TERMS)
                     .then_some(())?,
             }
         }
         starts.push(leaves.len() as Slot);
-        let (operations, initial) = (vec![SOURCE; leaves.len()], vec![None; leaves.len()]);
+        // Comparisons and matches add some scalars of their own.
+        let room = leaves.len() + leaves.len() / 4;
+        let (mut operations, mut initial) = (Vec::with_capacity(room), Vec::with_capacity(room));
+        operations.resize(leaves.len(), SOURCE);
+        initial.resize(leaves.len(), None);
         let mut flat = Self { operations, initial, leaves, starts };
         (0..graph.nodes.len() as Id).try_for_each(|id| flat.node(graph, id))?;
         Some(flat)
@@ -49,6 +56,11 @@ impl Flat {
 
     pub fn slots(&self, id: Id) -> std::ops::Range<Slot> {
         self.first(id)..self.first(id + 1)
+    }
+
+    /// Its leaves, and last whether it is present.
+    pub fn slots_of(&self, port: &Port) -> impl Iterator<Item = Slot> + use<> {
+        self.slots(port.value).chain([self.first(port.is_present)])
     }
 
     fn set(&mut self, slot: Slot, code: Code, operands: [Slot; 3]) {
@@ -177,7 +189,7 @@ impl Flat {
 
     fn operator(&mut self, to: Slot, code: Code, [a, b, gate]: [Id; 3]) {
         let gate = if code.can_fail() { gate } else { 0 };
-        self.set(to, code, [a, b, gate].map(|id| self.first(id)));
+        self.set(to, code, [self.first(a), self.first(b), self.first(gate)]);
     }
 
     fn binary(

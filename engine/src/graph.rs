@@ -111,8 +111,9 @@ pub struct Graph {
 
 impl Graph {
     pub fn new() -> Self {
-        let (parts, stores, conditions, errors, variables, inputs, outputs, automata) =
-            Default::default();
+        let (parts, errors, inputs, outputs, automata) = Default::default();
+        let (stores, conditions, variables) =
+            (Vec::with_capacity(64), Vec::with_capacity(32), Vec::with_capacity(64));
         let mut graph = Self {
             nodes: Vec::with_capacity(512),
             node_types: Vec::with_capacity(512),

@@ -10,13 +10,13 @@
 //! # Ok::<(), syncsmith_lang::Diagnostic>(())
 //! ```
 //!
-//! A node becomes a flat [`Circuit`] in three steps:
+//! `build/` expands calls, and turns control structures and clocks into conditions on a graph.
+//! `flatten.rs` splits its tuples and constructors into scalar operations. Those then run in one of
+//! two forms, each with several traces side by side:
 //!
-//! 1. `build/` expands calls, and turns control structures and clocks into conditions on a graph.
-//! 2. `flatten.rs` splits tuples and constructors into scalar operations.
-//! 3. `order.rs` sorts them once. Only a real cycle is iterated from ⊥.
-//!
-//! `execute.rs` then runs several traces side by side, in registers that it allocates once.
+//! - A [`Tape`] is the quicker, and takes nearly all that a campaign meets.
+//! - A [`Circuit`] has integers of 64 bits, and iterates a real cycle from ⊥. `order.rs` sorts it, and
+//!   `execute.rs` runs it. Control automata and proofs start from it.
 
 mod build;
 mod circuit;
@@ -28,7 +28,9 @@ mod operation;
 mod order;
 mod ports;
 mod prove;
+mod stream;
 mod symbolic;
+mod tape;
 mod types;
 mod wording;
 
@@ -40,6 +42,8 @@ pub use circuit::Circuit;
 pub use control::Automaton;
 pub use graph::Event;
 pub use prove::{Proof, all_inputs, prove, reachable_outputs};
+pub use stream::run_csv;
+pub use tape::Tape;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Engine {
@@ -60,16 +64,23 @@ impl Engine {
         inputs: &[Trace],
         settings: Settings,
     ) -> Result<Vec<Run>, Diagnostic> {
-        let circuit = (self == Self::Fast).then(|| Circuit::new(program, node, inputs, settings));
-        let mut defined = circuit.flatten().map(|c| c.run(inputs)).unwrap_or_default().into_iter();
+        let tape =
+            (self == Self::Fast).then(|| Tape::new(program, node, inputs, settings)).flatten();
+        let mut outputs = tape.map_or_else(|| vec![None; inputs.len()], |tape| tape.run(inputs));
+        if self == Self::Fast
+            && outputs.iter().any(Option::is_none)
+            && let Some(circuit) = Circuit::new(program, node, inputs, settings)
+        {
+            outputs = circuit.run(inputs).into_iter().map(Some).collect();
+        }
         let mut machine = None;
-        let run = |inputs: &Trace| match defined.next() {
+        let run = |(inputs, outputs): (&Trace, Option<Trace>)| match outputs {
             Some(outputs) if outputs.rows.len() == inputs.rows.len() => Ok(Run::whole(outputs)),
             _ => {
                 let made = machine.take().map_or_else(|| Machine::new(program, node, settings), Ok);
                 Ok(machine.insert(made?).run(inputs))
             }
         };
-        inputs.iter().map(run).collect()
+        inputs.iter().zip(outputs).map(run).collect()
     }
 }

@@ -56,6 +56,11 @@ impl Code {
     pub fn can_fail(self) -> bool {
         self as u8 >= Self::FloatAdd as u8
     }
+
+    /// Whether it takes integers and gives one.
+    pub fn is_on_integers(self) -> bool {
+        (Self::Add as u8..=Self::Abs as u8).contains(&(self as u8))
+    }
 }
 
 /// An operand that is not used is 0, the constant false.

@@ -11,6 +11,7 @@ use syncsmith_oracle::Settings;
 use crate::Circuit;
 use crate::execute::Registers;
 use crate::operation::Initial;
+use crate::ports::Cells;
 
 /// The most values that the inputs of one instant may have together.
 const MAX_ROWS: usize = 1 << 16;
@@ -136,10 +137,10 @@ impl Side {
             .stores
             .iter()
             .zip(memory)
-            .for_each(|([slot, ..], bits)| registers.set(*slot, 0, *bits));
-        (registers.load(circuit, row, 0) && registers.compute(circuit) & 1 == 0).then_some(())?;
-        let outputs =
-            circuit.outputs.iter().map(|wires| registers.read(&circuit.types, wires, 0)).collect();
+            .for_each(|([slot, ..], bits)| _ = registers.put(*slot, 0, *bits));
+        (circuit.ports.load(registers, row, 0) && registers.compute(circuit) & 1 == 0)
+            .then_some(())?;
+        let outputs = circuit.ports.read(registers, 0).collect();
         registers.advance(circuit);
         Some(outputs)
     }
@@ -198,9 +199,11 @@ pub fn prove(
                         continue;
                     }
                     (Some(ours), Some(theirs)) => {
-                        let theirs =
-                            Trace { names: right.circuit.output_names.clone(), rows: vec![theirs] }
-                                .arranged_as(&left.circuit.output_names);
+                        let theirs = Trace {
+                            names: right.circuit.ports.output_names.clone(),
+                            rows: vec![theirs],
+                        }
+                        .arranged_as(&left.circuit.ports.output_names);
                         theirs.is_some_and(|theirs| {
                             ours.iter().zip(&theirs.rows[0]).all(|(a, b)| agree(a, b))
                         })

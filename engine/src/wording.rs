@@ -139,7 +139,7 @@ impl Automaton<'_> {
             .zip(&circuit.stores)
             .map(|(number, [memory, ..])| (*memory, format!("@{number}")))
             .collect();
-        for (name, wires) in inputs.iter().zip(&circuit.inputs) {
+        for (name, wires) in inputs.iter().zip(&circuit.ports.inputs) {
             sources.extend(
                 leaf_names(*name, wires).chain([(wires.is_present, format!("present({name})"))]),
             );
@@ -164,14 +164,15 @@ impl Automaton<'_> {
                     .collect(),
             );
             for ((name, wires), symbols) in
-                circuit.output_names.iter().zip(&circuit.outputs).zip(outputs)
+                circuit.ports.output_names.iter().zip(&circuit.ports.outputs).zip(outputs)
             {
                 for (index, ((slot, name), &symbol)) in
                     leaf_names(*name, wires).zip(&symbols[1..]).enumerate()
                 {
                     let tag = self.symbols.known(symbol).flatten().filter(|_| index == 0);
-                    let constructor = tag
-                        .and_then(|tag| circuit.types.constructors_of(wires.ty).get(tag as usize));
+                    let constructor = tag.and_then(|tag| {
+                        circuit.ports.types.constructors_of(wires.ty).get(tag as usize)
+                    });
                     let value = constructor.map_or_else(
                         || wording.text(symbol, circuit.leaf(slot)),
                         |own| own.name.to_string(),

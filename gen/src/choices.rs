@@ -7,15 +7,25 @@ use arbitrary::Unstructured;
 
 pub struct Choices<'u, 'b> {
     bytes: &'u mut Unstructured<'b>,
+    all: &'b [u8],
+    used: usize,
+}
+
+impl Drop for Choices<'_, '_> {
+    /// Leaves to the caller the bytes that were not used.
+    fn drop(&mut self) {
+        _ = self.bytes.bytes(self.used.min(self.all.len()));
+    }
 }
 
 impl<'u, 'b> Choices<'u, 'b> {
     pub fn new(bytes: &'u mut Unstructured<'b>) -> Self {
-        Self { bytes }
+        Self { all: bytes.peek_bytes(bytes.len()).unwrap_or_default(), used: 0, bytes }
     }
 
     fn byte(&mut self) -> usize {
-        self.bytes.bytes(1).map_or(0, |bytes| usize::from(bytes[0]))
+        self.used += 1;
+        self.all.get(self.used - 1).map_or(0, |byte| usize::from(*byte))
     }
 
     pub fn seed(&mut self) -> u64 {

@@ -262,7 +262,7 @@ impl<'g, 'b> Generator<'g, 'b> {
     pub fn declare(&mut self, prefix: &'static str, ty: Type, rank: f64, place: Place) -> VarId {
         let number = self.variables.iter().filter(|v| v.prefix == prefix).count() + 1;
         self.variables.push(Variable {
-            name: Name::new(&format!("{prefix}{number}")),
+            name: Name::numbered(prefix, "", number),
             prefix,
             ty,
             rank,

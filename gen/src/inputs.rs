@@ -108,7 +108,7 @@ pub fn random_inputs(
     let mut source = Source { dice: Dice::new(seed, 0), program };
     let params = program.node(node).map_or(&[][..], |node| &node.params);
     let trace = |index: usize| {
-        let mut rows = vec![Vec::with_capacity(types.len()); instants];
+        let mut rows: Vec<_> = (0..instants).map(|_| Vec::with_capacity(types.len())).collect();
         for ty in types {
             let styles = if index == 0 {
                 &[Noise][..]
@@ -120,7 +120,9 @@ pub fn random_inputs(
                 .zip(source.stream(ty, style, instants))
                 .for_each(|(row, value)| row.push(value));
         }
-        rows.iter_mut().for_each(|row| sample(params, row));
+        if params.iter().any(|param| param.clock.is_some()) {
+            rows.iter_mut().for_each(|row| sample(params, row));
+        }
         Trace { names: params.iter().map(|param| param.name).collect(), rows }
     };
     (0..count).map(trace).collect()

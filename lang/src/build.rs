@@ -125,6 +125,7 @@ impl Equation {
         let mut flat = Vec::new();
         for equation in equations {
             match equation.kind {
+                EquationKind::And(inner) if flat.is_empty() => flat = inner,
                 EquationKind::And(inner) => flat.extend(inner),
                 _ => flat.push(equation),
             }
@@ -151,7 +152,12 @@ impl Equation {
 
     /// Composes more equations in parallel with this one.
     pub fn extend(&mut self, more: impl IntoIterator<Item = Self>) {
-        *self = Self::all(std::iter::once(self.take()).chain(more));
+        let mut more = more.into_iter().peekable();
+        if more.peek().is_some()
+            || matches!(&self.kind, EquationKind::And(parts) if parts.len() == 1)
+        {
+            *self = Self::all(std::iter::once(self.take()).chain(more));
+        }
     }
 }
 

@@ -59,7 +59,7 @@ impl Interface {
 }
 
 /// The clocks in one declaration. Its clocked variables must have distinct names.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Clocks {
     variables: NameMap<Sampler>,
     interfaces: NameMap<Interface>,
@@ -136,10 +136,14 @@ impl Clocks {
 
     /// The samplers from the base clock down to `clock`. A circular declaration is cut short.
     pub fn chain(&self, clock: Clock) -> Vec<Sampler> {
-        let upwards = std::iter::successors(clock, |sampler| self.of_variable(sampler.variable));
-        let mut chain: Vec<_> = upwards.take(self.variables.len() + 1).collect();
+        let mut chain: Vec<_> = self.upwards(clock).collect();
         chain.reverse();
         chain
+    }
+
+    fn upwards(&self, clock: Clock) -> impl Iterator<Item = Sampler> {
+        std::iter::successors(clock, |sampler| self.of_variable(sampler.variable))
+            .take(self.variables.len() + 1)
     }
 
     /// Samples an expression from the base clock down to `clock`.
@@ -156,7 +160,7 @@ impl Clocks {
         exprs
             .into_iter()
             .filter_map(|expr| self.natural(expr))
-            .max_by_key(|&clock| self.chain(clock).len())
+            .max_by_key(|&clock| self.upwards(clock).count())
     }
 
     /// The clock on which a call steps. None if its arguments are all constants.
@@ -189,6 +193,10 @@ impl Clocks {
                     (self.interfaces.get(callee)?, self.of_call(*callee, argument)?);
                 let first = interface.outputs.first().and_then(|output| output.1);
                 interface.instantiate(first, base, argument, &[])
+            }
+            ExprKind::Literal(_) => None,
+            ExprKind::Binary(_, a, b) | ExprKind::Fby(a, b) | ExprKind::Arrow(a, b) => {
+                self.deepest([&**a, b])
             }
             ExprKind::Present { .. } | ExprKind::Match { .. } => Some(None),
             ExprKind::Reset { body: result, .. }
@@ -267,7 +275,10 @@ impl Fitter<'_> {
             _ if wanted.is_empty() => self.anywhere(value),
             _ => self.place(
                 value,
-                wanted.into_iter().min_by_key(|&clock| self.clocks.chain(clock).len()).flatten(),
+                wanted
+                    .into_iter()
+                    .min_by_key(|&clock| self.clocks.upwards(clock).count())
+                    .flatten(),
             ),
         }
     }
@@ -278,6 +289,9 @@ impl Fitter<'_> {
     }
 
     fn slow_down(&self, expr: &mut Expr, own: Clock, wanted: Clock) {
+        if own == wanted {
+            return;
+        }
         for sampler in self.path(own, wanted).into_iter().flatten() {
             *expr = Expr { span: expr.span, ..Expr::when(expr.take(), sampler) };
         }

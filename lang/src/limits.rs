@@ -1,5 +1,7 @@
 //! Limits on size and nesting. Past them, input is refused with a message.
 
+use std::cell::Cell;
+
 use crate::ast::{Declaration, ExprKind, Program, Span};
 use crate::walk::Term;
 use crate::{Diagnostic, ErrorKind, NameMap};
@@ -18,7 +20,36 @@ pub const MAX_VALUE_DEPTH: usize = 100;
 /// Runs one level of a recursion over the tree, on a new stack segment if this one is nearly full.
 #[inline]
 pub fn recurse<R>(level: impl FnOnce() -> R) -> R {
-    stacker::maybe_grow(256 << 10, 4 << 20, level)
+    let (start, length) = ROOMY.get();
+    if psm::stack_pointer().addr().wrapping_sub(start) < length {
+        return level();
+    }
+    let (mut level, mut result) = (Some(level), None);
+    with_room(&mut || result = level.take().map(|level| level()));
+    result.expect("the level has run")
+}
+
+thread_local! {
+    /// The start and the length of the addresses at which the stack in use has room for a level.
+    static ROOMY: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
+}
+
+/// Asking how much stack is left costs more than most levels do, so the answer is kept for them.
+#[cold]
+fn with_room(level: &mut dyn FnMut()) {
+    const LEAST_ROOM: usize = 256 << 10;
+    struct Restore((usize, usize));
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            ROOMY.set(self.0);
+        }
+    }
+    stacker::maybe_grow(2 * LEAST_ROOM, 4 << 20, || {
+        let length = stacker::remaining_stack().unwrap_or(0).saturating_sub(LEAST_ROOM);
+        let _restore =
+            Restore(ROOMY.replace((psm::stack_pointer().addr().saturating_sub(length), length)));
+        level()
+    })
 }
 
 pub(crate) fn too_deep(span: Span) -> Diagnostic {

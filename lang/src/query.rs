@@ -36,19 +36,20 @@ impl Program {
     }
 
     pub fn has_clocks(&self) -> bool {
-        let mut found = false;
-        self.declarations
-            .iter()
-            .for_each(|d| d.each_declared(&mut |variable| found |= variable.clock.is_some()));
-        self.walk(&mut |term| {
-            found |= matches!(
+        let is_clocked = |all: &[VarDecl]| all.iter().any(|variable| variable.clock.is_some());
+        let has_clock = &mut |term: Term<'_>| {
+            use ExprKind::{Current, Merge, When};
+            let mut found = matches!(
                 term,
-                Term::Expr(Expr {
-                    kind: ExprKind::When { .. } | ExprKind::Merge { .. } | ExprKind::Current(_),
-                    ..
-                })
+                Term::Expr(Expr { kind: When { .. } | Merge { .. } | Current(_), .. })
             );
-        });
+            term.blocks(&mut |block| found |= is_clocked(&block.variables));
+            found
+        };
+        let mut found = self.nodes().any(|it| is_clocked(&it.params) || is_clocked(it.outputs()));
+        for declaration in &self.declarations {
+            declaration.terms(&mut |term| found = found || term.any(has_clock));
+        }
         found
     }
 
@@ -241,11 +242,7 @@ impl Equation {
     pub fn defined_at(&self) -> Vec<(Name, Span)> {
         let mut found = Vec::new();
         self.collect_defined(&mut found);
-        if found.len() > 1 {
-            let mut seen = NameSet::default();
-            found.retain(|(name, _)| seen.insert(*name));
-        }
-        found
+        first_of_each(found)
     }
 
     fn collect_defined(&self, found: &mut Vec<(Name, Span)>) {
@@ -274,12 +271,32 @@ impl Equation {
     }
 }
 
+/// To search so many names costs less than to make a set of them.
+const FEW: usize = 16;
+
+fn first_of_each(mut found: Vec<(Name, Span)>) -> Vec<(Name, Span)> {
+    if found.len() > FEW {
+        let mut seen = NameSet::default();
+        found.retain(|(name, _)| seen.insert(*name));
+        return found;
+    }
+    for position in (1..found.len()).rev() {
+        if found[..position].iter().any(|earlier| earlier.0 == found[position].0) {
+            found.remove(position);
+        }
+    }
+    found
+}
+
 impl Block {
     fn collect_defined(&self, until: &[Transition], found: &mut Vec<(Name, Span)>) {
         let start = found.len();
         self.equation.collect_defined(found);
         until.iter().for_each(|transition| transition.action.collect_defined(found));
-        if !self.variables.is_empty() {
+        if self.variables.len() <= FEW {
+            let is_own = |it: &mut (Name, Span)| self.variables.iter().any(|own| own.name == it.0);
+            found.extract_if(start.., is_own).for_each(drop);
+        } else {
             let own: NameSet = self.variables.iter().map(|variable| variable.name).collect();
             let inner = found.split_off(start);
             found.extend(inner.into_iter().filter(|(name, _)| !own.contains(name)));
@@ -292,8 +309,7 @@ impl State {
     pub fn defined(&self) -> Vec<Name> {
         let mut found = Vec::new();
         self.body.collect_defined(&self.until, &mut found);
-        let mut seen = NameSet::default();
-        found.into_iter().map(|(name, _)| name).filter(|name| seen.insert(*name)).collect()
+        first_of_each(found).into_iter().map(|(name, _)| name).collect()
     }
 
     pub fn transitions(&self) -> impl Iterator<Item = &Transition> {

@@ -25,14 +25,14 @@ impl NameSupply {
         while !self.taken.insert(name) {
             let suffix = self.suffixes.entry(stem).or_insert(1);
             *suffix += 1;
-            name = Name::new(&format!("{stem}_{suffix}"));
+            name = Name::numbered(stem.as_str(), "_", *suffix as usize);
         }
         name
     }
 
     /// A fresh name such as `x_last` for `x`.
     pub fn derived(&mut self, from: Name, role: &str) -> Name {
-        self.fresh(format!("{from}_{role}").as_str())
+        self.fresh(Name::joined(&[crate::data::description(from), "_", role]))
     }
 }
 

@@ -37,8 +37,13 @@ pub fn read_from(reader: impl Read) -> Result<String, TextError> {
 ///
 /// Names and values are ASCII, so a wrong guess at a code page can only change a comment.
 pub fn decode(bytes: &[u8]) -> Result<String, TextError> {
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-    let text = encoding.decode_without_bom_handling(&bytes[mark..]).0;
+    let text = match std::str::from_utf8(bytes) {
+        Ok(text) if text.is_ascii() && !bytes.contains(&0) => text.into(),
+        _ => {
+            let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
+            encoding.decode_without_bom_handling(&bytes[mark..]).0
+        }
+    };
     if text.contains('\0') {
         return Err(TextError::Binary);
     }

@@ -21,26 +21,24 @@ macro_rules! traversal {
         mod $module {
             use super::*;
 
-            type Visit<'f, 'a> = &'f mut dyn FnMut($Term<'a>);
-
-            fn variables<'a>(variables: &'a $($mut)? [VarDecl], visit: Visit<'_, 'a>) {
+            fn variables<'a>(variables: &'a $($mut)? [VarDecl], visit: &mut (impl FnMut($Term<'a>) + ?Sized)) {
                 for VarDecl { init, default, .. } in variables {
                     init.into_iter().chain(default).for_each(|e| visit($Term::Expr(e)));
                 }
             }
 
-            fn block<'a>(block: &'a $($mut)? Block, visit: Visit<'_, 'a>) {
+            fn block<'a>(block: &'a $($mut)? Block, visit: &mut (impl FnMut($Term<'a>) + ?Sized)) {
                 variables(& $($mut)? block.variables, visit);
                 visit($Term::Equation(& $($mut)? block.equation));
             }
 
-            fn arguments<'a>(state: &'a $($mut)? StateRef, visit: Visit<'_, 'a>) {
+            fn arguments<'a>(state: &'a $($mut)? StateRef, visit: &mut (impl FnMut($Term<'a>) + ?Sized)) {
                 for argument in & $($mut)? state.arguments {
                     visit($Term::Expr(argument));
                 }
             }
 
-            fn transitions<'a>(transitions: &'a $($mut)? [Transition], visit: Visit<'_, 'a>) {
+            fn transitions<'a>(transitions: &'a $($mut)? [Transition], visit: &mut (impl FnMut($Term<'a>) + ?Sized)) {
                 for Transition { guard, action, target, resets: _ } in transitions {
                     visit($Term::Expr(guard));
                     visit($Term::Equation(action));
@@ -48,7 +46,7 @@ macro_rules! traversal {
                 }
             }
 
-            fn initial<'a>(state: &'a $($mut)? InitialState, visit: Visit<'_, 'a>) {
+            fn initial<'a>(state: &'a $($mut)? InitialState, visit: &mut (impl FnMut($Term<'a>) + ?Sized)) {
                 match state {
                     InitialState::State(state) => arguments(state, visit),
                     InitialState::If(condition, then, otherwise) => {
@@ -59,7 +57,7 @@ macro_rules! traversal {
                 }
             }
 
-            pub fn declaration<'a>(declaration: &'a $($mut)? Declaration, visit: Visit<'_, 'a>) {
+            pub fn declaration<'a>(declaration: &'a $($mut)? Declaration, visit: &mut (impl FnMut($Term<'a>) + ?Sized)) {
                 match declaration {
                     Declaration::Type(_) => {}
                     Declaration::Constant(Constant { value, .. }) => visit($Term::Expr(value)),
@@ -67,7 +65,7 @@ macro_rules! traversal {
                 }
             }
 
-            pub fn node<'a>(node: &'a $($mut)? Node, visit: Visit<'_, 'a>) {
+            pub fn node<'a>(node: &'a $($mut)? Node, visit: &mut (impl FnMut($Term<'a>) + ?Sized)) {
                 variables(& $($mut)? node.params, visit);
                 match & $($mut)? node.body {
                     Body::Expr(result) => visit($Term::Expr(result)),
@@ -75,7 +73,7 @@ macro_rules! traversal {
                 }
             }
 
-            pub fn expr<'a>(expr: &'a $($mut)? Expr, visit: Visit<'_, 'a>) {
+            pub fn expr<'a>(expr: &'a $($mut)? Expr, visit: &mut (impl FnMut($Term<'a>) + ?Sized)) {
                 let mut child = |child: &'a $($mut)? Expr| visit($Term::Expr(child));
                 match & $($mut)? expr.kind {
                     ExprKind::Literal(_)
@@ -130,7 +128,7 @@ macro_rules! traversal {
                 }
             }
 
-            pub fn equation<'a>(equation: &'a $($mut)? Equation, visit: Visit<'_, 'a>) {
+            pub fn equation<'a>(equation: &'a $($mut)? Equation, visit: &mut (impl FnMut($Term<'a>) + ?Sized)) {
                 match & $($mut)? equation.kind {
                     EquationKind::Define(_, value) | EquationKind::Assert(value) => {
                         visit($Term::Expr(value))
@@ -182,10 +180,17 @@ macro_rules! traversal {
         impl<'a> $Term<'a> {
             /// Visits the terms directly below this one.
             pub fn children(self, visit: &mut dyn FnMut($Term<'a>)) {
-                recurse(|| match self {
-                    Self::Expr(expr) => $module::expr(expr, visit),
-                    Self::Equation(equation) => $module::equation(equation, visit),
-                })
+                self.each_child(visit)
+            }
+
+            /// A whole walk recurses through this, with no indirect call.
+            #[inline]
+            fn each_child(self, visit: &mut (impl FnMut($Term<'a>) + ?Sized)) {
+                match self {
+                    Self::Expr(Expr { kind: ExprKind::Literal(_) | ExprKind::Var(_), .. }) => {}
+                    Self::Expr(expr) => recurse(|| $module::expr(expr, visit)),
+                    Self::Equation(equation) => recurse(|| $module::equation(equation, visit)),
+                }
             }
         }
     };
@@ -197,14 +202,14 @@ impl<'a> Term<'a> {
     /// Visits this term and then all below it.
     pub fn walk(self, visit: &mut dyn FnMut(Term<'a>)) {
         visit(self);
-        self.children(&mut |child| child.walk(visit));
+        self.each_child(&mut |child| child.walk(visit));
     }
 
     /// Whether `test` holds of this term or of one below it.
     pub fn any(self, test: &mut dyn FnMut(Term<'a>) -> bool) -> bool {
         let mut found = test(self);
         if !found {
-            self.children(&mut |child| found = found || child.any(test));
+            self.each_child(&mut |child| found = found || child.any(test));
         }
         found
     }
@@ -239,7 +244,7 @@ impl<'a> TermMut<'a> {
 
     /// Rewrites all below this term and then the term. Compositions are kept flat on the way.
     pub fn rewrite(mut self, rule: &mut dyn FnMut(TermMut<'_>)) {
-        self.reborrow().children(&mut |child| child.rewrite(rule));
+        self.reborrow().each_child(&mut |child| child.rewrite(rule));
         if let Self::Equation(equation) = &mut self {
             equation.flatten();
         }

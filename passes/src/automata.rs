@@ -11,7 +11,7 @@
 
 use syncsmith_lang::ast::*;
 use syncsmith_lang::check::Typed;
-use syncsmith_lang::walk::{Term, TermMut};
+use syncsmith_lang::walk::TermMut;
 use syncsmith_lang::{BinaryOp, Diagnostic, Name, NameMap, UnaryOp};
 
 use crate::Fault;
@@ -26,17 +26,10 @@ pub fn lower(
     context: &mut Context,
     wanted: fn(&Automaton) -> bool,
 ) -> Result<(), Diagnostic> {
-    let mut has_params = false;
-    program.walk(&mut |term| {
-        if let Term::Equation(Equation { kind: EquationKind::Automaton(automaton), .. }) = term {
-            has_params |=
-                wanted(automaton) && automaton.states.iter().any(|state| !state.params.is_empty());
-        }
-    });
-    let typed = has_params.then(|| Typed::new(program)).transpose()?;
-    for constructor in program.type_decls().flat_map(|decl| &decl.constructors) {
-        context.names.reserve(constructor.name);
-    }
+    let has_params = context.census.state_parameters;
+    let typed = has_params.then(|| Typed::without_clocks(program)).transpose()?;
+    // Each caller wants at least those.
+    context.census.actions = false;
     for mut declaration in std::mem::take(&mut program.declarations) {
         let types = typed
             .as_ref()

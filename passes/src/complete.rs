@@ -57,7 +57,11 @@ fn name_defaults(
 }
 
 fn complete_branch(body: &mut Equation, all: &[Name], defaults: &NameMap<Expr>) {
-    let own: NameSet = body.defined().into_iter().collect();
+    let own = body.defined();
+    if own == all {
+        return;
+    }
+    let own: NameSet = own.into_iter().collect();
     let value = |name: Name| defaults.get(&name).cloned().unwrap_or_else(|| Expr::last(name));
     body.extend(
         all.iter()

@@ -7,10 +7,13 @@ use syncsmith_lang::walk::TermMut;
 use syncsmith_lang::{Diagnostic, Name, NameSupply};
 
 use crate::Fault;
+use crate::census::Census;
 
+#[derive(Clone)]
 pub struct Context {
+    pub census: Census,
     pub names: NameSupply,
-    /// A pass that needs clocks enters each declaration.
+    /// Empty if the program has none. A pass that needs them enters each declaration.
     pub clocks: Clocks,
     pub faults: Vec<Fault>,
 }
@@ -18,11 +21,23 @@ pub struct Context {
 impl Context {
     /// Makes the program's names distinct, so that a pass can move terms without capture.
     pub fn new(program: &mut Program) -> Result<Self, Diagnostic> {
-        Ok(Self {
-            names: resolve(program)?.supply,
-            clocks: Clocks::new(program),
-            faults: Vec::new(),
-        })
+        let (mut names, census) = (resolve(program)?.supply, Census::of(program));
+        for constructor in program.type_decls().flat_map(|decl| &decl.constructors) {
+            names.reserve(constructor.name);
+        }
+        let clocks = if census.clocks { Clocks::new(program) } else { Clocks::default() };
+        Ok(Self { census, names, clocks, faults: Vec::new() })
+    }
+
+    /// Turns to the clocks of one declaration.
+    pub fn enter(&mut self, declaration: &Declaration) {
+        if self.census.clocks {
+            self.clocks.enter(declaration);
+        }
+    }
+
+    pub fn clock_of(&self, expr: &Expr) -> Clock {
+        self.census.clocks.then(|| self.clocks.of(expr)).flatten()
     }
 
     /// A fresh variable.
@@ -49,6 +64,9 @@ pub fn declare(names: impl IntoIterator<Item = Name>) -> Vec<VarDecl> {
 /// Adds variables to a block with their definitions. A node's outputs must stay as they are, so
 /// there they go in a block inside.
 pub fn add_locals(block: &mut Block, locals: Vec<(VarDecl, Expr)>, is_interface: bool) {
+    if locals.is_empty() {
+        return;
+    }
     let define =
         |(variable, value): (VarDecl, Expr)| (Equation::define(variable.name, value), variable);
     let (equations, variables): (Vec<_>, Vec<_>) = locals.into_iter().map(define).unzip();
@@ -60,9 +78,9 @@ pub fn add_locals(block: &mut Block, locals: Vec<(VarDecl, Expr)>, is_interface:
     }
 }
 
-/// Turns every `let` into a `local`, so that all variables have a declaration.
-pub fn declare_lets(declaration: &mut Declaration) {
-    declaration.rewrite(&mut |term| match term {
+/// Turns a `let` into a `local`, so that its variables have a declaration.
+pub fn declare_let(term: TermMut<'_>) {
+    match term {
         TermMut::Expr(expr) => {
             if let ExprKind::Let(binding, result) = &mut expr.kind {
                 *expr = Expr::local(
@@ -81,5 +99,5 @@ pub fn declare_lets(declaration: &mut Declaration) {
                 );
             }
         }
-    });
+    }
 }

@@ -115,10 +115,10 @@ fn name_each(
     wanted: fn(&ExprKind) -> bool,
 ) {
     for declaration in &mut program.declarations {
-        context.clocks.enter(declaration);
+        context.enter(declaration);
         declaration.rewrite(&mut |term| match term {
             TermMut::Expr(expr) if wanted(&expr.kind) => {
-                let variable = context.variable(stem, context.clocks.of(expr));
+                let variable = context.variable(stem, context.clock_of(expr));
                 let (definition, result) =
                     (Equation::define(variable.name, expr.take()), Expr::var(variable.name));
                 // Only a declaration can give a variable a clock.

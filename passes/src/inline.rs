@@ -14,8 +14,10 @@ use crate::equivalences::split;
 pub fn inline(program: &mut Program, context: &mut Context) {
     let mut constants = NameSet::default();
     let mut callees: NameMap<Node> = NameMap::default();
+    // Nothing can call it.
+    let last = program.declarations.last().map(Declaration::name);
     for declaration in &mut program.declarations {
-        context.clocks.enter(declaration);
+        context.enter(declaration);
         declaration.rewrite(&mut |term| {
             if let TermMut::Expr(expr) = term
                 && let ExprKind::Call { callee, argument, restart } = &mut expr.kind
@@ -23,16 +25,18 @@ pub fn inline(program: &mut Program, context: &mut Context) {
                 && restart
                     .iter()
                     .chain([&*argument])
-                    .all(|operand| context.clocks.of(operand).is_none())
+                    .all(|operand| context.clock_of(operand).is_none())
             {
                 let copy = fresh_copy(&callees[callee], &constants, context);
                 *expr = instance(copy, argument.take(), restart.take(), context);
             }
         });
         match declaration {
-            Declaration::Node(node) => _ = callees.insert(node.name, node.clone()),
+            Declaration::Node(node) if Some(node.name) != last => {
+                callees.insert(node.name, node.clone());
+            }
             Declaration::Constant(constant) => _ = constants.insert(constant.name),
-            Declaration::Type(_) => {}
+            _ => {}
         }
     }
 }
@@ -50,7 +54,8 @@ fn fresh_copy(node: &Node, constants: &NameSet, context: &mut Context) -> Node {
 
 /// The arguments become equations of their own, outside any branch or reset of the callee.
 fn instance(node: Node, argument: Expr, restart: Option<Box<Expr>>, context: &mut Context) -> Expr {
-    let mut body = match node.body.clone() {
+    let inputs = node.input_names();
+    let mut body = match node.body {
         Body::Expr(result) => result,
         Body::Returns(Block { variables, equation }) => {
             let results = variables.iter().map(|output| Expr::var(output.name)).collect();
@@ -64,8 +69,7 @@ fn instance(node: Node, argument: Expr, restart: Option<Box<Expr>>, context: &mu
     let Some(condition) = restart else { return Expr::local(node.params, arguments, body) };
     // The parameters' last values are the callee's memory, and the arguments' is not.
     let outer: Vec<_> = node.params.iter().map(|_| context.variable("argument", None)).collect();
-    let renamed: NameMap<Name> =
-        node.input_names().into_iter().zip(outer.iter().map(|v| v.name)).collect();
+    let renamed: NameMap<Name> = inputs.into_iter().zip(outer.iter().map(|v| v.name)).collect();
     let copies = Equation::all(
         node.params
             .iter()

@@ -11,6 +11,8 @@
 //! ```
 
 mod automata;
+mod bench;
+mod census;
 pub mod compiler;
 mod complete;
 mod context;
@@ -27,6 +29,9 @@ use strum::{Display, EnumMessage, EnumString, IntoStaticStr, VariantArray};
 use syncsmith_lang::Diagnostic;
 use syncsmith_lang::ast::Program;
 
+#[doc(hidden)]
+pub use bench::Bench;
+use census::Census;
 use context::Context;
 pub use fault::Fault;
 
@@ -88,28 +93,41 @@ impl Pass {
     pub fn apply_with(self, program: &Program, faults: &[Fault]) -> Result<Program, Diagnostic> {
         let mut program = program.clone();
         let mut context = Context::new(&mut program)?;
-        self.run(&mut program, &mut context, faults)?;
+        if !context.census.is_idle(self) {
+            Self::run_all(self.steps(&context.census), &mut program, &mut context, faults)?;
+        }
         Ok(program)
     }
 
-    fn run(
-        self,
+    /// The passes whose results it needs, and last itself.
+    fn steps(self, census: &Census) -> &'static [Self] {
+        use Pass::*;
+        const CHAIN: &[Pass] = &[Automata, Complete, RemoveLast, Normalise, Schedule];
+        let first = usize::from(!census.automata);
+        match self {
+            RemoveLast => &CHAIN[1..3],
+            Normalise => &CHAIN[first..4],
+            Schedule => &CHAIN[first..],
+            _ => std::slice::from_ref(&Self::VARIANTS[self as usize]),
+        }
+    }
+
+    /// The faults are planted in the last.
+    fn run_all(
+        steps: &[Self],
         program: &mut Program,
         context: &mut Context,
         faults: &[Fault],
     ) -> Result<(), Diagnostic> {
-        match self {
-            Self::Complete => automata::lower(program, context, automata::has_actions)?,
-            Self::RemoveLast => Self::Complete.run(program, context, &[])?,
-            Self::Normalise => {
-                Self::Automata.run(program, context, &[])?;
-                Self::RemoveLast.run(program, context, &[])?;
-            }
-            Self::Schedule => Self::Normalise.run(program, context, &[])?,
-            _ => {}
+        for &step in steps {
+            let is_planted = |it: &&Fault| it.pass() == Some(step) && steps.last() == Some(&step);
+            context.faults = faults.iter().filter(is_planted).copied().collect();
+            step.run(program, context)?;
         }
-        context.faults =
-            faults.iter().copied().filter(|fault| fault.pass() == Some(self)).collect();
+        Ok(())
+    }
+
+    fn run(self, program: &mut Program, context: &mut Context) -> Result<(), Diagnostic> {
         match self {
             Self::Commute => equivalences::commute(program, context),
             Self::FlattenLet => equivalences::flatten_let(program, false),
@@ -121,7 +139,14 @@ impl Pass {
             Self::SplitTuples => equivalences::split_tuples(program),
             Self::Inline => inline::inline(program, context),
             Self::Automata => automata::lower(program, context, |_| true)?,
-            Self::Complete => complete::complete(program, context),
+            Self::Complete => {
+                if context.census.actions {
+                    let faults = std::mem::take(&mut context.faults);
+                    automata::lower(program, context, automata::has_actions)?;
+                    context.faults = faults;
+                }
+                complete::complete(program, context)
+            }
             Self::RemoveLast => remove_last::remove_last(program, context),
             Self::Normalise => normalise::normalise(program, context),
             Self::Schedule => schedule::schedule(program, context),

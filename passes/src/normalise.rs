@@ -16,7 +16,7 @@ use crate::{Fault, delay_faults};
 /// The program may have no automaton, no `last` and no omitted definition.
 pub fn normalise(program: &mut Program, context: &mut Context) {
     for declaration in &mut program.declarations {
-        context.clocks.enter(declaration);
+        context.enter(declaration);
         let Declaration::Node(node) = declaration else { continue };
         delay_faults::plant(node, context);
         let mut level = Level::new(context, Vec::new());
@@ -170,7 +170,7 @@ impl<'c> Level<'c> {
     fn simple(&mut self, mut expr: Expr) -> Expr {
         recurse(|| match expr.kind {
             ExprKind::Arrow(first, later) => {
-                let flag = self.first(self.context.clocks.of(&first));
+                let flag = self.first(self.context.clock_of(&first));
                 Expr::if_then_else(Expr::var(flag), self.simple(*first), self.simple(*later))
             }
             ExprKind::Fby(first, delayed) if !first.unsampled().is_literal() => {
@@ -188,7 +188,7 @@ impl<'c> Level<'c> {
             | ExprKind::Present { .. }
             | ExprKind::Match { .. }
             | ExprKind::Reset { .. } => {
-                let name = self.temporary("t", self.context.clocks.of(&expr));
+                let name = self.temporary("t", self.context.clock_of(&expr));
                 self.define(Pattern::var(name), expr);
                 Expr::var(name)
             }

@@ -5,20 +5,27 @@ use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{NameMap, NameSet};
 
 use crate::Fault;
-use crate::context::{Context, add_locals, declare_lets};
+use crate::context::{Context, add_locals, declare_let};
 
 /// No definition may be omitted.
 pub fn remove_last(program: &mut Program, context: &mut Context) {
     for declaration in &mut program.declarations {
-        declare_lets(declaration);
-        let mut read = NameSet::default();
-        declaration.terms(&mut |term| {
-            term.walk(&mut |term| {
-                if let Term::Expr(Expr { kind: ExprKind::Last(name), .. }) = term {
-                    read.insert(*name);
-                }
+        let (mut read, mut has_init) = (NameSet::default(), false);
+        declaration.rewrite(&mut |mut term| {
+            declare_let(term.reborrow());
+            if let Term::Expr(Expr { kind: ExprKind::Last(name), .. }) = term.as_term() {
+                read.insert(*name);
+            }
+            term.blocks(&mut |block| {
+                has_init |= block.variables.iter().any(|it| it.init.is_some())
             });
         });
+        if let Declaration::Node(node) = declaration {
+            has_init |= node.params.iter().chain(node.outputs()).any(|it| it.init.is_some());
+        }
+        if read.is_empty() && !has_init {
+            continue;
+        }
         let mut memories = Memories { read, values: NameMap::default(), context };
         declaration.blocks_mut(&mut |block, is_interface| {
             let locals = memories.take(&mut block.variables);

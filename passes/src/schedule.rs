@@ -15,7 +15,7 @@ use crate::context::Context;
 /// The program must be in normal form.
 pub fn schedule(program: &mut Program, context: &mut Context) {
     for declaration in &mut program.declarations {
-        context.clocks.enter(declaration);
+        context.enter(declaration);
         let Declaration::Node(node) = declaration else { continue };
         node.rewrite(&mut |term| {
             let TermMut::Equation(
@@ -91,7 +91,7 @@ fn schedule_block(block: &mut Block, context: &mut Context) {
             // Memories are updated in place, so one that another reads is copied first.
             ExprKind::Var(name) if !memories.contains(&name) => name,
             _ => {
-                let variable = context.variable("next", context.clocks.of(value));
+                let variable = context.variable("next", context.clock_of(value));
                 let name = variable.name;
                 block.variables.push(variable);
                 others.push(Equation::define(name, value.take()));

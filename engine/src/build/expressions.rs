@@ -11,7 +11,11 @@ use crate::types::BOOL;
 
 impl Builder<'_> {
     pub(super) fn expr(&mut self, expr: &Expr) -> Stream {
-        self.level(|builder| builder.dispatch(expr)).unwrap_or(Stream::on_base(FALSE))
+        match &expr.kind {
+            ExprKind::Literal(literal) => Stream::on_base(self.literal(*literal)),
+            ExprKind::Var(name) => self.read(*name),
+            _ => self.level(|builder| builder.dispatch(expr)).unwrap_or(Stream::on_base(FALSE)),
+        }
     }
 
     /// An expression that must not be absent.
@@ -49,8 +53,7 @@ impl Builder<'_> {
 
     fn dispatch(&mut self, expr: &Expr) -> Stream {
         match &expr.kind {
-            ExprKind::Literal(literal) => Stream::on_base(self.literal(*literal)),
-            ExprKind::Var(name) => self.read(*name),
+            ExprKind::Literal(_) | ExprKind::Var(_) => self.expr(expr),
             ExprKind::Last(name) => {
                 self.needs_memory();
                 Stream::on_base(match self.to_read(*name) {

@@ -81,7 +81,9 @@ pub fn build(
     conditional: Conditional,
     has_events: bool,
 ) -> Option<Graph> {
-    let (globals, readable, definable, variables, definitions, reads) = Default::default();
+    let (globals, readable, definable) = Default::default();
+    let (variables, definitions, reads) =
+        (Vec::with_capacity(64), Vec::with_capacity(32), Vec::with_capacity(128));
     let (subclocks, gates, first_flags) = Default::default();
     let mut builder = Builder {
         program,
@@ -164,8 +166,7 @@ impl Builder<'_> {
             return None;
         }
         self.depth += 1;
-        let result =
-            if self.depth.is_multiple_of(16) { recurse(|| inside(self)) } else { inside(self) };
+        let result = recurse(|| inside(self));
         self.depth -= 1;
         Some(result)
     }

@@ -125,8 +125,15 @@ fn unbound<T>(span: Span, message: String) -> Checked<T> {
 }
 
 fn first_repeated(names: impl IntoIterator<Item = (Name, Span)>) -> Option<(Name, Span)> {
-    let mut seen = NameSet::default();
-    names.into_iter().find(|(name, _)| !seen.insert(*name))
+    // Most lists are short, and need no set.
+    let (mut first, mut later) = ([None; 8], NameSet::default());
+    let mut places = 0..first.len();
+    names.into_iter().find(|&(name, _)| {
+        first.contains(&Some(name))
+            || places
+                .next()
+                .map_or_else(|| !later.insert(name), |at| first[at].replace(name).is_some())
+    })
 }
 
 fn declared_once(names: impl IntoIterator<Item = (Name, Span)>) -> Checked {
@@ -301,6 +308,10 @@ impl<'a> Resolver<'a> {
                 }
                 (None, None) => return unbound(span, format!("`{name}` is not defined here")),
             },
+            ExprKind::Literal(_) => {}
+            ExprKind::Binary(_, a, b) | ExprKind::Fby(a, b) | ExprKind::Arrow(a, b) => {
+                return recurse(|| self.expr(a).and_then(|()| self.expr(b)));
+            }
             ExprKind::Last(name) => match self.reads.get(*name) {
                 Some(&(unique, role)) if role != Role::Matched => *name = unique,
                 _ => return unbound(span, format!("`{name}` is not a variable with a last value")),

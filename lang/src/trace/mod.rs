@@ -1,11 +1,11 @@
 //! Streams over a run of instants.
 
 mod cell;
+mod plain;
 mod read;
 mod table;
 
-use std::fmt::Write;
-
+pub use plain::{each_plain_row, write_row};
 pub use read::{Column, TraceError};
 
 use crate::{Name, Value};
@@ -74,20 +74,8 @@ impl Trace {
     /// A header of names, then one row an instant.
     pub fn to_csv(&self) -> String {
         let names: Vec<_> = self.names.iter().map(|name| name.as_str()).collect();
-        let mut text = names.join(",") + "\n";
-        for row in &self.rows {
-            for (index, value) in row.iter().enumerate() {
-                text += if index > 0 { "," } else { "" };
-                match value {
-                    Value::Bool(value) => text += if *value { "true" } else { "false" },
-                    Value::Int(value) => text += itoa::Buffer::new().format(*value),
-                    // No value holds a quote or a line break.
-                    _ if value.to_string().contains(',') => _ = write!(text, "\"{value}\""),
-                    _ => _ = write!(text, "{value}"),
-                }
-            }
-            text.push('\n');
-        }
-        text
+        let mut text = (names.join(",") + "\n").into_bytes();
+        self.rows.iter().for_each(|row| write_row(row, &mut text));
+        String::from_utf8(text).expect("names and values are text")
     }
 }

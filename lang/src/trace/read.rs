@@ -1,7 +1,7 @@
 //! Reads CSV traces as people and spreadsheets save them.
 
-use super::Trace;
 use super::cell::CellReader;
+use super::{Trace, each_plain_row};
 use crate::ast::Program;
 use crate::{Name, Type, Value};
 
@@ -70,41 +70,6 @@ fn find_header(text: &str, columns: &[Column]) -> Option<(u8, Record)> {
     })
 }
 
-/// The rows below the first line, if they have only booleans and integers as we write them, and
-/// the columns in order.
-fn plain_rows(
-    text: &str,
-    columns: &[Column],
-    places: &[usize],
-    width: usize,
-) -> Option<Vec<Vec<Value>>> {
-    (!places.is_empty() && places.iter().copied().eq(0..width)).then_some(())?;
-    let (mut rest, mut rows) = (text.split_once('\n')?.1.as_bytes(), Vec::new());
-    while !rest.is_empty() {
-        let mut row = Vec::with_capacity(width);
-        for (index, column) in columns.iter().enumerate() {
-            let length = rest.iter().position(|byte| matches!(byte, b',' | b'\n'))?;
-            (rest[length] == if index + 1 == width { b'\n' } else { b',' }).then_some(())?;
-            row.push(
-                match (
-                    &rest[..length],
-                    column.ty.as_ref().filter(|ty| !matches!(ty, Type::Variable(_))),
-                ) {
-                    (b"true", None | Some(Type::Bool)) => Value::Bool(true),
-                    (b"false", None | Some(Type::Bool)) => Value::Bool(false),
-                    (digits, None | Some(Type::Int)) => {
-                        Value::Int(std::str::from_utf8(digits).ok()?.parse().ok()?)
-                    }
-                    _ => return None,
-                },
-            );
-            rest = &rest[length + 1..];
-        }
-        rows.push(row);
-    }
-    Some(rows)
-}
-
 impl Trace {
     /// Reads every column of what [`Self::to_csv`] wrote.
     pub fn from_own_csv(text: &str, program: &Program) -> Result<Self, TraceError> {
@@ -149,12 +114,12 @@ impl Trace {
         };
         let reader = CellReader { program, decimal_comma: separator != b',' || header.len() == 1 };
         // The slow way reads all that the quick one does, and words the errors.
-        if let Some(rows) = (header_line == 1 && separator == b',')
-            .then(|| plain_rows(text, columns, &places, header.len()))
-            .flatten()
-        {
-            trace.rows = rows;
-        } else {
+        let keep = |row: &[Value]| {
+            trace.rows.push(row.to_vec());
+            true
+        };
+        if !each_plain_row(text, columns, keep) {
+            trace.rows.clear();
             for (line, mut cells) in
                 records(text, separator).skip_while(|(line, _)| *line <= header_line)
             {

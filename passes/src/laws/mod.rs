@@ -74,6 +74,8 @@ impl Law {
         is_initialised: bool,
     ) -> Vec<(usize, Expr)> {
         let Ok(mut context) = Context::new(program) else { return Vec::new() };
+        // A law can bring clocks into a program that has none.
+        context.clocks = syncsmith_lang::clocks::Clocks::new(program);
         let (mut places, mut index) = (Vec::new(), 0);
         for declaration in &mut program.declarations {
             context.clocks.enter(declaration);

@@ -1,0 +1,153 @@
+//! The quickest way to run a node: four traces side by side, in lanes of 32 bits.
+//!
+//! Nearly every operation becomes the same branch-free [`Pick`], so a processor has little to
+//! predict. A tape takes only what is plain. It has no cycle, and it gives a trace up at the first
+//! error or the first integer that needs more bits. A [`Circuit`](crate::Circuit) runs the rest.
+
+mod lanes;
+mod lower;
+
+use std::cell::RefCell;
+
+use syncsmith_lang::ast::Program;
+use syncsmith_lang::{Name, Trace, Value};
+use syncsmith_oracle::Settings;
+
+use crate::build::build;
+use crate::flatten::Flat;
+use crate::operation::Code;
+use crate::ports::Ports;
+use lanes::{Bank, LANES};
+
+/// An index into a [`Bank`]. A float has this register and the next.
+type Register = u16;
+
+/// `if left = right then same else other`, and nil if `left` or `right` is.
+#[derive(Clone, Copy)]
+struct Pick {
+    left: Register,
+    right: Register,
+    same: Register,
+    other: Register,
+    to: Register,
+}
+
+/// Arithmetic or an order. It can fail only where `gate` is true.
+#[derive(Clone, Copy)]
+struct Compute {
+    code: Code,
+    a: Register,
+    b: Register,
+    gate: Register,
+    to: Register,
+    /// It comes after so many picks.
+    place: u32,
+}
+
+pub struct Tape {
+    /// What each register holds at the start.
+    initial: Vec<u32>,
+    picks: Vec<Pick>,
+    computes: Vec<Compute>,
+    /// They end an instant.
+    stores: Vec<Pick>,
+    /// These must not be nil.
+    conditions: Vec<Register>,
+    /// These must be false.
+    errors: Vec<Register>,
+    ports: Ports,
+    settings: Settings,
+}
+
+thread_local! {
+    /// It has room for every register, so no index needs a check, and it is too large to make often.
+    static BANK: RefCell<Bank> = RefCell::new(Bank::new());
+}
+
+impl Tape {
+    /// For traces like `inputs`. None if the program is not plain enough.
+    pub fn new(
+        program: &Program,
+        node: Name,
+        inputs: &[Trace],
+        settings: Settings,
+    ) -> Option<Self> {
+        let mut graph = build(program, node, inputs, settings.conditional, false)?;
+        let flat = Flat::new(&mut graph)?;
+        lower::tape(graph, &flat, program.node(node)?.output_names(), settings)
+    }
+
+    /// The outputs for each trace, unless it is given up.
+    pub fn run(&self, inputs: &[Trace]) -> Vec<Option<Trace>> {
+        let empty = |trace: &Trace| Trace {
+            names: self.ports.output_names.clone(),
+            rows: Vec::with_capacity(trace.rows.len()),
+        };
+        let mut outputs: Vec<_> = inputs.iter().map(empty).collect();
+        for (group, outputs) in inputs.chunks(LANES).zip(outputs.chunks_mut(LANES)) {
+            self.each_instant(group, |bank, lane| {
+                outputs[lane].rows.push(self.ports.read(bank, lane).collect())
+            });
+        }
+        let whole =
+            |(own, given): (Trace, &Trace)| (own.rows.len() == given.rows.len()).then_some(own);
+        outputs.into_iter().zip(inputs).map(whole).collect()
+    }
+
+    /// Steps through the traces and keeps no output, to measure the cost of an instant.
+    pub fn step_through(&self, inputs: &[Trace]) -> usize {
+        let mut instants = 0;
+        inputs.chunks(LANES).for_each(|group| self.each_instant(group, |_, _| instants += 1));
+        instants
+    }
+
+    fn each_instant(&self, inputs: &[Trace], mut observe: impl FnMut(&Bank, usize)) {
+        BANK.with_borrow_mut(|bank| {
+            bank.start(&self.initial);
+            let mut running = [true; LANES];
+            for instant in 0.. {
+                for (lane, runs) in running.iter_mut().enumerate() {
+                    let row = inputs.get(lane).and_then(|trace| trace.rows.get(instant));
+                    *runs = *runs && row.is_some_and(|row| self.ports.load(bank, row, lane));
+                }
+                if running == [false; LANES] {
+                    return;
+                }
+                let failed = bank.compute(self, inputs.len());
+                for lane in 0..inputs.len() {
+                    running[lane] &= failed[lane] == 0;
+                    if running[lane] {
+                        observe(bank, lane);
+                    }
+                }
+                bank.pick(&self.stores);
+            }
+        })
+    }
+
+    /// For one trace that is too long to keep.
+    pub(crate) fn stepper(&self) -> Stepper<'_> {
+        let mut bank = Bank::new();
+        bank.start(&self.initial);
+        Stepper { tape: self, bank }
+    }
+}
+
+pub(crate) struct Stepper<'t> {
+    tape: &'t Tape,
+    bank: Bank,
+}
+
+impl Stepper<'_> {
+    /// Puts the instant's outputs in `outputs`. False if the trace is given up.
+    pub fn step(&mut self, inputs: &[Value], outputs: &mut Vec<Value>) -> bool {
+        let Self { tape, bank } = self;
+        let is_defined = tape.ports.load(bank, inputs, 0) && bank.compute(tape, 1)[0] == 0;
+        outputs.clear();
+        if is_defined {
+            outputs.extend(tape.ports.read(bank, 0));
+        }
+        bank.pick(&tape.stores);
+        is_defined
+    }
+}
