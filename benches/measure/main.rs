@@ -4,6 +4,7 @@ mod instants;
 mod nights;
 mod power;
 mod scaling;
+mod shrinking;
 mod soundness;
 mod throughput;
 
@@ -21,11 +22,13 @@ const USAGE: &str = "give one of:
   feedback SEEDS          the same, with programs and inputs chosen by what they do
   nights [first|quiet|pairs|experiments] [SEEDS] [FAULT,...]
                           whether a known fault hides a new one, and whether it stays known
+  shrinking SEEDS         the runs that a failure takes to shrink, and the lines that are left
   events                  what generated programs do when they run
   zrun DIR                `run` against ZRun, on programs that have a NAME.in.csv
   instant                 an instant of the fast engine against one of generated C
   campaign                programs a second against one pass
-  outside TARGET          programs a second against a compiler
+  release BINARY          whole campaigns against those of another build of syncsmith
+  outside TARGET BASELINE programs a second against a compiler
   scaling                 larger programs, longer traces, deeper nesting and larger arrays";
 
 /// The least of three times, in seconds.
@@ -56,11 +59,13 @@ fn main() {
         ["faults", seeds] => power::faults(number(seeds)),
         ["feedback", seeds] => power::feedback(number(seeds)),
         ["nights", ref words @ ..] => nights::main(words),
+        ["shrinking", seeds] => shrinking::all(number(seeds)),
         ["events"] => power::events(),
         ["zrun", folder] => instants::against_zrun(folder.as_ref()),
         ["instant"] => instants::against_c(),
         ["campaign"] => throughput::in_process(),
-        ["outside", target] => throughput::outside(target),
+        ["release", binary] => throughput::against(binary),
+        ["outside", target, baseline] => throughput::outside(target, baseline),
         ["scaling"] => scaling::all(),
         _ => println!("{USAGE}"),
     }

@@ -1,6 +1,5 @@
 //! Programs a second in whole campaigns.
 
-use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
@@ -11,9 +10,13 @@ use super::BINARY;
 
 /// The programs a second, and the share of the processor time that is our own. Needs Linux.
 fn campaign(options: &[&str]) -> (f64, f64) {
+    run_of(BINARY, options)
+}
+
+fn run_of(binary: &str, options: &[&str]) -> (f64, f64) {
     let out = tempfile::tempdir().expect("there is a temporary folder");
-    let mut command = Command::new(BINARY);
-    command.args(["fuzz", "--seed", "1"]).args(options).arg("--out").arg(out.path());
+    let mut command = Command::new(binary);
+    command.args(["fuzz", "--seed", "77"]).args(options).arg("--out").arg(out.path());
     let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().expect("it starts");
     // Until it is waited for, a process that has ended keeps its times.
     let fields = loop {
@@ -49,16 +52,23 @@ pub fn in_process() {
     }
 }
 
-/// With the corpus as its baseline, as on any night but the first.
-pub fn outside(target: &str) {
-    let known = Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("corpus/findings")
-        .join(target)
-        .display()
-        .to_string();
+/// Each pair runs side by side, so that a busy machine slows both alike.
+pub fn against(other: &str) {
+    for options in [&[][..], &["--pass", "normalise"]] {
+        let options = [options, &["--time", "10s", "--jobs", "1"]].concat();
+        let (theirs, ours) = rayon::join(|| run_of(other, &options).0, || campaign(&options).0);
+        let times = ours / theirs;
+        println!(
+            "{options:?}: {ours:.0} programs a second against {theirs:.0}, which is {times:.1} times."
+        );
+    }
+}
+
+/// As on any night but the first.
+pub fn outside(target: &str, baseline: &str) {
     // The short time-out keeps the replay of known hangs from taking the whole run.
     let limits = ["--time", "120s", "--timeout", "2s", "--jobs", "1"];
-    let common = [&["--target", target, "--baseline", &known][..], &limits].concat();
+    let common = [&["--target", target, "--baseline", baseline][..], &limits].concat();
     let ((plain, _), (tuned, share)) = rayon::join(
         || campaign(&[&common[..], &["--batch", "1", "--cc", "gcc"]].concat()),
         || campaign(&common),

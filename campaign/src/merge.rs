@@ -8,6 +8,9 @@ use crate::replay::{example, stored_symptom};
 
 /// How the shrunk program of `other` stands to the bug of `known`.
 pub fn stored_kinship<'k>(known: &'k Finding, other: &Finding) -> Kinship<'k> {
+    if known.record.signature.stage != other.record.signature.stage {
+        return Kinship::Unrelated;
+    }
     let sites = example(other).map(|subject| subject.sites()).unwrap_or_default();
     let bug = Bug { symptom: &stored_symptom(known), patterns: &known.record.patterns };
     let (flags, is_shrunk) = (&other.record.signature.flags, other.record.fully_shrunk);

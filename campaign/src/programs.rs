@@ -31,6 +31,9 @@ pub struct Programs {
     pub variants: u64,
 }
 
+/// No more programs in a row share their flags, so that a short run still tries many.
+const NEIGHBOURS: usize = 8;
+
 /// What is drawn for a program, apart from the program.
 #[derive(Clone, Copy)]
 pub(crate) enum Decision {
@@ -61,7 +64,7 @@ impl Programs {
         if target.flags.is_empty() {
             return Vec::new();
         }
-        let mut dice = self.dice(index / target.batch.max(1) as u64, Decision::Flags);
+        let mut dice = self.dice(index / target.batch.clamp(1, NEIGHBOURS) as u64, Decision::Flags);
         let all: Vec<_> = target
             .flags
             .iter()

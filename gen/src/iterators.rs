@@ -11,6 +11,8 @@ use crate::equations::Group;
 use crate::expressions::Request;
 
 const MAX_HELPERS: usize = 5;
+/// The percentage of the arrays that an iterator takes which come straight from a `map`.
+const CHAINED: usize = 25;
 
 fn is_array(ty: &Type) -> bool {
     matches!(shape(ty), Some(Shape::Array(..)))
@@ -73,6 +75,7 @@ impl Generator<'_, '_> {
         cells: Vec<Type>,
         accumulator: Option<&Type>,
         place: Place,
+        may_chain: bool,
     ) -> Expr {
         let has_indices = (cells.is_empty() || accumulator.is_none()) && self.choices.percent(40);
         let fixed: Vec<_> = (0..self.choices.pick(&[0, 0, 1])).map(|_| self.any_type()).collect();
@@ -96,15 +99,22 @@ impl Generator<'_, '_> {
             results: cells.len(),
             has_accumulator: accumulator.is_some(),
         };
-        let operand = |ty: &Type| {
-            let size = self.choices.pick(&[1, 1, 2, 3]);
-            self.stored(ty, place.defined(), size).expr
-        };
-        Operation::Iterate(iteration).on([fixed, arrays, accumulators]
-            .concat()
-            .iter()
-            .map(operand)
-            .collect())
+        let mut operands: Vec<_> = fixed.iter().map(|ty| self.operand(ty, place)).collect();
+        for (ty, cell) in arrays.iter().zip(given) {
+            // A compiler may fuse the two loops.
+            let is_chained = may_chain && self.may_iterate(place) && self.choices.percent(CHAINED);
+            operands.push(match is_chained {
+                true => self.iterated(iteration.sizes.clone(), vec![cell], None, place, false),
+                false => self.operand(ty, place),
+            });
+        }
+        operands.extend(accumulator.map(|ty| self.operand(ty, place)));
+        Operation::Iterate(iteration).on(operands)
+    }
+
+    fn operand(&mut self, ty: &Type, place: Place) -> Expr {
+        let size = self.choices.pick(&[1, 1, 2, 3]);
+        self.stored(ty, place.defined(), size).expr
     }
 
     /// A `map` for an array, and else a `fold`.
@@ -115,7 +125,7 @@ impl Generator<'_, '_> {
         let (sizes, cell) = self.dimensions(&array);
         let (cells, accumulator) =
             if is_map { (vec![cell.clone()], None) } else { (Vec::new(), Some(&request.ty)) };
-        Built::new(self.iterated(sizes, cells, accumulator, request.place), STORED)
+        Built::new(self.iterated(sizes, cells, accumulator, request.place, true), STORED)
     }
 
     /// Whether one iterator can define the two targets.
@@ -144,7 +154,7 @@ impl Generator<'_, '_> {
             }
             _ => (vec![cell.clone()], Some(&targets[1].1)),
         };
-        let value = self.iterated(sizes, cells, accumulator, group.place);
+        let value = self.iterated(sizes, cells, accumulator, group.place, true);
         EquationKind::Define(Pattern::vars(targets.iter().map(|it| it.0)), value).into()
     }
 

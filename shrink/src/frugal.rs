@@ -21,8 +21,6 @@ use crate::{Shrunk, Stage, parts};
 const CHAIN: [u32; 2] = [380, 600];
 /// Where each case of a run gets an answer of its own, a chain can go further.
 const LONG_CHAIN: [u32; 2] = [20, 50];
-/// Below this chance, a case is asked about only if it can share a run.
-pub const WORTH_A_RUN: u32 = 50;
 /// So many cases of a long chain are asked about.
 const SAMPLES: usize = 10;
 const SURE: u32 = 850;
@@ -40,6 +38,8 @@ pub enum Answer {
     Lost,
     /// Something else went wrong, which may hide the failure.
     Obscured,
+    /// It is not worth the run that it would take.
+    Dropped,
     /// An earlier answer made it needless.
     Unasked,
 }
@@ -51,8 +51,8 @@ pub trait Examiner {
     /// The failure shows only when the program runs.
     fn inputs_matter(&self) -> bool;
 
-    /// One run can rule out many cases.
-    fn joins(&self) -> bool;
+    /// A case that has less is not worth asking about.
+    fn least_chance(&self) -> u32;
 
     /// One run gives each of several cases its own answer.
     fn tells_apart(&self) -> bool;
@@ -168,7 +168,7 @@ impl Shrinker<'_> {
             all.extend(single.into_iter().filter(|it| !chained.contains(&it.key)));
             all.sort_by_cached_key(|it| cost(&it.case));
         } else if all.is_empty() {
-            all = self.survey(stages, if self.examiner.joins() { 0 } else { WORTH_A_RUN }, None);
+            all = self.survey(stages, self.examiner.least_chance(), None);
             all.sort_by_key(|it| Reverse(it.chance));
         }
         all
@@ -184,7 +184,7 @@ impl Shrinker<'_> {
         for (proposal, answer) in proposals.iter().zip(&answers) {
             match answer {
                 Answer::Unasked => continue,
-                Answer::Holds => {}
+                Answer::Holds | Answer::Dropped => {}
                 Answer::Lost => self.beliefs.rule_out(&proposal.case, DOUBT[0]),
                 Answer::Obscured => self.beliefs.rule_out(&proposal.case, DOUBT[1]),
             }

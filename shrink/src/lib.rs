@@ -35,7 +35,7 @@ mod variables;
 
 use syncsmith_lang::Case;
 
-pub use frugal::{Answer, Examiner, Question, WORTH_A_RUN, shrink_frugally};
+pub use frugal::{Answer, Examiner, Question, shrink_frugally};
 use search::Search;
 pub use text::shrink_text;
 

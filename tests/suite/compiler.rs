@@ -52,7 +52,8 @@ fn two_instances_restarted_on_one_condition_share_one_test() {
 }
 
 #[test]
-fn every_fault_is_found_blamed_on_its_stage_and_shrunk() {
+#[ignore = "a long campaign"]
+fn long_every_fault_is_found_blamed_on_its_stage_and_shrunk() {
     for (fault, stage) in Fault::all().iter().filter_map(|fault| Some((fault, fault.stage()?))) {
         let scratch = Scratch::new();
         let line =

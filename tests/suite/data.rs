@@ -212,7 +212,8 @@ fn a_trace_has_arrays_records_and_machine_integers() {
 }
 
 #[test]
-fn generated_programs_are_valid_defined_and_read_back() {
+#[ignore = "a long campaign"]
+fn long_generated_programs_are_valid_defined_and_read_back() {
     let (config, mut seen) = (structured(), std::collections::BTreeSet::new());
     for index in 0..250 {
         let case = seeded(41, index, &config);

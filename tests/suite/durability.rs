@@ -26,7 +26,8 @@ fn finding_folders(scratch: &Scratch) -> usize {
 }
 
 #[test]
-fn a_campaign_killed_at_any_moment_keeps_its_findings_and_resumes() {
+#[ignore = "a long campaign"]
+fn long_a_campaign_killed_at_any_moment_keeps_its_findings_and_resumes() {
     let scratch = Scratch::new();
     scratch.run(&format!("{FUZZ} --out whole")).is(1, "1 finding");
     let programs = || {

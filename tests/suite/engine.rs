@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use syncsmith::engines::{Reach, compare_engines};
 use syncsmith::lang::{Trace, zls};
 use syncsmith::{Config, Settings, seeded};
-use syncsmith_engine::Circuit;
+use syncsmith_engine::{Circuit, Engine, Tape};
 use syncsmith_gen::{Dice, mutate};
 use syncsmith_oracle::Conditional::{Esterel, Lazy, Lustre};
 
@@ -38,6 +38,55 @@ fn it_runs_every_generated_program_on_its_own() {
 fn it_stops_where_the_oracle_meets_an_error() {
     let tally = reaches(4000, 2);
     assert!(tally[&Reach::Error] > 600 && tally.get(&Reach::Early) < Some(&20), "{tally:?}");
+}
+
+#[test]
+fn a_tape_runs_nearly_every_generated_trace() {
+    let is_taped = |index: &u64| {
+        let case = seeded(63, *index, &Config::default());
+        let tape = Tape::new(&case.program, case.node, &case.inputs, Settings::default());
+        tape.is_some_and(|tape| tape.run(&case.inputs).iter().all(Option::is_some))
+    };
+    assert!((0..300).filter(is_taped).count() > 270);
+}
+
+#[test]
+fn an_integer_that_outgrows_a_lane_keeps_its_value() {
+    for (equation, expected) in [
+        ("o = 2147483646 fby (o + 1)", "2147483646\n2147483647\n2147483648"),
+        ("o = (-2147483647) fby (o - 1)", "-2147483647\n-2147483648\n-2147483649"),
+        ("o = 65536 fby (o * 1024)", "65536\n67108864\n68719476736"),
+        ("o = int_of_float(1.0 fby 3e9)", "1\n3000000000\n3000000000"),
+    ] {
+        let program = zls::parse(&format!("let node top() returns (o) {equation}")).unwrap();
+        let runs =
+            Engine::Fast.run(&program, "top".into(), &[Trace::ticks(3)], Settings::default());
+        assert_eq!(runs.unwrap()[0].outputs.to_csv(), format!("o\n{expected}\n"));
+    }
+}
+
+#[test]
+fn csv_that_is_run_row_by_row_gives_what_the_oracle_does() {
+    let scratch = crate::common::Scratch::new();
+    scratch
+        .write("sum.zls", "let node top(i, c) returns (o) o = if c then 6 / i else 0 fby (o + i)");
+    for rows in [
+        "1,true\n-2,false\n3,false\n",
+        "1,false\n4000000000,false\n1,false\n",
+        "2,true\n0,true\n",
+        "1,true\n2,no\n",
+        "1,true\n2x,true\n",
+    ] {
+        scratch.write("in.csv", format!("i,c\n{rows}"));
+        let [fast, oracle] = ["fast", "oracle"].map(|engine| {
+            let said =
+                scratch.run(&format!("run sum.zls --inputs in.csv --format csv --engine {engine}"));
+            (said.code, said.out, said.err)
+        });
+        assert_eq!(fast, oracle);
+    }
+    scratch.write("in.csv", "i,c\n1,true\n-2,false\n3,false\n");
+    scratch.run("run sum.zls --inputs in.csv --format csv").is(0, "o\n6\n7\n5\n");
 }
 
 #[test]

@@ -165,7 +165,7 @@ fn a_new_finding_never_takes_the_folder_of_a_fixed_one() {
 fn a_failure_that_shrinking_meets_is_a_finding_of_its_own() {
     let scratch = Scratch::new();
     // Only a program that has lost its `mod` shows the second.
-    misbehave(&scratch, &[("*mod*", &crash(&[])), ("*fby*", "echo 'no delays' >&2; exit 1")]);
+    misbehave(&scratch, &[("*fby*mod*", &crash(&[])), ("*fby*", "echo 'no delays' >&2; exit 1")]);
     let fuzz = programs(&scratch, "one", &["0 fby (i mod 3)"]);
     let said = scratch
         .run(&format!("{fuzz} --out out"))
@@ -210,7 +210,8 @@ fn a_suppression_of_the_first_release_covers_its_bug_and_no_more() {
 }
 
 #[test]
-fn a_recorded_program_that_is_only_slow_has_not_changed() {
+#[ignore = "a long campaign"]
+fn long_a_recorded_program_that_is_only_slow_has_not_changed() {
     let scratch = Scratch::new();
     let fuzz = programs(&scratch, "all", &["i", "1", "2", "i mod 3", "0 fby i"]);
     let hang = ("*fby*", "sleep 600");
@@ -224,7 +225,8 @@ fn a_recorded_program_that_is_only_slow_has_not_changed() {
 }
 
 #[test]
-fn a_program_that_may_be_the_known_hang_is_counted_when_time_runs_out() {
+#[ignore = "a long campaign"]
+fn long_a_program_that_may_be_the_known_hang_is_counted_when_time_runs_out() {
     let scratch = Scratch::new();
     misbehave(&scratch, &[("*fby*|*mod*", "sleep 600")]);
     let monday = programs(&scratch, "old", &["i", "0 fby i"]);

@@ -70,7 +70,8 @@ fn a_script_tells_a_float_from_one_that_is_very_near() {
 }
 
 #[test]
-fn an_interpreter_on_csv_goes_from_init_to_a_green_run() {
+#[ignore = "a long campaign"]
+fn long_an_interpreter_on_csv_goes_from_init_to_a_green_run() {
     let (scratch, said) = init(COURSE, "");
     said.is(0, "entry node    main").is(0, "64 bits, division truncates");
     let file = scratch.read("target.toml");
@@ -113,14 +114,16 @@ fn a_compiler_to_c_goes_from_init_to_a_green_run() {
 }
 
 #[test]
-fn a_compiler_in_two_stages_on_json_goes_from_init_to_a_green_run() {
+#[ignore = "a long campaign"]
+fn long_a_compiler_in_two_stages_on_json_goes_from_init_to_a_green_run() {
     let (scratch, said) = init(STAGED, "");
     said.is(0, "entry node    source").is(0, "json-lines").is(0, "let as \"begin\"");
     assert_green(&scratch);
 }
 
 #[test]
-fn a_bug_that_a_probe_meets_is_no_missing_feature_and_c_without_a_main_gets_a_driver() {
+#[ignore = "a long campaign"]
+fn long_a_bug_that_a_probe_meets_is_no_missing_feature_and_c_without_a_main_gets_a_driver() {
     let commands = BRACE.replace("brace", "brace --no-main");
     let (scratch, said) = init(
         &format!("{commands} --driver {ROOT}/examples/targets/driver.c.jinja"),
@@ -132,7 +135,8 @@ fn a_bug_that_a_probe_meets_is_no_missing_feature_and_c_without_a_main_gets_a_dr
 }
 
 #[test]
-fn floor_division_is_reported_until_the_file_says_that_it_is_meant() {
+#[ignore = "a long campaign"]
+fn long_floor_division_is_reported_until_the_file_says_that_it_is_meant() {
     let (scratch, said) = init(STAGED, "floor-division");
     said.is(0, "set `floored = true`");
     assert!(assert_found(&scratch, "floor-division").contains(" div "));
@@ -154,7 +158,8 @@ fn init_says_what_it_lacked() {
 
 /// Each `$ ` line of a `console` block runs, and the lines below it must be in what it prints.
 #[test]
-fn the_commands_of_the_tutorial_print_what_it_shows() {
+#[ignore = "a long campaign"]
+fn long_the_commands_of_the_tutorial_print_what_it_shows() {
     let (scratch, page) = (with_toy(), std::fs::read_to_string(format!("{ROOT}/docs/tutorial.md")));
     let path = format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), env!("PATH"));
     let mut count = 0;

@@ -11,6 +11,7 @@ mod defects;
 mod durability;
 mod engine;
 mod features;
+mod frugality;
 mod generator;
 mod grouping;
 mod init;

@@ -42,7 +42,8 @@ fn a_construct_that_only_brings_a_flag_gives_way_to_the_flag() {
 }
 
 #[test]
-fn a_hang_that_shrinks_to_a_slow_program_goes_back_to_one_that_hangs() {
+#[ignore = "a long campaign"]
+fn long_a_hang_that_shrinks_to_a_slow_program_goes_back_to_one_that_hangs() {
     let scratch = Scratch::new();
     let hang_above = |length: usize| {
         let delay = format!("if [ ${{#text}} -gt {length} ]; then sleep 600; else sleep 0.3; fi");

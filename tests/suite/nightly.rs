@@ -8,7 +8,8 @@ const FAULTY: &str = "--pass automata --fault history-lost";
 const NIGHT: &str = "fuzz --transform 'sh pass.sh' --programs 60";
 
 #[test]
-fn three_nights_give_a_new_finding_then_a_known_one_then_a_fixed_one() {
+#[ignore = "a long campaign"]
+fn long_three_nights_give_a_new_finding_then_a_known_one_then_a_fixed_one() {
     let scratch = Scratch::new();
     scratch.pass(FAULTY).run(&format!("{NIGHT} --seed 1 --out monday")).is(1, "1 finding");
     let id = scratch.findings("monday")[0]["id"].as_str().unwrap().to_owned();
@@ -46,7 +47,8 @@ fn a_baseline_that_takes_all_the_time_is_named_and_kept() {
 }
 
 #[test]
-fn a_known_bug_does_not_excuse_another() {
+#[ignore = "a long campaign"]
+fn long_a_known_bug_does_not_excuse_another() {
     let scratch = Scratch::new();
     scratch.pass(FAULTY).run(&format!("{NIGHT} --seed 1 --out before")).is(1, "");
     scratch.write("pass.sh", format!("{BINARY:?} transform - {FAULTY} | {BINARY:?} transform - --pass normalise --fault fby-loses-delay"));

@@ -243,7 +243,11 @@ fn every_program_of_a_profile_is_valid_and_nearly_all_can_be_written_in_its_dial
         };
         let skipped: Vec<_> =
             (0..150).map(outcome).filter(|outcome| *outcome != Outcome::Rejected).collect();
-        assert!(skipped.len() <= 4, "{name}: {skipped:?}");
+        // ZRun's time is exponential in the nesting, so it is spared the deepest programs.
+        let is_deep =
+            |it: &Outcome| matches!(it, Outcome::Skipped(why) if why.contains("nest so deep"));
+        let (deep, skipped): (Vec<_>, Vec<_>) = skipped.into_iter().partition(is_deep);
+        assert!(skipped.len() <= 4 && deep.len() <= 30, "{name}: {skipped:?} and {}", deep.len());
     }
 }
 

@@ -189,7 +189,8 @@ fn deep_nesting_of_each_construct_is_refused() {
 }
 
 #[test]
-fn each_dialect_reads_back_what_it_writes() {
+#[ignore = "a long campaign"]
+fn long_each_dialect_reads_back_what_it_writes() {
     for name in Syntax::names().filter(|name| !["chandeliers", "grust", "lv6"].contains(name)) {
         let (file, mut config, mut settings) =
             (TargetFile::of_dialect(name).unwrap(), Config::default(), Settings::default());

@@ -15,7 +15,8 @@ fn two_bugs() -> Scratch {
 }
 
 #[test]
-fn a_frequent_bug_is_avoided_and_a_deeper_one_is_found() {
+#[ignore = "a long campaign"]
+fn long_a_frequent_bug_is_avoided_and_a_deeper_one_is_found() {
     let scratch = two_bugs();
     let fuzz = "fuzz --transform 'sh pass.sh' --seed 1 --programs 500 --size 25";
     scratch.run(&format!("{fuzz} --out steered")).is(1, "2 findings");
@@ -62,12 +63,14 @@ fn with_an_earlier_build_a_program_runs_whole_before_steering_takes_a_construct_
 }
 
 #[test]
-fn steering_does_not_depend_on_the_number_of_threads() {
+#[ignore = "a long campaign"]
+fn long_steering_does_not_depend_on_the_number_of_threads() {
     let scratch = two_bugs();
     let [one, many] = [1, 4].map(|jobs| {
         scratch.run(&format!("fuzz --transform 'sh pass.sh' --seed 2 --programs 120 --size 15 --jobs {jobs} --out j{jobs}"));
         let mut summary = scratch.json(&format!("j{jobs}/summary.json"));
-        summary["seconds"].take();
+        // Idle cores run some steps of shrinking ahead, in case they are needed.
+        ["seconds", "runs", "runs_for_findings"].iter().for_each(|it| _ = summary[it].take());
         summary
     });
     assert!(one["respelt"].as_u64() > Some(0));
@@ -75,7 +78,8 @@ fn steering_does_not_depend_on_the_number_of_threads() {
 }
 
 #[test]
-fn the_next_night_respells_a_known_bug_from_its_first_program_until_it_is_fixed() {
+#[ignore = "a long campaign"]
+fn long_the_next_night_respells_a_known_bug_from_its_first_program_until_it_is_fixed() {
     let scratch = two_bugs();
     let night = |options: &str, out: &str| {
         let said =

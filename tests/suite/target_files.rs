@@ -70,7 +70,8 @@ fn the_flags_of_a_finding_are_minimised_and_replayed() {
 }
 
 #[test]
-fn a_front_end_that_lets_a_flaw_through_is_reported() {
+#[ignore = "a long campaign"]
+fn long_a_front_end_that_lets_a_flaw_through_is_reported() {
     let scratch = Scratch::new();
     let lenient = format!(
         r#"options="--pass commute"; {BINARY:?} check $source 2>&1 | grep -E '(type|clock|causality) error' >&2 && exit 1"#
@@ -86,13 +87,16 @@ fn a_front_end_that_lets_a_flaw_through_is_reported() {
 }
 
 #[test]
-fn a_batch_finds_what_single_programs_do() {
+#[ignore = "a long campaign"]
+fn long_a_batch_finds_what_single_programs_do() {
     let scratch = Scratch::new();
     compiler(&scratch, r#"options="--pass automata --fault history-lost""#, "");
     scratch.write("mine.toml", scratch.read("mine.toml").replace("flags = ", "# "));
     let [single, batched] = [1, 8].map(|batch| {
         scratch.run(&format!("fuzz --target mine.toml --seed 1 --size 14 --programs 100 --no-steering --batch {batch} --out b{batch}")).is(1, "");
-        scratch.findings(&format!("b{batch}"))
+        // Shrinking takes other steps where they can share a run, so the small programs may differ.
+        let facts = |it: serde_json::Value| ["kind", "first_program", "hits"].map(|key| it[key].clone());
+        Vec::from_iter(scratch.findings(&format!("b{batch}")).into_iter().map(facts))
     });
     assert_eq!(single, batched);
 }

@@ -54,7 +54,7 @@ pub(super) const TOOL: Tool = Tool {
         ]
     },
     decimals: Some(6),
-    batch: 8,
+    batch: 32,
     print: by_table,
     flag_for_clocks: None,
     stricter: &[

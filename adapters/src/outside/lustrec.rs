@@ -29,7 +29,7 @@ pub(super) const TOOL: Tool = Tool {
         &[Arrays, NestedArrays, Repeat, DynamicIndex, StructuredConstants]
     },
     decimals: None,
-    batch: 8,
+    batch: 32,
     print: by_table,
     flag_for_clocks: None,
     stricter: &[

@@ -10,6 +10,7 @@ use syncsmith_adapters::Unavailable;
 
 use crate::judge::Expected;
 use crate::{Judge, Purpose, Subject, Trial, Verdict};
+pub use join::can_join;
 pub use sift::{Next, Share, Sieve};
 
 /// How one member of a batch fared.

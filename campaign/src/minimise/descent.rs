@@ -5,12 +5,12 @@ use std::time::Duration;
 use syncsmith_adapters::Unavailable;
 use syncsmith_lang::Case;
 use syncsmith_lang::data::Mark;
-use syncsmith_shrink::{Answer, Examiner, Question, WORTH_A_RUN, shrink_frugally};
+use syncsmith_shrink::{Answer, Examiner, Question, shrink_frugally};
 use syncsmith_triage::Kind;
 
 use super::is_late;
 use super::steps::Steps;
-use crate::batch::{Next, Share, Sieve};
+use crate::batch::{Next, Share, Sieve, can_join};
 use crate::invalid::has_only;
 use crate::judge::Expected;
 use crate::trial::Reach;
@@ -19,6 +19,8 @@ use crate::{Purpose, Subject, Trial, Verdict};
 /// When more cases of one question must run alone, batches save nothing.
 const MAX_SPOILERS: usize = 3;
 const PAUSE: usize = 3;
+/// The chance, in thousandths, for which a case gets a run of its own.
+const WORTH_A_RUN: u32 = 50;
 /// After so many runs, the chances of the other cases are worth a new look.
 const MAX_ALONE: usize = 4;
 
@@ -63,6 +65,11 @@ impl<'d, 's> Descent<'d, 's> {
         Box::new(shrink_frugally(first, &|| is_late(deadline), &mut self).case)
     }
 
+    fn joins(&self) -> bool {
+        matches!(self.in_batch, InBatch::Untried | InBatch::Shows)
+            && self.taken.last().is_some_and(|best| can_join(best.kernel()))
+    }
+
     /// Runs the smallest case so far as a batch of one.
     fn try_in_batch(&mut self) -> Result<(), Unavailable> {
         let Steps { judge, first, .. } = &self.steps;
@@ -91,6 +98,11 @@ impl<'d, 's> Descent<'d, 's> {
             Some((own, number, question[number].1 + WORTH_A_RUN / 2))
         };
         let entries: Vec<_> = (0..question.len()).filter_map(entry).collect();
+        for number in (0..question.len()).filter(|it| self.joins() && entry(*it).is_none()) {
+            if question[number].1 < WORTH_A_RUN {
+                answers[number] = Answer::Dropped;
+            }
+        }
         let sought = Some(&self.steps.first.symptom);
         let visit = &mut |number: usize, share: Share| {
             let (case, steps) = (question[number].0, &mut *self.steps);
@@ -141,7 +153,7 @@ impl<'d, 's> Descent<'d, 's> {
         answers: &mut [Answer],
     ) -> Result<(), Unavailable> {
         let is_open =
-            |it: &usize| answers[*it] == Answer::Unasked && question[*it].1 >= WORTH_A_RUN;
+            |it: &usize| answers[*it] == Answer::Unasked && question[*it].1 >= self.least_chance();
         let open: Vec<_> = (0..answers.len()).filter(is_open).take(MAX_ALONE).collect();
         for numbers in open.chunks(rayon::current_num_threads()) {
             if answers.contains(&Answer::Holds) || !self.steps.is_open() {
@@ -164,8 +176,9 @@ impl Examiner for Descent<'_, '_> {
         self.trial.reach == Reach::Outputs && self.steps.first.symptom.kind != Kind::InvalidCode
     }
 
-    fn joins(&self) -> bool {
-        matches!(self.in_batch, InBatch::Untried | InBatch::Shows)
+    /// An edit often hides a wrong value and so misleads the beliefs, but seldom a refusal or a crash.
+    fn least_chance(&self) -> u32 {
+        if self.joins() || self.inputs_matter() { 0 } else { WORTH_A_RUN }
     }
 
     fn tells_apart(&self) -> bool {

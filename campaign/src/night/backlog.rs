@@ -29,6 +29,11 @@ pub struct Backlog {
     is_draining: bool,
 }
 
+/// `spent` is the part of `elapsed` that inquests took, in a run that has `time` in all.
+fn is_over_share(spent: Duration, elapsed: Duration, time: Duration) -> bool {
+    spent > time / GRACE && spent > elapsed.saturating_sub(spent) * SHARE
+}
+
 impl Backlog {
     pub fn has(&self, position: u64) -> bool {
         let is_it =
@@ -49,9 +54,7 @@ impl Night<'_> {
 
     pub(super) fn must_wait(&self, one: &Pending) -> bool {
         let Backlog { waiting, spent, is_draining } = &self.backlog;
-        let is_over_share = |time: Duration| {
-            *spent > time / GRACE && *spent > self.start.elapsed().saturating_sub(*spent) * SHARE
-        };
+        let is_over_share = |time| is_over_share(*spent, self.start.elapsed(), time);
         let is_out_of_time = match is_draining {
             true => is_late(self.last_start()),
             false => waiting.len() < MAX_WAITING && self.plan.time.is_some_and(is_over_share),
@@ -71,5 +74,20 @@ impl Night<'_> {
         let settled = self.settle(waiting);
         self.summary.set_aside = self.backlog.waiting.len() as u64;
         settled.and_then(|_| self.record_candidates())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn inquests_get_a_quarter_of_the_run_and_then_two_thirds_of_what_has_passed() {
+        let is_over = |spent, elapsed| {
+            let [spent, elapsed, time] = [spent, elapsed, 600].map(Duration::from_secs);
+            is_over_share(spent, elapsed, time)
+        };
+        assert!(!is_over(140, 141) && is_over(160, 161));
+        assert!(!is_over(190, 300) && is_over(210, 300));
     }
 }

@@ -4,6 +4,7 @@
 
 mod backlog;
 mod baseline;
+mod batching;
 mod filing;
 mod forms;
 mod joining;
@@ -28,6 +29,7 @@ use crate::replay::stored_symptom;
 use crate::trial::Patience;
 use crate::{Failure, Judge, Output};
 use backlog::Backlog;
+use batching::Batching;
 use ledger::Ledger;
 pub(crate) use ledger::within_quotas;
 pub use plan::{Baseline, Plan, Trouble};
@@ -66,6 +68,7 @@ struct Night<'n> {
     lessons: usize,
     ledger: Ledger,
     backlog: Backlog,
+    batching: Batching,
     listener: Listener<'n>,
     pace: Pace,
     output: &'n mut Output,
@@ -138,6 +141,7 @@ pub fn run(
         ledger: Ledger::new(outcomes),
         seconds_before: summary.seconds,
         backlog: Backlog::default(),
+        batching: Batching::default(),
         listener,
         lessons: 0,
         unsettled: 0,
@@ -230,16 +234,15 @@ impl Night<'_> {
             true => COSTLY_ROUND.max(16 * widest as u64),
             false => CHEAP_ROUND,
         };
-        // The first programs run alone, to show how many of them agree.
-        let (mut size, mut batch) = (FIRST_ROUND, 1);
+        let mut size = FIRST_ROUND;
         while self.programs_left() > 0 && self.room() > 0 && !is_late(self.last_start()) {
             let positions = self.summary.progress.remaining().filter(|it| !self.backlog.has(*it));
             let positions = positions.take(size.min(self.programs_left()) as usize);
-            let outcome = Round::new(self, batch).run(positions.collect());
-            // A batch pays only while most batches agree.
-            let spoilers =
-                outcome.tested.iter().filter(|tested| tested.would_spoil_batch()).count();
-            batch = (outcome.tested.len() / (2 * spoilers).max(1)).clamp(1, widest);
+            let outcome = Round::new(self).run(positions.collect());
+            let (source, description) = (&self.plan.source, &self.judge.description);
+            let fared = |it: &Tested| (source.flags(it.index, description), it.would_spoil_batch());
+            let batched = outcome.tested.iter().filter(|it| widest > 1 && !it.is_control);
+            self.batching.add_round(batched.map(fared));
             outcome
                 .tested
                 .iter()

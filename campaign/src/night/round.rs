@@ -45,7 +45,6 @@ pub struct Round<'r> {
     /// Whether there is room to record a plain program, one with a known pattern, an invalid one.
     has_room: [bool; 3],
     patience: Patience,
-    batch: usize,
 }
 
 pub struct Outcome {
@@ -57,7 +56,7 @@ pub struct Outcome {
 }
 
 impl<'r> Round<'r> {
-    pub fn new(night: &'r Night<'r>, batch: usize) -> Self {
+    pub fn new(night: &'r Night<'r>) -> Self {
         let findings = night
             .known
             .iter()
@@ -79,12 +78,11 @@ impl<'r> Round<'r> {
             control_one_in,
             has_room,
             patience: night.patience(),
-            batch,
         }
     }
 
     pub fn run(&self, positions: Vec<u64>) -> Outcome {
-        let Night { plan, judge, .. } = self.night;
+        let Night { plan, judge, batching, .. } = self.night;
         let slot = |position| {
             let index = plan.shard.unwrap_or(Shard::WHOLE).index(position);
             let flags = plan.source.flags(index, &judge.description);
@@ -95,12 +93,12 @@ impl<'r> Round<'r> {
             }
         };
         let mut slots: Vec<_> = positions.into_iter().map(slot).collect();
-        if self.batch > 1 {
+        if judge.batch > 1 {
             slots.sort_by(|a, b| a.trial.flags.cmp(&b.trial.flags));
         }
         let alike = slots.chunk_by(|a, b| a.trial.flags == b.trial.flags);
         let size = |Slot { trial, .. }: &Slot| {
-            if judge.joins(trial) { self.batch } else { 1 }
+            if judge.joins(trial) { batching.size(&trial.flags, judge.batch) } else { 1 }
         };
         let mut groups: Vec<_> = alike.flat_map(|alike| alike.chunks(size(&alike[0]))).collect();
         groups.sort_by_key(|group| group[0].position);

@@ -59,8 +59,9 @@ impl Tested {
         self.failed.as_ref().is_some_and(|failed| failed.rest.is_some())
     }
 
+    /// Wrong outputs do not, since they show whose they are.
     pub fn would_spoil_batch(&self) -> bool {
-        !self.is_control && (self.failed.is_some() || self.not_compared.is_some())
+        self.not_compared.is_some()
     }
 }
 

@@ -42,7 +42,7 @@ pub(super) const TOOL: Tool = Tool {
         ]
     },
     decimals: None,
-    batch: 16,
+    batch: 64,
     narrow,
     locate,
     print,

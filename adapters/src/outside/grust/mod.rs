@@ -38,7 +38,7 @@ pub(super) const TOOL: Tool = Tool {
         &[Arrays, NestedArrays, Repeat, StructureEquality, Records, StructuredConstants]
     },
     decimals: None,
-    batch: 8,
+    batch: 32,
     narrow,
     locate,
     print,

@@ -1,0 +1,122 @@
+//! What a campaign does to start a costly target less often, and to keep searching.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use syncsmith::lang::ast::{ExprKind, Program};
+use syncsmith::lang::walk::Term;
+use syncsmith::{
+    Campaign, Config, Description, Execution, Fault, Job, Outcome, Pass, Passes, Target,
+    Unavailable, check_target, seeded,
+};
+
+use crate::common::Scratch;
+
+/// A pass that is taken for a compiler, and counts its runs.
+struct Counted<T> {
+    inner: T,
+    batch: Option<usize>,
+    runs: AtomicUsize,
+}
+
+impl<T: Target> Target for Counted<T> {
+    fn describe(&self) -> Description {
+        let mut own = self.inner.describe();
+        (own.is_costly, own.batch) = (self.batch.is_some(), self.batch.unwrap_or(1));
+        own
+    }
+
+    fn run(&self, job: &Job<'_>) -> Result<Execution, Unavailable> {
+        self.runs.fetch_add(1, Ordering::Relaxed);
+        self.inner.run(job)
+    }
+}
+
+fn counted<T>(inner: T, batch: Option<usize>) -> Counted<T> {
+    Counted { inner, batch, runs: AtomicUsize::new(0) }
+}
+
+/// The runs and the lines that the first four failures take to shrink.
+fn cost_of_shrinking(target: &Counted<Passes<'_>>) -> [usize; 2] {
+    let cases = (0..).map(|index| seeded(7, index, &Config::default()));
+    let failing = cases.filter(|case| check_target(case, &target.inner).is_err()).take(4);
+    let lines =
+        failing.map(|case| check_target(&case, target).unwrap_err().shrunk().unwrap().lines());
+    [lines.sum(), target.runs.load(Ordering::Relaxed)]
+}
+
+fn has_arrow_in_reset(program: &Program) -> bool {
+    let is_arrow = &mut |term: Term<'_>| matches!(term, Term::Expr(it) if matches!(it.kind, ExprKind::Arrow(..)));
+    let mut found = false;
+    program.walk(&mut |term| {
+        found |= matches!(term, Term::Expr(it) if matches!(it.kind, ExprKind::Reset { .. }))
+            && term.any(is_arrow)
+    });
+    found
+}
+
+#[test]
+fn a_costly_target_gets_as_small_a_program_in_under_half_of_the_runs() {
+    let wrong = || Passes::each(&[Pass::Normalise], Some(Fault::FbyLosesDelay));
+    let refusing = || {
+        Passes::function("mine", |it| {
+            if has_arrow_in_reset(it) { Err("no".into()) } else { Ok(it.clone()) }
+        })
+    };
+    for target in [wrong, refusing] as [fn() -> Passes<'static>; 2] {
+        let [plain, joined] =
+            [None, Some(8)].map(|batch| cost_of_shrinking(&counted(target(), batch)));
+        assert!(joined[0] <= plain[0] && 2 * joined[1] < plain[1], "{joined:?} against {plain:?}");
+    }
+}
+
+/// It delays nothing in a node that another calls.
+struct WrongWhenCalled;
+
+impl Target for WrongWhenCalled {
+    fn describe(&self) -> Description {
+        Description::new("mine", "1")
+    }
+
+    fn narrow(&self, generator: &mut Config, _: &mut syncsmith::Settings) {
+        generator.size = 6;
+    }
+
+    fn run(&self, job: &Job<'_>) -> Result<Execution, Unavailable> {
+        let mut program = job.case.program.clone();
+        // Only a batch gives a main node such a name, so no program shows this alone.
+        for node in program.nodes_mut().filter(|node| node.name.as_str().starts_with("top_")) {
+            node.rewrite(&mut |term| {
+                if let syncsmith::lang::walk::TermMut::Expr(expr) = term
+                    && let ExprKind::Fby(first, _) = &mut expr.kind
+                {
+                    *expr = first.take();
+                }
+            });
+        }
+        let execution = Execution::of_transformed(&program, job);
+        Ok(if execution.outcome == Outcome::InvalidCode {
+            Execution::new(Outcome::Unchanged)
+        } else {
+            execution
+        })
+    }
+}
+
+#[test]
+fn a_wrong_output_that_only_a_batch_shows_is_a_finding() {
+    let run = |batch| {
+        let target = counted(WrongWhenCalled, Some(batch));
+        let mut campaign = Campaign::new(1, 80);
+        campaign.max_findings = Some(1);
+        campaign.run(&target).unwrap().findings().len()
+    };
+    assert_eq!([run(1), run(8)], [0, 1]);
+}
+
+#[test]
+fn a_failure_is_announced_before_it_is_shrunk() {
+    let said = Scratch::new().run("fuzz --fault history-lost --seed 3 --max-findings 1").is(1, "");
+    let [seen, filed] =
+        ["Shrinking program ", "Filed mismatch-automata-"].map(|it| said.err.find(it));
+    assert!(seen.is_some() && seen < filed, "{}", said.err);
+}
