@@ -57,6 +57,10 @@ impl Code {
         self as u8 >= Self::FloatAdd as u8
     }
 
+    pub fn gives_float(self) -> bool {
+        (Self::FloatNeg as u8..=Self::FloatOfInt as u8).contains(&(self as u8))
+    }
+
     /// Whether it takes integers and gives one.
     pub fn is_on_integers(self) -> bool {
         (Self::Add as u8..=Self::Abs as u8).contains(&(self as u8))

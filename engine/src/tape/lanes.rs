@@ -22,7 +22,9 @@ const ODD_NAN: u32 = 0x7ff5_a5a5;
 /// Set in the slot of a port that is a float.
 pub const IS_FLOAT: Slot = 1 << Register::BITS;
 
-const REGISTERS: usize = 1 << Register::BITS;
+const WORDS: usize = (1 << Register::BITS) + LANES;
+/// From one register to the next.
+pub const STRIDE: Register = LANES as Register;
 
 pub fn word(value: i64) -> Option<u32> {
     Some(i32::try_from(value).ok()? as u32 ^ SIGN).filter(|word| *word != NIL)
@@ -44,16 +46,14 @@ fn mask(holds: bool) -> u32 {
     u32::from(holds).wrapping_neg()
 }
 
-#[derive(Clone, Copy)]
-#[repr(align(16))]
-struct Aligned(Lanes);
-
-pub struct Bank(Box<[Aligned; REGISTERS]>);
+/// No register's lanes reach past its end.
+pub struct Bank(Box<[u32; WORDS]>);
 
 impl Cells for Bank {
     #[inline]
     fn put(&mut self, slot: Slot, lane: usize, bits: Initial) -> bool {
-        let mut set = |slot: Slot, word| self.0[slot as Register as usize].0[lane % LANES] = word;
+        let mut set =
+            |slot: Slot, word| self.0[usize::from(slot as Register) + lane % LANES] = word;
         match bits {
             None => set(slot, NIL),
             Some(bits) if slot & IS_FLOAT == 0 => {
@@ -62,7 +62,7 @@ impl Cells for Bank {
             Some(bits) => {
                 let Some([high, low]) = halves(bits) else { return false };
                 set(slot, high);
-                set(slot + 1, low);
+                set(slot + Slot::from(STRIDE), low);
             }
         }
         true
@@ -70,9 +70,9 @@ impl Cells for Bank {
 
     #[inline]
     fn get(&self, slot: Slot, lane: usize, leaf: Leaf) -> Initial {
-        let at = |slot: Slot| self.at(slot as Register)[lane % LANES];
+        let at = |slot: Slot| self.0[usize::from(slot as Register) + lane % LANES];
         (at(slot) != NIL).then(|| match leaf {
-            Leaf::Float => real(at(slot), at(slot + 1)).to_bits() as i64,
+            Leaf::Float => real(at(slot), at(slot + Slot::from(STRIDE))).to_bits() as i64,
             Leaf::Bool | Leaf::Word => integer(at(slot)).into(),
         })
     }
@@ -80,16 +80,21 @@ impl Cells for Bank {
 
 impl Bank {
     pub fn new() -> Self {
-        let registers = vec![Aligned([NIL; LANES]); REGISTERS].into_boxed_slice();
+        let registers = vec![NIL; WORDS].into_boxed_slice();
         Self(registers.try_into().unwrap_or_else(|_| unreachable!("it has that length")))
     }
 
     pub fn start(&mut self, initial: &[u32]) {
-        self.0.iter_mut().zip(initial).for_each(|(register, word)| register.0 = [*word; LANES]);
+        let registers = self.0.chunks_exact_mut(LANES);
+        registers.zip(initial).for_each(|(register, word)| register.fill(*word));
     }
 
     fn at(&self, register: Register) -> Lanes {
-        self.0[usize::from(register)].0
+        from_fn(|lane| self.0[usize::from(register) + lane])
+    }
+
+    fn set(&mut self, register: Register, lanes: Lanes) {
+        self.0[usize::from(register)..][..LANES].copy_from_slice(&lanes);
     }
 
     #[inline]
@@ -97,11 +102,12 @@ impl Bank {
         for &Pick { left, right, same, other, to } in picks {
             let (left, right, same, other) =
                 (self.at(left), self.at(right), self.at(same), self.at(other));
-            self.0[usize::from(to)].0 = from_fn(|lane| {
+            let picked = from_fn(|lane| {
                 let picked =
                     other[lane] ^ ((same[lane] ^ other[lane]) & mask(left[lane] == right[lane]));
                 picked & !(mask(left[lane] == NIL) | mask(right[lane] == NIL))
             });
+            self.set(to, picked);
         }
     }
 
@@ -156,12 +162,12 @@ impl Bank {
             }
             _ => result = self.on_floats(compute, used, settings, &mut lost),
         }
-        self.0[usize::from(compute.to)].0 = from_fn(|lane| result[lane] & defined[lane]);
+        self.set(compute.to, from_fn(|lane| result[lane] & defined[lane]));
         from_fn(|lane| (lost[lane] | mask(result[lane] == NIL)) & defined[lane])
     }
 
     /// Writes a float's low half, and gives its high one.
-    #[inline(never)]
+    #[inline]
     fn on_floats(
         &mut self,
         compute: &Compute,
@@ -170,39 +176,37 @@ impl Bank {
         lost: &mut Lanes,
     ) -> Lanes {
         let Compute { code, a, b, to, .. } = *compute;
-        let operand = |register: Register, lane: usize| {
-            real(self.at(register)[lane], self.at(register.wrapping_add(1))[lane])
+        let [x, y] = [a, b].map(|register| {
+            let (high, low) = (self.at(register), self.at(register.wrapping_add(STRIDE)));
+            from_fn::<_, LANES, _>(|lane| real(high[lane], low[lane]))
+        });
+        let truth = |holds: bool| FALSE | u32::from(holds);
+        let slowly =
+            |of: fn(f64) -> f64| from_fn(|lane| if lane < used { of(x[lane]) } else { 0.0 });
+        let values: [f64; LANES] = match code {
+            Code::FloatEqual => return from_fn(|lane| truth(x[lane] == y[lane])),
+            Code::FloatLess => return from_fn(|lane| truth(x[lane] < y[lane])),
+            Code::FloatAtMost => return from_fn(|lane| truth(x[lane] <= y[lane])),
+            Code::FloatAdd => from_fn(|lane| x[lane] + y[lane]),
+            Code::FloatSub => from_fn(|lane| x[lane] - y[lane]),
+            Code::FloatMul => from_fn(|lane| x[lane] * y[lane]),
+            Code::FloatDiv => from_fn(|lane| x[lane] / y[lane]),
+            Code::FloatNeg => from_fn(|lane| -x[lane]),
+            Code::FloatAbs => from_fn(|lane| x[lane].abs()),
+            Code::Sqrt => from_fn(|lane| x[lane].sqrt()),
+            Code::Sin => slowly(f64::sin),
+            Code::Cos => slowly(f64::cos),
+            Code::FloatOfInt => from_fn(|lane| integer(self.at(a)[lane]).into()),
+            _ => {
+                let fits = |lane: usize| mask(x[lane].abs() < f64::from(i32::MAX));
+                return from_fn(|lane| (x[lane] as i32 as u32 ^ SIGN) & fits(lane));
+            }
         };
-        let (mut high, mut low) = ([NIL; LANES], None);
-        for lane in 0..used.min(LANES) {
-            let (x, y) = (operand(a, lane), operand(b, lane));
-            let value = match code {
-                Code::FloatAdd => x + y,
-                Code::FloatSub => x - y,
-                Code::FloatMul => x * y,
-                Code::FloatDiv => x / y,
-                Code::FloatNeg => -x,
-                Code::FloatAbs => x.abs(),
-                Code::Sqrt => x.sqrt(),
-                Code::Sin => x.sin(),
-                Code::Cos => x.cos(),
-                Code::FloatOfInt => integer(self.at(a)[lane]).into(),
-                _ => {
-                    high[lane] = match code {
-                        Code::FloatEqual => FALSE | u32::from(x == y),
-                        Code::FloatLess => FALSE | u32::from(x < y),
-                        Code::FloatAtMost => FALSE | u32::from(x <= y),
-                        _ => word(x as i64).filter(|_| !x.is_nan()).unwrap_or(NIL),
-                    };
-                    continue;
-                }
-            };
-            lost[lane] = mask(settings.float_bits <= 32 && f64::from(value as f32) != value);
-            [high[lane], low.get_or_insert([NIL; LANES])[lane]] =
-                halves(value.to_bits() as i64).unwrap_or([NIL; 2]);
+        if settings.float_bits <= 32 {
+            *lost = from_fn(|lane| mask(f64::from(values[lane] as f32) != values[lane]));
         }
-        low.into_iter().for_each(|low| self.0[usize::from(to.wrapping_add(1))].0 = low);
-        high
+        self.set(to.wrapping_add(STRIDE), from_fn(|lane| values[lane].to_bits() as u32));
+        from_fn(|lane| (values[lane].to_bits() >> 32) as u32 ^ ODD_NAN)
     }
 }
 

@@ -3,8 +3,9 @@
 use syncsmith_lang::Name;
 use syncsmith_oracle::Settings;
 
-use super::lanes::{self, IS_FLOAT, halves, integer, on_integers, word};
-use super::{Compute, Pick, Register, Tape};
+use super::lanes::{self, IS_FLOAT, STRIDE, halves, integer, on_integers, word};
+use super::schedule::by_depth;
+use super::{Compute, Pick, Register, Tape, number};
 use crate::flatten::Flat;
 use crate::graph::{Graph, Port};
 use crate::operation::{Code, Operation, Slot};
@@ -14,8 +15,8 @@ use crate::types::Leaf;
 /// Two registers that are nil, as a float needs, and then the booleans.
 const FIRST: [u32; 4] = [lanes::NIL, lanes::NIL, lanes::FALSE, lanes::TRUE];
 const NIL: Register = 0;
-const FALSE: Register = 2;
-const TRUE: Register = 3;
+const FALSE: Register = 2 * STRIDE;
+const TRUE: Register = 3 * STRIDE;
 
 /// The marks of a scalar that has no register yet.
 const UNSEEN: Register = Register::MAX;
@@ -82,14 +83,21 @@ pub fn tape(
     let stores = own.stores(&graph)?;
     let ports = Ports { types: graph.types, inputs: inputs?, outputs: outputs?, output_names };
     let Lowering { initial, picks, computes, .. } = own;
+    let (picks, computes) = by_depth(&picks, computes, initial.len());
     Some(Tape { initial, picks, computes, stores, conditions, errors, ports, settings })
+}
+
+/// Of the one or two registers that a scalar has.
+fn offsets(is_float: bool) -> impl Iterator<Item = Register> {
+    [0, STRIDE].into_iter().take(1 + usize::from(is_float))
 }
 
 impl Lowering<'_> {
     fn add(&mut self, word: u32, content: Content) -> Option<Register> {
         self.initial.push(word);
         self.contents.push(content);
-        Register::try_from(self.initial.len() - 1).ok().filter(|it| *it < ON_PATH - 1)
+        let register = Register::try_from((self.initial.len() - 1) * usize::from(STRIDE));
+        register.ok().filter(|it| *it < ON_PATH - STRIDE)
     }
 
     fn is_float(&self, slot: Slot) -> bool {
@@ -97,7 +105,7 @@ impl Lowering<'_> {
     }
 
     fn constant(&self, register: Register) -> Option<u32> {
-        let index = usize::from(register);
+        let index = number(register);
         (self.contents[index] == Content::Constant).then(|| self.initial[index])
     }
 
@@ -179,8 +187,8 @@ impl Lowering<'_> {
             Some((left, right)) => return Some(if left == right { same } else { other }),
             None => {}
         }
-        let first = self.initial.len() as Register;
-        for half in 0..=Register::from(is_float) {
+        let first = self.initial.len() as Register * STRIDE;
+        for half in offsets(is_float) {
             let to = self.add(lanes::NIL, Content::Other)?;
             self.picks.push(Pick { left, right, same: same + half, other: other + half, to });
         }
@@ -238,7 +246,7 @@ impl Lowering<'_> {
             let left = self.apart_from_memory(self.flat.first(store.gate))?;
             for (memory, next) in self.flat.slots(store.memory).zip(self.flat.slots(store.next)) {
                 let (same, to) = (self.apart_from_memory(next)?, self.registers[memory as usize]);
-                for half in 0..=Register::from(self.is_float(memory)) {
+                for half in offsets(self.is_float(memory)) {
                     let (same, to) = (same + half, to + half);
                     stores.push(Pick { left, right: TRUE, same, other: to, to });
                 }
@@ -249,7 +257,7 @@ impl Lowering<'_> {
 
     fn apart_from_memory(&mut self, slot: Slot) -> Option<Register> {
         let own = self.need(slot)?;
-        match self.contents[usize::from(own)] {
+        match self.contents[number(own)] {
             Content::Memory => self.pick([own, own, own, own], self.is_float(slot)),
             _ => Some(own),
         }

@@ -6,6 +6,7 @@
 
 mod lanes;
 mod lower;
+mod schedule;
 
 use std::cell::RefCell;
 
@@ -19,8 +20,13 @@ use crate::operation::Code;
 use crate::ports::Ports;
 use lanes::{Bank, LANES};
 
-/// An index into a [`Bank`]. A float has this register and the next.
+/// Where a register's lanes start in a [`Bank`]. A float has this register and the next.
 type Register = u16;
+
+/// How many registers come before it.
+fn number(register: Register) -> usize {
+    usize::from(register) / LANES
+}
 
 /// `if left = right then same else other`, and nil if `left` or `right` is.
 #[derive(Clone, Copy)]
