@@ -22,6 +22,7 @@ pub fn run_csv(
     let tape =
         Tape::new(program, node, &[Some(first).filter(|it| !it.rows.is_empty())?], settings)?;
     let mut text = Trace::new(program.node(node)?.output_names()).to_csv().into_bytes();
+    text.reserve(inputs.len());
     let (mut stepper, mut outputs) = (tape.stepper(), Vec::new());
     let is_whole = each_plain_row(inputs, columns, |row| {
         stepper.step(row, &mut outputs).then(|| write_row(&outputs, &mut text)).is_some()

@@ -134,7 +134,8 @@ fn instance(mut callee: Node, argument: &Expr) -> Expr {
 
 /// Drops one of a callee's two outputs, where each call takes only the other by `fst` or `snd`.
 pub fn drop_projected_outputs(search: &mut Search<'_>) {
-    let pairs = search.best.program.nodes().filter(|node| node.outputs().len() == 2);
+    let pairs =
+        search.best.program.nodes().filter(|it| it.outputs().len() == 2 && !is_library(it.name));
     for name in pairs.map(|node| node.name).collect::<Vec<_>>() {
         for (projection, dropped) in [(UnaryOp::Fst, 1), (UnaryOp::Snd, 0)] {
             search.edit(|case| drop_output(&mut case.program, name, projection, dropped));

@@ -164,10 +164,13 @@ impl<'p> Search<'p> {
         }
         let mut candidate = self.best.clone();
         change(&mut candidate);
-        if candidate == self.best && self.is_tidy {
+        if candidate == self.best && std::mem::replace(&mut self.is_tidy, true) {
             return false;
         }
-        self.is_tidy |= candidate == self.best;
+        // Tidying costs more than the edit, and makes no case likelier.
+        if !self.predicate.may_hold(&candidate) {
+            return false;
+        }
         tidy(&mut candidate, self);
         self.offer(candidate)
     }

@@ -5,6 +5,7 @@
 
 use syncsmith_lang::ast::*;
 use syncsmith_lang::clocks::{Fit, fit_clocks};
+use syncsmith_lang::data::Operation;
 use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{Case, Name, NameMap, NameSet, Value, data};
 
@@ -25,14 +26,10 @@ pub fn tidy(case: &mut Case, search: &Search<'_>) {
         data::close(&mut case.program);
     }
     fit_clocks(&mut case.program, Fit::Everything);
-    drop_unused_declarations(case);
     // What a dropped node needed of the library goes, and then what only that needed.
-    while has_data && {
-        let count = case.program.declarations.len();
+    while drop_unused_declarations(case) && has_data {
         data::close(&mut case.program);
-        drop_unused_declarations(case);
-        case.program.declarations.len() < count
-    } {}
+    }
 }
 
 /// What a declaration does with each name.
@@ -134,7 +131,9 @@ fn simplify(term: TermMut<'_>) {
     }
 }
 
-fn drop_unused_declarations(case: &mut Case) {
+/// True if there were any.
+fn drop_unused_declarations(case: &mut Case) -> bool {
+    let count = case.program.declarations.len();
     let mut used = NameSet::from_iter([case.node]);
     for value in case.inputs.iter().flat_map(|trace| &trace.rows).flatten() {
         if let Value::Constructor(name, _) = value {
@@ -147,10 +146,13 @@ fn drop_unused_declarations(case: &mut Case) {
         let is_used = used.contains(&declaration.name())
             || data::is_library(declaration.name())
             || matches!(declaration, Declaration::Type(decl) if decl.constructors.iter().any(|c| used.contains(&c.name)));
-        if is_used {
+        // But for a record's types, a definition of the library has no name that its uses lack.
+        let is_derived = matches!(Operation::named(declaration.name()), Some(it) if !matches!(it, Operation::Record(_)));
+        if is_used && !is_derived {
             declaration.each_name(&mut |name, _| _ = used.insert(*name));
         }
         is_used
     });
     declarations.reverse();
+    declarations.len() < count
 }

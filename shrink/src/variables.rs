@@ -1,6 +1,7 @@
 //! Reductions on variables: dead ones, outputs, declarations and inlining.
 
 use syncsmith_lang::ast::*;
+use syncsmith_lang::data::is_library;
 use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{Case, Name, NameSet};
 
@@ -32,7 +33,10 @@ fn remove_dead(declaration: &mut Declaration) {
 }
 
 pub fn drop_dead_code(search: &mut Search<'_>) {
-    search.edit(|case| case.program.declarations.iter_mut().for_each(remove_dead));
+    search.edit(|case| {
+        let own = case.program.declarations.iter_mut().filter(|it| !is_library(it.name()));
+        own.for_each(remove_dead)
+    });
 }
 
 /// The variables that a declaration declares or defines, in order.
@@ -58,7 +62,8 @@ fn declared(declaration: &Declaration) -> Vec<Name> {
 
 /// Lets `reduce` work on every variable, with the name of its node.
 fn each_variable(search: &mut Search<'_>, mut reduce: impl FnMut(&mut Search<'_>, Name, Name)) {
-    for declaration in search.best.program.declarations.clone() {
+    let own = search.best.program.declarations.iter().filter(|it| !is_library(it.name()));
+    for declaration in own.cloned().collect::<Vec<_>>() {
         for variable in declared(&declaration) {
             if search.is_late() {
                 return;
@@ -162,7 +167,8 @@ pub fn simplify_declarations(search: &mut Search<'_>) {
             });
         }
     });
-    for node in search.best.program.nodes().map(|node| node.name).collect::<Vec<_>>() {
+    let nodes = search.best.program.nodes().map(|node| node.name).filter(|it| !is_library(*it));
+    for node in nodes.collect::<Vec<_>>() {
         search.edit(|case| {
             case.program.nodes_mut().filter(|n| n.name == node).for_each(|n| n.atomic = false)
         });

@@ -1,5 +1,7 @@
 //! Keeps in a program just the definitions that it needs, and turns them into plain ones.
 
+use std::cell::RefCell;
+
 use super::table::{Item, each_own_name};
 use super::{IntOp, Mark, Operation, Record, is_library};
 use crate::ast::*;
@@ -36,6 +38,32 @@ fn as_operation(term: TermMut<'_>) {
     expr.kind = operation.on(parts.split_off(1)).kind;
 }
 
+/// The names of the library in it, in order.
+fn needs(declaration: &mut Declaration) -> Vec<Name> {
+    let mut needs = Vec::new();
+    declaration.each_whole_name(&mut |name, _| {
+        needs.extend((is_library(*name) && needs.last() != Some(name)).then_some(*name))
+    });
+    needs
+}
+
+/// With its needs. Shrinking closes one program thousands of times, so the latest are kept.
+fn definition(name: Name, operation: &Operation) -> (Declaration, Vec<Name>) {
+    const MAX_KEPT: usize = 256;
+    thread_local!(static KEPT: RefCell<NameMap<(Declaration, Vec<Name>)>> = RefCell::default());
+    KEPT.with_borrow_mut(|kept| {
+        if kept.len() >= MAX_KEPT {
+            kept.clear();
+        }
+        let made = || {
+            let mut declaration = Declaration::Node(operation.definition());
+            let needs = needs(&mut declaration);
+            (declaration, needs)
+        };
+        kept.entry(name).or_insert_with(made).clone()
+    })
+}
+
 #[derive(Default)]
 struct Closer {
     closed: Vec<Declaration>,
@@ -46,10 +74,12 @@ struct Closer {
 
 impl Closer {
     fn add(&mut self, mut declaration: Declaration) {
-        let mut needs = Vec::new();
-        declaration
-            .each_whole_name(&mut |name, _| needs.extend(is_library(*name).then_some(*name)));
-        needs.into_iter().for_each(|name| self.define(name));
+        let needs = needs(&mut declaration);
+        self.add_needing(declaration, &needs);
+    }
+
+    fn add_needing(&mut self, declaration: Declaration, needs: &[Name]) {
+        needs.iter().for_each(|name| self.define(*name));
         if matches!(&declaration, Declaration::Node(node) if node.stateful) {
             self.stateful.insert(declaration.name());
         }
@@ -73,11 +103,16 @@ impl Closer {
                 }
             }
             Item::Operation(operation) => {
-                let declared = self.records.remove(&name).unwrap_or_else(|| {
-                    let stateful = matches!(operation, Operation::Iterate(it) if self.stateful.contains(&it.node));
-                    Declaration::Node(Node { stateful, ..operation.definition() })
-                });
-                self.add(declared);
+                if let Some(declared) = self.records.remove(&name) {
+                    return self.add(declared);
+                }
+                let stateful =
+                    matches!(operation, Operation::Iterate(it) if self.stateful.contains(&it.node));
+                let (mut declared, needs) = definition(name, operation);
+                if let Declaration::Node(node) = &mut declared {
+                    node.stateful = stateful;
+                }
+                self.add_needing(declared, &needs);
             }
             Item::Pending(_) => self.closed.push(Declaration::Node(any_to_any(name))),
         }
