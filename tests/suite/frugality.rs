@@ -56,13 +56,15 @@ fn has_arrow_in_reset(program: &Program) -> bool {
 
 #[test]
 fn a_costly_target_gets_as_small_a_program_in_under_half_of_the_runs() {
-    let wrong = || Passes::each(&[Pass::Normalise], Some(Fault::FbyLosesDelay));
+    let wrong = || Passes::each(&[Pass::Automata], Some(Fault::HistoryLost));
     let refusing = || {
         Passes::function("mine", |it| {
             if has_arrow_in_reset(it) { Err("no".into()) } else { Ok(it.clone()) }
         })
     };
-    for target in [wrong, refusing] as [fn() -> Passes<'static>; 2] {
+    // It makes cycles, which end a run and so spoil a batch.
+    let stopping = || Passes::each(&[Pass::Normalise], Some(Fault::FbyLosesDelay));
+    for target in [wrong, refusing, stopping] as [fn() -> Passes<'static>; 3] {
         let [plain, joined] =
             [None, Some(8)].map(|batch| cost_of_shrinking(&counted(target(), batch)));
         assert!(joined[0] <= plain[0] && 2 * joined[1] < plain[1], "{joined:?} against {plain:?}");

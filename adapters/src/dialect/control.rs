@@ -23,7 +23,7 @@ fn may_be_strict(writer: &Writer<'_>) -> bool {
 
 impl Printer<'_> {
     /// Equations, with the variables that they have to themselves.
-    fn body(&self, writer: &mut Writer<'_>, body: &Equation) -> Written {
+    pub(super) fn body(&self, writer: &mut Writer<'_>, body: &Equation) -> Written {
         match Writer::split(body) {
             ([], equations) => writer.equations(equations),
             (_, equations) if self.syntax.has(Form::Frame) => writer.equations(equations),

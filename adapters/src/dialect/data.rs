@@ -13,7 +13,7 @@ impl Printer<'_> {
         match shape(ty) {
             Some(Shape::Array(cell, size)) => {
                 self.write(writer, Form::ArrayType, &|writer, part| match part {
-                    "cell" => writer.ty(cell),
+                    "cell" => self.aliased(writer, cell),
                     _ => self.size(writer, size),
                 })
             }

@@ -31,6 +31,7 @@ impl Word {
 #[strum(serialize_all = "kebab-case")]
 #[rustfmt::skip]
 pub(super) enum Form {
+    Preamble, TypeAlias, Contract,
     Node, ClockedNode, PortSeparator, Locals, LocalSeparator,
     Variable, ClockedVariable, ClockedPort, SamplingVariable, LastVariable, InitialVariable, InitialEquation,
     Enumeration, ConstructorSeparator, Constructor, Constant, Equation, SeveralLeft, DeclaringLeft,
@@ -50,7 +51,13 @@ impl Form {
     pub fn placeholders(self) -> (&'static str, &'static str) {
         use Form::*;
         match self {
-            Node => ("name inputs outputs locals equations", "keyword"),
+            Preamble => ("", ""),
+            TypeAlias => ("name type", ""),
+            Contract => ("output", "type input"),
+            Node => (
+                "name inputs outputs locals equations | name inputs outputs body",
+                "keyword contract",
+            ),
             ClockedNode => ("node", ""),
             PortSeparator | LocalSeparator | ConstructorSeparator | FieldSeparator => ("", ""),
             Constructor => ("name", "type"),
@@ -113,7 +120,7 @@ impl Form {
 
     pub fn may_lack(self) -> bool {
         use Form::*;
-        let is_separator = self.placeholders().0.is_empty();
+        let is_separator = self.placeholders().0.is_empty() && self != Preamble;
         let is_a_name = matches!(self, Variable | SamplingVariable | StaticParameter | Constructor);
         !is_separator && !is_a_name && !matches!(self, Node | ClockedNode | Locals | Equation)
     }
@@ -144,5 +151,5 @@ impl Form {
 pub(super) enum Rule {
     AlwaysParentheses, CasedNames, SingleUnderscores, DistinctStates, NeedsInput, NeedsOutput,
     MostPorts, LiteralConstants, LiteralFloatConstants, TightFby, PlainFloats, SingleFloats, Tuples, AnyOrder, ReadsAsHeptagon,
-    UndefinedOverflow, NamedIndices, NamedUpdates, NamedRecords, FlatUpdates, CastsKeepSign, IteratesAsV6,
+    UndefinedOverflow, NamedIndices, NamedUpdates, NamedRecords, FlatUpdates, CastsKeepSign, IteratesAsV6, NamedSizes,
 }

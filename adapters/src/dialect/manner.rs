@@ -1,4 +1,5 @@
 //! The flags that are drawn and minimised as a compiler's own are, but are meant for our printer.
+//! Some are built in, and a table names the others in `[syntax.manners]`.
 
 use super::Syntax;
 use super::entries::Form;
@@ -16,18 +17,26 @@ pub(crate) fn has_flag(flags: &[String], flag: &str) -> bool {
 }
 
 impl Syntax {
+    pub(crate) fn has_manner(&self, flag: &str) -> bool {
+        self.manners.iter().any(|(own, _)| own == flag)
+    }
+
     /// With only one of the forms that write the same thing, and only those that the flags ask for.
     pub(super) fn in_manner(&self, flags: &[String]) -> Self {
+        let mut syntax = self.clone();
+        for (_, table) in self.manners.iter().filter(|(flag, _)| has_flag(flags, flag)) {
+            // Each has been tried alone. One that another makes impossible gives way.
+            syntax = table.applied_to(&syntax).unwrap_or(syntax);
+        }
         let ways = [
             (Form::Activation, false),
             (Form::LazyChoice, has_flag(flags, LAZY_CHOICES)),
             (Form::MergedChoice, has_flag(flags, MERGED_CHOICES)),
         ];
-        let chosen = ways.iter().filter(|it| self.has(it.0)).min_by_key(|(_, is_asked)| !is_asked);
+        let chosen = ways.iter().filter(|it| syntax.has(it.0)).min_by_key(|it| !it.1);
         let others = ways.iter().filter(|it| Some(*it) != chosen).map(|it| it.0);
         let unasked = [(Form::StrictIfBlock, STRICT_BLOCKS), (Form::StaticNode, STATIC_PARAMETERS)];
         let unasked = unasked.iter().filter(|it| !has_flag(flags, it.1)).map(|it| it.0);
-        let mut syntax = self.clone();
         others.chain(unasked).for_each(|form| syntax.forms[form as usize] = None);
         syntax
     }

@@ -8,6 +8,7 @@ mod control;
 mod data;
 mod entries;
 mod expressions;
+mod extras;
 mod folds;
 mod frames;
 mod manner;
@@ -18,7 +19,7 @@ mod table;
 mod template;
 mod write;
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use strum::{EnumCount, VariantArray};
 use syncsmith_lang::ast::{Program, Span};
@@ -30,6 +31,7 @@ use entries::{Form, Rule, Word};
 pub(crate) use manner::*;
 pub(crate) use table::Table;
 use template::{Spelling, Template};
+use write::Printer;
 
 const BUILT_IN: [(&str, &str); 9] = [
     ("lus", include_str!("../../dialects/lus.toml")),
@@ -53,6 +55,8 @@ pub struct Syntax {
     operators: Vec<Option<Spelling>>,
     forms: [Option<Template>; Form::COUNT],
     rules: [u32; Rule::COUNT],
+    /// A flag, and the entries that it changes.
+    manners: Vec<(String, Arc<Table>)>,
 }
 
 impl Syntax {
@@ -75,6 +79,7 @@ impl Syntax {
                 operators: vec![None; Operator::all().len()],
                 forms: [const { None }; Form::COUNT],
                 rules: [0; Rule::COUNT],
+                manners: Vec::new(),
             };
             let with = |base: &Syntax, text| {
                 let changed = Table::of_file(text).and_then(|table| table.applied_to(base));
@@ -130,8 +135,11 @@ impl Syntax {
         let program = syntax.adapted(program)?;
         let has_statics = syntax.has(Form::StaticNode) && syntax.has(Form::StaticCall);
         let statics = if has_statics { statics::Statics::of(&program) } else { Default::default() };
-        let printer = write::Printer { syntax, entry, statics, outputs: Default::default() };
-        lustre::write_with(&program, &printer, has_flag(flags, FEW_PARENTHESES))
+        let printer = Printer { entry, statics, ..Printer::new(syntax) };
+        let (text, names) =
+            lustre::write_with(&program, &printer, has_flag(flags, FEW_PARENTHESES))?;
+        let preamble = printer.lines(Form::Preamble, &[]).map(|own| own + "\n");
+        Ok((preamble.unwrap_or_default() + &text, names))
     }
 
     /// A whole program, and what its names were changed to. A type that is left open becomes `int`.
@@ -142,16 +150,7 @@ impl Syntax {
     /// The expression at `span`, on one line.
     pub(crate) fn quote(&self, program: Program, span: Span) -> Option<String> {
         let syntax = &self.in_manner(&[]);
-        lustre::quote(
-            &syntax.adapted(program).ok()?,
-            &write::Printer {
-                syntax,
-                entry: None,
-                statics: Default::default(),
-                outputs: Default::default(),
-            },
-            span,
-        )
+        lustre::quote(&syntax.adapted(program).ok()?, &Printer::new(syntax), span)
     }
 
     /// It knows the dialect's words, symbols and precedences, but not forms of its own.

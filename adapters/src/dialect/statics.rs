@@ -134,7 +134,10 @@ impl Parameters {
 
 impl Printer<'_> {
     pub fn size(&self, writer: &mut Writer<'_>, size: usize) -> Written {
-        if self.statics.size.get() == Some(size) { show(writer, SIZE) } else { show(writer, size) }
+        match self.statics.size.get() == Some(size) {
+            true => show(writer, SIZE),
+            false => self.fixed_size(writer, size),
+        }
     }
 
     /// A node's name, and its static parameters if it has any.

@@ -1,6 +1,7 @@
 //! Reads the `[syntax]` table of a TOML file.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::Deserialize;
 use strum::VariantArray;
@@ -8,12 +9,12 @@ use syncsmith_lang::lustre::{Group, Precedence};
 use syncsmith_lang::{Name, Operator, UnaryOp};
 use toml::Spanned;
 
-use super::Syntax;
 use super::entries::{Form, Rule, Word};
 use super::template::{Spelling, Template};
+use super::{PRINTER_FLAGS, Syntax};
 use crate::mistake::{Mistake, mistake, one_of};
 
-#[derive(Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 #[serde(untagged, expecting = "expected a string, a number, `true` or `false`")]
 enum Entry {
     Text(String),
@@ -23,7 +24,7 @@ enum Entry {
 
 type Entries = BTreeMap<Spanned<String>, Spanned<Entry>>;
 
-#[derive(Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Table {
     extension: Option<Spanned<String>>,
@@ -33,6 +34,7 @@ pub(crate) struct Table {
     operators: Entries,
     forms: Entries,
     rules: Entries,
+    manners: BTreeMap<Spanned<String>, Table>,
 }
 
 /// None for `false`.
@@ -118,6 +120,13 @@ impl Table {
             if let Some(needed) = form.needs().iter().find(|it| has(form) && !has(**it)) {
                 return mistake(key, format!("the form `{form}` needs the form `{needed}` too"));
             }
+            let node_has = |part| syntax.form(Form::Node).is_some_and(|it| it.has(part));
+            if form == Form::Contract && has(form) && !node_has("contract") {
+                return mistake(key, "the form `node` has no `{contract}`, so this has no place");
+            }
+            if form == Form::Node && node_has("body") && !syntax.has(Form::Block) {
+                return mistake(key, "`{body}` needs the form `block`");
+            }
         }
         for (key, entry) in &self.rules {
             let rule = one_of(key, Rule::VARIANTS, Rule::to_string)?;
@@ -128,6 +137,29 @@ impl Table {
                 _ => return mistake(entry, "this must be `true` or `false`"),
             };
         }
+        // The manners of `base` may not fit a language that differs from it.
+        let manner = |(name, own): (_, &Self)| own.as_manner(name, &syntax);
+        syntax.manners = self.manners.iter().map(manner).collect::<Result<_, _>>()?;
         Ok(syntax)
+    }
+
+    /// With its flag.
+    fn as_manner(
+        &self,
+        name: &Spanned<String>,
+        base: &Syntax,
+    ) -> Result<(String, Arc<Self>), Mistake> {
+        let flag = format!("({})", name.get_ref());
+        if name.get_ref().trim().is_empty() || name.get_ref().contains(['(', ')']) {
+            return mistake(name, "a manner needs a name, without the parentheses of its flag");
+        }
+        if PRINTER_FLAGS.contains(&flag.as_str()) {
+            return mistake(name, format!("the flag `{flag}` is built in"));
+        }
+        if self.extension.is_some() || !self.manners.is_empty() {
+            return mistake(name, "a manner has no `extension` and no `manners` of its own");
+        }
+        self.applied_to(base)?;
+        Ok((flag, Arc::new(self.clone())))
     }
 }

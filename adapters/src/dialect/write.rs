@@ -10,6 +10,7 @@ use syncsmith_lang::{BinaryOp, Name, Operator, Role, Type, UnaryOp};
 
 use super::Syntax;
 use super::entries::{Form, Rule, Word};
+use super::extras::Extras;
 use super::folds::{as_fold, last_first};
 use super::statics::Statics;
 use super::template::{Piece, Spelling, Template};
@@ -19,8 +20,11 @@ pub(super) struct Printer<'s> {
     pub syntax: &'s Syntax,
     pub entry: Option<Name>,
     pub statics: Statics,
+    pub extras: Extras,
     /// Those of the node at hand.
     pub outputs: RefCell<Vec<Name>>,
+    /// Those of the node at hand if it is the last. A driver knows their types by no other name.
+    pub main_ports: RefCell<Vec<Name>>,
 }
 
 /// Writes what a placeholder stands for.
@@ -63,7 +67,12 @@ pub(super) fn needs_last(writer: &Writer<'_>, name: Name) -> bool {
     })
 }
 
-impl Printer<'_> {
+impl<'s> Printer<'s> {
+    pub fn new(syntax: &'s Syntax) -> Self {
+        let (statics, extras, outputs, main_ports) = Default::default();
+        Self { syntax, entry: None, statics, extras, outputs, main_ports }
+    }
+
     pub fn filled(&self, writer: &mut Writer<'_>, template: &Template, fill: Fill<'_>) -> Written {
         for piece in &template.0 {
             match piece {
@@ -81,16 +90,21 @@ impl Printer<'_> {
     }
 
     /// A form of nothing but names, as text.
-    fn text(&self, form: Form, values: &[(&str, &str)]) -> Option<String> {
+    pub fn lines(&self, form: Form, values: &[(&str, &str)]) -> Option<String> {
         let piece = |piece: &Piece| match piece {
             Piece::Word(word) => self.keyword(word.as_str()),
             Piece::Text(text) => text.as_str(),
-            Piece::Newline => " ",
+            Piece::Newline => "\n",
             Piece::Placeholder(name) => {
                 values.iter().find(|it| it.0 == name.as_str()).map_or("", |it| it.1)
             }
         };
         Some(self.syntax.form(form)?.0.iter().map(piece).collect())
+    }
+
+    /// The same on one line.
+    fn text(&self, form: Form, values: &[(&str, &str)]) -> Option<String> {
+        Some(self.lines(form, values)?.replace('\n', " "))
     }
 
     pub fn separator(&self, form: Form) -> String {
@@ -121,7 +135,10 @@ impl Printer<'_> {
         let typed: Fill<'_> = &|writer, _| {
             self.write(writer, Form::Variable, &|writer, part| match part {
                 "name" => show(writer, variable.name),
-                _ => writer.ty(&writer.type_of_variable(variable.name)),
+                _ if self.main_ports.borrow().contains(&variable.name) => {
+                    writer.ty(&writer.type_of_variable(variable.name))
+                }
+                _ => self.aliased(writer, &writer.type_of_variable(variable.name)),
             })
         };
         let marked: Fill<'_> =
@@ -258,9 +275,11 @@ impl Dialect for Printer<'_> {
         if self.syntax.follows(Rule::SingleUnderscores) {
             name = Vec::from_iter(name.split('_').filter(|part| !part.is_empty())).join("_");
         }
-        let is_reserved = self.syntax.reserved.contains(&Name::new(&name));
+        let is_reserved =
+            self.syntax.reserved.contains(&Name::new(&name)) || self.is_taken_by_extras(&name);
         match self.syntax.follows(Rule::CasedNames) {
             true => in_case(&name, role, is_reserved),
+            false if self.is_taken_by_extras(&name) => format!("v{name}"),
             false if is_reserved => name + "_",
             false => name,
         }
@@ -343,6 +362,7 @@ impl Dialect for Printer<'_> {
     }
 
     fn constant(&self, writer: &mut Writer<'_>, constant: &Constant) -> Written {
+        self.declare_names(writer, None)?;
         self.statics.size.set(None);
         self.write(writer, Form::Constant, &|writer, part| match part {
             "name" => show(writer, constant.name),
@@ -375,6 +395,10 @@ impl Dialect for Printer<'_> {
             }
         }
         self.outputs.replace(node.output_names());
+        if writer.program.nodes().next_back().is_some_and(|last| last.name == node.name) {
+            self.main_ports.replace([node.input_names(), node.output_names()].concat());
+        }
+        self.declare_names(writer, Some(node))?;
         let [inputs, results] = [&statics.split(&node.params).1, &outputs.variables]
             .map(|ports| self.in_order(writer.program, node.name, ports));
         let (locals, equations) = Writer::split(&outputs.equation);
@@ -387,7 +411,13 @@ impl Dialect for Printer<'_> {
                 "name" => self.name_with_statics(writer, node, &statics),
                 "inputs" => self.ports(writer, &inputs),
                 "outputs" => self.ports(writer, &results),
+                "contract" if node.stateful => self.contract(writer, [&inputs, &results]),
+                "contract" => Ok(()),
                 "locals" => self.locals(writer, locals),
+                "body" => {
+                    self.initial_equations(writer, &[&outputs.variables])?;
+                    self.body(writer, &outputs.equation)
+                }
                 _ if framed.is_some() => {
                     self.frame(writer, &[&outputs.variables, locals].concat(), equations)
                 }

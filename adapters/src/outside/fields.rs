@@ -218,6 +218,9 @@ impl Fields {
                 return mistake(&table, "`[syntax]` is for a dialect of Lustre, such as `lus`");
             };
             let syntax = table.get_ref().applied_to(base)?;
+            let is_lost = |flag: &String| base.has_manner(flag) && !syntax.has_manner(flag);
+            file.flags.iter_mut().for_each(|group| group.retain(|flag| !is_lost(flag)));
+            file.flags.retain(|group| !group.is_empty());
             if syntax.extension() != base.extension() {
                 let stem = file.source_file.split('.').next().unwrap_or_default();
                 file.source_file = format!("{stem}.{}", syntax.extension());

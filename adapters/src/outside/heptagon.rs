@@ -30,6 +30,13 @@ pub(super) const TOOL: Tool = Tool {
         &[STATIC_PARAMETERS],
         &["-old-scheduler", "-simple-scheduler"],
         &[FEW_PARENTHESES],
+        &["-strict_ssa"],
+        &["(type aliases)"],
+        &["(named sizes)"],
+        &["(contracts)"],
+        &["(local blocks)"],
+        &["(declared clocks)"],
+        &["(other operators)"],
     ],
     checks: &[Flaw::Type, Flaw::Clock, Flaw::Causality, Flaw::Initialisation],
     structures: {

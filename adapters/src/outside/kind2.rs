@@ -5,9 +5,10 @@ use syncsmith_gen::{Config, Feature, Flaw};
 use syncsmith_lang::{Trace, Value};
 use syncsmith_oracle::Settings;
 
+use super::claims::{FALSE_PROPERTY, TRUE_PROPERTY};
 use super::ports::Port;
 use super::prover::{ALL_INPUTS, Answer, Prover, Streams};
-use super::session::{Session, Source, Stop};
+use super::session::{Blunder, Session, Source, Stop};
 use super::stricter::Delays;
 use super::{Installation, Tool, ask, by_table, first_line};
 use crate::dialect::{FEW_PARENTHESES, LAZY_CHOICES, MERGED_CHOICES, STRICT_BLOCKS, has_flag};
@@ -32,6 +33,10 @@ pub(super) const TOOL: Tool = Tool {
         &[LAZY_CHOICES, MERGED_CHOICES],
         &[STRICT_BLOCKS],
         &[FEW_PARENTHESES],
+        &["(type aliases)", "(generic types)", "(refinement types)"],
+        &["(named sizes)"],
+        &["(contracts)", "(quantifiers)"],
+        &["(other operators)", "(generic functions)", "(algebraic types)"],
         &[DECIMAL_INPUTS],
         &["--lus_push_pre true"],
         &["--smt_arrays true", "--inline_arrays false"],
@@ -109,17 +114,20 @@ fn objects(report: &str) -> impl Iterator<Item = Json> {
     parsed(report).filter_map(|(_, object)| object.ok())
 }
 
-/// Why a report is no JSON, and a line of shell that succeeds while it has that text.
-fn syntax_error(report: &str) -> Option<(String, String)> {
+fn syntax_error(report: &str) -> Option<Blunder> {
     let (text, error) = parsed(report)
         .find_map(|(text, it)| Some((text, it.err().filter(|it| it.is_syntax())?)))?;
     let lines = Vec::from_iter(text.lines().take(error.line()));
     let near = lines[lines.len().saturating_sub(2)..].concat().replace(' ', "");
     let (cause, test) = (error.to_string(), shlex::try_quote(&near).ok()?);
-    Some((
-        format!("its report is no JSON: {}", cause.split(" at line").next()?),
-        format!("tr -d ' \\n' < printed | grep -qF -e {test}"),
-    ))
+    Some(Blunder {
+        message: format!("its report is no JSON: {}", cause.split(" at line").next()?),
+        test: format!("tr -d ' \\n' < printed | grep -qF -e {test}"),
+    })
+}
+
+fn is_verdict(object: &Json, property: &str) -> bool {
+    object["objectType"] == "property" && object["name"] == property
 }
 
 /// The errors in a report, and whether they are the tool's own failure. Once it has given both
@@ -127,7 +135,8 @@ fn syntax_error(report: &str) -> Option<(String, String)> {
 fn errors(report: &str) -> (String, bool) {
     let (mut said, mut is_internal, mut verdicts) = (String::new(), false, 0);
     let is_at_work = |object: &Json| {
-        verdicts += usize::from(object["objectType"] == "property");
+        verdicts +=
+            usize::from([TRUE_PROPERTY, FALSE_PROPERTY].iter().any(|it| is_verdict(object, it)));
         verdicts < 2
     };
     let is_time_out = |log: &Json| log["value"].as_str().is_some_and(|it| it.contains(TIME_OUT));
@@ -165,7 +174,11 @@ fn submit(session: &mut Session<'_>, options: &[&str], source: String) -> Result
             let start = said.split([':', '\n', '"']).next().unwrap_or_default();
             let test =
                 format!("grep -qF -e {} printed", shlex::try_quote(start).unwrap_or_default());
-            Err(session.wrong_report(Outcome::Crashed, &report, (said.trim_end().to_owned(), test)))
+            Err(session.wrong_report(
+                Outcome::Crashed,
+                &report,
+                Blunder { message: said.trim_end().to_owned(), test },
+            ))
         }
         _ if is_internal => Err(Stop::Ended(Outcome::Crashed, said)),
         Err(Stop::Ended(outcome, _)) if !said.is_empty() => Err(Stop::Ended(outcome, said)),
@@ -254,7 +267,7 @@ fn check(session: &mut Session<'_>, source: String, seconds: u64) -> Result<Stri
 }
 
 fn answer(report: &str, property: &str) -> Answer {
-    let own = objects(report).filter(|it| it["objectType"] == "property" && it["name"] == property);
+    let own = objects(report).filter(|it| is_verdict(it, property));
     let verdict = |it: Json| match it["answer"]["value"].as_str()? {
         "valid" => Some(Answer::Valid),
         "falsifiable" => Some(Answer::Refuted(streams(&it["counterExample"]))),

@@ -22,6 +22,10 @@ pub(super) const TOOL: Tool = Tool {
         &["-check-access"],
         &["-dynamic"],
         &[FEW_PARENTHESES],
+        // A type is declared before any constant, so it cannot have a named size.
+        &["(type aliases)", "(named sizes)"],
+        &["(contracts)"],
+        &["(other operators)"],
     ],
     checks: &[Flaw::Type, Flaw::Clock, Flaw::Causality],
     structures: {

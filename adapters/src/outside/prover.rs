@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use syncsmith_lang::{Trace, Value};
 
 use super::claims::{Claims, FALSE_PROPERTY, TRUE_PROPERTY, output_name};
-use super::session::{Session, Source, Stop};
+use super::session::{Blunder, Session, Source, Stop};
 use crate::Outcome;
 use crate::dialect::has_flag;
 use crate::reproduction::words;
@@ -35,13 +35,6 @@ pub(super) enum Answer {
     Valid,
     Refuted(Streams),
     Unknown,
-}
-
-/// A verdict that is wrong.
-struct Blunder {
-    message: String,
-    /// A line of shell that succeeds while the report has it.
-    test: String,
 }
 
 fn verdict_is(property: &str, verdict: &str) -> String {
@@ -119,9 +112,7 @@ fn examine(
         _ => None,
     };
     match blunder {
-        Some(Blunder { message, test }) => {
-            Err(session.wrong_report(Outcome::WrongVerdict, &report, (message, test)))
-        }
+        Some(blunder) => Err(session.wrong_report(Outcome::WrongVerdict, &report, blunder)),
         None => Ok(matches!(answers, [Answer::Valid, Answer::Refuted(_)])),
     }
 }

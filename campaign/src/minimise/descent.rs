@@ -40,6 +40,8 @@ pub struct Descent<'d, 's> {
     /// From the first to the smallest so far.
     taken: &'d mut Vec<Box<dyn Subject>>,
     in_batch: InBatch,
+    /// Its wrong outputs end the run or cannot be read, so a batch does not show whose they are.
+    spoils: bool,
 }
 
 impl<'d, 's> Descent<'d, 's> {
@@ -56,6 +58,7 @@ impl<'d, 's> Descent<'d, 's> {
             steps,
             trial,
             taken,
+            spoils: false,
             in_batch: if joins { InBatch::Untried } else { InBatch::Hides },
         }
     }
@@ -110,7 +113,7 @@ impl<'d, 's> Descent<'d, 's> {
             answers[number] = match share {
                 Share::Agrees => Answer::Lost,
                 Share::Wrong(failure) if failure.symptom.is_like(&steps.first.symptom) => {
-                    self.in_batch = InBatch::Shows;
+                    (self.in_batch, self.spoils) = (InBatch::Shows, false);
                     let run = match self
                         .taken
                         .last()
@@ -127,7 +130,9 @@ impl<'d, 's> Descent<'d, 's> {
                     let run = steps.run_each(&[case], trial).swap_remove(0)?;
                     next = Next::after(&run.0);
                     spoilers += 1;
-                    steps.answer(case, run)?
+                    let answer = steps.answer(case, run)?;
+                    self.spoils |= answer == Answer::Holds && entries.len() > 1;
+                    answer
                 }
             };
             let is_over = answers[number] == Answer::Holds || spoilers > MAX_SPOILERS;
@@ -182,7 +187,7 @@ impl Examiner for Descent<'_, '_> {
     }
 
     fn tells_apart(&self) -> bool {
-        self.joins() && self.steps.first.symptom.kind == Kind::Mismatch
+        self.joins() && !self.spoils && self.steps.first.symptom.kind == Kind::Mismatch
     }
 
     fn admits(&self, case: &Case) -> bool {

@@ -1,7 +1,7 @@
 //! Which of a job's flags go on the command line, and which did nothing.
 
 use super::Session;
-use crate::dialect::PRINTER_FLAGS;
+use crate::dialect::{PRINTER_FLAGS, Syntax};
 use crate::outside::INLINE_LEAVES;
 
 impl<'s> Session<'s> {
@@ -9,10 +9,16 @@ impl<'s> Session<'s> {
         self.target.prover().is_some_and(|it| it.flags.iter().any(|own| own.contains(&flag)))
     }
 
+    fn is_manner(&self, flag: &str) -> bool {
+        self.target.file.syntax().is_some_and(|syntax| syntax.has_manner(flag))
+    }
+
     /// Whether the flag is one for the command line.
     pub(super) fn is_option(&self, flag: &str) -> bool {
         match self.target.file.recipe {
-            Some(_) => !PRINTER_FLAGS.contains(&flag) && flag != INLINE_LEAVES,
+            Some(_) => {
+                !PRINTER_FLAGS.contains(&flag) && flag != INLINE_LEAVES && !self.is_manner(flag)
+            }
             None => flag.starts_with('-') && (self.job.stage > 0 || !self.is_for_prover(flag)),
         }
     }
@@ -27,7 +33,9 @@ impl<'s> Session<'s> {
         let is_for_printer = |flag: &str| {
             let is_own = self.target.tool.flags.iter().any(|own| own.contains(&flag))
                 || (self.job.stage > 0 && self.is_for_prover(flag));
-            is_own && !flag.starts_with('-')
+            let is_lost =
+                Syntax::built_in(self.target.tool.name).is_some_and(|it| it.has_manner(flag));
+            self.is_manner(flag) || (is_own && !is_lost && !flag.starts_with('-'))
         };
         let is_used = |flag: &str| {
             (self.is_option(flag) && self.has_passed_options)

@@ -73,6 +73,13 @@ pub(super) struct Session<'s> {
     pub idle_flags: Vec<&'static str>,
 }
 
+/// What is wrong with a tool's report.
+pub(super) struct Blunder {
+    pub message: String,
+    /// A line of shell that succeeds while a report is as wrong as this one.
+    pub test: String,
+}
+
 impl<'s> Session<'s> {
     pub fn new(target: &'s Outside, job: &Job<'s>) -> Result<Self, Unavailable> {
         let sandbox = Sandbox::for_job(target.limits, job)?;
@@ -121,12 +128,11 @@ impl<'s> Session<'s> {
             && self.case.inputs.iter().zip(traces).all(is_allowed)
     }
 
-    /// `test` is a line of shell that succeeds while a report is as wrong as this one.
     pub fn wrong_report(
         &mut self,
         outcome: Outcome,
         report: &str,
-        (message, test): (String, String),
+        Blunder { message, test }: Blunder,
     ) -> Stop {
         self.keep_result(PRINTED, report);
         self.reproduction.test_of_report = test;

@@ -66,9 +66,10 @@ pub(super) fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
         return Err(Unprintable("driver for a function").into());
     }
     session.compile(&[], text)?;
-    // After `-step` the same word names a pass.
-    let [has_copy, has_step] = ["-copy", "-step"].map(|own| session.options().any(|it| it == own));
-    let machine = if has_copy && !has_step { COPYING } else { PLAIN };
+    // Right after `-step` the same word names a pass.
+    let before = std::iter::once("").chain(session.options());
+    let copies = before.zip(session.options()).any(|it| it.0 != "-step" && it.1 == "-copy");
+    let machine = if copies { COPYING } else { PLAIN };
     let mut driver = format!(
         "open For_zelus\nlet show = {}\nlet run trace =\n{}  \
          List.iter (fun input -> show (step state input); print_newline ()) trace;\n  \
