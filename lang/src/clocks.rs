@@ -64,6 +64,10 @@ pub struct Clocks {
     variables: NameMap<Sampler>,
     interfaces: NameMap<Interface>,
     constants: NameSet,
+    /// Where the variables are declared that hold a constant, such as static parameters.
+    static_places: Vec<u32>,
+    /// Those of this declaration. Like global constants, they fit any clock.
+    statics: NameSet,
 }
 
 impl Clocks {
@@ -76,13 +80,29 @@ impl Clocks {
             variables: NameMap::default(),
             interfaces: program.nodes().map(|node| (node.name, Interface::of(node))).collect(),
             constants: program.declarations.iter().filter_map(constant).collect(),
+            ..Self::default()
         }
+    }
+
+    pub(crate) fn with_statics(program: &Program, statics: &[Span]) -> Self {
+        let mut static_places = Vec::from_iter(statics.iter().map(|span| span.start));
+        static_places.sort_unstable();
+        Self { static_places, ..Self::new(program) }
+    }
+
+    pub(crate) fn is_static(&self, name: Name) -> bool {
+        self.statics.contains(&name)
     }
 
     /// Turns to the variables of one declaration.
     pub fn enter(&mut self, declaration: &Declaration) {
         self.variables.clear();
-        declaration.each_declared(&mut |variable| self.declare(variable));
+        self.statics.clear();
+        declaration.each_declared(&mut |variable| {
+            self.declare(variable);
+            let place = self.static_places.binary_search(&variable.span.start);
+            self.statics.extend(place.ok().map(|_| variable.name));
+        });
     }
 
     pub fn declare(&mut self, variable: &VarDecl) {
@@ -176,7 +196,8 @@ impl Clocks {
     pub fn natural(&self, expr: &Expr) -> Option<Clock> {
         crate::limits::recurse(|| match &expr.kind {
             ExprKind::Var(name)
-                if self.constants.contains(name) && !self.variables.contains_key(name) =>
+                if (self.constants.contains(name) || self.is_static(*name))
+                    && !self.variables.contains_key(name) =>
             {
                 None
             }
@@ -226,10 +247,15 @@ pub enum Fit {
 
 /// Puts expressions on the clocks that their places need, as far as `fit` allows.
 pub fn fit_clocks(program: &mut Program, fit: Fit) {
+    fit_clocks_with(program, fit, &[])
+}
+
+/// The variables that are declared at `statics` count as constants.
+pub(crate) fn fit_clocks_with(program: &mut Program, fit: Fit, statics: &[Span]) {
     if !program.has_clocks() {
         return;
     }
-    let mut clocks = Clocks::new(program);
+    let mut clocks = Clocks::with_statics(program, statics);
     for declaration in &mut program.declarations {
         clocks.enter(declaration);
         let fitter = Fitter { clocks: &clocks, fit };

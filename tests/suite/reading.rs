@@ -31,6 +31,21 @@ fn assert_streams(file: &str, cases: &[(&str, &str)]) {
 }
 
 #[test]
+fn a_static_parameter_or_a_local_constant_fits_any_clock() {
+    let top = |call: &str| node(&format!("let o = {call}; tel"));
+    let body = "let o = n + merge c (true -> n * (i when c)) (false -> sum(n)); tel";
+    let ports = "c : bool; i : int) returns (o : int);";
+    for (file, callee, call) in [
+        ("a.ept", format!("node f<<n : int>>({ports} {body}"), "f<<10>>(c, i)"),
+        ("a.lus", format!("node f(const n : int; {ports} {body}"), "f(10, c, i)"),
+        ("a.lus", format!("node f({ports} const n = 10; {body}"), "f(c, i)"),
+    ] {
+        let text = top(call).replace("node top", &format!("{callee}\nnode top"));
+        assert_eq!(stream(file, &text, ""), "20 30 40 30 60 40", "{text}");
+    }
+}
+
+#[test]
 fn control_as_velus_writes_it() {
     assert_streams(
         "a.lus",

@@ -10,11 +10,11 @@ const MAX_ROUNDS: usize = 50;
 
 /// A variable gets the clock of its definition, as in the Lustre paper. With `is_by_use`, as in
 /// Heptagon, one that has none by then gets the clock of a place where it is read.
-pub(super) fn infer_clocks(program: &mut Program, is_by_use: bool) {
+pub(super) fn infer_clocks(program: &mut Program, is_by_use: bool, statics: &[Span]) {
     if !program.has_clocks() {
         return;
     }
-    let mut clocks = Clocks::new(program);
+    let mut clocks = Clocks::with_statics(program, statics);
     for declaration in &mut program.declarations {
         infer(declaration, &mut clocks, is_by_use);
     }
@@ -25,6 +25,7 @@ fn infer(declaration: &mut Declaration, clocks: &mut Clocks, is_by_use: bool) {
     clocks.enter(declaration);
     let (mut inferred, mut declared) = (NameMap::default(), NameSet::default());
     declaration.each_declared(&mut |variable| _ = declared.insert(variable.name));
+    declared.retain(|name| !clocks.is_static(*name));
     for _ in 0..MAX_ROUNDS {
         let known = inferred.len();
         for by_use in [false].into_iter().chain(is_by_use.then_some(true)) {

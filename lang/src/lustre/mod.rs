@@ -31,7 +31,7 @@ pub use precedence::{Group, Precedence};
 pub use write::{Unprintable, Writer, Written, flattened, quote, write, write_with};
 
 use crate::ast::{Declaration, Program, Span, Tag};
-use crate::clocks::{Fit, fit_clocks};
+use crate::clocks::{Fit, fit_clocks_with};
 use crate::cursor::{Cursor, Parsed};
 use crate::data::{self, Record, Statics};
 use crate::limits::check_extent;
@@ -90,6 +90,7 @@ impl Reader {
             open_resets: 0,
             skipped,
             statics: Statics::default(),
+            constant_variables: Vec::new(),
             records: Vec::new(),
             made: Vec::new(),
             has_data: false,
@@ -107,8 +108,8 @@ impl Reader {
             data::close(&mut program);
             check_extent(&program)?;
         }
-        infer_clocks::infer_clocks(&mut program, self.is_heptagon);
-        fit_clocks(&mut program, Fit::Constants);
+        infer_clocks::infer_clocks(&mut program, self.is_heptagon, &parser.constant_variables);
+        fit_clocks_with(&mut program, Fit::Constants, &parser.constant_variables);
         check_extent(&program)?;
         parser.skipped.sort_by_key(|(span, _)| span.start);
         Ok(Reading { program, skipped: parser.skipped })
@@ -130,6 +131,8 @@ struct Parser<'s> {
     open_resets: usize,
     skipped: Vec<(Span, &'static str)>,
     statics: Statics,
+    /// Where static parameters and local constants are declared.
+    constant_variables: Vec<Span>,
     records: Vec<Record>,
     /// Nodes that stand for operators which are iterated.
     made: Vec<Declaration>,

@@ -202,7 +202,7 @@ impl Parser<'_> {
             self.tokens.ascend_value();
             inner
         } else {
-            self.tokens.eat(Token::Const);
+            let is_constant = self.tokens.eat(Token::Const);
             let mut variables = self.commas(|this| {
                 let span = this.tokens.span();
                 let name = if this.tokens.eat(Token::Underscore) {
@@ -212,6 +212,8 @@ impl Parser<'_> {
                 };
                 Ok(VarDecl { span, ..VarDecl::new(name) })
             })?;
+            let spans = variables.iter().map(|variable| variable.span);
+            self.constant_variables.extend(spans.filter(|_| is_constant));
             let ty = self.tokens.eat(Token::Colon).then(|| self.ty()).transpose()?;
             self.eat_word("clock");
             if self.is_heptagon && self.eat_word("at") {
@@ -258,6 +260,7 @@ impl Parser<'_> {
             }
             self.expect(Token::CloseStatic, ">>")?;
         }
+        self.constant_variables.extend(params.iter().map(|param| param.span));
         Ok(params)
     }
 
@@ -302,6 +305,7 @@ impl Parser<'_> {
                 Token::Var => variables.extend(self.section(Self::group)?.concat()),
                 Token::Const => {
                     for Constant { name, value, span } in self.section(Self::constant)? {
+                        self.constant_variables.push(span);
                         variables.push(VarDecl { span, ..VarDecl::new(name) });
                         equations.push(Equation::define(name, value));
                     }
