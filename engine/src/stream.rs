@@ -15,7 +15,7 @@ pub fn run_csv(
     settings: Settings,
 ) -> Option<Vec<u8>> {
     let mut first = Trace::new(columns.iter().map(|column| column.name).collect());
-    each_plain_row(inputs, columns, |row| {
+    each_plain_row(inputs, columns, program, |row| {
         first.rows.push(row.to_vec());
         false
     });
@@ -24,7 +24,7 @@ pub fn run_csv(
     let mut text = Trace::new(program.node(node)?.output_names()).to_csv().into_bytes();
     text.reserve(inputs.len());
     let (mut stepper, mut outputs) = (tape.stepper(), Vec::new());
-    let is_whole = each_plain_row(inputs, columns, |row| {
+    let is_whole = each_plain_row(inputs, columns, program, |row| {
         stepper.step(row, &mut outputs).then(|| write_row(&outputs, &mut text)).is_some()
     });
     is_whole.then_some(text)

@@ -20,17 +20,27 @@ pub enum TextError {
 
 /// Reads and [`decode`]s a file.
 pub fn read(path: &Path) -> Result<String, TextError> {
-    read_from(std::fs::File::open(path)?)
+    let file = std::fs::File::open(path)?;
+    let size = file.metadata().map_or(0, |it| it.len().min(MAX_FILE_BYTES));
+    read_into(Vec::with_capacity(size as usize + 1), file)
 }
 
 /// Reads and [`decode`]s a stream to its end.
 pub fn read_from(reader: impl Read) -> Result<String, TextError> {
-    let mut bytes = Vec::new();
+    read_into(Vec::new(), reader)
+}
+
+fn read_into(mut bytes: Vec<u8>, reader: impl Read) -> Result<String, TextError> {
     reader.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(TextError::TooLarge);
     }
-    decode(&bytes)
+    // A long trace is plain as a rule, and a copy of it would cost as much as reading it.
+    let is_plain = |byte: u8| byte.is_ascii() & (byte != 0) & (byte != b'\r') & (byte != 0x1a);
+    match bytes.iter().fold(true, |all, byte| all & is_plain(*byte)) {
+        true => String::from_utf8(bytes).map_err(|_| TextError::Binary),
+        false => decode(&bytes),
+    }
 }
 
 /// Decodes UTF-8, UTF-16 or Latin-1, and ends every line with `\n`.

@@ -90,6 +90,18 @@ fn csv_that_is_run_row_by_row_gives_what_the_oracle_does() {
 }
 
 #[test]
+fn constructors_and_floats_are_read_and_written_row_by_row() {
+    let scratch = crate::common::Scratch::new();
+    let program = "type way = Up | Upper | Down
+        let node top(w, x) returns (v, y) do v = Down fby w and y = x *. 2.0 done";
+    scratch.write("p.zls", program).write("in.csv", "w,x\nUpper,0.25\nUp,-1e1\nDown,3\n");
+    let run = "run p.zls --inputs in.csv --format csv";
+    scratch.run(run).is(0, "v,y\nDown,0.5\nUpper,-20.0\nUp,6.0\n");
+    scratch.write("in.csv", "w,x\nUp,1\nUpp,1\n").run(run).is(2, "one of Up, Upper, Down");
+    scratch.write("in.csv", "w,x\nUp,1e999\n").run(run).is(2, "a number such as 1.5");
+}
+
+#[test]
 fn it_names_the_state_whose_body_runs() {
     let source = "let node top() returns (o)
         automaton

@@ -1,27 +1,79 @@
-//! CSV with only booleans and integers as we write them, which is read and written row by row.
+//! CSV with only scalars as we write them, which is read and written row by row.
 
 use std::io::Write;
 
 use super::Column;
-use crate::{Type, Value};
+use crate::ast::Program;
+use crate::{Name, Type, Value};
 
-/// The value at the start of `rest`, and what follows it.
+/// What a column may hold.
+enum Cells {
+    Booleans,
+    Integers,
+    Either,
+    Floats,
+    Constructors(Vec<Name>),
+}
+
+/// A value, and what follows it.
+type Read<'t> = Option<(Value, &'t [u8])>;
+
+fn boolean(text: &[u8]) -> Read<'_> {
+    match text {
+        [b't', b'r', b'u', b'e', rest @ ..] => Some((Value::Bool(true), rest)),
+        [b'f', b'a', b'l', b's', b'e', rest @ ..] => Some((Value::Bool(false), rest)),
+        _ => None,
+    }
+}
+
 #[inline]
-fn cell<'t>(rest: &'t [u8], ty: Option<&Type>) -> Option<(Value, &'t [u8])> {
-    let is_open = matches!(ty, None | Some(Type::Variable(_)));
-    let (sign, digits) = match rest {
-        [b't' | b'f', ..] if !is_open && !matches!(ty, Some(Type::Bool)) => return None,
-        [b't', b'r', b'u', b'e', rest @ ..] => return Some((Value::Bool(true), rest)),
-        [b'f', b'a', b'l', b's', b'e', rest @ ..] => return Some((Value::Bool(false), rest)),
-        _ if !is_open && !matches!(ty, Some(Type::Int)) => return None,
-        [b'-', digits @ ..] => (-1, digits),
-        _ => (1, rest),
-    };
+fn integer(text: &[u8]) -> Read<'_> {
+    let (sign, digits) = text.strip_prefix(b"-").map_or((1, text), |digits| (-1, digits));
+    let (mut value, mut length) = (0, 0);
     // No number of so many digits overflows.
-    let length = digits.iter().take(18).take_while(|byte| byte.is_ascii_digit()).count();
-    let value =
-        digits[..length].iter().fold(0, |value, digit| 10 * value + i64::from(digit - b'0'));
+    while let Some(digit @ b'0'..=b'9') = digits.get(length).filter(|_| length < 18) {
+        (value, length) = (10 * value + i64::from(digit - b'0'), length + 1);
+    }
     (length > 0).then(|| (Value::Int(sign * value), &digits[length..]))
+}
+
+impl Cells {
+    fn of(column: &Column, program: &Program) -> Option<Self> {
+        Some(match &column.ty {
+            None | Some(Type::Variable(_)) => Self::Either,
+            Some(Type::Bool) => Self::Booleans,
+            Some(Type::Int) => Self::Integers,
+            Some(Type::Float) => Self::Floats,
+            Some(Type::Named(name)) => {
+                let all = program.type_decl(*name)?.constructors.iter();
+                let names = all.filter(|it| it.argument.is_none()).map(|it| it.name);
+                // These words have a meaning of their own in any column.
+                let is_free = |name: &Name| !["nil", "bot", "_"].contains(&name.as_str());
+                Self::Constructors(names.filter(is_free).collect())
+            }
+            Some(_) => return None,
+        })
+    }
+
+    #[inline]
+    fn read<'t>(&self, text: &'t [u8]) -> Read<'t> {
+        let word = || text.split_at_checked(text.iter().position(|it| matches!(it, b',' | b'\n'))?);
+        match self {
+            Self::Booleans => boolean(text),
+            Self::Integers => integer(text),
+            Self::Either => boolean(text).or_else(|| integer(text)),
+            Self::Floats => {
+                let (word, rest) = word()?;
+                let value: f64 = std::str::from_utf8(word).ok()?.parse().ok()?;
+                value.is_finite().then_some((Value::Float(value), rest))
+            }
+            Self::Constructors(all) => {
+                let (word, rest) = word()?;
+                let name = all.iter().find(|name| name.as_str().as_bytes().iter().eq(word))?;
+                Some((Value::Constructor(*name, None), rest))
+            }
+        }
+    }
 }
 
 /// True if the header has just these columns in order, every row is plain, and `visit` takes each.
@@ -29,15 +81,18 @@ fn cell<'t>(rest: &'t [u8], ty: Option<&Type>) -> Option<(Value, &'t [u8])> {
 pub fn each_plain_row(
     text: &str,
     columns: &[Column],
+    program: &Program,
     mut visit: impl FnMut(&[Value]) -> bool,
 ) -> bool {
     let mut read = || {
         let (header, rows) = text.split_once('\n')?;
         header.split(',').eq(columns.iter().map(|column| column.name.as_str())).then_some(())?;
+        let columns =
+            columns.iter().map(|it| Cells::of(it, program)).collect::<Option<Vec<_>>>()?;
         let (mut rest, mut row) = (rows.as_bytes(), vec![Value::Unit; columns.len()]);
         while !rest.is_empty() {
             for (index, (column, place)) in columns.iter().zip(&mut row).enumerate() {
-                (*place, rest) = cell(rest, column.ty.as_ref())?;
+                (*place, rest) = column.read(rest)?;
                 rest = rest.strip_prefix(if index + 1 == columns.len() { b"\n" } else { b"," })?;
             }
             visit(&row).then_some(())?;
@@ -61,9 +116,16 @@ pub fn write_row(row: &[Value], text: &mut Vec<u8>) {
             Value::Int(value) => {
                 text.extend_from_slice(itoa::Buffer::new().format(*value).as_bytes())
             }
-            // No value holds a quote or a line break.
-            _ if value.to_string().contains(',') => _ = write!(text, "\"{value}\""),
-            _ => _ = write!(text, "{value}"),
+            Value::Constructor(name, None) => text.extend_from_slice(name.as_str().as_bytes()),
+            _ => {
+                let start = text.len();
+                _ = write!(text, "{value}");
+                // No value holds a quote or a line break.
+                if text[start..].contains(&b',') {
+                    text.insert(start, b'"');
+                    text.push(b'"');
+                }
+            }
         }
     }
     text.push(b'\n');

@@ -118,7 +118,7 @@ impl Trace {
             trace.rows.push(row.to_vec());
             true
         };
-        if !each_plain_row(text, columns, keep) {
+        if !each_plain_row(text, columns, program, keep) {
             trace.rows.clear();
             for (line, mut cells) in
                 records(text, separator).skip_while(|(line, _)| *line <= header_line)
