@@ -33,6 +33,8 @@ pub struct Programs {
 
 /// No more programs in a row share their flags, so that a short run still tries many.
 const NEIGHBOURS: usize = 8;
+/// A target with more flags gets more of them at once, so that none becomes rarer.
+const USUAL_FLAGS: usize = 16;
 
 /// What is drawn for a program, apart from the program.
 #[derive(Clone, Copy)]
@@ -72,6 +74,10 @@ impl Programs {
             .flat_map(|(group, flags)| flags.iter().map(move |flag| (group, flag)))
             .collect();
         let count = [0, 0, 0, 1, 1, 1, 1, 1, 2, 3][dice.below(10)];
+        let count = match all.len() > USUAL_FLAGS {
+            true => (count * all.len() + dice.below(USUAL_FLAGS)) / USUAL_FLAGS,
+            false => count,
+        };
         let drawn: BTreeMap<_, _> =
             (0..count).filter_map(|_| all.get(dice.below(all.len())).copied()).collect();
         drawn.into_values().cloned().collect()

@@ -18,6 +18,7 @@ mod init;
 mod laws;
 mod library;
 mod lustre;
+mod manners;
 mod minimising;
 mod nightly;
 mod outside;

@@ -12,7 +12,7 @@ use super::choices::{outline_branches, split_choices};
 use super::entries::{Form, Rule};
 use super::folds::copy_folded_nodes;
 use super::frames::{fill_empty_branches, give_memory_to_frames};
-use super::operands::name_operands;
+use super::operands::{give_updates_a_place, name_operands};
 use crate::lacks::{sampler, samplers};
 
 /// The input of a node that has none, where a node needs one.
@@ -62,6 +62,9 @@ impl Syntax {
                 (Operation::Update(..), _) => self.follows(Rule::FlatUpdates) && is_update(operand),
                 _ => false,
             });
+        }
+        if self.has(Form::PlacedVariable) {
+            give_updates_a_place(&mut program);
         }
         if self.follows(Rule::IteratesAsV6) {
             copy_folded_nodes(&mut program);

@@ -2,10 +2,11 @@
 
 use syncsmith_lang::ast::*;
 use syncsmith_lang::data::{Bounds, IntOp, Iteration, Operation, Shape, Width, shape};
-use syncsmith_lang::lustre::{Dialect, Unprintable, Writer, Written};
+use syncsmith_lang::lustre::{Unprintable, Writer, Written};
 use syncsmith_lang::{Name, Operator, Type};
 
 use super::entries::{Form, Rule};
+use super::template::Spelling;
 use super::write::{Printer, show};
 
 impl Printer<'_> {
@@ -126,7 +127,10 @@ impl Printer<'_> {
             return Err(Unprintable("such overflow of machine integers"));
         }
         let symbol = match op.as_binary() {
-            Some(own) => self.binary(own, &Type::Int),
+            Some(own) => match self.as_on_integers(own) {
+                Some(Spelling::Symbol(symbol)) => Some(symbol.as_str()),
+                _ => None,
+            },
             None => Operator::unary(syncsmith_lang::UnaryOp::Neg)
                 .filter(|_| op == IntOp::Negate)
                 .map(|_| "-"),

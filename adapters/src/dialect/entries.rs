@@ -31,7 +31,7 @@ impl Word {
 #[strum(serialize_all = "kebab-case")]
 #[rustfmt::skip]
 pub(super) enum Form {
-    Preamble, TypeAlias, Contract,
+    Preamble, TypeAlias, Contract, PlacedVariable, FirstInPlace,
     Node, ClockedNode, PortSeparator, Locals, LocalSeparator,
     Variable, ClockedVariable, ClockedPort, SamplingVariable, LastVariable, InitialVariable, InitialEquation,
     Enumeration, ConstructorSeparator, Constructor, Constant, Equation, SeveralLeft, DeclaringLeft,
@@ -53,6 +53,8 @@ impl Form {
         match self {
             Preamble => ("", ""),
             TypeAlias => ("name type", ""),
+            PlacedVariable => ("variable place", ""),
+            FirstInPlace => ("name place", ""),
             Contract => ("output", "type input"),
             Node => (
                 "name inputs outputs locals equations | name inputs outputs body",
@@ -131,6 +133,7 @@ impl Form {
         match self {
             InitialVariable | InitialEquation => &[LastVariable],
             Merge => &[When, WhenNot],
+            PlacedVariable => &[FirstInPlace],
             MergedChoice => &[ActivatedBranch, SampledBranch],
             Frame => &[InitialEquation],
             StrictIfBlock => &[IfBlock],

@@ -18,8 +18,14 @@ impl Printer<'_> {
             Type::Tuple(_) => self.syntax.follows(Rule::Tuples),
             _ => self.syntax.follows(Rule::AnyOrder),
         };
-        let as_on_integers = Operator::binary(op, &Type::Int).filter(|_| is_allowed);
-        self.syntax.operator(Operator::binary(op, operands).or(as_on_integers)?)
+        match Operator::binary(op, operands).filter(|_| data::shape(operands).is_none()) {
+            Some(own) => self.syntax.operator(own),
+            None => self.as_on_integers(op).filter(|_| is_allowed),
+        }
+    }
+
+    pub fn as_on_integers(&self, op: BinaryOp) -> Option<&Spelling> {
+        self.syntax.general_operators[Operator::binary(op, &Type::Int)? as usize].as_ref()
     }
 
     /// An operator that is not a symbol between or before its operands.

@@ -1,16 +1,17 @@
 //! Writes what a program does not have, and what changes none of its streams: other names for its
-//! types and sizes, and contracts that hold.
+//! types and sizes, places in memory, and contracts that hold.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
-use syncsmith_lang::Type;
 use syncsmith_lang::ast::*;
 use syncsmith_lang::data::{self, Shape};
 use syncsmith_lang::lustre::{Dialect, Writer, Written};
 use syncsmith_lang::walk::Term;
+use syncsmith_lang::{Name, Type};
 
 use super::entries::{Form, Rule};
-use super::write::{Printer, show};
+use super::operands::{PLACED, place_of};
+use super::write::{Fill, Printer, show};
 
 const ALIAS: &str = "alias_";
 const SIZE: &str = "size_";
@@ -20,6 +21,7 @@ const SIZE: &str = "size_";
 pub(super) struct Extras {
     aliases: RefCell<Vec<Type>>,
     sizes: RefCell<Vec<usize>>,
+    has_begun: Cell<bool>,
 }
 
 fn variable_types(node: &Node) -> Vec<Type> {
@@ -38,6 +40,7 @@ fn has_record(ty: &Type) -> bool {
 impl Printer<'_> {
     pub fn is_taken_by_extras(&self, name: &str) -> bool {
         (self.syntax.has(Form::TypeAlias) && name.starts_with(ALIAS))
+            || (self.syntax.has(Form::PlacedVariable) && name.starts_with(PLACED))
             || (self.syntax.follows(Rule::NamedSizes) && name.starts_with(SIZE))
     }
 
@@ -64,7 +67,8 @@ impl Printer<'_> {
             return Ok(());
         }
         self.statics.size.set(None);
-        let nodes = writer.program.nodes().filter(|it| !data::is_library(it.name));
+        let is_first = !self.extras.has_begun.replace(true);
+        let nodes = writer.program.nodes().filter(|it| is_first && !data::is_library(it.name));
         let all = Vec::from_iter(nodes.flat_map(variable_types));
         for size in all.iter().flat_map(data::sizes).filter(|_| names_sizes) {
             self.declare_size(writer, size)?;
@@ -105,6 +109,25 @@ impl Printer<'_> {
         self.extras.aliases.borrow_mut().push(ty.clone());
         writer.out.newline();
         Ok(())
+    }
+
+    /// `plain` writes the variable, which gets its place in `form` if it has one.
+    pub fn placed(
+        &self,
+        writer: &mut Writer<'_>,
+        form: Form,
+        name: Name,
+        plain: Fill<'_>,
+    ) -> Written {
+        match place_of(name).filter(|_| self.syntax.has(Form::PlacedVariable)) {
+            Some((place, is_first)) if is_first || form == Form::PlacedVariable => {
+                self.write(writer, form, &|writer, part| match part {
+                    "place" => show(writer, &place),
+                    _ => plain(writer, part),
+                })
+            }
+            _ => plain(writer, ""),
+        }
     }
 
     /// A contract may have memory and compare its ports, so only some nodes can have one.

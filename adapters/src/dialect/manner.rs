@@ -23,11 +23,12 @@ impl Syntax {
 
     /// With only one of the forms that write the same thing, and only those that the flags ask for.
     pub(super) fn in_manner(&self, flags: &[String]) -> Self {
-        let mut syntax = self.clone();
+        let mut syntax = Self { manners: Vec::new(), ..self.clone() };
         for (_, table) in self.manners.iter().filter(|(flag, _)| has_flag(flags, flag)) {
             // Each has been tried alone. One that another makes impossible gives way.
             syntax = table.applied_to(&syntax).unwrap_or(syntax);
         }
+        syntax.general_operators.clone_from(&self.operators);
         let ways = [
             (Form::Activation, false),
             (Form::LazyChoice, has_flag(flags, LAZY_CHOICES)),

@@ -53,6 +53,8 @@ pub struct Syntax {
     words: [Option<Name>; Word::COUNT],
     /// In the order of [`Operator::all`].
     operators: Vec<Option<Spelling>>,
+    /// The same with no manner applied. Structures and machine integers borrow from these.
+    general_operators: Vec<Option<Spelling>>,
     forms: [Option<Template>; Form::COUNT],
     rules: [u32; Rule::COUNT],
     /// A flag, and the entries that it changes.
@@ -77,6 +79,7 @@ impl Syntax {
                 reserved: NameSet::default(),
                 words: [None; Word::COUNT],
                 operators: vec![None; Operator::all().len()],
+                general_operators: Vec::new(),
                 forms: [const { None }; Form::COUNT],
                 rules: [0; Rule::COUNT],
                 manners: Vec::new(),

@@ -185,7 +185,10 @@ impl Printer<'_> {
             "statics" => {
                 own.size.into_iter().try_for_each(|size| self.size(writer, size))?;
                 writer.out.text(if own.size.is_some() && !statics.is_empty() { ", " } else { "" });
-                writer.list(&statics, ",", |writer, value| writer.atom(value))
+                writer.list(&statics, ",", |writer, value| writer.atom(value))?;
+                // `)>` is one token to Heptagon.
+                let has_sign = statics.last().is_some_and(|it| it.to_string().contains('-'));
+                show(writer, if has_sign { " " } else { "" })
             }
             _ => writer.list(&others, ",", |writer, operand| writer.expr(operand)),
         })

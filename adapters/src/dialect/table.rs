@@ -76,6 +76,7 @@ impl Table {
 
     pub fn applied_to(&self, base: &Syntax) -> Result<Syntax, Mistake> {
         let mut syntax = base.clone();
+        let mut inherited = std::mem::take(&mut syntax.manners);
         if let Some(extension) = &self.extension {
             syntax.extension = extension.get_ref().trim_start_matches('.').to_owned();
             if syntax.extension.is_empty()
@@ -137,9 +138,13 @@ impl Table {
                 _ => return mistake(entry, "this must be `true` or `false`"),
             };
         }
-        // The manners of `base` may not fit a language that differs from it.
         let manner = |(name, own): (_, &Self)| own.as_manner(name, &syntax);
-        syntax.manners = self.manners.iter().map(manner).collect::<Result<_, _>>()?;
+        let mut manners = self.manners.iter().map(manner).collect::<Result<Vec<_>, _>>()?;
+        inherited.retain(|(flag, table)| {
+            manners.iter().all(|own| own.0 != *flag) && table.applied_to(&syntax).is_ok()
+        });
+        manners.extend(inherited);
+        syntax.manners = manners;
         Ok(syntax)
     }
 

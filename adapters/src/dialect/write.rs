@@ -142,9 +142,9 @@ impl<'s> Printer<'s> {
             })
         };
         let marked: Fill<'_> =
-            &|writer, part| match writer.any(|term| sampler(term) == Some(variable.name)) {
+            &|writer, _| match writer.any(|term| sampler(term) == Some(variable.name)) {
                 true => self.write(writer, Form::SamplingVariable, typed),
-                false => typed(writer, part),
+                false => self.placed(writer, Form::PlacedVariable, variable.name, typed),
             };
         let whole: Fill<'_> = &|writer, part| match (part, &variable.init, variable.clock) {
             ("value", Some(init), _) => writer.expr(init),
@@ -224,6 +224,9 @@ impl<'s> Printer<'s> {
             Pattern::Var(name, _) if declares => {
                 self.declared(writer, &VarDecl::new(*name), Form::ClockedVariable)
             }
+            Pattern::Var(name, _) => {
+                self.placed(writer, Form::FirstInPlace, *name, &|writer, _| show(writer, name))
+            }
             _ => show(writer, part),
         };
         let left: Fill<'_> = &|writer, _| match pattern {
@@ -271,15 +274,15 @@ impl Dialect for Printer<'_> {
         if role == Role::Node && self.entry.is_some_and(|entry| entry.as_str() == name) {
             return name.to_owned();
         }
+        let is_taken = self.is_taken_by_extras(name);
         let mut name = name.replace('\'', "_");
         if self.syntax.follows(Rule::SingleUnderscores) {
             name = Vec::from_iter(name.split('_').filter(|part| !part.is_empty())).join("_");
         }
-        let is_reserved =
-            self.syntax.reserved.contains(&Name::new(&name)) || self.is_taken_by_extras(&name);
+        let is_reserved = self.syntax.reserved.contains(&Name::new(&name)) || is_taken;
         match self.syntax.follows(Rule::CasedNames) {
             true => in_case(&name, role, is_reserved),
-            false if self.is_taken_by_extras(&name) => format!("v{name}"),
+            false if is_taken => format!("v{name}"),
             false if is_reserved => name + "_",
             false => name,
         }

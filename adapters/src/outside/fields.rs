@@ -218,9 +218,6 @@ impl Fields {
                 return mistake(&table, "`[syntax]` is for a dialect of Lustre, such as `lus`");
             };
             let syntax = table.get_ref().applied_to(base)?;
-            let is_lost = |flag: &String| base.has_manner(flag) && !syntax.has_manner(flag);
-            file.flags.iter_mut().for_each(|group| group.retain(|flag| !is_lost(flag)));
-            file.flags.retain(|group| !group.is_empty());
             if syntax.extension() != base.extension() {
                 let stem = file.source_file.split('.').next().unwrap_or_default();
                 file.source_file = format!("{stem}.{}", syntax.extension());
@@ -255,6 +252,11 @@ impl Fields {
         if self.extends.is_none() {
             (file.flags, file.checks, file.stricter, file.decimals, file.batch) =
                 (Vec::new(), Vec::new(), Vec::new(), None, 1);
+        }
+        // A manner brings constructs that a changed compiler may lack, so a file must ask for it.
+        if let Some(syntax) = &file.syntax {
+            file.flags.iter_mut().for_each(|group| group.retain(|flag| !syntax.has_manner(flag)));
+            file.flags.retain(|group| !group.is_empty());
         }
         self.resolve_dialect(&mut file)?;
         file.recipe = self.recipe(tool, here)?;

@@ -16,6 +16,8 @@ use crate::lacks::STRICTER_CLOCKS;
 use crate::process::Sandbox;
 use crate::{CommandLine, Unavailable};
 
+const LINEAR_UPDATES: &str = "(linear updates)";
+
 pub(super) const TOOL: Tool = Tool {
     name: "heptagon",
     executable: "heptc",
@@ -24,13 +26,21 @@ pub(super) const TOOL: Tool = Tool {
         &["-flatten", INLINE_LEAVES],
         &["-bool"],
         // Without `-mall`, memory is allocated only for arrays and records.
-        &["-deadcode", "-tomato", "-memalloc", "-memalloc -mall", "-O"],
+        // It refuses `-strict_ssa` with any of those that share memory.
+        &[
+            "-deadcode",
+            "-tomato",
+            "-memalloc",
+            "-memalloc -mall",
+            "-O",
+            "-strict_ssa",
+            LINEAR_UPDATES,
+        ],
         &["-itfusion"],
         &["-unroll"],
         &[STATIC_PARAMETERS],
         &["-old-scheduler", "-simple-scheduler"],
         &[FEW_PARENTHESES],
-        &["-strict_ssa"],
         &["(type aliases)"],
         &["(named sizes)"],
         &["(contracts)"],
@@ -162,6 +172,7 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
     let mut options =
         if is_java { Vec::new() } else { vec!["-target", "c", "-hepts", "-s", node.as_str()] };
     options.extend(leaves.iter().flat_map(|leaf| ["-inline", leaf]));
+    options.extend(has_flag(session.job.flags, LINEAR_UPDATES).then_some("-only-linear"));
     session.compile(&options, text)?;
     if is_java {
         return heptagon_java::run(session, &source);
