@@ -69,6 +69,8 @@ const REMEMBERING: &[Production<Request, Built>] = {
         rule(Some(Arrow),   8, |_, _| true,                                 |g, r| g.arrow(r)),
         rule(Some(LetExpr), 4, |_, r| can_nest(r) && !r.place.in_expression, |g, r| g.let_expr(r)),
         rule(None,          4, |g, r| !g.callable(r.place, true).is_empty(), |g, r| g.call_expr(r)),
+        // In a language with no `restart`, only what is around an instance can reset it.
+        rule(None,         30, |g, r| g.config.without.contains(&Restart) && !g.with_memory(r.place).is_empty(), |g, r| g.call_with_memory(r)),
     ]
 };
 
@@ -353,6 +355,17 @@ impl Generator<'_, '_> {
 
     fn call_expr(&mut self, request: &Request) -> Built {
         let index = self.choices.pick(&self.callable(request.place, true));
+        self.result_of(index, request)
+    }
+
+    fn with_memory(&self, place: Place) -> Vec<usize> {
+        let mut callees = self.callable(place, true);
+        callees.retain(|&index| self.callees[index].stateful && place.depth > 0);
+        callees
+    }
+
+    fn call_with_memory(&mut self, request: &Request) -> Built {
+        let index = self.choices.pick(&self.with_memory(request.place));
         self.result_of(index, request)
     }
 

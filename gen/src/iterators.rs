@@ -11,8 +11,9 @@ use crate::equations::Group;
 use crate::expressions::Request;
 
 const MAX_HELPERS: usize = 5;
-/// The percentage of the arrays that an iterator takes which come straight from a `map`.
-const CHAINED: usize = 25;
+/// The percentage of the arrays that an iterator takes which come straight from a `map`, without
+/// and with an accumulator.
+const CHAINED: [usize; 2] = [60, 25];
 
 fn is_array(ty: &Type) -> bool {
     matches!(shape(ty), Some(Shape::Array(..)))
@@ -102,7 +103,8 @@ impl Generator<'_, '_> {
         let mut operands: Vec<_> = fixed.iter().map(|ty| self.operand(ty, place)).collect();
         for (ty, cell) in arrays.iter().zip(given) {
             // A compiler may fuse the two loops.
-            let is_chained = may_chain && self.may_iterate(place) && self.choices.percent(CHAINED);
+            let percent = CHAINED[usize::from(accumulator.is_some())];
+            let is_chained = may_chain && self.may_iterate(place) && self.choices.percent(percent);
             operands.push(match is_chained {
                 true => self.iterated(iteration.sizes.clone(), vec![cell], None, place, false),
                 false => self.operand(ty, place),
