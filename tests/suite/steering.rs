@@ -40,6 +40,23 @@ fn long_a_frequent_bug_is_avoided_and_a_deeper_one_is_found() {
 }
 
 #[test]
+fn a_bug_that_needs_two_distant_constructs_is_not_blamed_on_one() {
+    let scratch = Scratch::new();
+    let refuse = "*automaton*' when '*|*' when '*automaton*) echo no >&2; exit 1";
+    let program = "let node top(c) returns (o)
+        local x when c do x = 0 when c and automaton | A -> do o = 0 done end done";
+    std::fs::create_dir(scratch.path("own")).unwrap();
+    scratch.write("own/p.zls", program);
+    scratch.write(
+        "pass.sh",
+        format!("text=$(cat); case $text in {refuse};; *) echo \"$text\";; esac"),
+    );
+    scratch
+        .run("fuzz --transform 'sh pass.sh' --from own --seed 1 --programs 1")
+        .is(1, "It needs an automaton, in a program with a clock operator.");
+}
+
+#[test]
 fn with_an_earlier_build_a_program_runs_whole_before_steering_takes_a_construct_out() {
     let scratch = Scratch::new();
     let crash = "echo \"$text\" | cksum >> $1; echo 'Fatal error: exception Not_found' >&2; exit 2";

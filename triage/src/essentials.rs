@@ -13,6 +13,11 @@ pub(crate) fn essentials(
         // No gentler cure points at another part of the term.
         kept[Relation::Is] |=
             facts[Relation::Is] & Labels::exactly(&[Label::Action, Label::InitialState]);
+        // Shrinking leaves no clock or control that the bug can do without, however far away.
+        // Steering would else take a whole construct out of programs that lack the rest.
+        let near = kept[Relation::Is] | kept[Relation::Inside] | kept[Relation::Holds];
+        let distant = Labels::exactly(&[Label::Sampling, Label::Branch, Label::Resettable]) - near;
+        kept[Relation::Program] |= facts[Relation::Program] & distant;
     }
     for site in passing.iter().flatten() {
         if site.include(&kept) {
