@@ -144,9 +144,10 @@ impl Lab<Box<dyn Subject>> for Bench<'_> {
     }
 
     fn foresee(&mut self, subjects: &[&Box<dyn Subject>], flags: &[String]) {
-        let is_new =
-            |it: &&&Box<dyn Subject>| self.joins && !self.has_seen(it, flags) && self.admits(it);
-        let fresh: Vec<_> = subjects.iter().filter(is_new).map(|it| &***it).collect();
+        let fresh: Vec<_> = (subjects.iter())
+            .filter(|it| self.joins && !self.has_seen(it, flags) && self.admits(it))
+            .map(|it| &***it)
+            .collect();
         for batch in fresh.chunks(MAX_TOGETHER).filter(|batch| batch.len() > 1) {
             if self.joins && self.is_stable && self.trouble.is_none() {
                 self.trouble = self.run_together(batch, flags).err();

@@ -156,8 +156,8 @@ impl Bank {
                 result = from_fn(|lane| if lane < used { rest(pair(lane)) } else { NIL });
             }
             code if code.is_on_integers() => {
-                for lane in 0..used.min(LANES) {
-                    result[lane] = on_integers(code, pair(lane), settings).unwrap_or(NIL);
+                for (lane, word) in result.iter_mut().enumerate().take(used) {
+                    *word = on_integers(code, pair(lane), settings).unwrap_or(NIL);
                 }
             }
             _ => result = self.on_floats(compute, used, settings, &mut lost),
