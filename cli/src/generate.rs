@@ -29,9 +29,9 @@ pub struct Shaping {
     /// What to generate. A dataflow target gets SL in translation
     #[arg(long, default_value = "dataflow", value_parser = ["dataflow", "sl"])]
     language: String,
-    /// Leave these features out of every program (see `syncsmith features`)
-    #[arg(long, value_name = "FEATURE[,FEATURE...]", value_delimiter = ',')]
-    without: Vec<Capability>,
+    /// Leave these features out of every program (see `syncsmith features`), or all structured data with `structures`
+    #[arg(long, value_name = "FEATURE[,FEATURE...]", value_delimiter = ',', value_parser = Capability::named)]
+    without: Vec<Vec<Capability>>,
     /// Add these kinds of structured data, or all with `structures`. A built-in adapter has its own
     #[arg(long, value_name = "FEATURE[,FEATURE...]", value_delimiter = ',', value_parser = Structure::named)]
     with: Vec<Vec<Structure>>,
@@ -47,7 +47,7 @@ impl Shaping {
         (config.size, config.instants) = (self.size as usize, self.steps as usize);
         config.constructive = self.constructive;
         config.structures = self.with.concat();
-        self.without.iter().for_each(|capability| capability.leave_out(&mut config));
+        self.without.iter().flatten().for_each(|capability| capability.leave_out(&mut config));
         config
     }
 }

@@ -70,6 +70,15 @@ impl Capability {
             .chain(Structure::all().iter().copied().map(Self::Structure))
     }
 
+    /// One of them, or all structured data for `structures`.
+    #[doc(hidden)]
+    pub fn named(name: &str) -> Result<Vec<Self>, String> {
+        match Structure::named(name) {
+            Ok(structures) => Ok(structures.into_iter().map(Self::Structure).collect()),
+            Err(_) => Ok(vec![name.parse()?]),
+        }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Feature(feature) => feature.into(),

@@ -245,12 +245,20 @@ fn structures_come_only_where_they_are_asked_for() {
     };
     scratch
         .write("old.toml", "extends = 'heptagon'")
-        .write("new.toml", "extends = 'heptagon'\nprofile.with = ['structures']");
-    assert!(
-        ["", "--target old.toml", "--target heptagon --without arrays"]
-            .iter()
-            .all(|it| !has_array(it))
-    );
+        .write("new.toml", "extends = 'heptagon'\nprofile.with = ['structures']")
+        .write(
+            "both.toml",
+            "extends = 'heptagon'\n[profile]\nwith = ['arrays']\nwithout = ['structures']",
+        );
+    for options in [
+        "",
+        "--target old.toml",
+        "--target both.toml",
+        "--target heptagon --without arrays",
+        "--target heptagon --without structures",
+    ] {
+        assert!(!has_array(options), "{options}");
+    }
     assert!(
         ["--with arrays", "--target new.toml", "--target heptagon"].iter().all(|it| has_array(it))
     );

@@ -1,6 +1,8 @@
 //! What a campaign does to start a costly target less often, and to keep searching.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
 
 use syncsmith::lang::ast::{ExprKind, Program};
 use syncsmith::lang::walk::Term;
@@ -121,4 +123,40 @@ fn a_failure_is_announced_before_it_is_shrunk() {
     let [seen, filed] =
         ["Shrinking program ", "Filed mismatch-automata-"].map(|it| said.err.find(it));
     assert!(seen.is_some() && seen < filed, "{}", said.err);
+}
+
+/// It crashes on one construct and hangs on another, and keeps each program that it gets.
+#[derive(Default)]
+struct CrashesAndHangs(Mutex<Vec<(String, bool)>>);
+
+impl Target for CrashesAndHangs {
+    fn describe(&self) -> Description {
+        Description::new("mine", "1")
+    }
+
+    fn run(&self, job: &Job<'_>) -> Result<Execution, Unavailable> {
+        let text = job.case.program.to_string();
+        let hangs = text.contains("automaton") && !text.contains("present");
+        self.0.lock().unwrap().push((text.clone(), hangs));
+        Ok(match text.contains("present") {
+            true => Execution::new(Outcome::Crashed),
+            false if hangs => Execution::new(Outcome::Hung),
+            false => Execution::of_transformed(&job.case.program, job),
+        })
+    }
+}
+
+#[test]
+fn a_red_run_with_a_time_limit_searches_before_it_shrinks_a_hang() {
+    let searches_first = |time| {
+        let (target, mut campaign) = (CrashesAndHangs::default(), Campaign::new(1, 40));
+        campaign.time = time;
+        assert_eq!(campaign.run(&target).unwrap().findings().len(), 2);
+        let runs = target.0.into_inner().unwrap();
+        let last = seeded(1, 39, &Config::default()).program.to_string();
+        let searched = runs.iter().position(|(text, _)| *text == last).unwrap();
+        searched
+            < runs.iter().rposition(|(text, hangs)| *hangs && text.lines().count() < 6).unwrap()
+    };
+    assert_eq!([None, Some(Duration::from_secs(36_000))].map(searches_first), [false, true]);
 }

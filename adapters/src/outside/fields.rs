@@ -308,7 +308,7 @@ impl Fields {
             return mistake(floored, "a division is `euclidean` or `floored`, and not both");
         }
         let capability =
-            |word: &Word| word.get_ref().parse::<Capability>().or_else(|why| mistake(word, why));
+            |word: &Word| Capability::named(word.get_ref()).or_else(|why| mistake(word, why));
         let structures =
             |word: &Word| Structure::named(word.get_ref()).or_else(|why| mistake(word, why));
         let excuse = |mark: Word| Stricter {
@@ -319,7 +319,7 @@ impl Fields {
         file.stricter =
             stricter.map_or(file.stricter, |marks| marks.into_iter().map(excuse).collect());
         Ok(TargetFile {
-            without: without.iter().map(capability).collect::<Result<_, _>>()?,
+            without: without.iter().map(capability).collect::<Result<Vec<_>, _>>()?.concat(),
             structures: with.iter().map(structures).collect::<Result<Vec<_>, _>>()?.concat(),
             is_floored: floored.is_some_and(Spanned::into_inner),
             digits: within(digits.as_ref(), 1..=17)?.map(|digits| digits as u8),

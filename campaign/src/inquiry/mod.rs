@@ -18,6 +18,7 @@ pub use lab::Lesson;
 pub use recognise::Cause;
 
 /// A finding, with what tonight's build has shown of it.
+#[derive(Clone)]
 pub struct Known {
     pub finding: Finding,
     /// Tonight's, since a crash's place moves from build to build.

@@ -1,8 +1,9 @@
 //! Keeps shrinking from starving the search.
 //!
 //! Once a run has a new finding, it is red whatever else it finds. Then a failure that looks like
-//! such a finding waits while inquests have had more than their share of the time. A failure that
-//! looks like none never waits, so a run that would be green has shrunk all that it met.
+//! such a finding waits while inquests have had more than their share of the time. A hang waits
+//! for the second half of the run, since it costs as much as dozens of other failures. Nothing waits
+//! in a run that has no new finding, so one that is green has shrunk all that it met.
 
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
@@ -11,6 +12,7 @@ use syncsmith_reports::Status;
 
 use super::settle::{Origin, Pending};
 use super::{Night, Trouble};
+use crate::inquiry::Known;
 use crate::minimise::is_late;
 
 /// Inquests may take so many times as long as all the rest.
@@ -35,10 +37,12 @@ fn is_over_share(spent: Duration, elapsed: Duration, time: Duration) -> bool {
 }
 
 impl Backlog {
-    pub fn has(&self, position: u64) -> bool {
-        let is_it =
-            |it: &Pending| matches!(&it.origin, Origin::Program(own) if own.position == position);
-        self.waiting.iter().any(is_it)
+    /// Those of the run's own programs that wait.
+    pub fn positions(&self) -> impl Iterator<Item = u64> {
+        self.waiting.iter().filter_map(|it| match &it.origin {
+            Origin::Program(own) => Some(own.position),
+            _ => None,
+        })
     }
 }
 
@@ -59,12 +63,20 @@ impl Night<'_> {
             true => is_late(self.last_start()),
             false => waiting.len() < MAX_WAITING && self.plan.time.is_some_and(is_over_share),
         };
-        is_out_of_time
-            && matches!(one.origin, Origin::Program(_))
-            && self.known.iter().any(|known| {
-                known.finding.record.status == Status::New
-                    && known.symptom.is_like(&one.suspect.failure.symptom)
-            })
+        let is_first_half = |time| self.seconds() < Duration::as_secs_f64(&time) / 2.0;
+        let is_early_hang = one.is_hang()
+            && !is_draining
+            && waiting.len() < MAX_WAITING
+            && self.plan.time.is_some_and(is_first_half);
+        let mut new = self.known.iter().filter(|known| known.finding.record.status == Status::New);
+        let is_alike = |known: &Known| known.symptom.is_like(&one.suspect.failure.symptom);
+        match one.origin {
+            Origin::Program(_) => {
+                new.any(|known| is_early_hang || (is_out_of_time && is_alike(known)))
+            }
+            Origin::Met(_) => is_early_hang && new.next().is_some(),
+            Origin::Change(_) | Origin::Elsewhere(_) => false,
+        }
     }
 
     /// What is still left afterwards is counted, and a resumed run meets it again.

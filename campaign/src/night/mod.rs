@@ -187,7 +187,7 @@ impl Night<'_> {
 
     fn programs_left(&self) -> u64 {
         let shard = self.plan.shard.unwrap_or(Shard::WHOLE);
-        let tried = self.summary.programs + self.backlog.waiting.len() as u64;
+        let tried = self.summary.programs + self.backlog.positions().count() as u64;
         self.plan.programs.map_or(u64::MAX, |total| shard.share(total).saturating_sub(tried))
     }
 
@@ -236,7 +236,8 @@ impl Night<'_> {
         };
         let mut size = FIRST_ROUND;
         while self.programs_left() > 0 && self.room() > 0 && !is_late(self.last_start()) {
-            let positions = self.summary.progress.remaining().filter(|it| !self.backlog.has(*it));
+            let is_fresh = |position: &u64| self.backlog.positions().all(|it| it != *position);
+            let positions = self.summary.progress.remaining().filter(is_fresh);
             let positions = positions.take(size.min(self.programs_left()) as usize);
             let outcome = Round::new(self).run(positions.collect());
             let (source, description) = (&self.plan.source, &self.judge.description);

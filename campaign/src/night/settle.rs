@@ -12,7 +12,7 @@ use super::reruns::Change;
 use super::tally::{Failed, Tested};
 use super::{News, Night, Trouble};
 use crate::Purpose;
-use crate::inquiry::{Conclusion, Hit, Inquest, Suspect};
+use crate::inquiry::{Conclusion, Hit, Inquest, Inquiry, Suspect};
 use crate::minimise::is_late;
 use crate::trial::Patience;
 
@@ -49,7 +49,7 @@ pub struct Pending {
 }
 
 impl Pending {
-    fn is_hang(&self) -> bool {
+    pub fn is_hang(&self) -> bool {
         self.suspect.failure.symptom.kind == Kind::Hang
     }
 
@@ -140,28 +140,40 @@ impl Night<'_> {
         wave: Vec<Pending>,
         waiting: &mut Vec<Pending>,
     ) -> Result<Vec<Change>, Trouble> {
+        if wave.is_empty() {
+            return Ok(Vec::new());
+        }
         for Pending { origin, suspect, .. } in &wave {
             (self.listener)(News::Seen(self.place_of(origin).1, &suspect.failure));
         }
-        let mut unexplained = Vec::new();
-        let began = Instant::now();
-        let inquests: Vec<_> =
-            wave.par_iter().with_max_len(1).map(|one| self.investigate(&one.suspect)).collect();
-        let is_only_slow = |(one, inquest): (&Pending, &Result<Inquest, _>)| {
-            one.is_hang()
-                && inquest.as_ref().is_ok_and(|it| matches!(it.conclusion, Conclusion::Unconfirmed))
-        };
-        if wave.iter().zip(&inquests).any(is_only_slow) {
-            self.waited_in_vain += began.elapsed();
-        }
-        let before = self.known.len();
-        for (one, inquest) in wave.into_iter().zip(inquests) {
-            match inquest {
-                Ok(inquest) => unexplained.extend(self.conclude(one, inquest, before, waiting)?),
-                Err(Unavailable::Interrupted) => self.give_up(one, began.elapsed()),
-                Err(error) => return Err(error.into()),
+        // All of a wave see the same findings, however many are investigated at once.
+        let (known, mut unexplained) = (self.known.clone(), Vec::new());
+        let mut wave = wave.into_iter();
+        while wave.len() > 0 {
+            // Enough to keep the threads busy, and few enough that no finding waits long to be filed.
+            let part: Vec<_> = wave.by_ref().take(2 * rayon::current_num_threads() - 1).collect();
+            let (began, inquiry) = (Instant::now(), Inquiry { known: &known, ..self.inquiry() });
+            let investigate = |one: &Pending| self.investigate(inquiry, &one.suspect);
+            let inquests: Vec<_> = part.par_iter().with_max_len(1).map(investigate).collect();
+            let is_only_slow = |(one, inquest): (&Pending, &Result<Inquest, _>)| {
+                one.is_hang()
+                    && inquest
+                        .as_ref()
+                        .is_ok_and(|it| matches!(it.conclusion, Conclusion::Unconfirmed))
+            };
+            if part.iter().zip(&inquests).any(is_only_slow) {
+                self.waited_in_vain += began.elapsed();
             }
-            self.save()?;
+            for (one, inquest) in part.into_iter().zip(inquests) {
+                match inquest {
+                    Ok(inquest) => {
+                        unexplained.extend(self.conclude(one, inquest, known.len(), waiting)?)
+                    }
+                    Err(Unavailable::Interrupted) => self.give_up(one, began.elapsed()),
+                    Err(error) => return Err(error.into()),
+                }
+                self.save()?;
+            }
         }
         Ok(unexplained)
     }
@@ -218,13 +230,13 @@ impl Night<'_> {
         all.into_par_iter().with_max_len(1).map(recognise).collect()
     }
 
-    fn investigate(&self, suspect: &Suspect) -> Result<Inquest, Unavailable> {
+    fn investigate(&self, inquiry: Inquiry<'_>, suspect: &Suspect) -> Result<Inquest, Unavailable> {
         // One slow case must not take the whole run, and a hang has long runs still to come.
         let share = if suspect.failure.symptom.kind == Kind::Hang { 12 } else { 4 };
         let limits = self.deadline.zip(self.plan.time);
         let deadline = limits
             .map(|(deadline, time)| deadline.min(Instant::now() + MIN_TIME.max(time / share)));
-        self.inquiry().investigate(suspect, deadline)
+        inquiry.investigate(suspect, deadline)
     }
 
     /// `before` is how many findings there were when the inquest began.
