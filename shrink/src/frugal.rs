@@ -77,6 +77,8 @@ struct Shrinker<'s> {
     beliefs: Beliefs,
     /// The cases that have had an answer.
     answered: FxHashSet<Key>,
+    /// Where inputs do not matter, the programs that are not worth asking about with other inputs.
+    in_vain: FxHashSet<String>,
     max_steps: usize,
     /// How many questions in a row have led nowhere.
     misses: usize,
@@ -103,7 +105,11 @@ impl Predicate for Survey<'_, '_> {
     }
 
     fn holds(&mut self, candidate: &Case, key: Key) -> bool {
-        if self.shrinker.answered.contains(&key) || !self.shrinker.examiner.admits(candidate) {
+        let Shrinker { answered, in_vain, examiner, .. } = self.shrinker;
+        if answered.contains(&key)
+            || (!in_vain.is_empty() && in_vain.contains(&candidate.program.to_string()))
+            || !examiner.admits(candidate)
+        {
             return false;
         }
         let steps = if self.chain_end.is_some() { self.found.len() + 1 } else { 1 };
@@ -132,11 +138,15 @@ pub fn shrink_frugally(
         best: case,
         beliefs,
         answered,
+        in_vain: FxHashSet::default(),
         max_steps: usize::MAX,
         misses: 0,
         examiner,
         stop,
     };
+    if !inputs_matter {
+        shrinker.ask_about(&[Stage::OneInstant]);
+    }
     for stages in Stage::ALL.chunks(if inputs_matter { 1 } else { Stage::ALL.len() }) {
         while !stop() && shrinker.ask_about(stages) {}
     }
@@ -189,6 +199,12 @@ impl Shrinker<'_> {
                 Answer::Obscured => self.beliefs.rule_out(&proposal.case, DOUBT[1]),
             }
             self.answered.insert(proposal.key);
+            if *answer != Answer::Holds
+                && !self.examiner.inputs_matter()
+                && proposal.case.program != self.best.program
+            {
+                self.in_vain.insert(proposal.case.program.to_string());
+            }
         }
         if let ([only], [answer]) = (&proposals[..], &answers[..]) {
             self.beliefs.calibrate(only.chance, *answer == Answer::Holds);

@@ -27,6 +27,16 @@ pub fn reduce(search: &mut Search<'_>) -> bool {
     search.cost() < before
 }
 
+pub fn keep_one_instant(search: &mut Search<'_>) {
+    offer(search, |case| {
+        case.inputs.truncate(1);
+        case.inputs.iter_mut().for_each(|trace| trace.rows.truncate(1));
+        for cell in case.inputs.iter_mut().flat_map(|trace| &mut trace.rows).flatten() {
+            simpler(cell).into_iter().take(1).for_each(|plainest| *cell = plainest);
+        }
+    });
+}
+
 fn offer(search: &mut Search<'_>, change: impl FnOnce(&mut Case)) -> bool {
     let mut candidate = search.best.clone();
     change(&mut candidate);

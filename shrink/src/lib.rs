@@ -62,6 +62,8 @@ enum Stage {
     Program,
     Inputs,
     Names,
+    /// A short cut, for a failure that needs no inputs.
+    OneInstant,
 }
 
 impl Stage {
@@ -75,6 +77,7 @@ impl Stage {
             }
             Self::Inputs => while inputs::reduce(search) | reduce_program(search) {},
             Self::Names => names::make_plain(search),
+            Self::OneInstant => inputs::keep_one_instant(search),
         }
     }
 }

@@ -48,7 +48,13 @@ pub fn of(case: &Case, inputs_matter: bool) -> Parts {
             all.add(("constructors", decl.name, decl.constructors.len()), DETAIL);
             decl.constructors.iter().for_each(|it| all.spelling(it.name));
         }
-        declaration.each_declared(&mut |variable| all.variable(variable));
+        let outputs = match declaration {
+            Declaration::Node(Node { body: Body::Returns(block), .. }) => &block.variables[..],
+            _ => &[],
+        };
+        declaration.each_declared(&mut |variable| {
+            all.variable(variable, outputs.iter().any(|it| it.name == variable.name))
+        });
         declaration.terms(&mut |term| {
             term.walk(&mut |term| match term {
                 Term::Expr(expr) => all.expr(expr),
@@ -71,9 +77,10 @@ impl Collector {
         self.add(name, if stem.len() > 1 { LEAF } else { TRIFLE / 10.0 });
     }
 
-    fn variable(&mut self, VarDecl { name, ty, clock, span, .. }: &VarDecl) {
+    fn variable(&mut self, VarDecl { name, ty, clock, span, .. }: &VarDecl, is_output: bool) {
         self.spelling(*name);
-        self.add(span.start, TRIFLE);
+        // A compiler may treat a local otherwise than the output that an edit makes of it.
+        self.add((span.start, is_output), LEAF / 2.0);
         ty.iter().for_each(|_| self.add(("type", span.start), TRIFLE));
         clock.iter().for_each(|_| self.add(("clock", span.start), DETAIL));
     }

@@ -160,3 +160,36 @@ fn a_red_run_with_a_time_limit_searches_before_it_shrinks_a_hang() {
     };
     assert_eq!([None, Some(Duration::from_secs(36_000))].map(searches_first), [false, true]);
 }
+
+/// It refuses a construct, and keeps each program that it takes.
+#[derive(Default)]
+struct Refuses(Mutex<Vec<String>>);
+
+impl Target for Refuses {
+    fn describe(&self) -> Description {
+        let mut own = Description::new("mine", "1");
+        own.is_costly = true;
+        own
+    }
+
+    fn run(&self, job: &Job<'_>) -> Result<Execution, Unavailable> {
+        if has_arrow_in_reset(&job.case.program) {
+            return Ok(Execution::new(Outcome::Rejected));
+        }
+        self.0.lock().unwrap().push(job.case.program.to_string());
+        Ok(Execution::new(Outcome::Unchanged))
+    }
+}
+
+#[test]
+fn a_program_that_was_not_refused_is_not_tried_with_other_inputs() {
+    let cases = (0..).map(|index| seeded(7, index, &Config::default()));
+    for case in cases.filter(|case| has_arrow_in_reset(&case.program)).take(8) {
+        let target = Refuses::default();
+        let shrunk = check_target(&case, &target).unwrap_err().shrunk().unwrap().clone();
+        assert!(shrunk.lines() <= 5, "{}", shrunk.program);
+        let taken = target.0.into_inner().unwrap();
+        let distinct = std::collections::BTreeSet::from_iter(&taken);
+        assert!(!taken.is_empty() && distinct.len() == taken.len(), "{taken:#?}");
+    }
+}
