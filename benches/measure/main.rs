@@ -19,6 +19,7 @@ const BINARY: &str = env!("CARGO_BIN_EXE_syncsmith");
 const USAGE: &str = "give one of:
   clocked PROGRAMS [CC]   the compiler on programs that have clocks
   faults SEEDS            how soon each planted fault is found
+  faults SEEDS BINARY     the same, against another build of syncsmith
   feedback SEEDS          the same, with programs and inputs chosen by what they do
   nights [first|quiet|pairs|experiments] [SEEDS] [FAULT,...]
                           whether a known fault hides a new one, and whether it stays known
@@ -28,7 +29,8 @@ const USAGE: &str = "give one of:
   instant                 an instant of the fast engine against one of generated C
   campaign                programs a second against one pass
   release BINARY          whole campaigns against those of another build of syncsmith
-  outside TARGET BASELINE programs a second against a compiler
+  outside TARGET NIGHT [OPTIONS]
+                          programs a second against a compiler whose bugs NIGHT has found
   scaling                 larger programs, longer traces, deeper nesting and larger arrays";
 
 /// The least of three times, in seconds.
@@ -57,6 +59,7 @@ fn main() {
         ["clocked", programs] => soundness::clocked(number(programs), None),
         ["clocked", programs, cc] => soundness::clocked(number(programs), Some(cc)),
         ["faults", seeds] => power::faults(number(seeds)),
+        ["faults", seeds, binary] => power::faults_against(number(seeds), binary),
         ["feedback", seeds] => power::feedback(number(seeds)),
         ["nights", ref words @ ..] => nights::main(words),
         ["shrinking", seeds] => shrinking::all(number(seeds)),
@@ -65,7 +68,7 @@ fn main() {
         ["instant"] => instants::against_c(),
         ["campaign"] => throughput::in_process(),
         ["release", binary] => throughput::against(binary),
-        ["outside", target, baseline] => throughput::outside(target, baseline),
+        ["outside", target, night, ref options @ ..] => throughput::outside(target, night, options),
         ["scaling"] => scaling::all(),
         _ => println!("{USAGE}"),
     }

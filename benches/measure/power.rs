@@ -1,5 +1,6 @@
 //! How soon each planted fault is found, and what helps to find it.
 
+use std::process::Command;
 use std::time::Instant;
 
 use rayon::prelude::*;
@@ -9,8 +10,9 @@ use syncsmith::{
 };
 use syncsmith_engine::{Circuit, Engine, Event};
 use syncsmith_passes::compiler::Stage;
+use syncsmith_reports::Store;
 
-use super::{geometric_mean, through};
+use super::{BINARY, geometric_mean, through};
 
 const MAX_PROGRAMS: u64 = 50_000;
 
@@ -73,6 +75,43 @@ pub fn faults(seeds: u64) {
             "| `{fault}` | {} | {} | {:.3} | {} | {} |",
             programs[0], programs[1], seconds[0], lines[0], lines[1]
         );
+    }
+}
+
+/// The programs up to a campaign's first finding. None if this build lacks the fault.
+fn programs_to_find(binary: &str, fault: Fault, seed: u64) -> Option<f64> {
+    let out = tempfile::tempdir().expect("there is a temporary folder");
+    let options = format!(
+        "fuzz --fault {fault} --seed {seed} --programs {MAX_PROGRAMS} --max-findings 1 --jobs 1 --out"
+    );
+    let ran = Command::new(binary).args(options.split(' ')).arg(out.path()).output();
+    if ran.expect("it starts").status.code() == Some(2) {
+        return None;
+    }
+    let summary = Store::open(out.path()).summary().expect("it has a summary");
+    Some(summary.findings.first().expect("the fault is found").first_program as f64 + 1.0)
+}
+
+/// The *z* of a rank-sum test: above 2, `ours` are larger by more than chance explains.
+fn rank_sum(ours: &[f64], theirs: &[f64]) -> f64 {
+    let pairs = ours.iter().flat_map(|a| theirs.iter().map(move |b| a.total_cmp(b) as i32));
+    let (m, n) = (ours.len() as f64, theirs.len() as f64);
+    f64::from(pairs.sum::<i32>()) / (m * n * (m + n + 1.0) / 3.0).sqrt()
+}
+
+pub fn faults_against(seeds: u64, other: &str) {
+    println!("| Fault | Programs, median | in the other build | z |\n| --- | --: | --: | --: |");
+    for &fault in Fault::all() {
+        let counts = |binary| -> Option<Vec<_>> {
+            (1..=seeds).into_par_iter().map(|seed| programs_to_find(binary, fault, seed)).collect()
+        };
+        let Some(theirs) = counts(other) else {
+            println!("| `{fault}` | | not there | |");
+            continue;
+        };
+        let ours = counts(BINARY).expect("it has its own faults");
+        let [own, other] = [&ours, &theirs].map(|all| median_and_worst(all.iter().copied())[0]);
+        println!("| `{fault}` | {own} | {other} | {:.1} |", rank_sum(&ours, &theirs));
     }
 }
 

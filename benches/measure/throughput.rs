@@ -16,7 +16,7 @@ fn campaign(options: &[&str]) -> (f64, f64) {
 fn run_of(binary: &str, options: &[&str]) -> (f64, f64) {
     let out = tempfile::tempdir().expect("there is a temporary folder");
     let mut command = Command::new(binary);
-    command.args(["fuzz", "--seed", "77"]).args(options).arg("--out").arg(out.path());
+    command.args(["fuzz", "--seed", "1"]).args(options).arg("--out").arg(out.path());
     let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().expect("it starts");
     // Until it is waited for, a process that has ended keeps its times.
     let fields = loop {
@@ -64,17 +64,19 @@ pub fn against(other: &str) {
     }
 }
 
-/// As on any night but the first.
-pub fn outside(target: &str, baseline: &str) {
+/// `night` is the output folder of a longer run with the seed 1, so nearly every bug is known.
+pub fn outside(target: &str, night: &str, options: &[&str]) {
+    // Its recorded outcomes are left out, since they would take a third of so short a run.
+    let findings = format!("{night}/findings");
     // The short time-out keeps the replay of known hangs from taking the whole run.
     let limits = ["--time", "120s", "--timeout", "2s", "--jobs", "1"];
-    let common = [&["--target", target, "--baseline", baseline][..], &limits].concat();
+    let common = [&["--target", target, "--baseline", &findings][..], &limits, options].concat();
     let ((plain, _), (tuned, share)) = rayon::join(
         || campaign(&[&common[..], &["--batch", "1", "--cc", "gcc"]].concat()),
         || campaign(&common),
     );
     println!(
-        "{target}: {tuned:.1} programs a second, which is {:.1} times one gcc build each. {:.1}% of the time is ours.",
+        "{target}: {tuned:.1} programs a second against {plain:.1} with one gcc build each, which is {:.1} times. {:.1}% of the time is ours.",
         tuned / plain,
         100.0 * share
     );
