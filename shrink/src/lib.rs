@@ -85,6 +85,7 @@ impl Stage {
 /// One round of every reduction on the tree, the coarsest first. True if any applied.
 fn reduce_program(search: &mut Search<'_>) -> bool {
     let before = search.cost();
+    nodes::drop_idle(search);
     variables::drop_dead_code(search);
     nodes::hoist(search);
     variables::expose(search);

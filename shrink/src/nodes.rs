@@ -8,6 +8,17 @@ use syncsmith_lang::{Case, Name, NameMap, Trace, Type, UnaryOp, Value};
 
 use crate::search::{Search, change_at};
 
+/// Drops the declarations that nothing uses: all at once, or else one by one.
+pub fn drop_idle(search: &mut Search<'_>) {
+    let idle = search.idle.clone();
+    let mut drop = |names: &[Name]| {
+        search.edit(|case| case.program.declarations.retain(|it| !names.contains(&it.name())))
+    };
+    if !idle.is_empty() && !drop(&idle) {
+        idle.chunks(1).for_each(|one| _ = drop(one));
+    }
+}
+
 /// Tries each other node as the one to run, fed from the columns that there are.
 pub fn hoist(search: &mut Search<'_>) {
     for node in

@@ -11,7 +11,7 @@ use syncsmith_lang::{Case, Name, NameMap, Type};
 
 use crate::Shrunk;
 use crate::cost::{Cost, cost};
-use crate::tidy::tidy;
+use crate::tidy::{idle_declarations, tidy};
 
 /// Which static checks a program passes.
 #[derive(Clone, Copy, Default)]
@@ -78,6 +78,8 @@ pub struct Search<'p> {
     cost: Cost,
     /// None if the program is ill-typed.
     pub typed: Option<Typed>,
+    /// The declarations of the best case that nothing uses.
+    pub idle: Vec<Name>,
     validity: Validity,
     predicate: &'p mut dyn Predicate,
     seen: FxHashSet<Key>,
@@ -88,11 +90,16 @@ pub struct Search<'p> {
 }
 
 impl<'p> Search<'p> {
-    pub fn new(best: Case, stop: &'p dyn Fn() -> bool, predicate: &'p mut dyn Predicate) -> Self {
+    pub fn new(
+        mut best: Case,
+        stop: &'p dyn Fn() -> bool,
+        predicate: &'p mut dyn Predicate,
+    ) -> Self {
         let typed = Typed::new(&best.program).ok();
         let validity = typed.as_ref().map(|typed| Validity::of(&best, typed)).unwrap_or_default();
         Self {
             cost: cost(&best),
+            idle: idle_declarations(&mut best),
             best,
             typed,
             validity,
@@ -152,7 +159,7 @@ impl<'p> Search<'p> {
         let holds = self.predicate.holds(&candidate, key);
         if holds {
             (self.cost, self.best, self.typed) = (cost(&candidate), candidate, typed);
-            self.is_tidy = false;
+            (self.idle, self.is_tidy) = (idle_declarations(&mut self.best), false);
         }
         holds
     }

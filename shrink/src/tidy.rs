@@ -1,7 +1,7 @@
 //! Ties up what an edit leaves loose, so that reductions need not.
 //!
 //! A variable that lost its definition becomes a constant, what is on the wrong clock is sampled
-//! anew, and what nothing uses goes.
+//! anew, and what has lost its last use goes.
 
 use syncsmith_lang::ast::*;
 use syncsmith_lang::clocks::{Fit, fit_clocks};
@@ -27,7 +27,7 @@ pub fn tidy(case: &mut Case, search: &Search<'_>) {
     }
     fit_clocks(&mut case.program, Fit::Everything);
     // What a dropped node needed of the library goes, and then what only that needed.
-    while drop_unused_declarations(case) && has_data {
+    while drop_unused_declarations(case, &search.idle) && has_data {
         data::close(&mut case.program);
     }
 }
@@ -131,28 +131,46 @@ fn simplify(term: TermMut<'_>) {
     }
 }
 
-/// True if there were any.
-fn drop_unused_declarations(case: &mut Case) -> bool {
-    let count = case.program.declarations.len();
-    let mut used = NameSet::from_iter([case.node]);
-    for value in case.inputs.iter().flat_map(|trace| &trace.rows).flatten() {
-        if let Value::Constructor(name, _) = value {
-            used.insert(*name);
-        }
+/// The main node, and the constructors in its inputs.
+fn used_outside(case: &Case) -> NameSet {
+    let cells = case.inputs.iter().flat_map(|trace| &trace.rows).flatten();
+    let constructors = cells.filter_map(|value| match value {
+        Value::Constructor(name, _) => Some(*name),
+        _ => None,
+    });
+    constructors.chain([case.node]).collect()
+}
+
+fn is_used(declaration: &Declaration, used: &NameSet) -> bool {
+    used.contains(&declaration.name())
+        || data::is_library(declaration.name())
+        || matches!(declaration, Declaration::Type(decl) if decl.constructors.iter().any(|c| used.contains(&c.name)))
+}
+
+fn add_uses(declaration: &mut Declaration, used: &mut NameSet) {
+    // But for a record's types, a definition of the library has no name that its uses lack.
+    if matches!(Operation::named(declaration.name()), None | Some(Operation::Record(_))) {
+        declaration.each_name(&mut |name, _| _ = used.insert(*name));
     }
+}
+
+/// The declarations that nothing uses, from the last. A compiler can fail on one of those too.
+pub fn idle_declarations(case: &mut Case) -> Vec<Name> {
+    let (mut used, mut idle) = (used_outside(case), Vec::new());
+    for declaration in case.program.declarations.iter_mut().rev() {
+        idle.extend((!is_used(declaration, &used)).then(|| declaration.name()));
+        add_uses(declaration, &mut used);
+    }
+    idle
+}
+
+/// True if there were any.
+fn drop_unused_declarations(case: &mut Case, spared: &[Name]) -> bool {
+    let (count, mut used) = (case.program.declarations.len(), used_outside(case));
+    used.extend(spared);
     let declarations = &mut case.program.declarations;
     declarations.reverse();
-    declarations.retain_mut(|declaration| {
-        let is_used = used.contains(&declaration.name())
-            || data::is_library(declaration.name())
-            || matches!(declaration, Declaration::Type(decl) if decl.constructors.iter().any(|c| used.contains(&c.name)));
-        // But for a record's types, a definition of the library has no name that its uses lack.
-        let is_derived = matches!(Operation::named(declaration.name()), Some(it) if !matches!(it, Operation::Record(_)));
-        if is_used && !is_derived {
-            declaration.each_name(&mut |name, _| _ = used.insert(*name));
-        }
-        is_used
-    });
+    declarations.retain_mut(|it| is_used(it, &used).then(|| add_uses(it, &mut used)).is_some());
     declarations.reverse();
     declarations.len() < count
 }

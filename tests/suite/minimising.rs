@@ -65,3 +65,18 @@ fn long_a_hang_that_shrinks_to_a_slow_program_goes_back_to_one_that_hangs() {
     hang_above(read("original.zls").len());
     scratch.run("replay out --timeout 600ms").is(0, "1 pass");
 }
+
+#[test]
+fn a_failure_in_a_node_that_nothing_calls_is_shrunk() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "big.zls",
+        "type side = Left | Right
+         let node spare(i) = i + 1
+         let node idle(s, n) = if s = Left then 3 * (n fby n + 2) else n - 4
+         let node top(i) = (i * i) mod 7",
+    );
+    let said = scratch.run("shrink big.zls --test 'grep -q fby'").is(0, "fby");
+    let rest = ["spare", "Left", "mod", "*", "+"];
+    assert!(rest.iter().all(|it| !said.out.contains(it)), "{said:?}");
+}
