@@ -178,9 +178,13 @@ pub(crate) fn integer(text: &str) -> Result<u64, LexError> {
         Some(b'b') => (&text[2..], 2),
         _ => (text, 10),
     };
-    u64::from_str_radix(digits, radix).map_err(|_| LexError::OutOfRange)
+    u64::from_str_radix(&digits.replace('_', ""), radix).map_err(|_| LexError::OutOfRange)
 }
 
 pub(crate) fn float(text: &str) -> Result<f64, LexError> {
-    text.parse().ok().filter(|value: &f64| value.is_finite()).ok_or(LexError::OutOfRange)
+    text.replace('_', "")
+        .parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite())
+        .ok_or(LexError::OutOfRange)
 }

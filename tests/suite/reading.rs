@@ -136,6 +136,15 @@ fn control_and_inferred_clocks_as_heptagon_has_them() {
 }
 
 #[test]
+fn numbers_as_heptagon_writes_them() {
+    let cases = [
+        ("let o = +1_000 + 0x1_f_ + 0o1_0 + 0B1_01; tel", "1044 1044 1044 1044 1044 1044"),
+        ("let o = if +1_0.2_5 = 10.25 then 1 else 0; tel", "1 1 1 1 1 1"),
+    ];
+    assert_streams("a.ept", &cases);
+}
+
+#[test]
 fn the_longer_spellings_of_zls() {
     let sum = "let node sum(x) = y where rec y = x + (0 fby y)";
     for (rest, expected) in [

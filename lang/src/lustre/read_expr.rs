@@ -182,6 +182,12 @@ impl Parser<'_> {
                 choose(condition, then, self.binary(0)?)
             }
             (Token::Merge, _) => self.merge()?.into(),
+            (Token::Op(BinaryOp::Add), _)
+                if self.is_heptagon
+                    && matches!(self.tokens.peek(), Token::Int(_) | Token::Float(_)) =>
+            {
+                self.primary()?
+            }
             (Token::Not, _) => Expr::unary(UnaryOp::Not, self.operand_of_not(weakest)?),
             (Token::Pre, _) => Expr::pre(self.binary(PREFIX)?),
             (Token::Op(sign @ (BinaryOp::Sub | BinaryOp::FloatSub)) | Token::Negation(sign), _) => {

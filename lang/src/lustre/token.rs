@@ -27,9 +27,9 @@ pub(super) struct Extras {
 pub(super) enum Token {
     #[regex(r"[A-Za-z][A-Za-z0-9_]*|_[A-Za-z0-9_]+", name)]
     Name(Name),
-    #[regex(r"[0-9]+|0[xX][0-9a-fA-F]+|0[oO][0-7]+|0[bB][01]+", |lexer| integer(lexer.slice()))]
+    #[regex(r"[0-9][0-9_]*|0[xX][0-9a-fA-F][0-9a-fA-F_]*|0[oO][0-7][0-7_]*|0[bB][01][01_]*", |lexer| integer(lexer.slice()))]
     Int(u64),
-    #[regex(r"[0-9]+(\.[0-9]*([eE][+-]?[0-9]+)?|[eE][+-]?[0-9]+)", |lexer| float(lexer.slice()))]
+    #[regex(r"[0-9][0-9_]*(\.([0-9][0-9_]*)?([eE][+-]?[0-9]+)?|[eE][+-]?[0-9]+)", |lexer| float(lexer.slice()))]
     Float(f64),
     #[token("true", |_| true)] #[token("false", |_| false)]
     Bool(bool),
@@ -73,7 +73,7 @@ pub(super) enum Token {
     #[token("<<<", |_| IntOp::ShiftLeft)] #[token(">>>", |_| IntOp::ShiftRight)]
     Bits(IntOp),
     /// `0..`, which would be read as a float and a dot.
-    #[regex(r"[0-9]+\.\.", |lexer| integer(lexer.slice().trim_end_matches('.')))]
+    #[regex(r"[0-9][0-9_]*\.\.", |lexer| integer(lexer.slice().trim_end_matches('.')))]
     IntDots(u64),
 
     #[token("'", |_| "labels, attributes and tuple values")] #[token("**", |_| "powers")]
