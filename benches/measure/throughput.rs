@@ -8,12 +8,21 @@ use syncsmith_reports::Store;
 
 use super::BINARY;
 
-/// The programs a second, and the share of the processor time that is our own. Needs Linux.
-fn campaign(options: &[&str]) -> (f64, f64) {
+struct Speed {
+    /// Programs compared in a second.
+    rate: f64,
+    /// The same, without the time that new failures took to shrink.
+    search_rate: f64,
+    /// Of the processor time.
+    own_share: f64,
+}
+
+/// Needs Linux.
+fn campaign(options: &[&str]) -> Speed {
     run_of(BINARY, options)
 }
 
-fn run_of(binary: &str, options: &[&str]) -> (f64, f64) {
+fn run_of(binary: &str, options: &[&str]) -> Speed {
     let out = tempfile::tempdir().expect("there is a temporary folder");
     let mut command = Command::new(binary);
     command.args(["fuzz", "--seed", "1"]).args(options).arg("--out").arg(out.path());
@@ -34,7 +43,9 @@ fn run_of(binary: &str, options: &[&str]) -> (f64, f64) {
     });
     let summary = Store::open(out.path()).summary().expect("it has a summary");
     assert!(summary.compared > 0, "nothing was compared, so there is no rate");
-    (summary.compared as f64 / summary.seconds, own / (own + children))
+    let [rate, search_rate] = [0.0, summary.seconds_for_findings]
+        .map(|less| summary.compared as f64 / (summary.seconds - less));
+    Speed { rate, search_rate, own_share: own / (own + children) }
 }
 
 pub fn in_process() {
@@ -43,7 +54,7 @@ pub fn in_process() {
     let lines = (0..2000).map(|index| seeded(1, index, &config).lines()).sum::<usize>() / 2000;
     for pass in ["commute", "inline", "normalise"] {
         let [one, two] = ["1", "2"].map(|jobs| {
-            campaign(&["--pass", pass, "--size", "35", "--time", "4s", "--jobs", jobs]).0
+            campaign(&["--pass", pass, "--size", "35", "--time", "4s", "--jobs", jobs]).rate
         });
         println!(
             "{pass}, {lines} lines: {one:.0} programs a second on one core, and {:.2} times that on two.",
@@ -56,7 +67,8 @@ pub fn in_process() {
 pub fn against(other: &str) {
     for options in [&[][..], &["--pass", "normalise"]] {
         let options = [options, &["--time", "10s", "--jobs", "1"]].concat();
-        let (theirs, ours) = rayon::join(|| run_of(other, &options).0, || campaign(&options).0);
+        let (theirs, ours) =
+            rayon::join(|| run_of(other, &options).rate, || campaign(&options).rate);
         let times = ours / theirs;
         println!(
             "{options:?}: {ours:.0} programs a second against {theirs:.0}, which is {times:.1} times."
@@ -71,13 +83,19 @@ pub fn outside(target: &str, night: &str, options: &[&str]) {
     // The short time-out keeps the replay of known hangs from taking the whole run.
     let limits = ["--time", "120s", "--timeout", "2s", "--jobs", "1"];
     let common = [&["--target", target, "--baseline", &findings][..], &limits, options].concat();
-    let ((plain, _), (tuned, share)) = rayon::join(
+    let (plain, tuned) = rayon::join(
         || campaign(&[&common[..], &["--batch", "1", "--cc", "gcc"]].concat()),
         || campaign(&common),
     );
-    println!(
-        "{target}: {tuned:.1} programs a second against {plain:.1} with one gcc build each, which is {:.1} times. {:.1}% of the time is ours.",
-        tuned / plain,
-        100.0 * share
-    );
+    let rates = [
+        ("in all", plain.rate, tuned.rate),
+        ("in the search", plain.search_rate, tuned.search_rate),
+    ];
+    for (part, plain, tuned) in rates {
+        let times = tuned / plain;
+        println!(
+            "{target}, {part}: {tuned:.1} programs a second against {plain:.1} with one gcc build each, which is {times:.1} times."
+        );
+    }
+    println!("{:.1}% of the processor time is ours.", 100.0 * tuned.own_share);
 }

@@ -147,6 +147,8 @@ pub struct Summary {
     pub runs: u64,
     /// How many of those runs were to shrink failures and to learn what they need.
     pub runs_for_findings: u64,
+    /// The part of `seconds` that went to the same work.
+    pub seconds_for_findings: f64,
     pub seconds: f64,
     pub findings: Vec<Entry>,
     pub fixed: Vec<Entry>,
@@ -208,6 +210,7 @@ impl Default for Summary {
             set_aside: 0,
             runs: 0,
             runs_for_findings: 0,
+            seconds_for_findings: 0.0,
             seconds: 0.0,
             target,
             target_version,
@@ -296,6 +299,7 @@ impl Summary {
         self.set_aside += other.set_aside;
         self.runs += other.runs;
         self.runs_for_findings += other.runs_for_findings;
+        self.seconds_for_findings = self.seconds_for_findings.max(other.seconds_for_findings);
         self.seconds = self.seconds.max(other.seconds);
         self.respelt += other.respelt;
         other.steering.iter().for_each(|more| self.add_steering(more.clone()));

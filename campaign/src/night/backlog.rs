@@ -52,6 +52,7 @@ impl Night<'_> {
         let (began, runs) = (Instant::now(), self.judge.runs.load(Ordering::Relaxed));
         let result = work(self);
         self.backlog.spent += began.elapsed();
+        self.summary.seconds_for_findings += began.elapsed().as_secs_f64();
         self.summary.runs_for_findings += self.judge.runs.load(Ordering::Relaxed) - runs;
         result
     }
