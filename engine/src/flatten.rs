@@ -109,7 +109,7 @@ impl Flat {
     fn node(&mut self, graph: &Graph, id: Id) -> Option<()> {
         let (own, to) = (self.slots(id), self.first(id));
         match graph.nodes[id as usize] {
-            Node::Constant(bits) => self.initial[to as usize] = Some(bits),
+            Node::Constant(bits) | Node::Preset(bits) => self.initial[to as usize] = Some(bits),
             Node::Nil => {}
             Node::Variable(value) => self.copy(own, self.first(value?)),
             Node::Tuple(start) => {

@@ -14,8 +14,11 @@ pub const TRUE: Id = 1;
 pub enum Node {
     /// The bits of a scalar.
     Constant(i64),
-    /// Also an input or a memory, which are written from outside the graph.
+    /// Also an input or a memory, which are written from outside the graph. Nothing may depend on
+    /// such a memory before it is written.
     Nil,
+    /// A memory that starts with these bits.
+    Preset(i64),
     Variable(Option<Id>),
     /// The start of its components in [`Graph::parts`].
     Tuple(u32),

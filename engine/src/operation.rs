@@ -61,6 +61,11 @@ impl Code {
         (Self::FloatNeg as u8..=Self::FloatOfInt as u8).contains(&(self as u8))
     }
 
+    pub fn takes_floats(self) -> bool {
+        (Self::FloatEqual as u8..=Self::Cos as u8).contains(&(self as u8))
+            || self == Self::IntOfFloat
+    }
+
     /// Whether it takes integers and gives one.
     pub fn is_on_integers(self) -> bool {
         (Self::Add as u8..=Self::Abs as u8).contains(&(self as u8))

@@ -13,7 +13,7 @@ impl Builder<'_> {
     pub(super) fn is_first(&mut self, gate: Id) -> Id {
         let (graph, is_reset) = (&mut self.graph, self.context.is_reset);
         *self.first_flags.entry((gate, is_reset)).or_insert_with(|| {
-            let memory = graph.add(Node::Constant(1), BOOL);
+            let memory = graph.add(Node::Preset(1), BOOL);
             let is_first = graph.either(is_reset, memory);
             let next = if gate == TRUE { FALSE } else { graph.but_not(is_first, gate) };
             graph.stores.push(Store { memory, gate: TRUE, next });
@@ -24,10 +24,13 @@ impl Builder<'_> {
 
     /// A memory to [`Self::store`] in, and its value: `first`, or else nil, until that is done.
     pub(super) fn memory(&mut self, first: Option<Id>, gate: Id) -> (Id, Id) {
-        let memory = self.graph.add_open(Node::Nil);
-        if first.is_none() && self.context.is_reset == FALSE {
+        if let Some(first) = first.filter(|_| self.context.is_reset == FALSE)
+            && let Node::Constant(bits) = self.graph.nodes[first as usize]
+        {
+            let memory = self.graph.add(Node::Preset(bits), self.graph.ty(first));
             return (memory, memory);
         }
+        let memory = self.graph.add_open(Node::Nil);
         let first = first.unwrap_or_else(|| self.graph.add_open(Node::Nil));
         let is_first = self.is_first(gate);
         (memory, self.graph.select(is_first, first, memory))

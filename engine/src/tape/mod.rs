@@ -2,11 +2,13 @@
 //!
 //! Nearly every operation becomes the same branch-free [`Pick`], so a processor has little to
 //! predict. A tape takes only what is plain. It has no cycle, and it gives a trace up at the first
-//! error or the first integer that needs more bits. A [`Circuit`](crate::Circuit) runs the rest.
+//! error, the first integer that needs more bits, or the first nil in an input or a memory. A
+//! [`Circuit`](crate::Circuit) runs the rest.
 
 mod lanes;
 mod lower;
 mod schedule;
+mod table;
 
 use std::cell::RefCell;
 
@@ -28,7 +30,7 @@ fn number(register: Register) -> usize {
     usize::from(register) / LANES
 }
 
-/// `if left = right then same else other`, and nil if `left` or `right` is.
+/// `if left = right then same else other`
 #[derive(Clone, Copy)]
 struct Pick {
     left: Register,
@@ -47,18 +49,15 @@ struct Compute {
     gate: Register,
     to: Register,
     /// It comes after so many picks.
-    place: u32,
+    place: u16,
 }
 
 pub struct Tape {
-    /// What each register holds at the start.
-    initial: Vec<u32>,
+    initial: Vec<(Register, u32)>,
     picks: Vec<Pick>,
     computes: Vec<Compute>,
     /// They end an instant.
     stores: Vec<Pick>,
-    /// These must not be nil.
-    conditions: Vec<Register>,
     /// These must be false.
     errors: Vec<Register>,
     ports: Ports,
@@ -119,7 +118,11 @@ impl Tape {
                 if running == [false; LANES] {
                     return;
                 }
-                let failed = bank.compute(self, inputs.len());
+                let failed = match inputs.len() {
+                    1 => bank.compute::<1>(self),
+                    LANES => bank.compute::<LANES>(self),
+                    _ => bank.compute::<{ LANES - 1 }>(self),
+                };
                 for lane in 0..inputs.len() {
                     running[lane] &= failed[lane] == 0;
                     if running[lane] {
@@ -148,7 +151,7 @@ impl Stepper<'_> {
     /// Puts the instant's outputs in `outputs`. False if the trace is given up.
     pub fn step(&mut self, inputs: &[Value], outputs: &mut Vec<Value>) -> bool {
         let Self { tape, bank } = self;
-        let is_defined = tape.ports.load(bank, inputs, 0) && bank.compute(tape, 1)[0] == 0;
+        let is_defined = tape.ports.load(bank, inputs, 0) && bank.compute::<1>(tape)[0] == 0;
         outputs.clear();
         if is_defined {
             outputs.extend(tape.ports.read(bank, 0));

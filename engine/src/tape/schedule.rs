@@ -1,41 +1,76 @@
-//! Orders the steps of a tape by their depth, so that neighbours do not wait for each other.
+//! Drops the steps that nothing needs, and orders the others by their depth, so that neighbours do
+//! not wait for each other.
 
+use super::lanes::STRIDE;
+use super::table::{Content, FALSE};
 use super::{Compute, Pick, Register, number};
 
-/// The steps come in an order in which each follows those that it reads.
-pub fn by_depth(
-    picks: &[Pick],
-    mut computes: Vec<Compute>,
-    registers: usize,
-) -> (Vec<Pick>, Vec<Compute>) {
-    // The two halves of a float are always as deep as each other.
-    let (mut depths, mut done) = (vec![0_u32; registers], 0);
-    let mut counts = vec![0_u32; picks.len() + computes.len() + 2];
-    let below = |depths: &[u32], all: &[Register]| {
-        1 + all.iter().fold(0, |deepest, it| depths[number(*it)].max(deepest))
-    };
-    for compute in computes.iter().map(Some).chain([None]) {
-        let end = compute.map_or(picks.len(), |it| it.place as usize);
-        for &Pick { left, right, same, other, to } in &picks[std::mem::replace(&mut done, end)..end]
-        {
-            let depth = below(&depths, &[left, right, same, other]);
-            depths[number(to)] = depth;
-            counts[depth as usize + 1] += 1;
+pub struct Schedule {
+    /// The registers that no step writes, with what they hold at the start.
+    pub initial: Vec<(Register, u32)>,
+    pub picks: Vec<Pick>,
+    pub computes: Vec<Compute>,
+}
+
+/// For each register, whether a root or a step that can fail depends on it.
+fn needed(contents: &[Content], roots: impl Iterator<Item = Register>) -> Vec<bool> {
+    let mut needed = vec![false; contents.len() + 1];
+    roots.for_each(|root| needed[number(root)] = true);
+    for (index, content) in contents.iter().enumerate().rev() {
+        match *content {
+            Content::Pick(operands) => {
+                let own = needed[index];
+                operands.iter().for_each(|it| needed[number(*it)] |= own);
+            }
+            Content::Compute(code, [a, b, gate]) if needed[index] || gate != FALSE => {
+                let low = usize::from(code.takes_floats());
+                let all = [index, number(gate), number(a), number(b)];
+                (all.into_iter().chain([a, b].map(|it| number(it) + low)))
+                    .for_each(|it| needed[it] = true);
+            }
+            Content::LowHalf => needed[index - 1] |= needed[index],
+            _ => {}
         }
-        if let Some(&Compute { code, a, b, gate, to, .. }) = compute {
-            let depth = below(&depths, &[a, b, gate]);
-            depths[number(to)..][..1 + usize::from(code.gives_float())].fill(depth);
+    }
+    needed
+}
+
+pub fn by_depth(contents: &[Content], roots: impl Iterator<Item = Register>) -> Schedule {
+    let (needed, room) = (needed(contents, roots), contents.len());
+    let (mut depths, mut counts) = (vec![0_u16; room + 1], vec![0_u16; room + 2]);
+    let (mut initial, mut deepest) = (Vec::with_capacity(room / 2), 0);
+    let (mut picks, mut computes) = (Vec::with_capacity(room), Vec::with_capacity(room / 4));
+    for (index, content) in contents.iter().enumerate().filter(|(index, _)| needed[*index]) {
+        let to = index as Register * STRIDE;
+        let below = |all: [usize; 4]| 1 + all.iter().fold(0, |most, it| depths[*it].max(most));
+        match *content {
+            Content::Constant(word) | Content::Memory(word) => initial.push((to, word)),
+            Content::Input => initial.push((to, 0)),
+            Content::LowHalf => {}
+            Content::Pick(operands @ [left, right, same, other]) => {
+                depths[index] = below(operands.map(number));
+                counts[usize::from(depths[index]) + 1] += 1;
+                picks.push(Pick { left, right, same, other, to });
+            }
+            Content::Compute(code, [a, b, gate]) => {
+                let ([x, y], low) = ([a, b].map(number), usize::from(code.takes_floats()));
+                let depth = below([x, y, x + low, y + low]).max(1 + depths[number(gate)]);
+                depths[index..][..1 + usize::from(code.gives_float())].fill(depth);
+                computes.push(Compute { code, a, b, gate, to, place: 0 });
+            }
         }
+        deepest = deepest.max(usize::from(depths[index]));
     }
     // Each count becomes the place of the first pick of its depth.
-    (1..counts.len()).for_each(|depth| counts[depth] += counts[depth - 1]);
-    computes.iter_mut().for_each(|it| it.place = counts[depths[number(it.to)] as usize]);
-    computes.sort_unstable_by_key(|it| (depths[number(it.to)], it.code as u8));
-    let mut ordered = picks.to_vec();
+    (1..=deepest).for_each(|depth| counts[depth] += counts[depth - 1]);
+    let depth_of = |register: Register| usize::from(depths[number(register)]);
+    computes.iter_mut().for_each(|it| it.place = counts[depth_of(it.to)]);
+    computes.sort_unstable_by_key(|it| depth_of(it.to) << 8 | it.code as usize);
+    let mut ordered = picks.clone();
     for pick in picks {
-        let place = &mut counts[depths[number(pick.to)] as usize];
-        ordered[*place as usize] = *pick;
+        let place = &mut counts[depth_of(pick.to)];
+        ordered[usize::from(*place)] = pick;
         *place += 1;
     }
-    (ordered, computes)
+    Schedule { initial, picks: ordered, computes }
 }
