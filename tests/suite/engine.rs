@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use syncsmith::engines::{Reach, compare_engines};
-use syncsmith::lang::{Trace, zls};
+use syncsmith::lang::{Trace, Value, zls};
 use syncsmith::{Config, Settings, seeded};
 use syncsmith_engine::{Circuit, Engine, Tape};
 use syncsmith_gen::{Dice, mutate};
@@ -47,7 +47,7 @@ fn a_tape_runs_nearly_every_generated_trace() {
         let tape = Tape::new(&case.program, case.node, &case.inputs, Settings::default());
         tape.is_some_and(|tape| tape.run(&case.inputs).iter().all(Option::is_some))
     };
-    assert!((0..300).filter(is_taped).count() > 270);
+    assert!((0..300).filter(is_taped).count() > 290);
 }
 
 #[test]
@@ -55,6 +55,8 @@ fn an_integer_that_outgrows_a_lane_keeps_its_value() {
     for (equation, expected) in [
         ("o = 2147483646 fby (o + 1)", "2147483646\n2147483647\n2147483648"),
         ("o = (-2147483647) fby (o - 1)", "-2147483647\n-2147483648\n-2147483649"),
+        ("o = - ((-2147483647) fby (-2147483648))", "2147483647\n2147483648\n2147483648"),
+        ("o = ((-2147483647) fby (-2147483648)) / (-1)", "2147483647\n2147483648\n2147483648"),
         ("o = 65536 fby (o * 1024)", "65536\n67108864\n68719476736"),
         ("o = int_of_float(1.0 fby 3e9)", "1\n3000000000\n3000000000"),
     ] {
@@ -62,6 +64,23 @@ fn an_integer_that_outgrows_a_lane_keeps_its_value() {
         let runs =
             Engine::Fast.run(&program, "top".into(), &[Trace::ticks(3)], Settings::default());
         assert_eq!(runs.unwrap()[0].outputs.to_csv(), format!("o\n{expected}\n"));
+    }
+}
+
+#[test]
+fn an_undefined_value_stays_undefined_through_a_memory_or_from_an_input() {
+    for (equation, rows, expected) in [
+        ("o = 0 -> pre (pre i)", "1\n2\n3\n", "0\nnil\n1"),
+        ("o = 7 fby (pre i + 1)", "1\n2\n3\n", "7\nnil\n2"),
+        ("o = if i > 1 then pre i else 5", "1\n2\n3\n", "5\n1\n2"),
+        ("o = if pre i > 1 then 4 else 5", "1\n2\n3\n", "nil\n5\n4"),
+        ("o = 0 fby (i + 1)", "1\nnil\n3\n", "0\n2\nnil"),
+    ] {
+        let program = zls::parse(&format!("let node top(i) returns (o) {equation}")).unwrap();
+        let cell = |it: &str| vec![it.parse().map_or(Value::Nil, Value::Int)];
+        let inputs = Trace { names: vec!["i".into()], rows: rows.lines().map(cell).collect() };
+        let runs = Engine::Fast.run(&program, "top".into(), &[inputs], Settings::default());
+        assert_eq!(runs.unwrap()[0].outputs.to_csv(), format!("o\n{expected}\n"), "{equation}");
     }
 }
 
