@@ -7,7 +7,7 @@ use syncsmith_lang::ast::Program;
 use syncsmith_lang::{Name, Trace, Value};
 use syncsmith_oracle::Settings;
 
-use crate::build::build;
+use crate::build::{Form, build};
 use crate::execute::Registers;
 use crate::flatten::Flat;
 use crate::graph::{Event, Graph, Port, TRUE};
@@ -60,7 +60,8 @@ impl Circuit {
         settings: Settings,
         has_events: bool,
     ) -> Option<Self> {
-        let mut graph = build(program, node, inputs, settings.conditional, has_events)?;
+        let form = if has_events { Form::WithEvents } else { Form::Circuit };
+        let mut graph = build(program, node, inputs, settings.conditional, form)?;
         let output_names = program.node(node)?.output_names();
         let flat = Flat::new(&mut graph)?;
         let mut sorter = Sorter::new(&flat);

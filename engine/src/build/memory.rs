@@ -1,6 +1,6 @@
 //! Delays and reset. A reset clears no memory: it raises the flag that says "first instant".
 
-use super::{Builder, Context};
+use super::{Builder, Context, Form};
 use crate::graph::{Event, FALSE, Id, Node, Store, TRUE};
 use crate::types::BOOL;
 
@@ -24,13 +24,17 @@ impl Builder<'_> {
 
     /// A memory to [`Self::store`] in, and its value: `first`, or else nil, until that is done.
     pub(super) fn memory(&mut self, first: Option<Id>, gate: Id) -> (Id, Id) {
-        if let Some(first) = first.filter(|_| self.context.is_reset == FALSE)
+        let (is_tape, is_never_reset) = (self.form == Form::Tape, self.context.is_reset == FALSE);
+        if let Some(first) = first.filter(|_| is_tape && is_never_reset)
             && let Node::Constant(bits) = self.graph.nodes[first as usize]
         {
             let memory = self.graph.add(Node::Preset(bits), self.graph.ty(first));
             return (memory, memory);
         }
         let memory = self.graph.add_open(Node::Nil);
+        if first.is_none() && is_never_reset && !is_tape {
+            return (memory, memory);
+        }
         let first = first.unwrap_or_else(|| self.graph.add_open(Node::Nil));
         let is_first = self.is_first(gate);
         (memory, self.graph.select(is_first, first, memory))

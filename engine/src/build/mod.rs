@@ -51,9 +51,20 @@ struct Frame {
 /// A variable, and the value that an equation gives it.
 type Definition = (VarId, Id);
 
+/// What the graph is for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    /// A memory may start with a value, and none is read before it has one.
+    Tape,
+    /// Only a flag of the first instant starts with a value, so a control automaton shows the others.
+    Circuit,
+    WithEvents,
+}
+
 struct Builder<'p> {
     program: &'p Program,
     conditional: Conditional,
+    form: Form,
     graph: Graph,
     /// Where each global name is declared, in order, with its value if it is a constant.
     globals: NameMap<Vec<(usize, Id)>>,
@@ -79,7 +90,7 @@ pub fn build(
     node: Name,
     inputs: &[Trace],
     conditional: Conditional,
-    has_events: bool,
+    form: Form,
 ) -> Option<Graph> {
     let (globals, readable, definable) = Default::default();
     let (variables, definitions, reads) =
@@ -88,6 +99,7 @@ pub fn build(
     let mut builder = Builder {
         program,
         conditional,
+        form,
         graph: Graph::new(),
         frame: Frame { horizon: 0, stateful: false },
         context: Context { is_active: TRUE, is_reset: FALSE },
@@ -103,7 +115,7 @@ pub fn build(
         gates,
         first_flags,
     };
-    builder.graph.events = has_events.then(Vec::new);
+    builder.graph.events = (form == Form::WithEvents).then(Vec::new);
     builder.globals()?;
     builder.top(node, inputs)?;
     (!builder.graph.is_declined).then_some(builder.graph)

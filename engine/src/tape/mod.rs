@@ -16,7 +16,7 @@ use syncsmith_lang::ast::Program;
 use syncsmith_lang::{Name, Trace, Value};
 use syncsmith_oracle::Settings;
 
-use crate::build::build;
+use crate::build::{Form, build};
 use crate::flatten::Flat;
 use crate::operation::Code;
 use crate::ports::Ports;
@@ -77,7 +77,7 @@ impl Tape {
         inputs: &[Trace],
         settings: Settings,
     ) -> Option<Self> {
-        let mut graph = build(program, node, inputs, settings.conditional, false)?;
+        let mut graph = build(program, node, inputs, settings.conditional, Form::Tape)?;
         let flat = Flat::new(&mut graph)?;
         lower::tape(graph, &flat, program.node(node)?.output_names(), settings)
     }
