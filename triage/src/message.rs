@@ -25,6 +25,16 @@ fn is_decoration(line: &str) -> bool {
             .is_some_and(|(margin, _)| margin.trim().chars().all(|c| c.is_ascii_digit()))
 }
 
+/// As in `WARN: …`, `<Warning> …` and `a.lus:3: warning: …`. It would stand for any failure after it.
+fn is_warning(line: &str) -> bool {
+    let line = line.to_lowercase();
+    let before_error = line.split("error").next().unwrap_or_default();
+    before_error.split(": ").any(|part| {
+        let mut words = part.split(|c: char| !c.is_alphanumeric() && c != '_');
+        matches!(words.find(|word| !word.is_empty()), Some("warn" | "warning"))
+    })
+}
+
 /// The function in a line of an OCaml or Java backtrace.
 pub(crate) fn frame(line: &str) -> Option<&str> {
     let starts =
@@ -68,7 +78,9 @@ pub(crate) fn of(said: &str, program: &Program) -> String {
         is_in_frame = is_python_frame(line.trim()) || (is_in_frame && line.starts_with("    "));
         !is_in_frame && !line.starts_with("Traceback (most recent")
     });
-    joined(&telling_words(lines, program))
+    let (warnings, others): (Vec<_>, Vec<_>) = lines.partition(|line| is_warning(line));
+    let words = telling_words(others.into_iter(), program);
+    joined(&if words.is_empty() { telling_words(warnings.into_iter(), program) } else { words })
 }
 
 pub(crate) fn joined(words: &[String]) -> String {
@@ -121,6 +133,17 @@ mod tests {
             of("dir/p.c:15:23: error: expected ‘)’ before ‘x’\n   15 | error();"),
             "error expected before"
         );
+    }
+
+    #[test]
+    fn a_warning_counts_only_when_nothing_else_is_said() {
+        for warning in
+            ["WARN: no inlining", "<Warning> an assertion is idle", "p.lus:3: warning: unused"]
+        {
+            assert_eq!(of(&format!("{warning}\nthe name is unbound")), "the name is unbound");
+        }
+        assert_eq!(of("Warning: unused input\n"), "Warning unused input");
+        assert_eq!(of("Error: warning is fatal\nstopped"), "Error warning is fatal");
     }
 
     #[test]
