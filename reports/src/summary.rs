@@ -149,6 +149,8 @@ pub struct Summary {
     pub runs_for_findings: u64,
     /// The part of `seconds` that went to the same work.
     pub seconds_for_findings: f64,
+    /// The part of `seconds` that went to the baseline's findings and recorded outcomes, apart from that.
+    pub seconds_for_baseline: f64,
     pub seconds: f64,
     pub findings: Vec<Entry>,
     pub fixed: Vec<Entry>,
@@ -211,6 +213,7 @@ impl Default for Summary {
             runs: 0,
             runs_for_findings: 0,
             seconds_for_findings: 0.0,
+            seconds_for_baseline: 0.0,
             seconds: 0.0,
             target,
             target_version,
@@ -300,6 +303,7 @@ impl Summary {
         self.runs += other.runs;
         self.runs_for_findings += other.runs_for_findings;
         self.seconds_for_findings = self.seconds_for_findings.max(other.seconds_for_findings);
+        self.seconds_for_baseline = self.seconds_for_baseline.max(other.seconds_for_baseline);
         self.seconds = self.seconds.max(other.seconds);
         self.respelt += other.respelt;
         other.steering.iter().for_each(|more| self.add_steering(more.clone()));

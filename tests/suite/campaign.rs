@@ -42,7 +42,7 @@ fn the_number_of_threads_changes_nothing() {
     let summaries = [1, 5].map(|jobs| {
         scratch.run(&format!("fuzz --seed 2 --programs 80 --pass normalise --fault branch-shares-flag --jobs {jobs} --out j{jobs}"));
         let mut summary = scratch.json(&format!("j{jobs}/summary.json"));
-        ["seconds", "seconds_for_findings"].iter().for_each(|it| _ = summary[it].take());
+        ["seconds", "seconds_for_findings", "seconds_for_baseline"].iter().for_each(|it| _ = summary[it].take());
         summary
     });
     assert_eq!(summaries[0], summaries[1]);

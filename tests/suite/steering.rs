@@ -87,7 +87,7 @@ fn long_steering_does_not_depend_on_the_number_of_threads() {
         scratch.run(&format!("fuzz --transform 'sh pass.sh' --seed 2 --programs 120 --size 15 --jobs {jobs} --out j{jobs}"));
         let mut summary = scratch.json(&format!("j{jobs}/summary.json"));
         // Idle cores run some steps of shrinking ahead, in case they are needed.
-        ["seconds", "seconds_for_findings", "runs", "runs_for_findings"].iter().for_each(|it| _ = summary[it].take());
+        ["seconds", "seconds_for_findings", "seconds_for_baseline", "runs", "runs_for_findings"].iter().for_each(|it| _ = summary[it].take());
         summary
     });
     assert!(one["respelt"].as_u64() > Some(0));

@@ -60,15 +60,11 @@ impl Night<'_> {
     pub(super) fn must_wait(&self, one: &Pending) -> bool {
         let Backlog { waiting, spent, is_draining } = &self.backlog;
         let is_over_share = |time| is_over_share(*spent, self.start.elapsed(), time);
-        let is_out_of_time = match is_draining {
-            true => is_late(self.last_start()),
-            false => waiting.len() < MAX_WAITING && self.plan.time.is_some_and(is_over_share),
-        };
+        let has_room = !is_draining && waiting.len() < MAX_WAITING;
+        let is_out_of_time = (*is_draining && is_late(self.last_start()))
+            || (has_room && self.plan.time.is_some_and(is_over_share));
         let is_first_half = |time| self.seconds() < Duration::as_secs_f64(&time) / 2.0;
-        let is_early_hang = one.is_hang()
-            && !is_draining
-            && waiting.len() < MAX_WAITING
-            && self.plan.time.is_some_and(is_first_half);
+        let is_early_hang = one.is_hang() && has_room && self.plan.time.is_some_and(is_first_half);
         let mut new = self.known.iter().filter(|known| known.finding.record.status == Status::New);
         let is_alike = |known: &Known| known.symptom.is_like(&one.suspect.failure.symptom);
         match one.origin {

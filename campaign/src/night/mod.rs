@@ -225,7 +225,10 @@ impl Night<'_> {
 
     fn search(&mut self) -> Result<(), Trouble> {
         self.save()?;
+        let before = self.summary.seconds_for_findings;
         let started = self.take_baseline();
+        let for_findings = self.summary.seconds_for_findings - before;
+        self.summary.seconds_for_baseline += self.start.elapsed().as_secs_f64() - for_findings;
         self.note_if_baseline_took_all();
         started?;
         let description = &self.judge.description;

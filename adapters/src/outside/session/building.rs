@@ -33,10 +33,14 @@ impl Session<'_> {
     /// Runs the command that `with` makes of a C compiler. Only the trusted one may refuse the code.
     pub fn build_c(&mut self, with: impl Fn(&CommandLine) -> CommandLine) -> Result<(), Stop> {
         let target = self.target;
-        match &target.quick_cc {
-            Some(quick) if !self.job.is_recorded && self.build(&with(quick)).is_ok() => Ok(()),
-            _ => self.build(&with(&target.c_compiler())),
+        if let Some(quick) = target.quick_cc.as_ref().filter(|_| !self.job.is_recorded) {
+            if self.build(&with(quick)).is_ok() {
+                return Ok(());
+            }
+            // It is nearly always right, and this says so without compiling the other files.
+            self.build(&with(&target.c_compiler().args(["-fsyntax-only"])))?;
         }
+        self.build(&with(&target.c_compiler()))
     }
 
     /// Builds `./program` from the generated C and these files of the library.
