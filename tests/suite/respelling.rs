@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use syncsmith::lang::{Value, check::check};
-use syncsmith::{Config, Settings, Structure, seeded};
+use syncsmith::lang::{Trace, Value, check::check, zls};
+use syncsmith::{Case, Config, Settings, Structure, seeded};
 use syncsmith_triage::{Facts, Respelling, Specimen};
 
 use crate::common::runs;
@@ -53,6 +53,26 @@ fn those_that_claim_to_keep_the_meaning_do() {
         }
     }
     assert!(applied.len() == 8 && applied.values().all(|count| *count >= 5), "{applied:?}");
+}
+
+#[test]
+fn a_type_goes_with_all_that_holds_it_and_other_data_stays() {
+    let node = |body: &str| {
+        let text =
+            format!("type t = A | B\nlet node top(i) returns (o) local x, y, z do {body} done");
+        let program = zls::parse(&text).unwrap();
+        let inputs = Trace { names: vec!["i".into()], rows: vec![vec![Value::Int(1)]] };
+        Case { program, node: "top".into(), inputs: vec![inputs] }
+    };
+    let case = node(
+        "x = [|A|] fby x and y = [|x; x|] and z = [|i|] and o = if y.(1).(0) = B then z.(0) else 2",
+    );
+    let expected = node("x = 0 fby x and y = 0 and z = [|i|] and o = if A = B then z.(0) else 2");
+    let results: Vec<_> = (0..case.sites().len() - 1)
+        .filter_map(|site| case.respelt(Respelling::NoType, &[site]))
+        .map(|it| it.program.to_string())
+        .collect();
+    assert_eq!(results[0], expected.program.to_string());
 }
 
 #[test]

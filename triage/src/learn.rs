@@ -9,12 +9,14 @@ use std::cmp::Reverse;
 use strum::VariantArray;
 
 use crate::widen::widened;
-use crate::{Facts, Label, Labels, Pattern, Relation, Respelling, Specimen};
+use crate::{Facts, Label, Labels, Pattern, Relation, Respelling, Respelt, Specimen};
 
 /// How many cures are followed up, in search of the best.
 const MAX_CURES: usize = 2;
 /// And how many while none of them is exact.
 const MAX_LOOSE_CURES: usize = 4;
+/// How many of the cures of one tier share a run.
+const MAX_FORESEEN: usize = 32;
 
 /// Where experiments are run.
 pub trait Lab<S> {
@@ -22,6 +24,22 @@ pub trait Lab<S> {
 
     /// These are about to be observed, which may cost less for all at once.
     fn foresee(&mut self, _programs: &[&S], _flags: &[String]) {}
+
+    /// Whether [`Self::foresee`] saves runs.
+    fn joins(&self) -> bool {
+        false
+    }
+
+    /// Whether an exact cure is compared with a second one. That is worth its runs where the pattern
+    /// is all that tells two bugs apart, with no message beside it.
+    fn compares_cures(&self) -> bool {
+        true
+    }
+
+    /// Whether the pattern will decide what is a hit. Otherwise it only serves steering.
+    fn needs_evidence(&self) -> bool {
+        true
+    }
 
     /// Whether an observation would cost no run.
     fn has_seen(&self, _program: &S, _flags: &[String]) -> bool {
@@ -103,11 +121,12 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
     }
 
     /// Any cure that keeps the meaning is better evidence than one that does not. But turning a
-    /// whole structure into another says little of what in it is at fault, so that comes last.
+    /// whole structure into another says little of what in it is at fault, so that comes late.
+    /// The last resort is for a bug that no term sets off, but a variable's type does.
     fn best_pattern(&mut self, original: Option<&S>) -> Option<Candidate> {
         let sites = self.ranked_sites();
         let (last, others): (Vec<_>, Vec<_>) =
-            (Respelling::VARIANTS.iter().copied().filter(|it| *it != Respelling::NoFlag))
+            (Respelling::VARIANTS.iter().copied().filter(|it| *it <= Respelling::Removal))
                 .partition(|it| matches!(it, Respelling::OtherStructure | Respelling::Removal));
         let (keeping, changing): (Vec<_>, Vec<_>) =
             others.into_iter().partition(|it| it.keeps_meaning());
@@ -119,7 +138,12 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
         };
         let all_at_each_site =
             sites.iter().flat_map(|&site| last.iter().map(move |&it| (site, it))).collect();
-        let tiers = [each_at_all_sites(keeping), each_at_all_sites(changing), all_at_each_site];
+        let tiers = [
+            each_at_all_sites(keeping),
+            each_at_all_sites(changing),
+            all_at_each_site,
+            each_at_all_sites(vec![Respelling::NoType]),
+        ];
         tiers.into_iter().find_map(|cures| self.best_of(cures, original))
     }
 
@@ -131,6 +155,11 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
         original: Option<&S>,
     ) -> Option<Candidate> {
         let mut found: Vec<Candidate> = Vec::new();
+        if self.lab.joins() {
+            let likeliest = cures.iter().filter_map(|&(site, it)| self.respelt(site, it));
+            let programs: Vec<_> = likeliest.take(MAX_FORESEEN).map(|it| it.1.program).collect();
+            self.lab.foresee(&Vec::from_iter(&programs), self.flags);
+        }
         for (site, respelling) in cures {
             // The same cure at a site further out would need less, and say less.
             let is_better = |it: &Candidate| {
@@ -147,6 +176,8 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
             // Taking out a larger part always cures more, and says less.
             let most = match respelling.keeps_meaning() {
                 false if cures_original => 1,
+                true if !self.lab.compares_cures() && cures_original && misfits == 0 => 1,
+                true if !self.lab.compares_cures() => MAX_CURES,
                 true if found.iter().all(|it| it.misfits > 0) => MAX_LOOSE_CURES,
                 _ => MAX_CURES,
             };
@@ -180,8 +211,8 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
         ranked
     }
 
-    /// The narrowest pattern for this cure, and the sites of the program that passes.
-    fn cure(&mut self, site: usize, respelling: Respelling) -> Option<(Pattern, Vec<Facts>)> {
+    /// The narrowest pattern for this cure, and the example without it.
+    fn respelt(&self, site: usize, respelling: Respelling) -> Option<(Pattern, Respelt<S>)> {
         let mut needs = self.sites[site];
         // A name can stand anywhere, so the rest of the program says nothing about it.
         if needs[Relation::Is].has(Label::Program) {
@@ -193,6 +224,12 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
         let pattern = Pattern { needs, flags: Vec::new(), respelling: Some(respelling) };
         let admits = |program: &S| self.lab.admits(program);
         let cured = pattern.respell_by(&[respelling], self.example, &self.sites, &admits)?;
+        Some((pattern, cured))
+    }
+
+    /// The narrowest pattern for this cure, and the sites of the program that passes.
+    fn cure(&mut self, site: usize, respelling: Respelling) -> Option<(Pattern, Vec<Facts>)> {
+        let (pattern, cured) = self.respelt(site, respelling)?;
         if self.observe(&cured.program) != Observation::Passes {
             return None;
         }
@@ -204,7 +241,7 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
         (!is_stream_only).then_some((pattern, cured.sites))
     }
 
-    /// A needed flag, and those of its group that do as well.
+    /// A needed flag, and those of its group that do as well. Shrinking has ruled out the earlier ones.
     fn alternatives(&mut self, index: usize, groups: &[Vec<String>]) -> Vec<String> {
         let own = &self.flags[index];
         let group = groups.iter().find(|group| group.contains(own));
@@ -214,7 +251,7 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
             *flag == own || matches!(self.lab.observe(self.example, &flags), Observation::Fails(_))
         };
         group.map_or(vec![own.clone()], |all| {
-            all.iter().filter(&mut does_as_well).cloned().collect()
+            all.iter().skip_while(|flag| *flag != own).filter(&mut does_as_well).cloned().collect()
         })
     }
 }

@@ -60,6 +60,8 @@ pub enum Respelling {
     OnlyWeak,
     /// taking it out
     Removal,
+    /// taking out every term of its type
+    NoType,
     /// leaving out the flag
     NoFlag,
 }

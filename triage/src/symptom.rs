@@ -73,7 +73,12 @@ impl Symptom {
             ["killed by signal", "exit status"].iter().any(|it| self.message.starts_with(it));
         matches!(self.kind, Kind::Crash | Kind::RejectsValid)
             && !is_ours
-            && !self.place.is_evidently(&self.place)
+            && !self.is_known_by_place()
+    }
+
+    /// Whether it is a crash that any later one can be told from, or joined to, with no experiment.
+    pub fn is_known_by_place(&self) -> bool {
+        self.place.is_evidently(&self.place)
     }
 
     /// Whether one build of a target gives no sign that these are two bugs. Shrinking keeps this.

@@ -49,6 +49,9 @@ pub(crate) fn widened<S: Specimen, L: Lab<S>>(
     let waiting = widening.seek_passes(&probes);
     widening.drop_facts(waiting);
     let pattern = Pattern { needs: widening.essentials(), ..widening.pattern };
+    if !study.lab.needs_evidence() {
+        return (pattern, 0);
+    }
     let fits = |it: &&Probe<S>| it.weight == Weight::Equivalent && pattern.matches(&it.sites, &[]);
     let equivalents: Vec<_> = probes.iter().filter(fits).map(|it| &it.program).collect();
     let stride = equivalents.len().div_ceil(MAX_EQUIVALENTS).max(1);
@@ -133,20 +136,36 @@ impl<S: Specimen, L: Lab<S>> Widening<'_, '_, S, L> {
         waiting
     }
 
+    /// The pattern without the facts that the probe lacks, if it would keep one of those.
+    fn wider(&self, probe: &Probe<S>, kept: &Facts) -> Option<(Facts, Pattern)> {
+        let lost = self.lost_by(probe).filter(|lost| lost.shared_with(kept).count() > 0)?;
+        let wider = Pattern { needs: self.pattern.needs.beyond(&lost), ..self.pattern.clone() };
+        let certain = if probe.weight == Weight::SameAnswer { 1 } else { self.certain };
+        let mut binding = self.passing[..certain].iter().chain(&self.other_operators);
+        (!binding.any(|sites| wider.matches(sites, &[]))).then_some((lost, wider))
+    }
+
+    /// Runs together the cures that [`Self::drop_facts`] is likely to ask about.
+    fn foresee_cures(&mut self, waiting: &[&Probe<S>]) {
+        let (kept, lab) = (self.essentials(), &*self.study.lab);
+        let cured = |probe: &&Probe<S>| {
+            let (_, wider) = self.wider(probe, &kept)?;
+            Some(wider.respell(&probe.program, &probe.sites, &|it| lab.admits(it))?.program)
+        };
+        let programs: Vec<_> = waiting.iter().filter_map(cured).collect();
+        self.study.lab.foresee(&Vec::from_iter(&programs), self.study.flags);
+    }
+
     /// While a probe lacks a fact that the pattern would keep, sees whether that fact can go.
     fn drop_facts(&mut self, mut waiting: Vec<&Probe<S>>) {
+        if self.study.lab.joins() {
+            self.foresee_cures(&waiting);
+        }
         loop {
             let kept = self.essentials();
-            let useful = waiting.iter().enumerate().find_map(|(position, probe)| {
-                let lost =
-                    self.lost_by(probe).filter(|lost| lost.shared_with(&kept).count() > 0)?;
-                let wider =
-                    Pattern { needs: self.pattern.needs.beyond(&lost), ..self.pattern.clone() };
-                let certain = if probe.weight == Weight::SameAnswer { 1 } else { self.certain };
-                let mut binding = self.passing[..certain].iter().chain(&self.other_operators);
-                (!binding.any(|sites| wider.matches(sites, &[]))).then_some((position, lost, wider))
-            });
-            let Some((position, lost, wider)) = useful else { return };
+            let mut all = waiting.iter().enumerate();
+            let useful = all.find_map(|(at, probe)| Some((at, self.wider(probe, &kept)?)));
+            let Some((position, (lost, wider))) = useful else { return };
             let probe = waiting.remove(position);
             if self.fails(probe, &lost) && self.study.is_cured(&wider, &probe.program, &probe.sites)
             {

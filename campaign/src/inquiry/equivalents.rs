@@ -9,10 +9,47 @@ use syncsmith_triage::{Ground, Kind, Kinship, Pattern, Sighting};
 use super::watch::Watch;
 use super::{Cause, Hit, Inquiry};
 use crate::minimise::Guard;
-use crate::{Minimal, Purpose, Subject};
+use crate::{Failure, Minimal, Purpose, Subject};
 
 /// How many programs that have a known pattern are tried as equivalents of a shrunk one.
 const MAX_EQUIVALENTS: usize = 12;
+
+/// A lowered program is given up when it is still the larger after so many runs that pass.
+const MAX_MISSES: usize = 8;
+
+/// Ends the shrinking of a lowered program that does not get down to `goal` lines soon.
+struct Race<'r, 'w> {
+    watch: &'r mut Watch<'w>,
+    goal: usize,
+    is_larger: bool,
+    misses: usize,
+}
+
+impl Guard for Race<'_, '_> {
+    fn allows(&mut self, step: &dyn Subject, failure: &Failure) -> Result<bool, Unavailable> {
+        let is_allowed = self.watch.allows(step, failure)?;
+        if is_allowed {
+            self.is_larger = step.kernel().lines() > self.goal;
+        }
+        Ok(is_allowed)
+    }
+
+    fn is_done(&self) -> bool {
+        self.watch.is_done() || (self.is_larger && self.misses >= MAX_MISSES)
+    }
+
+    fn needs_own_run(&self) -> bool {
+        self.watch.needs_own_run()
+    }
+
+    fn note_miss(&mut self) {
+        self.misses += usize::from(self.is_larger);
+    }
+
+    fn meets(&mut self, step: &dyn Subject, failure: Failure) {
+        self.watch.meets(step, failure);
+    }
+}
 
 pub enum Core {
     Known(Hit),
@@ -45,8 +82,10 @@ impl Inquiry<'_> {
                 Cause::Other if watch.allows(&*lowered, &failure)? => {}
                 _ => return Ok(Core::Itself),
             }
-            let core = self.judge.minimise_guarded(&*lowered, failure, deadline, watch)?;
             let lines = |it: &Minimal| it.subject.kernel().lines();
+            let is_larger = lowered.kernel().lines() > lines(minimal);
+            let mut race = Race { watch, goal: lines(minimal), is_larger, misses: 0 };
+            let core = self.judge.minimise_confirmed(&*lowered, failure, deadline, &mut race)?;
             let is_plainer = |it: &Minimal| {
                 it.is_shrunk()
                     && lines(it) <= lines(minimal)
@@ -56,6 +95,7 @@ impl Inquiry<'_> {
         };
         let is_worth_it = minimal.is_shrunk()
             && minimal.failure.symptom.kind != Kind::Hang
+            && !minimal.failure.symptom.is_known_by_place()
             && !minimal.subject.lowered().is_empty();
         match if is_worth_it { seek() } else { Ok(Core::Itself) } {
             Err(Unavailable::Interrupted) => Ok(Core::Itself),

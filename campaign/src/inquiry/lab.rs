@@ -149,10 +149,22 @@ impl Lab<Box<dyn Subject>> for Bench<'_> {
             .map(|it| &***it)
             .collect();
         for batch in fresh.chunks(MAX_TOGETHER).filter(|batch| batch.len() > 1) {
-            if self.joins && self.is_stable && self.trouble.is_none() {
+            if self.joins() && self.trouble.is_none() {
                 self.trouble = self.run_together(batch, flags).err();
             }
         }
+    }
+
+    fn joins(&self) -> bool {
+        self.joins && self.is_stable
+    }
+
+    fn compares_cures(&self) -> bool {
+        self.failure.symptom.message.is_empty()
+    }
+
+    fn needs_evidence(&self) -> bool {
+        !self.failure.symptom.is_known_by_place()
     }
 
     fn has_seen(&self, subject: &Box<dyn Subject>, flags: &[String]) -> bool {
@@ -245,7 +257,7 @@ impl Inquiry<'_> {
             let flags: Vec<_> = groups.iter().filter_map(|it| it.get(round).cloned()).collect();
             let stays = || {
                 let again = run(flags.clone()).and_then(Verdict::failure);
-                again.is_some_and(|it| it.symptom.is_like(&failure.symptom))
+                again.is_some_and(|it| it.symptom.kind == failure.symptom.kind)
             };
             let is_cure = |flag: &&String| run(vec![(*flag).clone()]).is_some_and(|it| it.agrees());
             if flags.len() == 1 || !stays() {

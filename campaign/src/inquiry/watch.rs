@@ -54,6 +54,11 @@ impl Guard for Watch<'_> {
         matches!(self.cause, Cause::Known(_))
     }
 
+    /// The next step may close the inquest as a known bug.
+    fn needs_own_run(&self) -> bool {
+        matches!(self.cause, Cause::Untestable(_))
+    }
+
     /// The last is kept, being the smallest.
     fn meets(&mut self, step: &dyn Subject, failure: Failure) {
         self.met.retain(|(_, other)| !other.symptom.could_be_on_one_build(&failure.symptom));

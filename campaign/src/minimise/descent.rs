@@ -1,5 +1,6 @@
 //! Answers the frugal shrinker's questions, with many cases in each run where the target allows.
 
+use std::cell::Cell;
 use std::time::Duration;
 
 use syncsmith_adapters::Unavailable;
@@ -9,7 +10,7 @@ use syncsmith_shrink::{Answer, Examiner, Question, shrink_frugally};
 use syncsmith_triage::Kind;
 
 use super::is_late;
-use super::steps::Steps;
+use super::steps::{Care, FEW_LINES, Steps};
 use crate::batch::{Next, Share, Sieve, can_join};
 use crate::invalid::has_only;
 use crate::judge::Expected;
@@ -34,7 +35,7 @@ enum InBatch {
     Hides,
 }
 
-pub struct Descent<'d, 's> {
+struct Descent<'d, 's> {
     steps: &'d mut Steps<'s>,
     trial: &'d Trial,
     /// From the first to the smallest so far.
@@ -42,32 +43,31 @@ pub struct Descent<'d, 's> {
     in_batch: InBatch,
     /// Its wrong outputs end the run or cannot be read, so a batch does not show whose they are.
     spoils: bool,
+    /// Only a batch has shown that the smallest case so far fails.
+    is_on_trust: bool,
+    /// There is no use in going on from it, as when it does not fail alone.
+    is_stuck: &'d Cell<bool>,
 }
 
-impl<'d, 's> Descent<'d, 's> {
-    pub fn new(
-        steps: &'d mut Steps<'s>,
-        trial: &'d Trial,
-        taken: &'d mut Vec<Box<dyn Subject>>,
-    ) -> Self {
-        // A batch is slow for its size, which would pass for a hang.
-        let joins = steps.judge.joins(trial)
-            && steps.purpose == Purpose::Shrink
-            && !matches!(steps.first.symptom.kind, Kind::Hang | Kind::Flood);
-        Self {
-            steps,
-            trial,
-            taken,
-            spoils: false,
-            in_batch: if joins { InBatch::Untried } else { InBatch::Hides },
-        }
-    }
+/// Adds each case that it goes on from to `taken`, which starts with the first.
+pub fn descend(
+    steps: &mut Steps<'_>,
+    trial: &Trial,
+    taken: &mut Vec<Box<dyn Subject>>,
+) -> Box<dyn Subject> {
+    // A batch is slow for its size, which would pass for a hang.
+    let joins = steps.judge.joins(trial)
+        && steps.care != Care::Report
+        && !matches!(steps.first.symptom.kind, Kind::Hang | Kind::Flood);
+    let (first, deadline, is_stuck) =
+        (taken[0].kernel().clone(), steps.deadline, &Cell::new(false));
+    let in_batch = if joins { InBatch::Untried } else { InBatch::Hides };
+    let mut descent =
+        Descent { steps, trial, taken, in_batch, spoils: false, is_on_trust: false, is_stuck };
+    Box::new(shrink_frugally(first, &|| is_late(deadline) || is_stuck.get(), &mut descent).case)
+}
 
-    pub fn shrink(mut self) -> Box<dyn Subject> {
-        let (first, deadline) = (self.taken[0].kernel().clone(), self.steps.deadline);
-        Box::new(shrink_frugally(first, &|| is_late(deadline), &mut self).case)
-    }
-
+impl Descent<'_, '_> {
     fn joins(&self) -> bool {
         matches!(self.in_batch, InBatch::Untried | InBatch::Shows)
             && self.taken.last().is_some_and(|best| can_join(best.kernel()))
@@ -85,14 +85,23 @@ impl<'d, 's> Descent<'d, 's> {
         Ok(())
     }
 
+    /// To try every edit of a large program in vain costs far more than a run of it.
+    fn check_trust(&mut self) -> Result<(), Unavailable> {
+        let is_due = std::mem::take(&mut self.is_on_trust);
+        if let Some(best) = self.taken.last().filter(|it| is_due && it.kernel().lines() > FEW_LINES)
+        {
+            let (verdict, _) = self.steps.run_each(&[&**best], self.trial).swap_remove(0)?;
+            let symptom = &self.steps.first.symptom;
+            self.is_stuck.set(verdict.failure().is_none_or(|it| !it.symptom.is_like(symptom)));
+        }
+        Ok(())
+    }
+
     fn in_batches(
         &mut self,
         question: &Question<'_>,
         answers: &mut [Answer],
     ) -> Result<(), Unavailable> {
-        if self.in_batch == InBatch::Untried && !self.tells_apart() {
-            self.try_in_batch()?;
-        }
         let (judge, trial, mut spoilers) = (self.steps.judge, self.trial, 0);
         let expected: Vec<_> =
             question.iter().map(|(case, _)| judge.expect(*case, Purpose::Shrink).ok()).collect();
@@ -106,6 +115,7 @@ impl<'d, 's> Descent<'d, 's> {
                 answers[number] = Answer::Dropped;
             }
         }
+        let mut is_on_trust = false;
         let sought = Some(&self.steps.first.symptom);
         let visit = &mut |number: usize, share: Share| {
             let (case, steps) = (question[number].0, &mut *self.steps);
@@ -114,16 +124,16 @@ impl<'d, 's> Descent<'d, 's> {
                 Share::Agrees => Answer::Lost,
                 Share::Wrong(failure) if failure.symptom.is_like(&steps.first.symptom) => {
                     (self.in_batch, self.spoils) = (InBatch::Shows, false);
-                    let run = match self
-                        .taken
-                        .last()
-                        .is_some_and(|it| it.kernel().program == case.program)
-                    {
+                    let is_trusted = (steps.care == Care::Batch && !steps.guard.needs_own_run())
+                        || self.taken.last().is_some_and(|it| it.kernel().program == case.program);
+                    let run = match is_trusted {
                         true => (Verdict::Failed(failure), Duration::ZERO),
                         // In a batch it may have met a bug that only a called node does.
                         false => steps.run_each(&[case], trial).swap_remove(0)?,
                     };
-                    steps.answer(case, run)?
+                    let answer = steps.answer(case, run)?;
+                    is_on_trust = is_trusted && answer == Answer::Holds;
+                    answer
                 }
                 Share::Wrong(_) => Answer::Obscured,
                 Share::Unknown => {
@@ -131,7 +141,9 @@ impl<'d, 's> Descent<'d, 's> {
                     next = Next::after(&run.0);
                     spoilers += 1;
                     let answer = steps.answer(case, run)?;
-                    self.spoils |= answer == Answer::Holds && entries.len() > 1;
+                    if answer == Answer::Holds && entries.len() > 1 {
+                        (self.in_batch, self.spoils) = (InBatch::Shows, true);
+                    }
                     answer
                 }
             };
@@ -140,8 +152,10 @@ impl<'d, 's> Descent<'d, 's> {
         };
         let ending = Sieve { judge, trial, sought, visit }.sift(&entries)?;
         if answers.contains(&Answer::Holds) || !self.steps.is_open() {
+            self.is_on_trust = is_on_trust;
             return Ok(());
         }
+        self.check_trust()?;
         if ending == Next::Stop {
             self.in_batch = InBatch::Spoilt(PAUSE);
         } else if self.in_batch == InBatch::Untried {
@@ -161,7 +175,7 @@ impl<'d, 's> Descent<'d, 's> {
             |it: &usize| answers[*it] == Answer::Unasked && question[*it].1 >= self.least_chance();
         let open: Vec<_> = (0..answers.len()).filter(is_open).take(MAX_ALONE).collect();
         for numbers in open.chunks(rayon::current_num_threads()) {
-            if answers.contains(&Answer::Holds) || !self.steps.is_open() {
+            if answers.contains(&Answer::Holds) || !self.steps.is_open() || self.is_stuck.get() {
                 break;
             }
             let cases: Vec<_> = numbers.iter().map(|it| question[*it].0 as &dyn Subject).collect();
@@ -199,7 +213,9 @@ impl Examiner for Descent<'_, '_> {
         (self.steps.admits)(case)
             && match self.trial.flaw() {
                 Some(flaw) => has_only(flaw, case),
-                None => self.steps.judge.expect(case, self.steps.purpose).is_ok_and(is_readable),
+                None => {
+                    self.steps.judge.expect(case, self.steps.care.purpose()).is_ok_and(is_readable)
+                }
             }
     }
 
@@ -215,6 +231,7 @@ impl Examiner for Descent<'_, '_> {
         if let Err(error) = joint.and_then(|()| self.one_by_one(question, &mut answers)) {
             self.steps.trouble = Some(error);
         }
+        self.is_stuck.set(self.is_stuck.get() || self.steps.is_at_edge_of_time_out());
         let held = answers.iter().position(|answer| *answer == Answer::Holds);
         self.taken.extend(held.map(|number| question[number].0.boxed()));
         answers

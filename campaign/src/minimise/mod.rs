@@ -10,8 +10,8 @@ use syncsmith_triage::Kind;
 
 use crate::trial::Patience;
 use crate::{Failure, Judge, Purpose, Subject, Trial};
-use descent::Descent;
-use steps::Steps;
+use descent::descend;
+use steps::{Care, Steps};
 
 /// Shrinking a program that is only slow takes minutes, so a suspected hang first gets this many
 /// times as long, or the whole time-out if that is less.
@@ -50,6 +50,14 @@ pub(crate) trait Guard {
         false
     }
 
+    /// Whether its next decision is too grave to rest on what a batch shows.
+    fn needs_own_run(&self) -> bool {
+        false
+    }
+
+    /// Told of each run that passes.
+    fn note_miss(&mut self) {}
+
     /// Told of a step that fails in another way, which is never taken.
     fn meets(&mut self, _step: &dyn Subject, _failure: Failure) {}
 }
@@ -72,6 +80,32 @@ impl Judge<'_> {
     ) -> Result<Option<Failure>, Unavailable> {
         let failure = self.judge(subject, &trial.whole(), purpose)?.failure();
         Ok(failure.filter(|failure| failure.symptom.is_like(&like.symptom)))
+    }
+
+    /// A report shows one trace, so that is tried before them all.
+    fn confirm(
+        &self,
+        subject: &dyn Subject,
+        first: &Failure,
+    ) -> Result<Option<Failure>, Unavailable> {
+        let again = |subject| self.again(subject, first, &first.trial, Purpose::Report);
+        let narrowed = first.narrowed(subject);
+        match again(&*narrowed)? {
+            None if narrowed.kernel().inputs != subject.kernel().inputs => again(subject),
+            confirmed => Ok(confirmed),
+        }
+    }
+
+    /// Shrinks another form of a failure that is confirmed. None if it does not stay so.
+    pub(crate) fn minimise_confirmed(
+        &self,
+        subject: &dyn Subject,
+        mut first: Failure,
+        deadline: Option<Instant>,
+        guard: &mut dyn Guard,
+    ) -> Result<Option<Minimal>, Unavailable> {
+        let trial = first.trial.clone();
+        self.reduce_under(subject, &mut first, trial, Care::Batch, deadline, guard)
     }
 
     /// Confirms the failure, shrinks the subject, and runs it once more for the evidence.
@@ -109,7 +143,7 @@ impl Judge<'_> {
                     }
                 }
             }
-            (false, _) => self.again(subject, &first, &first.trial, Purpose::Report)?,
+            (false, _) => self.confirm(subject, &first)?,
         };
         let Some(mut confirmed) = confirmed else {
             if self.again(subject, &first, &first.trial, Purpose::Search)?.is_some() {
@@ -122,7 +156,7 @@ impl Judge<'_> {
                 state: State::Flaky,
             }));
         };
-        match self.reduce(subject, &mut confirmed, Purpose::Shrink, deadline, guard) {
+        match self.reduce(subject, &mut confirmed, Care::Batch, deadline, guard) {
             Ok(Some(minimal)) => return Ok(Some(minimal)),
             Ok(None) | Err(Unavailable::Interrupted) => {}
             Err(error) => return Err(error),
@@ -139,7 +173,7 @@ impl Judge<'_> {
         &self,
         subject: &dyn Subject,
         first: &mut Failure,
-        purpose: Purpose,
+        care: Care,
         deadline: Option<Instant>,
         guard: &mut dyn Guard,
     ) -> Result<Option<Minimal>, Unavailable> {
@@ -147,19 +181,35 @@ impl Judge<'_> {
             return Ok(None);
         }
         let admits = &self.admits_from(subject);
-        let mut steps = Steps::new(self, first, admits, guard, purpose, deadline);
+        let mut steps = Steps::new(self, first, admits, guard, care, deadline);
         let trial = steps.fewest_flags(subject, first.trial.clone());
         let trial = steps.with_implied_flags(subject, trial);
+        steps.trouble.map_or(Ok(()), Err)?;
+        self.reduce_under(subject, first, trial, care, deadline, guard)
+    }
+
+    fn reduce_under(
+        &self,
+        subject: &dyn Subject,
+        first: &mut Failure,
+        trial: Trial,
+        care: Care,
+        deadline: Option<Instant>,
+        guard: &mut dyn Guard,
+    ) -> Result<Option<Minimal>, Unavailable> {
+        let admits = &self.admits_from(subject);
+        let mut steps = Steps::new(self, first, admits, guard, care, deadline);
         let mut taken = vec![subject.boxed()];
         let is_costly = self.description.is_costly || self.description.batch > 1;
         let shrunk = match is_costly && subject.source().is_none() {
-            true => Descent::new(&mut steps, &trial, &mut taken).shrink(),
+            true => descend(&mut steps, &trial, &mut taken),
             false => subject.shrink(&|| is_late(deadline), &mut |step| {
                 steps.fails(step, &trial).then(|| taken.push(step.boxed())).is_some()
             }),
         };
-        let state = if is_late(deadline) { State::Unfinished } else { State::Shrunk };
-        let trial = steps.fewest_flags(&*shrunk, trial);
+        let is_cut_short = is_late(deadline) || steps.is_at_edge_of_time_out();
+        let state = if is_cut_short { State::Unfinished } else { State::Shrunk };
+        let trial = steps.plainest_flags(&*shrunk, trial);
         steps.trouble.map_or(Ok(()), Err)?;
         if let Some(failure) = self.again(&*shrunk, first, &trial, Purpose::Report)? {
             let failure = self.blamed(&*shrunk, failure, guard)?;
@@ -171,16 +221,20 @@ impl Judge<'_> {
             }
             return self.last_hang(&taken[1..], first, &trial);
         }
-        if purpose == Purpose::Report {
-            return Ok(None);
-        }
+        let care = match care {
+            Care::Report => return Ok(None),
+            Care::Batch if first.symptom.kind == Kind::Mismatch && self.joins(&trial) => {
+                Care::Alone
+            }
+            Care::Batch | Care::Alone => Care::Report,
+        };
         // On the way, something that only the quick tools or a batch show took the place of the bug.
         let is_real = |step: &dyn Subject| {
             self.again(step, first, &first.trial, Purpose::Report)
                 .is_ok_and(|again| again.is_some())
         };
         let last_real = taken[1..].partition_point(|step| is_real(&**step));
-        self.reduce(&*taken[last_real], first, Purpose::Report, deadline, guard)
+        self.reduce(&*taken[last_real], first, care, deadline, guard)
     }
 
     /// An earlier stage may fail alike on the small program, and then the blame is its own.

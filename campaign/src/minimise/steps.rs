@@ -14,16 +14,39 @@ use crate::{Failure, Judge, Purpose, Subject, Trial, Verdict};
 
 /// While a hang is shrunk, a try that takes this many times the usual has hung.
 const SLOW_TRY: u32 = 10;
+/// A slow program gets faster by any cut. So after this many runs in a row that end in time, one
+/// that is large is at the edge of the time-out, and no edit will hold.
+const MAX_QUICK_TRIES: usize = 20;
+/// All the edits of a program of this size take few runs.
+pub const FEW_LINES: usize = 10;
 
 pub struct Steps<'s> {
     pub judge: &'s Judge<'s>,
     pub first: &'s Failure,
     pub admits: &'s dyn Fn(&dyn Subject) -> bool,
     pub guard: &'s mut dyn Guard,
-    pub purpose: Purpose,
+    pub care: Care,
     pub deadline: Option<Instant>,
     pace: Pace,
+    quick_tries: usize,
     pub trouble: Option<Unavailable>,
+}
+
+/// What it takes for a step to count. Shrinking starts with the least care, and takes more only
+/// after it has ended at a program that does not fail for a report.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Care {
+    /// Its wrong outputs in a batch.
+    Batch,
+    /// A run of its own, with the quick tools.
+    Alone,
+    Report,
+}
+
+impl Care {
+    pub fn purpose(self) -> Purpose {
+        if self == Self::Report { Purpose::Report } else { Purpose::Shrink }
+    }
 }
 
 /// A verdict, and how long it took.
@@ -35,7 +58,7 @@ impl<'s> Steps<'s> {
         first: &'s Failure,
         admits: &'s dyn Fn(&dyn Subject) -> bool,
         guard: &'s mut dyn Guard,
-        purpose: Purpose,
+        care: Care,
         deadline: Option<Instant>,
     ) -> Self {
         Self {
@@ -43,15 +66,20 @@ impl<'s> Steps<'s> {
             first,
             admits,
             guard,
-            purpose,
+            care,
             deadline,
             pace: Pace::default(),
+            quick_tries: 0,
             trouble: None,
         }
     }
 
     pub fn is_open(&self) -> bool {
         self.trouble.is_none() && !self.guard.is_done() && !is_late(self.deadline)
+    }
+
+    pub fn is_at_edge_of_time_out(&self) -> bool {
+        self.quick_tries >= MAX_QUICK_TRIES
     }
 
     pub fn fails(&mut self, step: &dyn Subject, trial: &Trial) -> bool {
@@ -66,7 +94,7 @@ impl<'s> Steps<'s> {
     pub fn run_each(&self, all: &[&dyn Subject], trial: &Trial) -> Vec<Result<Timed, Unavailable>> {
         let patience = self.pace.time_limit(SLOW_TRY).map_or(trial.patience, Patience::Usual);
         let (judge, purpose, trial) =
-            (self.judge, self.purpose, Trial { patience, ..trial.clone() });
+            (self.judge, self.care.purpose(), Trial { patience, ..trial.clone() });
         let run = |step: &&dyn Subject| {
             let began = Instant::now();
             judge.judge(*step, &trial, purpose).map(|verdict| (verdict, began.elapsed()))
@@ -85,12 +113,15 @@ impl<'s> Steps<'s> {
                 self.guard.meets(step, *failure)
             }
             (Verdict::Failed(failure), _) if self.guard.allows(step, &failure)? => {
+                self.quick_tries = 0;
                 return Ok(Answer::Holds);
             }
             (Verdict::Agreed { .. }, time) => {
                 if symptom.kind == Kind::Hang {
                     self.pace.add(time);
+                    self.quick_tries += usize::from(step.kernel().lines() > FEW_LINES);
                 }
+                self.guard.note_miss();
                 return Ok(Answer::Lost);
             }
             _ => {}
@@ -98,19 +129,36 @@ impl<'s> Steps<'s> {
         Ok(Answer::Obscured)
     }
 
+    /// Drops all flags at once, or else each that can go.
+    pub fn fewest_flags(&mut self, subject: &dyn Subject, trial: Trial) -> Trial {
+        let bare = trial.with_flags(Vec::new());
+        match trial.flags.len() > 1 && self.fails(subject, &bare) {
+            true => bare,
+            false => self.each_flag(subject, trial, false),
+        }
+    }
+
     /// Drops each flag, or else trades it for the first of its group that will do.
-    pub fn fewest_flags(&mut self, subject: &dyn Subject, mut trial: Trial) -> Trial {
+    pub fn plainest_flags(&mut self, subject: &dyn Subject, trial: Trial) -> Trial {
+        self.each_flag(subject, trial, true)
+    }
+
+    fn each_flag(&mut self, subject: &dyn Subject, mut trial: Trial, trades: bool) -> Trial {
+        let needs_one = !trades && trial.flags.len() > 1;
         for group in &self.judge.description.flags {
             let Some(position) = trial.flags.iter().position(|flag| group.contains(flag)) else {
                 continue;
             };
-            let earlier = group.iter().take_while(|flag| **flag != trial.flags[position]).map(Some);
+            if needs_one && trial.flags.len() == 1 {
+                break;
+            }
+            let earlier = group.iter().take_while(|flag| trades && **flag != trial.flags[position]);
             let with = |flag: Option<&String>| {
                 let mut other = trial.clone();
                 other.flags.splice(position..=position, flag.cloned());
                 other
             };
-            let mut plainer = [None].into_iter().chain(earlier).map(with);
+            let mut plainer = [None].into_iter().chain(earlier.map(Some)).map(with);
             trial = plainer.find(|other| self.fails(subject, other)).unwrap_or(trial);
         }
         trial

@@ -31,6 +31,17 @@ pub struct Editor<'e> {
 
 /// None if nothing changes, or if the result fails a check that `case` passes.
 pub fn edit(case: &Case, survey: &Survey, sites: &[usize], change: Change<'_>) -> Option<Case> {
+    edit_and_finish(case, survey, sites, change, &|_| {})
+}
+
+/// `finish` changes what is no site, before the result is checked.
+pub fn edit_and_finish(
+    case: &Case,
+    survey: &Survey,
+    sites: &[usize],
+    change: Change<'_>,
+    finish: &dyn Fn(&mut Program),
+) -> Option<Case> {
     let typed = survey.typed.as_ref()?;
     let (before, mut program) = (typed.program(), typed.program().clone());
     let mut names = NameSupply::default();
@@ -57,6 +68,7 @@ pub fn edit(case: &Case, survey: &Survey, sites: &[usize], change: Change<'_>) -
     if program == *before {
         return None;
     }
+    finish(&mut program);
     program.rewrite(&mut |_| {});
     let mut edited = Case { program, node: case.node, inputs: case.inputs.clone() };
     if let Some((name, reader, ty, first)) = editor.input {

@@ -1,6 +1,7 @@
 //! The sites, respellings and variants of a dataflow program.
 
 mod editor;
+mod erase;
 mod respell;
 mod retype;
 mod structures;

@@ -7,6 +7,7 @@ use syncsmith_lang::walk::TermMut;
 use syncsmith_lang::{BinaryOp, Case, Name, Type, UnaryOp};
 
 use super::editor::{Editor, edit};
+use super::erase::without_types;
 use super::structures::{self, not};
 use super::survey::Survey;
 use crate::{Label, Labels, Relation, Respelling};
@@ -19,6 +20,9 @@ pub fn respelt(
 ) -> Option<Case> {
     if sites.contains(&survey.ends.len()) {
         return as_a_whole(case, survey, respelling).filter(|respelt| respelt != case);
+    }
+    if respelling == Respelling::NoType {
+        return without_types(case, survey, sites);
     }
     let apply = |sites: &[usize]| {
         edit(case, survey, sites, &|editor, term| match (respelling, term) {
