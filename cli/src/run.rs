@@ -79,14 +79,14 @@ fn streamed(
     source: &Source,
     node: &Node,
     settings: Settings,
-) -> Option<Vec<u8>> {
+) -> Option<String> {
     let is_plain = matches!((arguments.format, arguments.engine), (Format::Csv, Engine::Fast))
         && arguments.stimulus.steps.is_none()
         && source.kernel(node).is_none();
     // A pipe could not be read a second time.
     let path = arguments.stimulus.inputs.as_ref().filter(|path| is_plain && path.is_file())?;
     let (text, columns) = (read(path).ok()?, source.input_columns(node));
-    run_csv(&source.program, node.name, (&text, &columns), settings)
+    String::from_utf8(run_csv(&source.program, node.name, (&text, &columns), settings)?).ok()
 }
 
 pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
@@ -94,7 +94,7 @@ pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
     let node = source.node(arguments.stimulus.node.as_deref())?;
     let settings = arguments.semantics.settings();
     if let Some(outputs) = streamed(&arguments, &source, node, settings) {
-        return emit(String::from_utf8_lossy(&outputs)).map(|()| Exit::Clean);
+        return emit(outputs).map(|()| Exit::Clean);
     }
     // A fault in the program comes before one in its inputs.
     let program_first = |problem| {

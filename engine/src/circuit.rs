@@ -138,6 +138,20 @@ impl Circuit {
         outputs
     }
 
+    /// For one trace that is too long to keep.
+    pub(crate) fn stepper(&self) -> impl FnMut(&[Value], &mut Vec<Value>) -> bool {
+        let mut registers = Registers::<1>::new(self);
+        move |inputs, outputs| {
+            let is_defined =
+                self.ports.load(&mut registers, inputs, 0) && registers.compute(self) & 1 == 0;
+            if is_defined {
+                outputs.extend(self.ports.read(&registers, 0));
+            }
+            registers.advance(self);
+            is_defined
+        }
+    }
+
     fn each_instant<const LANES: usize>(
         &self,
         inputs: &[Trace],

@@ -2,12 +2,15 @@
 
 use syncsmith_lang::ast::Program;
 use syncsmith_lang::trace::{Column, each_plain_row, write_row};
-use syncsmith_lang::{Name, Trace};
+use syncsmith_lang::{Name, Trace, Value};
 use syncsmith_oracle::Settings;
 
-use crate::Tape;
+use crate::{Circuit, Tape};
 
-/// The outputs as CSV. None unless the inputs are plain CSV, and a tape runs them to their end.
+/// Adds an instant's outputs to the second argument. False if the trace is given up.
+type Step<'s> = &'s mut dyn FnMut(&[Value], &mut Vec<Value>) -> bool;
+
+/// The outputs as CSV. None unless the inputs are plain CSV, and no instant has an error.
 pub fn run_csv(
     program: &Program,
     node: Name,
@@ -19,13 +22,18 @@ pub fn run_csv(
         first.rows.push(row.to_vec());
         false
     });
-    let tape =
-        Tape::new(program, node, &[Some(first).filter(|it| !it.rows.is_empty())?], settings)?;
-    let mut text = Trace::new(program.node(node)?.output_names()).to_csv().into_bytes();
-    text.reserve(inputs.len());
-    let (mut stepper, mut outputs) = (tape.stepper(), Vec::new());
-    let is_whole = each_plain_row(inputs, columns, program, |row| {
-        stepper.step(row, &mut outputs).then(|| write_row(&outputs, &mut text)).is_some()
-    });
-    is_whole.then_some(text)
+    let first = [Some(first).filter(|it| !it.rows.is_empty())?];
+    let header = Trace::new(program.node(node)?.output_names()).to_csv();
+    let through = |step: Step<'_>| {
+        let (mut text, mut outputs) = (header.clone().into_bytes(), Vec::new());
+        text.reserve(inputs.len());
+        let is_whole = each_plain_row(inputs, columns, program, |row| {
+            outputs.clear();
+            step(row, &mut outputs).then(|| write_row(&outputs, &mut text)).is_some()
+        });
+        is_whole.then_some(text)
+    };
+    Tape::new(program, node, &first, settings)
+        .and_then(|tape| through(&mut tape.stepper()))
+        .or_else(|| through(&mut Circuit::new(program, node, &first, settings)?.stepper()))
 }

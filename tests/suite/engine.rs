@@ -118,6 +118,17 @@ fn constructors_and_floats_are_read_and_written_row_by_row() {
     scratch.run(run).is(0, "v,y\nDown,0.5\nUpper,-20.0\nUp,6.0\n");
     scratch.write("in.csv", "w,x\nUp,1\nUpp,1\n").run(run).is(2, "one of Up, Upper, Down");
     scratch.write("in.csv", "w,x\nUp,1e999\n").run(run).is(2, "a number such as 1.5");
+    let any_type = "type way = Up | Down\ntype side = Left | Right
+        let node top(w) returns (v) v = w fby w";
+    scratch.write("p.zls", any_type).write("in.csv", "w\nUp\nDown\nDown\n");
+    scratch.run(run).is(0, "v\nUp\nUp\nDown\n");
+    for rows in ["w\nUp\nLeft\n", "w\nUp\n1\n", "w\nUp\nUpp\n"] {
+        let [fast, oracle] = ["fast", "oracle"].map(|engine| {
+            let said = scratch.write("in.csv", rows).run(&format!("{run} --engine {engine}"));
+            (said.code, said.out, said.err)
+        });
+        assert_eq!(fast, oracle);
+    }
 }
 
 #[test]

@@ -135,28 +135,17 @@ impl Tape {
     }
 
     /// For one trace that is too long to keep.
-    pub(crate) fn stepper(&self) -> Stepper<'_> {
+    pub(crate) fn stepper(&self) -> impl FnMut(&[Value], &mut Vec<Value>) -> bool {
         let mut bank = Bank::new();
         bank.start(&self.initial);
-        Stepper { tape: self, bank }
-    }
-}
-
-pub(crate) struct Stepper<'t> {
-    tape: &'t Tape,
-    bank: Bank,
-}
-
-impl Stepper<'_> {
-    /// Puts the instant's outputs in `outputs`. False if the trace is given up.
-    pub fn step(&mut self, inputs: &[Value], outputs: &mut Vec<Value>) -> bool {
-        let Self { tape, bank } = self;
-        let is_defined = tape.ports.load(bank, inputs, 0) && bank.compute::<1>(tape)[0] == 0;
-        outputs.clear();
-        if is_defined {
-            outputs.extend(tape.ports.read(bank, 0));
+        move |inputs, outputs| {
+            let is_defined =
+                self.ports.load(&mut bank, inputs, 0) && bank.compute::<1>(self)[0] == 0;
+            if is_defined {
+                outputs.extend(self.ports.read(&bank, 0));
+            }
+            bank.pick(&self.stores);
+            is_defined
         }
-        bank.pick(&tape.stores);
-        is_defined
     }
 }

@@ -3,14 +3,15 @@
 use std::io::Write;
 
 use super::Column;
-use crate::ast::Program;
+use crate::ast::{Program, TypeDecl};
 use crate::{Name, Type, Value};
 
 /// What a column may hold.
 enum Cells {
     Booleans,
     Integers,
-    Either,
+    /// A boolean, an integer or one of these constructors.
+    Untyped(Vec<Name>),
     Floats,
     Constructors(Vec<Name>),
 }
@@ -37,19 +38,37 @@ fn integer(text: &[u8]) -> Read<'_> {
     (length > 0).then(|| (Value::Int(sign * value), &digits[length..]))
 }
 
+fn word(text: &[u8]) -> Option<(&[u8], &[u8])> {
+    text.split_at_checked(text.iter().position(|it| matches!(it, b',' | b'\n'))?)
+}
+
+fn constructor<'t>(text: &'t [u8], among: &[Name]) -> Read<'t> {
+    let (word, rest) = word(text)?;
+    let name = among.iter().find(|name| name.as_str().as_bytes().iter().eq(word))?;
+    Some((Value::Constructor(*name, None), rest))
+}
+
+fn plain_constructors(ty: &TypeDecl) -> impl Iterator<Item = Name> {
+    let names = ty.constructors.iter().filter(|it| it.argument.is_none()).map(|it| it.name);
+    // These words have a meaning of their own in any column.
+    names.filter(|name| !["nil", "bot", "_"].contains(&name.as_str()))
+}
+
 impl Cells {
     fn of(column: &Column, program: &Program) -> Option<Self> {
         Some(match &column.ty {
-            None | Some(Type::Variable(_)) => Self::Either,
+            None | Some(Type::Variable(_)) => {
+                let all = program.type_decls().flat_map(plain_constructors);
+                Self::Untyped(
+                    all.filter(|it| it.as_str().starts_with(|c: char| c.is_ascii_uppercase()))
+                        .collect(),
+                )
+            }
             Some(Type::Bool) => Self::Booleans,
             Some(Type::Int) => Self::Integers,
             Some(Type::Float) => Self::Floats,
             Some(Type::Named(name)) => {
-                let all = program.type_decl(*name)?.constructors.iter();
-                let names = all.filter(|it| it.argument.is_none()).map(|it| it.name);
-                // These words have a meaning of their own in any column.
-                let is_free = |name: &Name| !["nil", "bot", "_"].contains(&name.as_str());
-                Self::Constructors(names.filter(is_free).collect())
+                Self::Constructors(plain_constructors(program.type_decl(*name)?).collect())
             }
             Some(_) => return None,
         })
@@ -57,21 +76,18 @@ impl Cells {
 
     #[inline]
     fn read<'t>(&self, text: &'t [u8]) -> Read<'t> {
-        let word = || text.split_at_checked(text.iter().position(|it| matches!(it, b',' | b'\n'))?);
         match self {
             Self::Booleans => boolean(text),
             Self::Integers => integer(text),
-            Self::Either => boolean(text).or_else(|| integer(text)),
+            Self::Untyped(all) => {
+                boolean(text).or_else(|| integer(text)).or_else(|| constructor(text, all))
+            }
             Self::Floats => {
-                let (word, rest) = word()?;
+                let (word, rest) = word(text)?;
                 let value: f64 = std::str::from_utf8(word).ok()?.parse().ok()?;
                 value.is_finite().then_some((Value::Float(value), rest))
             }
-            Self::Constructors(all) => {
-                let (word, rest) = word()?;
-                let name = all.iter().find(|name| name.as_str().as_bytes().iter().eq(word))?;
-                Some((Value::Constructor(*name, None), rest))
-            }
+            Self::Constructors(all) => constructor(text, all),
         }
     }
 }
