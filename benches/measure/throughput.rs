@@ -11,7 +11,7 @@ use super::BINARY;
 struct Speed {
     /// Programs compared in a second.
     rate: f64,
-    /// The same, without the time that new failures took to shrink.
+    /// The same, without the time that the baseline took to replay and new failures to shrink.
     search_rate: f64,
     /// Of the processor time.
     own_share: f64,
@@ -43,7 +43,7 @@ fn run_of(binary: &str, options: &[&str]) -> Speed {
     });
     let summary = Store::open(out.path()).summary().expect("it has a summary");
     assert!(summary.compared > 0, "nothing was compared, so there is no rate");
-    let [rate, search_rate] = [0.0, summary.seconds_for_findings]
+    let [rate, search_rate] = [0.0, summary.seconds_for_findings + summary.seconds_for_baseline]
         .map(|less| summary.compared as f64 / (summary.seconds - less));
     Speed { rate, search_rate, own_share: own / (own + children) }
 }
