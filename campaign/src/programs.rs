@@ -35,6 +35,13 @@ pub struct Programs {
 const NEIGHBOURS: usize = 8;
 /// A target with more flags gets more of them at once, so that none becomes rarer.
 const USUAL_FLAGS: usize = 16;
+/// The chance of each manner beside a flag of the compiler's own.
+const MANNER_ONE_IN: usize = 3;
+
+/// Such a flag says how a program is written, and no command gets it.
+fn is_manner(flag: &str) -> bool {
+    flag.starts_with('(')
+}
 
 /// What is drawn for a program, apart from the program.
 #[derive(Clone, Copy)]
@@ -78,8 +85,17 @@ impl Programs {
             true => (count * all.len() + dice.below(USUAL_FLAGS)) / USUAL_FLAGS,
             false => count,
         };
-        let drawn: BTreeMap<_, _> =
+        let mut drawn: BTreeMap<_, _> =
             (0..count).filter_map(|_| all.get(dice.below(all.len())).copied()).collect();
+        // An optimisation may fire only on one way of writing, and two flags seldom meet by chance.
+        if drawn.values().any(|flag| !is_manner(flag)) {
+            for (group, flags) in target.flags.iter().enumerate() {
+                let is_of_manners = flags.iter().all(|flag| is_manner(flag));
+                if is_of_manners && dice.below(MANNER_ONE_IN) == 0 {
+                    drawn.extend(flags.get(dice.below(flags.len())).map(|flag| (group, flag)));
+                }
+            }
+        }
         drawn.into_values().cloned().collect()
     }
 
@@ -140,5 +156,27 @@ pub fn variant(case: &Case, seed: u64, index: u64) -> Case {
             &fails,
         ),
         ..case.clone()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_manner_often_meets_each_flag_and_some_programs_have_neither() {
+        let (options, manners) = (["-a", "-b", "-c", "-d"], ["(p)", "(q)", "(r)", "(s)"]);
+        let mut target = Description::new("t", "1");
+        target.flags = options.iter().chain(&manners).map(|it| vec![it.to_string()]).collect();
+        let programs = Programs::new(1, Config::default());
+        let draws = Vec::from_iter((0..2000).map(|index| programs.flags(index, &target)));
+        let with = |flags: &[&str]| {
+            let has_all = |own: &&Vec<String>| flags.iter().all(|it| own.contains(&it.to_string()));
+            draws.iter().filter(has_all).count()
+        };
+        for (option, manner) in options.iter().flat_map(|it| manners.map(|manner| (*it, manner))) {
+            assert!(with(&[option, manner]) * 4 > with(&[option]), "{option} with {manner}");
+        }
+        assert!(draws.iter().filter(|own| own.is_empty()).count() * 4 > draws.len());
     }
 }

@@ -46,6 +46,8 @@ fn a_program_in_any_manner_of_heptagon_reads_back_with_its_streams() {
         (&["(local blocks)"], "let do var"),
         (&["(declared clocks)"], ": int when"),
         (&["(other operators)"], "=>"),
+        (&["(linear updates)"], "init<<place1>> operand_at1 ="),
+        (&["(linear calls)"], "returns (operand_at0_next : "),
     ] {
         let mut is_seen = false;
         for case in (0..25).map(|index| seeded(5, index, &config)) {

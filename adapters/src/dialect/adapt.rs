@@ -12,7 +12,8 @@ use super::choices::{outline_branches, split_choices};
 use super::entries::{Form, Rule};
 use super::folds::copy_folded_nodes;
 use super::frames::{fill_empty_branches, give_memory_to_frames};
-use super::operands::{give_updates_a_place, name_operands};
+use super::operands::name_operands;
+use super::places::{call_updates, give_updates_a_place};
 use crate::lacks::{sampler, samplers};
 
 /// The input of a node that has none, where a node needs one.
@@ -21,13 +22,16 @@ pub(crate) const PACE: &str = "pace";
 impl Syntax {
     pub(super) fn adapted(&self, mut program: Program) -> Result<Program, Unprintable> {
         let top = program.nodes().next_back().map_or(Name::new("top"), |node| node.name);
+        let typed = |program: Program, lack: &'static str| {
+            let case = Case { program, node: top, inputs: Vec::new() };
+            specialise(&case).map_err(|_| Unprintable(lack))
+        };
         let merges = self.has(Form::MergedChoice);
         if merges {
             split_choices(&mut program);
         }
         if (merges || self.has(Form::Activation)) && outline_branches(&mut program, merges) {
-            let case = Case { program, node: top, inputs: Vec::new() };
-            program = specialise(&case).map_err(|_| Unprintable("way to write such a branch"))?;
+            program = typed(program, "way to write such a branch")?;
         }
         if self.has(Form::Frame) {
             fill_empty_branches(&mut program);
@@ -65,6 +69,9 @@ impl Syntax {
         }
         if self.has(Form::PlacedVariable) {
             give_updates_a_place(&mut program);
+            if self.follows(Rule::CalledUpdates) && call_updates(&mut program) {
+                program = typed(program, "way to write such an update")?;
+            }
         }
         if self.follows(Rule::IteratesAsV6) {
             copy_folded_nodes(&mut program);

@@ -155,4 +155,5 @@ pub(super) enum Rule {
     AlwaysParentheses, CasedNames, SingleUnderscores, DistinctStates, NeedsInput, NeedsOutput,
     MostPorts, LiteralConstants, LiteralFloatConstants, TightFby, PlainFloats, SingleFloats, Tuples, AnyOrder, ReadsAsHeptagon,
     UndefinedOverflow, NamedIndices, NamedUpdates, NamedRecords, FlatUpdates, CastsKeepSign, IteratesAsV6, NamedSizes,
+    CalledUpdates,
 }

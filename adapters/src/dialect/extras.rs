@@ -10,7 +10,7 @@ use syncsmith_lang::walk::Term;
 use syncsmith_lang::{Name, Type};
 
 use super::entries::{Form, Rule};
-use super::operands::{PLACED, place_of};
+use super::places::{PLACED, place_of};
 use super::write::{Fill, Printer, show};
 
 const ALIAS: &str = "alias_";

@@ -13,6 +13,7 @@ mod folds;
 mod frames;
 mod manner;
 mod operands;
+mod places;
 mod profile;
 mod statics;
 mod table;

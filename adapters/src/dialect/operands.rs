@@ -6,7 +6,7 @@ use syncsmith_lang::data::Operation;
 use syncsmith_lang::walk::TermMut;
 
 /// How the new variables start. No Lustre that needs them has a prime in a name.
-const STEM: &str = "operand'";
+pub(super) const STEM: &str = "operand'";
 
 /// Takes the variables that [`with_variables`] has made out of a guard, which can have none.
 fn operands_of(guard: &mut Expr) -> Block {
@@ -44,33 +44,7 @@ pub(super) fn name_operands(program: &mut Program, must_be_named: Test<'_>) {
     });
 }
 
-/// Each update then works on a copy that nothing else reads, so that it can be done in place.
-pub(super) fn give_updates_a_place(program: &mut Program) {
-    let mut count = 0;
-    with_variables(program, &mut |operation, operands| {
-        matches!(operation, Operation::Update(..) | Operation::With(..)).then_some(())?;
-        count += 1;
-        let (mut operands, mut named) = (operands.to_vec(), Block::default());
-        // A delay at the start of a place would have to be fed from that place.
-        if operands[0].as_var().is_none() {
-            operands[0] = define(&mut named, format!("{STEM}of{count}"), operands[0].take());
-        }
-        operands[0] = define(&mut named, format!("{STEM}at{count}"), operands[0].take());
-        let updated = define(&mut named, format!("{STEM}at{count}'next"), operation.on(operands));
-        Some((named, updated))
-    });
-}
-
-/// How [`give_updates_a_place`] starts the names of its variables, once they are spelt.
-pub(super) const PLACED: &str = "operand_at";
-
-/// The place of such a variable, and whether it is the first in that place.
-pub(super) fn place_of(name: Name) -> Option<(String, bool)> {
-    let rest = name.as_str().strip_prefix(PLACED)?;
-    Some((format!("place{}", rest.trim_end_matches("_next")), !rest.ends_with("_next")))
-}
-
-fn define(block: &mut Block, name: String, value: Expr) -> Expr {
+pub(super) fn define(block: &mut Block, name: String, value: Expr) -> Expr {
     let name = Name::new(&name);
     block.variables.push(VarDecl::new(name));
     block.equation.extend([Equation::define(name, value)]);
@@ -80,7 +54,7 @@ fn define(block: &mut Block, name: String, value: Expr) -> Expr {
 /// New variables for an operation, and what stands for it among them.
 type Replace<'r> = &'r mut dyn FnMut(&Operation, &[Expr]) -> Option<(Block, Expr)>;
 
-fn with_variables(program: &mut Program, replace: Replace<'_>) {
+pub(super) fn with_variables(program: &mut Program, replace: Replace<'_>) {
     program.rewrite(&mut |term| match term {
         TermMut::Expr(expr) => {
             if let Some((named, result)) = Operation::of(expr).and_then(|it| replace(it.0, it.1)) {

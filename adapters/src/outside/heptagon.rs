@@ -16,7 +16,7 @@ use crate::lacks::STRICTER_CLOCKS;
 use crate::process::Sandbox;
 use crate::{CommandLine, Unavailable};
 
-const LINEAR_UPDATES: &str = "(linear updates)";
+const LINEAR_MANNERS: [&str; 2] = ["(linear updates)", "(linear calls)"];
 
 pub(super) const TOOL: Tool = Tool {
     name: "heptagon",
@@ -34,7 +34,8 @@ pub(super) const TOOL: Tool = Tool {
             "-memalloc -mall",
             "-O",
             "-strict_ssa",
-            LINEAR_UPDATES,
+            LINEAR_MANNERS[0],
+            LINEAR_MANNERS[1],
         ],
         &["-itfusion"],
         &["-unroll"],
@@ -172,7 +173,8 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
     let mut options =
         if is_java { Vec::new() } else { vec!["-target", "c", "-hepts", "-s", node.as_str()] };
     options.extend(leaves.iter().flat_map(|leaf| ["-inline", leaf]));
-    options.extend(has_flag(session.job.flags, LINEAR_UPDATES).then_some("-only-linear"));
+    let is_linear = LINEAR_MANNERS.iter().any(|manner| has_flag(session.job.flags, manner));
+    options.extend(is_linear.then_some("-only-linear"));
     session.compile(&options, text)?;
     if is_java {
         return heptagon_java::run(session, &source);
