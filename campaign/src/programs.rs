@@ -39,7 +39,7 @@ const USUAL_FLAGS: usize = 16;
 const MANNER_ONE_IN: usize = 3;
 
 /// Such a flag says how a program is written, and no command gets it.
-fn is_manner(flag: &str) -> bool {
+pub(crate) fn is_manner(flag: &str) -> bool {
     flag.starts_with('(')
 }
 

@@ -9,6 +9,7 @@ use syncsmith_triage::Kind;
 
 use super::{Guard, is_late};
 use crate::pace::Pace;
+use crate::programs::is_manner;
 use crate::trial::Patience;
 use crate::{Failure, Judge, Purpose, Subject, Trial, Verdict};
 
@@ -129,12 +130,19 @@ impl<'s> Steps<'s> {
         Ok(Answer::Obscured)
     }
 
-    /// Drops all flags at once, or else each that can go.
+    /// Drops all flags at once, or else all manners at once, and then each that can go.
     pub fn fewest_flags(&mut self, subject: &dyn Subject, trial: Trial) -> Trial {
         let bare = trial.with_flags(Vec::new());
-        match trial.flags.len() > 1 && self.fails(subject, &bare) {
-            true => bare,
-            false => self.each_flag(subject, trial, false),
+        if trial.flags.len() > 1 && self.fails(subject, &bare) {
+            return bare;
+        }
+        let (manners, own): (Vec<_>, Vec<_>) =
+            trial.flags.iter().cloned().partition(|flag| is_manner(flag));
+        let plain = trial.with_flags(own);
+        match (manners.len(), plain.flags.len()) {
+            (2.., 1) if self.fails(subject, &plain) => plain,
+            (2.., 2..) if self.fails(subject, &plain) => self.each_flag(subject, plain, false),
+            _ => self.each_flag(subject, trial, false),
         }
     }
 
