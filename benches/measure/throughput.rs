@@ -78,11 +78,9 @@ pub fn against(other: &str) {
 
 /// `night` is the output folder of a longer run with the seed 1, so nearly every bug is known.
 pub fn outside(target: &str, night: &str, options: &[&str]) {
-    // Its recorded outcomes are left out, since they would take a third of so short a run.
-    let findings = format!("{night}/findings");
     // The short time-out keeps the replay of known hangs from taking the whole run.
-    let limits = ["--time", "120s", "--timeout", "2s", "--jobs", "1"];
-    let common = [&["--target", target, "--baseline", &findings][..], &limits, options].concat();
+    let limits = ["--time", "180s", "--timeout", "2s", "--jobs", "1"];
+    let common = [&["--target", target, "--baseline", night][..], &limits, options].concat();
     let (plain, tuned) = rayon::join(
         || campaign(&[&common[..], &["--batch", "1", "--cc", "gcc"]].concat()),
         || campaign(&common),
