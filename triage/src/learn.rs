@@ -174,11 +174,10 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
                 original.is_none_or(|program| self.is_cured(&pattern, program, &program.sites()));
             found.push(Candidate { pattern, cures_original, misfits });
             // Taking out a larger part always cures more, and says less.
-            let most = match respelling.keeps_meaning() {
-                false if cures_original => 1,
-                true if !self.lab.compares_cures() && cures_original && misfits == 0 => 1,
-                true if !self.lab.compares_cures() => MAX_CURES,
-                true if found.iter().all(|it| it.misfits > 0) => MAX_LOOSE_CURES,
+            let most = match (respelling.keeps_meaning(), self.lab.compares_cures()) {
+                (false, _) if cures_original => 1,
+                (true, false) if cures_original && misfits == 0 => 1,
+                (true, true) if found.iter().all(|it| it.misfits > 0) => MAX_LOOSE_CURES,
                 _ => MAX_CURES,
             };
             if found.len() >= most {

@@ -131,45 +131,52 @@ impl<'s> Steps<'s> {
     }
 
     /// Drops all flags at once, or else all manners at once, and then each that can go.
-    pub fn fewest_flags(&mut self, subject: &dyn Subject, trial: Trial) -> Trial {
-        let bare = trial.with_flags(Vec::new());
-        if trial.flags.len() > 1 && self.fails(subject, &bare) {
+    pub fn fewest_flags(&mut self, subject: &dyn Subject, mut trial: Trial) -> Trial {
+        let (bare, has_several) = (trial.with_flags(Vec::new()), trial.flags.len() > 1);
+        if has_several && self.fails(subject, &bare) {
             return bare;
         }
         let (manners, own): (Vec<_>, Vec<_>) =
             trial.flags.iter().cloned().partition(|flag| is_manner(flag));
         let plain = trial.with_flags(own);
-        match (manners.len(), plain.flags.len()) {
-            (2.., 1) if self.fails(subject, &plain) => plain,
-            (2.., 2..) if self.fails(subject, &plain) => self.each_flag(subject, plain, false),
-            _ => self.each_flag(subject, trial, false),
+        if manners.len() > 1 && !plain.flags.is_empty() && self.fails(subject, &plain) {
+            trial = plain;
         }
+        for group in &self.judge.description.flags {
+            // To drop the last one has been tried above.
+            if has_several && trial.flags.len() == 1 {
+                break;
+            }
+            trial = self.plainer_in(group, &[], subject, trial);
+        }
+        trial
     }
 
     /// Drops each flag, or else trades it for the first of its group that will do.
     pub fn plainest_flags(&mut self, subject: &dyn Subject, trial: Trial) -> Trial {
-        self.each_flag(subject, trial, true)
+        let groups = self.judge.description.flags.iter();
+        groups.fold(trial, |trial, group| self.plainer_in(group, group, subject, trial))
     }
 
-    fn each_flag(&mut self, subject: &dyn Subject, mut trial: Trial, trades: bool) -> Trial {
-        let needs_one = !trades && trial.flags.len() > 1;
-        for group in &self.judge.description.flags {
-            let Some(position) = trial.flags.iter().position(|flag| group.contains(flag)) else {
-                continue;
-            };
-            if needs_one && trial.flags.len() == 1 {
-                break;
-            }
-            let earlier = group.iter().take_while(|flag| trades && **flag != trial.flags[position]);
-            let with = |flag: Option<&String>| {
-                let mut other = trial.clone();
-                other.flags.splice(position..=position, flag.cloned());
-                other
-            };
-            let mut plainer = [None].into_iter().chain(earlier.map(Some)).map(with);
-            trial = plainer.find(|other| self.fails(subject, other)).unwrap_or(trial);
-        }
-        trial
+    /// Drops the flag of this group, or else trades it for one that is before it in `substitutes`.
+    fn plainer_in(
+        &mut self,
+        group: &[String],
+        substitutes: &[String],
+        subject: &dyn Subject,
+        trial: Trial,
+    ) -> Trial {
+        let Some(position) = trial.flags.iter().position(|flag| group.contains(flag)) else {
+            return trial;
+        };
+        let earlier = substitutes.iter().take_while(|flag| **flag != trial.flags[position]);
+        let with = |flag: Option<&String>| {
+            let mut other = trial.clone();
+            other.flags.splice(position..=position, flag.cloned());
+            other
+        };
+        let mut plainer = [None].into_iter().chain(earlier.map(Some)).map(with);
+        plainer.find(|other| self.fails(subject, other)).unwrap_or(trial)
     }
 
     /// A construct that is there only for the flag which it brings can then go.
