@@ -4,7 +4,7 @@ use syncsmith_campaign::{Subject, stored_kinship};
 use syncsmith_reports::Finding;
 use syncsmith_triage::{Kinship, Symptom};
 
-use crate::common::{BINARY, Scratch};
+use crate::common::{BINARY, Said, Scratch};
 use crate::defects::findings_by_defect;
 
 /// Three bugs whose shrunk programs all have one `fby` and nothing else, and a program for each.
@@ -76,6 +76,86 @@ fn bugs_that_look_alike_are_told_apart_by_what_they_need() {
     }
     let all = programs(&scratch, "all", &ALIKE.map(|(_, value, _)| value));
     scratch.run(&all).is(1, "3 findings").is(1, "It resembles `mismatch-transform-");
+}
+
+/// What a night on the first program says, and the night after it on the second, with no outcomes.
+fn two_nights(passes: [&str; 2], values: [&str; 2]) -> [Said; 2] {
+    let scratch = Scratch::new();
+    let night = |index: usize, options: &str| {
+        let fuzz = programs(&scratch, &format!("own-{index}"), &[values[index]]);
+        scratch.pass(passes[index]).run(&format!("{fuzz} {options}"))
+    };
+    let first = night(0, "--out known");
+    std::fs::remove_file(scratch.path("known/outcomes.jsonl")).unwrap();
+    [first, night(1, "--baseline known")]
+}
+
+#[test]
+fn a_pattern_does_not_grow_over_another_bug_that_its_variants_meet() {
+    let pass = "--pass normalise --fault nested-arrow-keeps-middle,arrow-delays-variable";
+    // In the second, one cure at each outer `->` would cure both bugs.
+    for old in ["0 -> (1 -> 0)", "(0 -> (1 -> 0)) + (0 -> i)"] {
+        let [first, second] = two_nights([pass; 2], [old, "0 -> i"]);
+        first.is(1, "o = 0 -> (1 -> 0)");
+        second.is(1, "1 new finding");
+    }
+}
+
+#[test]
+#[ignore = "a long campaign"]
+fn long_six_bugs_on_delays_in_one_build_each_get_a_finding() {
+    let faults = [
+        "true-starts-false",
+        "start-loses-sign",
+        "nested-fby-loses-instant",
+        "nested-arrow-keeps-middle",
+        "pre-drops-arrow",
+        "arrow-delays-variable",
+    ];
+    let scratch = Scratch::new();
+    let passes = "--pass automata,complete,remove-last,normalise";
+    scratch.pass(&format!("{passes} --fault {}", faults.join(",")));
+    scratch.run("fuzz --transform 'sh pass.sh' --seed 0 --programs 200 --out out").is(1, "");
+    for fault in faults {
+        scratch.pass(&format!("{passes} --fault {fault}")).run("replay out").is(1, "FAILS");
+    }
+}
+
+#[test]
+fn a_bug_is_known_in_the_other_forms_of_what_it_needs() {
+    let automaton = |states: &str| format!("local x init 0 do automaton {states} in x");
+    let forms = [
+        // The first omits a definition, which the bug does not need.
+        (
+            "automata --fault stale-state-parameter",
+            automaton("| A -> do until true then B(0) | B(n) -> do x = n until true then B(1) end"),
+            automaton("| A(n) -> do x = n until true then A(1) init A(0)"),
+        ),
+        // A guard and an action.
+        (
+            "automata --fault guards-not-reset",
+            automaton("| A -> do x = 1 fby 0 unless (false fby true) then A end"),
+            automaton("| A -> do unless true then do x = 0 fby 1 in A end"),
+        ),
+    ];
+    for (pass, old, new) in forms {
+        let [first, second] = two_nights([&format!("--pass {pass}"); 2], [&old, &new]);
+        first.is(1, "1 finding");
+        second.is(0, "1 hit");
+    }
+}
+
+#[test]
+fn a_bug_in_first_values_does_not_cover_every_omitted_definition() {
+    let pass = |faults| format!("--pass complete,remove-last,normalise --fault {faults}");
+    let omits = |header| format!("local x {header} do if i > 3 then x = 1 in x");
+    for (fault, init) in [("start-loses-sign", "init -5"), ("fby-loses-delay", "init i")] {
+        let passes = [pass(fault.to_owned()), pass(format!("{fault},last-beats-default"))];
+        let [first, second] =
+            two_nights([&passes[0], &passes[1]], [&omits(init), &omits("init 2 default 3")]);
+        first.is(1, "1 finding");
+        second.is(1, "1 new finding");
+    }
 }
 
 #[test]

@@ -15,6 +15,18 @@ fn those_that_claim_to_keep_the_meaning_do() {
     config.size = 14;
     let mut structured = config.clone();
     structured.structures = Structure::all().to_vec();
+    let claimed = [
+        DistinctNames,
+        FirstValueByIf,
+        FbyAsArrow,
+        PreAsFby,
+        NoOmission,
+        OtherStructure,
+        OtherOperators,
+        NamedData,
+        HiddenOperands,
+        OwnEquation,
+    ];
     let mut applied = BTreeMap::new();
     let cases = [(150, &config), (15, &structured)]
         .into_iter()
@@ -22,16 +34,7 @@ fn those_that_claim_to_keep_the_meaning_do() {
     for case in cases {
         let (expected, whole) =
             (runs(&case.program, &case, Settings::default()), case.sites().len() - 1);
-        for respelling in [
-            DistinctNames,
-            FirstValueByIf,
-            FbyAsArrow,
-            PreAsFby,
-            NoOmission,
-            OtherOperators,
-            NamedData,
-            HiddenOperands,
-        ] {
+        for respelling in claimed {
             let sites: Vec<_> =
                 if respelling == DistinctNames { vec![whole] } else { (0..whole).collect() };
             let Some(respelt) = case.respelt(respelling, &sites) else { continue };
@@ -52,7 +55,10 @@ fn those_that_claim_to_keep_the_meaning_do() {
             }
         }
     }
-    assert!(applied.len() == 8 && applied.values().all(|count| *count >= 5), "{applied:?}");
+    assert!(
+        applied.len() == claimed.len() && applied.values().all(|count| *count >= 5),
+        "{applied:?}"
+    );
 }
 
 #[test]
@@ -73,6 +79,32 @@ fn a_type_goes_with_all_that_holds_it_and_other_data_stays() {
         .map(|it| it.program.to_string())
         .collect();
     assert_eq!(results[0], expected.program.to_string());
+}
+
+fn fits(stored: &str, body: &str) -> bool {
+    let needs: Facts = serde_json::from_str(stored).unwrap();
+    let program = zls::parse(&format!("let node top(i) returns (o) {body}")).unwrap();
+    let case = Case { program, node: "top".into(), inputs: Vec::new() };
+    case.sites().iter().any(|site| site.include(&needs))
+}
+
+#[test]
+fn one_pattern_fits_what_fby_pre_and_last_delay() {
+    let delays_fby = r#"{"is": ["register"], "second-operand": ["fby"]}"#;
+    for reader in ["0 fby x", "0 -> pre x", "last x"] {
+        let with = |own| format!("local x init 0 do {own} and o = {reader} done");
+        assert!(fits(delays_fby, &with("x = 1 fby i")), "{reader}");
+        assert!(fits(delays_fby, &with("if i > 0 then x = i else x = 1 fby i")), "{reader}");
+        assert!(!fits(delays_fby, &with("x = 1 -> i")), "{reader}");
+    }
+    // What `pre` delays is no first value.
+    assert!(!fits(r#"{"is": ["register"], "first-operand": ["computed"]}"#, "o = 0 -> pre i"));
+}
+
+#[test]
+fn an_operand_of_pre_that_was_stored_as_its_first_still_fits() {
+    let stored = r#"{"is": ["pre"], "first-operand": ["computed", "input"]}"#;
+    assert!(fits(stored, "o = 0 -> pre i") && !fits(stored, "o = 0 -> pre 1"));
 }
 
 #[test]

@@ -42,7 +42,15 @@ fn vouched_for(facts: &Facts) -> Facts {
     let mut kept = Facts::default();
     kept[Relation::Is] = own & (Labels::kinds() | parts | Labels::VALUES | Labels::RARE_TYPES);
     kept[Relation::Inside] = facts[Relation::Inside] - forms;
+    if facts[Relation::Inside].has(Transition) {
+        // Nor does it move a term between a guard and an action.
+        kept[Relation::Inside] = kept[Relation::Inside] - Labels::exactly(&[Condition, Action]);
+    }
     match own.has(Delay) || own.has(Operation) {
+        // It can delay nothing but a variable.
+        true if own.has(Last) => {
+            kept[Relation::FirstOperand] = facts[Relation::FirstOperand] & Labels::of(Computed)
+        }
         true => Relation::OPERANDS
             .into_iter()
             .for_each(|it| kept[it] = facts[it] & Labels::of(Computed)),

@@ -26,10 +26,13 @@ use crate::{Label, Labels};
 #[serde(rename_all = "kebab-case")]
 pub enum Relation {
     Is,
-    /// A variable stands for its definition too. The arguments of a call count as one operand.
+    /// A variable stands for its definitions too. The arguments of a call count as one operand.
     FirstOperand,
+    /// What `pre` and `last` delay counts as their second, so that they compare with `fby`.
     SecondOperand,
     ThirdOperand,
+    /// The `init` of each variable that a branch of the site omits.
+    OmittedInit,
     /// The expression directly around the site.
     OperandOf,
     /// All that is around the site, and around the calls of its node.
@@ -43,12 +46,17 @@ impl Relation {
     pub(crate) const OPERANDS: [Self; 3] =
         [Self::FirstOperand, Self::SecondOperand, Self::ThirdOperand];
 
-    fn words(self) -> &'static str {
+    /// `own` are the labels of the site.
+    fn words(self, own: Labels) -> &'static str {
         match self {
             Self::Is => "",
+            Self::SecondOperand if own.has(Label::Register) && !own.has(Label::Fby) => {
+                "whose delayed operand is "
+            }
             Self::FirstOperand => "whose first operand is ",
             Self::SecondOperand => "whose second operand is ",
             Self::ThirdOperand => "whose third operand is ",
+            Self::OmittedInit => "where an omitted variable's `init` is ",
             Self::OperandOf => "as an operand of ",
             Self::Inside => "inside ",
             Self::Holds => "that holds ",
@@ -118,6 +126,11 @@ impl From<Stored> for Facts {
         for (relation, labels) in stored {
             facts[relation] = Labels::exactly(&labels);
         }
+        // Some findings have stored the operand of `pre` as its first.
+        if facts[Relation::Is].has(Label::Pre) {
+            let operand = std::mem::take(&mut facts[Relation::FirstOperand]);
+            facts[Relation::SecondOperand] |= operand;
+        }
         facts
     }
 }
@@ -175,7 +188,9 @@ impl fmt::Display for Facts {
             };
             let words: Vec<_> = labels.iter().map(word).collect();
             clauses.extend(
-                (!words.is_empty()).then(|| format!("{}{}", relation.words(), words.join(" and "))),
+                (!words.is_empty()).then(|| {
+                    format!("{}{}", relation.words(self[Relation::Is]), words.join(" and "))
+                }),
             );
         }
         out.write_str(&clauses.join(", ").replacen("a program, in a program", "a program", 1))

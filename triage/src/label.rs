@@ -295,6 +295,8 @@ pub enum Label {
     Default,
     /// `init` or `default`
     Header,
+    /// an `init` that is not a literal
+    ComputedInit,
     /// an atomic node
     AtomicNode,
     /// a name that C, OCaml or Rust reserves

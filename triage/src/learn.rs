@@ -30,9 +30,9 @@ pub trait Lab<S> {
         false
     }
 
-    /// Whether an exact cure is compared with a second one. That is worth its runs where the pattern
-    /// is all that tells two bugs apart, with no message beside it.
-    fn compares_cures(&self) -> bool {
+    /// Whether the failure has no message. Then the pattern is all that tells two bugs apart, so it
+    /// is widened with more care, and an exact cure is compared with a second one.
+    fn is_silent(&self) -> bool {
         true
     }
 
@@ -52,8 +52,9 @@ pub trait Lab<S> {
     /// Whether the two have the same outputs by the semantics, on their inputs.
     fn mean_the_same(&self, first: &S, second: &S) -> bool;
 
-    /// Whether a program with these sites may fail for a bug that an earlier run knew.
-    fn is_explained(&self, sites: &[Facts]) -> bool;
+    /// Whether a program with these sites may fail for a bug that an earlier run knew, or with
+    /// `tonight_too` for any that is known.
+    fn is_explained(&self, sites: &[Facts], tonight_too: bool) -> bool;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -147,8 +148,9 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
         tiers.into_iter().find_map(|cures| self.best_of(cures, original))
     }
 
-    /// A cure can work by luck, as when it changes a schedule. One that cures the original too is
-    /// preferred, then the most exact, and then the one that needs least.
+    /// An exact cure is preferred, since a loose one may cure the original's other bugs as well. But
+    /// a cure can work by luck, as when it changes a schedule. So next comes one that cures the
+    /// original too, then the most exact, and then the one that needs least.
     fn best_of(
         &mut self,
         cures: Vec<(usize, Respelling)>,
@@ -174,7 +176,7 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
                 original.is_none_or(|program| self.is_cured(&pattern, program, &program.sites()));
             found.push(Candidate { pattern, cures_original, misfits });
             // Taking out a larger part always cures more, and says less.
-            let most = match (respelling.keeps_meaning(), self.lab.compares_cures()) {
+            let most = match (respelling.keeps_meaning(), self.lab.is_silent()) {
                 (false, _) if cures_original => 1,
                 (true, false) if cures_original && misfits == 0 => 1,
                 (true, true) if found.iter().all(|it| it.misfits > 0) => MAX_LOOSE_CURES,
@@ -185,7 +187,9 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
             }
         }
         let breadth = |it: &Pattern| if it.has_equivalence() { it.needs.count() } else { 0 };
-        found.into_iter().min_by_key(|it| (!it.cures_original, it.misfits, breadth(&it.pattern)))
+        let rank =
+            |it: &Candidate| (it.misfits > 0, !it.cures_original, it.misfits, breadth(&it.pattern));
+        found.into_iter().min_by_key(rank)
     }
 
     /// First the terms that compute with a type which shrinking could not make an integer, then

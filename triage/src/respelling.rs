@@ -46,8 +46,12 @@ pub enum Respelling {
     NoAtomic,
     /// writing 1 for it
     PlainLiteral,
+    /// writing a literal for each `init`
+    PlainInits,
     /// writing `then` for `continue`
     NoHistory,
+    /// moving it out of the automaton
+    OutOfAutomaton,
     /// dropping the actions
     NoActions,
     /// dropping the parameters of the states

@@ -24,6 +24,8 @@ struct Widening<'w, 's, S, L> {
     answer: Observation,
     /// The sites of the programs that are known to be without the bug.
     passing: Vec<Vec<Facts>>,
+    /// The sites of the example that lack the pattern, each without the facts of the program.
+    bystanders: Vec<Facts>,
     /// No widening may reach so many of the first, whose pass cannot be luck.
     certain: usize,
     /// Nor may it reach a program that passes with another operator. That may be luck, but a
@@ -45,7 +47,10 @@ pub(crate) fn widened<S: Specimen, L: Lab<S>>(
     let probes: Vec<_> = variants.into_iter().map(probe).collect();
     let answer = study.lab.observe(study.example, study.flags);
     let (passing, other_operators) = (vec![cured], Vec::new());
-    let mut widening = Widening { study, pattern, answer, passing, certain: 1, other_operators };
+    let others = study.sites.iter().filter(|site| !site.include(&pattern.needs));
+    let bystanders = others.map(local).collect();
+    let mut widening =
+        Widening { study, pattern, answer, passing, bystanders, certain: 1, other_operators };
     let waiting = widening.seek_passes(&probes);
     widening.drop_facts(waiting);
     let pattern = Pattern { needs: widening.essentials(), ..widening.pattern };
@@ -71,11 +76,15 @@ impl<S: Specimen, L: Lab<S>> Widening<'_, '_, S, L> {
 
     /// The facts of the pattern that the probe lacks, unless it can say nothing of them.
     fn lost_by(&self, Probe { sites, weight, .. }: &Probe<S>) -> Option<Facts> {
-        let lost = self.pattern.needs.beyond(&nearest(&self.pattern.needs, sites)?);
+        // A term that the edit left as it was must not pass for the one that it changed.
+        let others = sites.iter().filter(|site| !self.bystanders.contains(&local(site)));
+        let lost = self.pattern.needs.beyond(&nearest(&self.pattern.needs, others)?);
         let Study { lab, sites: own, .. } = &self.study;
+        // A finding of tonight may be a case of this bug, but another meaning is no sign of that.
+        let is_explained = |sites| lab.is_explained(sites, *weight == Weight::IfItFails);
         let is_idle = lost.count() == 0
             || (*weight == Weight::OtherType && lost.only(Labels::TYPES) != lost)
-            || (lab.is_explained(sites) && !lab.is_explained(own));
+            || (is_explained(sites) && !is_explained(own));
         (!is_idle).then_some(lost)
     }
 
@@ -141,8 +150,14 @@ impl<S: Specimen, L: Lab<S>> Widening<'_, '_, S, L> {
         let lost = self.lost_by(probe).filter(|lost| lost.shared_with(kept).count() > 0)?;
         let wider = Pattern { needs: self.pattern.needs.beyond(&lost), ..self.pattern.clone() };
         let certain = if probe.weight == Weight::SameAnswer { 1 } else { self.certain };
+        let takes_in =
+            |sites: &&Vec<Facts>| wider.matches(sites, &[]) && !self.pattern.matches(sites, &[]);
         let mut binding = self.passing[..certain].iter().chain(&self.other_operators);
-        (!binding.any(|sites| wider.matches(sites, &[]))).then_some((lost, wider))
+        // One equivalent may pass by luck. If two do, the probe is likelier to fail for another bug.
+        let mut passes = self.passing.iter().filter(takes_in);
+        let is_outvoted = self.study.lab.is_silent()
+            && passes.next().is_some_and(|first| passes.any(|other| other != first));
+        (!is_outvoted && !binding.any(|sites| takes_in(&sites))).then_some((lost, wider))
     }
 
     /// Runs together the cures that [`Self::drop_facts`] is likely to ask about.
@@ -175,9 +190,15 @@ impl<S: Specimen, L: Lab<S>> Widening<'_, '_, S, L> {
     }
 }
 
+fn local(site: &Facts) -> Facts {
+    let mut local = *site;
+    local[Relation::Program] = Labels::NONE;
+    local
+}
+
 /// The most of `needs` that one site has, among the sites of the nearest kind.
-fn nearest(needs: &Facts, sites: &[Facts]) -> Option<Facts> {
-    let shared = sites.iter().map(|site| needs.shared_with(site));
+fn nearest<'f>(needs: &Facts, sites: impl Iterator<Item = &'f Facts>) -> Option<Facts> {
+    let shared = sites.map(|site| needs.shared_with(site));
     shared
         .filter(|facts| facts[Relation::Is].meets(Labels::kinds()))
         .max_by_key(|facts| ((facts[Relation::Is] & Labels::kinds()).count(), facts.count()))

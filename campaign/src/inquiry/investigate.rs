@@ -9,7 +9,7 @@ use syncsmith_triage::Ground;
 use super::equivalents::Core;
 use super::watch::Watch;
 use super::{Cause, Failing, Hit, Inquiry, Lesson, Suspect};
-use crate::Minimal;
+use crate::{Minimal, Purpose};
 
 pub struct Inquest {
     pub conclusion: Conclusion,
@@ -60,19 +60,15 @@ impl Inquiry<'_> {
                 met: watch.met,
             });
         }
-        let mut lesson = Lesson::default();
-        let minimal = match self.core_of(&minimal, deadline, &mut watch)? {
+        let (minimal, first_form) = match self.core_of(&minimal, deadline, &mut watch)? {
             Core::Known(hit) => {
                 return Ok(Inquest {
                     conclusion: Conclusion::Known(hit, self.lesson_for(hit, &minimal)?),
                     met: watch.met,
                 });
             }
-            Core::Plainer(core) => {
-                lesson = self.learn(&*minimal.subject, &minimal.failure, None)?;
-                *core
-            }
-            Core::Itself => minimal,
+            Core::Plainer(core) => (*core, Some(minimal)),
+            Core::Itself => (minimal, None),
         };
         let Watch { history, refused, met, .. } = watch;
         if !minimal.is_shrunk() {
@@ -101,7 +97,11 @@ impl Inquiry<'_> {
                 ),
             };
         }
-        let lesson = self.learn(example, failure, Some(&**subject))?.and(lesson);
+        let mut lesson = self.learn(example, failure, Some(&**subject))?;
+        // A second pattern could only be looser than one that fits both forms.
+        if let Some(form) = first_form.filter(|form| !self.is_cured_by(&lesson, form)) {
+            lesson = lesson.and(self.learn(&*form.subject, &form.failure, None)?);
+        }
         let known = lesson
             .patterns
             .first()
@@ -119,6 +119,15 @@ impl Inquiry<'_> {
             Err(error) => return Err(error),
         };
         Ok(Inquest { conclusion, met })
+    }
+
+    /// A target that has gone is left for the next run to report.
+    fn is_cured_by(&self, lesson: &Lesson, Minimal { subject, failure, .. }: &Minimal) -> bool {
+        let patterns = Vec::from_iter(lesson.patterns.iter().filter(|it| it.is_in_program()));
+        let respelt = self.judge.respell(&**subject, &failure.trial, &subject.sites(), &patterns);
+        respelt.is_some_and(|it| {
+            self.judge.judge(&*it.subject, &it.trial, Purpose::Shrink).is_ok_and(|it| it.agrees())
+        })
     }
 
     /// What a finding of the baseline covers is what it was seen to cover then.

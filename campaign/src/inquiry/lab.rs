@@ -159,7 +159,7 @@ impl Lab<Box<dyn Subject>> for Bench<'_> {
         self.joins && self.is_stable
     }
 
-    fn compares_cures(&self) -> bool {
+    fn is_silent(&self) -> bool {
         self.failure.symptom.message.is_empty()
     }
 
@@ -180,9 +180,9 @@ impl Lab<Box<dyn Subject>> for Bench<'_> {
         self.inquiry.judge.meaning(&**first) == self.inquiry.judge.meaning(&**second)
     }
 
-    fn is_explained(&self, sites: &[Facts]) -> bool {
+    fn is_explained(&self, sites: &[Facts], tonight_too: bool) -> bool {
         let alike = self.inquiry.known.iter().filter(|it| {
-            it.is_inherited
+            (it.is_inherited || tonight_too)
                 && !it.is_fixed()
                 && it.symptom.could_be_on_one_build(&self.failure.symptom)
         });

@@ -25,7 +25,7 @@ const MAX_WAITING: usize = 256;
 #[derive(Default)]
 pub struct Backlog {
     pub waiting: Vec<Pending>,
-    /// On inquests.
+    /// On inquests since this process started, whereas the summary counts those before `--resume` too.
     spent: Duration,
     /// The search has ended, so the time that is left is theirs.
     is_draining: bool,

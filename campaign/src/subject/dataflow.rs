@@ -27,6 +27,17 @@ fn divides_by_zero(case: &Case) -> bool {
     is_found
 }
 
+/// A first state may give a variable its last value, which the check cannot see once the automaton
+/// is lowered. Each `pre` then gets a first value, which is never read.
+fn initialised(lowered: Case) -> Option<Case> {
+    if check(&lowered.program).is_ok() {
+        return Some(lowered);
+    }
+    let terms = Vec::from_iter(0..Specimen::sites(&lowered).len() - 1);
+    Specimen::respelt(&lowered, Respelling::PreAsFby, &terms)
+        .filter(|it| check(&it.program).is_ok())
+}
+
 fn boxed(case: Case) -> Box<dyn Subject> {
     Box::new(case)
 }
@@ -95,10 +106,10 @@ impl Subject for Case {
         // A pass does not know the library from the program.
         programs.iter_mut().filter(|it| data::has_data(it)).for_each(data::close);
         programs.dedup();
-        programs.retain(|it| {
-            check(it).is_ok() && check(&self.program).is_ok_and(|own| own.program() != it)
-        });
-        programs.into_iter().map(|program| boxed(Self { program, ..self.clone() })).collect()
+        let own = check(&self.program).ok();
+        programs.retain(|it| own.as_ref().is_some_and(|own| own.program() != it));
+        let cases = programs.into_iter().map(|program| Self { program, ..self.clone() });
+        cases.filter_map(initialised).map(boxed).collect()
     }
 
     fn sites(&self) -> Vec<Facts> {

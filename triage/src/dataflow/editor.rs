@@ -8,6 +8,7 @@ use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{Case, Name, NameMap, NameSet, NameSupply, Type, Value, data};
 
 use super::survey::Survey;
+use crate::{Label, Relation};
 
 /// It leaves a term as it is if it does not apply. Its children are changed before it.
 pub type Change<'c> = &'c dyn Fn(&mut Editor<'_>, TermMut<'_>) -> Option<()>;
@@ -25,6 +26,8 @@ pub struct Editor<'e> {
     clocks: Clocks,
     /// New variables, and the equations for them, that the nearest scope is to take.
     hoisted: Vec<(VarDecl, Equation)>,
+    /// Those that are to stand beside the nearest automaton.
+    evicted: Vec<(VarDecl, Equation)>,
     /// A new input, the node that reads it, and its value in the first trace if that is fixed.
     input: Option<(Name, Name, Type, Option<Value>)>,
 }
@@ -58,6 +61,7 @@ pub fn edit_and_finish(
         names,
         clocks: Clocks::new(before),
         hoisted: Vec::new(),
+        evicted: Vec::new(),
         input: None,
     };
     for (declaration, old) in program.declarations.iter_mut().zip(&before.declarations) {
@@ -65,10 +69,10 @@ pub fn edit_and_finish(
         editor.clocks.enter(old);
         declaration.terms_mut(&mut |term| editor.visit(term, true, sites, change));
     }
+    finish(&mut program);
     if program == *before {
         return None;
     }
-    finish(&mut program);
     program.rewrite(&mut |_| {});
     let mut edited = Case { program, node: case.node, inputs: case.inputs.clone() };
     if let Some((name, reader, ty, first)) = editor.input {
@@ -111,10 +115,22 @@ impl Editor<'_> {
                 ..
             })
         );
-        term.reborrow().children(&mut |child| self.visit(child, opens_scopes, sites, change));
+        let is_automaton = self.survey.facts[site][Relation::Is].has(Label::Automaton);
+        let evicted_before = self.evicted.len();
+        term.reborrow().children(&mut |child| {
+            // The memory of a guard steps only in its state, and is reset with it.
+            let is_scope = opens_scopes || (is_automaton && self.has_memory(self.next_site));
+            self.visit(child, is_scope, sites, change)
+        });
+        if is_automaton {
+            self.hoisted.extend(self.evicted.drain(evicted_before..));
+        }
         if sites.contains(&site) {
             self.site = site;
-            change(self, term.reborrow());
+            let before = self.hoisted.len();
+            if change(self, term.reborrow()).is_none() {
+                self.hoisted.truncate(before);
+            }
         }
         if self.hoisted.len() == outer || !(is_scope || matches!(term, TermMut::Equation(_))) {
             return;
@@ -131,6 +147,11 @@ impl Editor<'_> {
                 );
             }
         }
+    }
+
+    fn has_memory(&self, site: usize) -> bool {
+        let facts = &self.survey.facts[site];
+        (facts[Relation::Is] | facts[Relation::Holds]).has(Label::Memory)
     }
 
     pub fn ty(&self) -> Option<&Type> {
@@ -183,6 +204,13 @@ impl Editor<'_> {
         let name = self.fresh("y");
         let variable = VarDecl { clock: self.clocks.of(&value), ..VarDecl::new(name) };
         self.declare_as(variable, Equation::define(name, value))
+    }
+
+    /// As [`Self::named`], but its equation is outside the nearest automaton.
+    pub fn named_outside(&mut self, value: Expr) -> Name {
+        let name = self.named(value);
+        self.evicted.extend(self.hoisted.pop());
+        name
     }
 
     /// A new input of the main node. An edit has at most one.

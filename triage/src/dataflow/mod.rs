@@ -1,7 +1,9 @@
 //! The sites, respellings and variants of a dataflow program.
 
+mod automata;
 mod editor;
 mod erase;
+mod omissions;
 mod respell;
 mod retype;
 mod structures;

@@ -6,8 +6,9 @@ use syncsmith_lang::data::Operation;
 use syncsmith_lang::walk::TermMut;
 use syncsmith_lang::{BinaryOp, Case, Name, Type, UnaryOp};
 
-use super::editor::{Editor, edit};
+use super::editor::{Editor, edit, edit_and_finish};
 use super::erase::without_types;
+use super::omissions;
 use super::structures::{self, not};
 use super::survey::Survey;
 use crate::{Label, Labels, Relation, Respelling};
@@ -72,10 +73,30 @@ fn as_a_whole(case: &Case, survey: &Survey, respelling: Respelling) -> Option<Ca
             });
         }
         Respelling::DistinctNames => case.program = survey.typed.as_ref()?.program().clone(),
+        Respelling::PlainInits => return with_plain_inits(&case, survey),
         Respelling::NoAtomic => case.program.nodes_mut().for_each(|node| node.atomic = false),
         _ => return None,
     }
     Some(case)
+}
+
+fn with_plain_inits(case: &Case, survey: &Survey) -> Option<Case> {
+    let typed = survey.typed.as_ref()?;
+    let make_plain = |owner: Name, variables: &mut [VarDecl]| {
+        for VarDecl { name, init, .. } in variables {
+            let zero = || typed.program().zero(typed.signature(owner)?.variables.get(name)?);
+            if let Some(zero) = init.as_ref().filter(|it| !it.is_literal()).and_then(|_| zero()) {
+                *init = Some(zero);
+            }
+        }
+    };
+    edit_and_finish(case, survey, &[], &|_, _| None, &|program| {
+        for declaration in &mut program.declarations {
+            let owner = declaration.name();
+            declaration.blocks_mut(&mut |block, _| make_plain(owner, &mut block.variables));
+        }
+        program.nodes_mut().for_each(|node| make_plain(node.name, &mut node.params));
+    })
 }
 
 pub fn hidden(value: Expr, zero: Expr) -> Expr {
@@ -119,6 +140,9 @@ fn expression(respelling: Respelling, editor: &mut Editor<'_>, expr: &Expr) -> O
             let is_worth_it =
                 is_operand && !is_leaf && !own.has(Label::Tuple) && !own.has(Label::When);
             Expr::var(is_worth_it.then(|| editor.named(expr.clone()))?)
+        }
+        (OutOfAutomaton, _) if facts[Relation::Inside].has(Label::Transition) => {
+            Expr::var(own.has(Label::Memory).then(|| editor.named_outside(expr.clone()))?)
         }
         (PlainLiteral, ExprKind::Literal(value)) if own.has(Label::Long) => {
             if matches!(value, Literal::Int(_)) { Expr::int(1) } else { Expr::float(1.0) }
@@ -239,7 +263,7 @@ fn equation(
     equation: &mut Equation,
 ) -> Option<()> {
     match (respelling, &mut equation.kind) {
-        (Respelling::NoOmission, _) => write_omissions(editor, equation),
+        (Respelling::NoOmission, _) => omissions::write_out(editor, equation),
         (Respelling::Removal, _) => *equation = without_structure(editor, equation)?,
         (Respelling::NoParameters, EquationKind::Automaton(automaton)) => {
             automaton.targets_mut(&mut |target| target.arguments.clear());
@@ -270,47 +294,6 @@ fn change_transitions(respelling: Respelling, state: &mut State) {
             state.until.truncate(1 - state.unless.len());
         }
         Respelling::OnlyWeak => _ = state.until.splice(..0, std::mem::take(&mut state.unless)),
-        _ => {}
-    }
-}
-
-fn write_omissions(editor: &mut Editor<'_>, equation: &mut Equation) {
-    let (all, defaults, branches) =
-        (equation.defined(), editor.defaults(), equation.defined_by_branch());
-    let inside = editor.survey.facts[editor.site][Relation::Inside];
-    // A default steps at every instant of its block, so it cannot move into a branch or a reset.
-    let is_at_top = !inside.has(Label::Activation) && !inside.has(Label::Resettable);
-    let mut value = |name: Name| match defaults.get(&name) {
-        None => Some(Expr::last(name)),
-        Some(default) if default.is_literal() || default.as_var().is_some() => {
-            Some(default.clone())
-        }
-        Some(default) => is_at_top.then(|| Expr::var(editor.named(default.clone()))),
-    };
-    let omitted =
-        all.into_iter().filter(|name| branches.iter().any(|defined| !defined.contains(name)));
-    let values: Vec<_> = omitted.filter_map(|name| Some((name, value(name)?))).collect();
-    let complete = |body: &mut Equation, defined: Vec<Name>| {
-        let missing = values.iter().filter(|(name, _)| !defined.contains(name));
-        body.extend(missing.map(|(name, value)| Equation::define(*name, value.clone())));
-    };
-    match &mut equation.kind {
-        // What an action omits cannot be written beside it.
-        EquationKind::Automaton(automaton)
-            if automaton.transitions().all(|it| it.action.is_empty()) =>
-        {
-            for state in &mut automaton.states {
-                let defined = state.defined();
-                complete(&mut state.body.equation, defined);
-            }
-        }
-        EquationKind::If(..) | EquationKind::Present { .. } | EquationKind::Match { .. } => {
-            TermMut::Equation(equation).children(&mut |child| {
-                if let TermMut::Equation(body) = child {
-                    complete(body, body.defined());
-                }
-            });
-        }
         _ => {}
     }
 }

@@ -1,10 +1,12 @@
 //! Writes a choice or a reset as another structure that does the same.
 
 use syncsmith_lang::ast::*;
-use syncsmith_lang::walk::TermMut;
+use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{BinaryOp, Name, UnaryOp};
 
 use super::editor::Editor;
+use super::terms::labels;
+use crate::{Label, Labels};
 
 /// The forms of a choice between two equations.
 #[derive(Clone, Copy)]
@@ -27,7 +29,16 @@ pub fn not(condition: Expr) -> Expr {
     Expr::unary(UnaryOp::Not, condition)
 }
 
-fn fork(equation: &Equation) -> Option<Fork> {
+/// The expression, or a variable for it if it has memory. That steps as before, wherever it is read.
+fn steady(editor: &mut Editor<'_>, expr: Expr) -> Expr {
+    let stateful = Labels::exactly(&[Label::Memory, Label::Call]);
+    match Term::Expr(&expr).any(&mut |term| labels(term).meets(stateful)) {
+        true => Expr::var(editor.named(expr)),
+        false => expr,
+    }
+}
+
+fn fork(editor: &mut Editor<'_>, equation: &Equation) -> Option<Fork> {
     let (condition, then, otherwise) = match &equation.kind {
         EquationKind::If(condition, then, otherwise) => {
             (condition.clone(), &**then, (**otherwise).clone())
@@ -36,11 +47,17 @@ fn fork(equation: &Equation) -> Option<Fork> {
             let (first, later) = cases.split_first()?;
             let nested =
                 later.iter().rfold((**otherwise).clone(), |rest, Guarded { guard, body }| {
-                    EquationKind::If(guard.clone(), Box::new(body.clone()), Box::new(rest)).into()
+                    let guard = steady(editor, guard.clone());
+                    EquationKind::If(guard, Box::new(body.clone()), Box::new(rest)).into()
                 });
             (first.guard.clone(), &first.body, nested)
         }
         EquationKind::Match { subject, arms } => {
+            let [first, middle @ .., last] = &arms[..] else { return None };
+            let subject = &match middle {
+                [] => subject.clone(),
+                _ => steady(editor, subject.clone()),
+            };
             let test = |pattern: &Pattern| match pattern {
                 Pattern::Literal(Literal::Bool(true)) => Some(subject.clone()),
                 Pattern::Literal(Literal::Bool(false)) => Some(not(subject.clone())),
@@ -50,7 +67,6 @@ fn fork(equation: &Equation) -> Option<Fork> {
                 }
                 _ => None,
             };
-            let [first, middle @ .., last] = &arms[..] else { return None };
             let nested =
                 middle.iter().try_rfold(last.body.clone(), |rest, Arm { pattern, body }| {
                     Some(
@@ -88,7 +104,7 @@ pub fn automaton(states: Vec<State>) -> Equation {
 }
 
 pub fn choice_as(form: Form, editor: &mut Editor<'_>, equation: &mut Equation) -> Option<()> {
-    let Fork { condition, then, otherwise } = fork(equation)?;
+    let Fork { condition, then, otherwise } = fork(editor, equation)?;
     *equation = match form {
         Form::If => EquationKind::If(condition, Box::new(then), Box::new(otherwise)).into(),
         Form::Present => {
@@ -101,6 +117,7 @@ pub fn choice_as(form: Form, editor: &mut Editor<'_>, equation: &mut Equation) -
             EquationKind::Match { subject: condition, arms }.into()
         }
         Form::Automaton => {
+            let condition = steady(editor, condition);
             let [yes, no] = ["Yes", "No"].map(|stem| editor.fresh(stem));
             automaton(vec![
                 State {
@@ -127,13 +144,19 @@ pub fn choice_as(form: Form, editor: &mut Editor<'_>, equation: &mut Equation) -
 pub fn reset_as_automaton(editor: &mut Editor<'_>, equation: &mut Equation) -> Option<()> {
     let EquationKind::Reset { body, condition } = &mut equation.kind else { return None };
     let name = editor.fresh("Again");
-    let unless = vec![transition(condition.take(), true, name)];
+    let unless = vec![transition(steady(editor, condition.take()), true, name)];
     *equation = automaton(vec![State { unless, ..state(name, body.take()) }]);
     Some(())
 }
 
 /// Gives a `present`, `match`, `merge`, `reset` or `restart` expression an equation of its kind.
 fn expression_as_equation(editor: &mut Editor<'_>, expr: &mut Expr) -> Option<()> {
+    // An equation cannot be reset by a condition on a slower clock.
+    if let ExprKind::Reset { condition, .. } | ExprKind::Call { restart: Some(condition), .. } =
+        &expr.kind
+    {
+        (editor.clock(condition) == editor.clock(expr)).then_some(())?;
+    }
     let name = editor.fresh("z");
     let define = |value: &Expr| Equation::define(name, value.clone());
     let equation: Equation = match &expr.kind {
@@ -162,7 +185,19 @@ fn expression_as_equation(editor: &mut Editor<'_>, expr: &mut Expr) -> Option<()
                     Tag::Bool(value) => Pattern::Literal(Literal::Bool(value)),
                     Tag::Constructor(name) => Pattern::Constructor(name, None),
                 };
-                Arm { pattern, body: define(body) }
+                let mut body = body.clone();
+                // What is sampled steps while the arm is idle too.
+                TermMut::Expr(&mut body).rewrite(&mut |term| {
+                    if let TermMut::Expr(Expr {
+                        kind: ExprKind::When { stream, clock: own, .. },
+                        ..
+                    }) = term
+                        && own.as_var() == clock.as_var()
+                    {
+                        **stream = steady(editor, stream.take());
+                    }
+                });
+                Arm { pattern, body: define(&body) }
             };
             EquationKind::Match { subject: (**clock).clone(), arms: arms.iter().map(arm).collect() }
                 .into()

@@ -7,7 +7,7 @@ use syncsmith_lang::data::{Operation, is_library};
 use syncsmith_lang::walk::Term;
 use syncsmith_lang::{Name, NameMap, Type};
 
-use super::terms::{has_reserved_name, labels, nestings, of_type};
+use super::terms::{has_reserved_name, labels, nestings, of_type, omitted};
 use super::variables::Variables;
 use crate::{Facts, Label, Labels, Relation};
 
@@ -107,6 +107,7 @@ impl<'p> Surveyor<'p> {
         declaration.each_declared(&mut |VarDecl { init, default, .. }| {
             holds = holds
                 .with_if(init.is_some(), Label::Init)
+                .with_if(init.as_ref().is_some_and(|it| !it.is_literal()), Label::ComputedInit)
                 .with_if(default.is_some(), Label::Default);
         });
         match declaration {
@@ -148,6 +149,9 @@ impl<'p> Surveyor<'p> {
             } else {
                 Vec::new()
             };
+            if own.has(Label::Omission) {
+                facts[Relation::OmittedInit] = self.omitted_inits(equation);
+            }
         }
         if let Term::Expr(expr) = term {
             own = own.with_if(
@@ -160,6 +164,8 @@ impl<'p> Surveyor<'p> {
             }
             if let ExprKind::Last(name) = expr.kind {
                 facts[Relation::FirstOperand] = self.variables.of_init(name);
+                facts[Relation::SecondOperand] = self.variables.of_operand(&Expr::var(name))
+                    | shown_type(ty.as_ref(), Labels::NONE, false);
             }
             if let ExprKind::Call { callee, .. } = expr.kind {
                 let callee = if let Some(Operation::Iterate(it)) = Operation::named(callee) {
@@ -222,14 +228,23 @@ impl<'p> Surveyor<'p> {
             | nestings(structure, holds)
     }
 
+    /// What an action defines is omitted whenever its transition does not fire.
+    fn omitted_inits(&self, equation: &Equation) -> Labels {
+        let mut names = omitted(equation);
+        if let EquationKind::Automaton(automaton) = &equation.kind {
+            names.extend(automaton.transitions().flat_map(|it| it.action.defined()));
+        }
+        let of_init = |name| self.variables.of_init(name) & Labels::VALUES;
+        names.into_iter().fold(Labels::NONE, |all, name| all | of_init(name))
+    }
+
     fn note_operands(&self, own: Labels, operands: &[(&'p Expr, usize)], facts: &mut Facts) {
         if own.has(Label::Automaton) || own.has(Label::Local) || own.has(Label::Let) {
             return;
         }
         let shows_type = own.has(Label::Comparison);
-        for (position, (relation, &(expr, site))) in
-            Relation::OPERANDS.into_iter().zip(operands).enumerate()
-        {
+        let relations = Relation::OPERANDS.into_iter().skip(own.has(Label::Pre).into());
+        for (position, (relation, &(expr, site))) in relations.zip(operands).enumerate() {
             let of = |expr: &'p Expr, site: usize| {
                 self.variables.of_operand(expr)
                     | shown_type(self.types[site].as_ref(), Labels::NONE, shows_type)
@@ -278,12 +293,12 @@ fn entered(term: Term<'_>, child: Term<'_>, structure: Labels) -> Labels {
         },
         Term::Equation(equation) => match (&equation.kind, child) {
             (EquationKind::Automaton(_), Term::Expr(_)) => {
-                (structure | condition) - Labels::of(Label::Memory)
+                (structure | condition | Labels::of(Label::Transition)) - Labels::of(Label::Memory)
             }
             (EquationKind::Automaton(automaton), Term::Equation(own))
                 if automaton.transitions().any(|it| std::ptr::eq(&it.action, own)) =>
             {
-                (structure | Labels::of(Label::Choice) | Labels::exactly(&[Label::Action]))
+                (structure | Labels::of(Label::Choice) | Labels::of(Label::Action))
                     - Labels::of(Label::Memory)
             }
             (EquationKind::Local(_), Term::Expr(_)) => Labels::of(Label::Header),

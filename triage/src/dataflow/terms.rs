@@ -4,7 +4,7 @@ use syncsmith_gen::is_keyword_name;
 use syncsmith_lang::ast::*;
 use syncsmith_lang::data::{Operation, Shape, shape};
 use syncsmith_lang::walk::Term;
-use syncsmith_lang::{BinaryOp, Type, UnaryOp};
+use syncsmith_lang::{BinaryOp, Name, Type, UnaryOp};
 
 use crate::{Label, Labels};
 
@@ -116,16 +116,16 @@ pub fn labels(term: Term<'_>) -> Labels {
             EquationKind::Automaton(automaton) => own | parts_of(automaton),
             _ => own,
         }
-        .with_if(has_omission(equation), Label::Omission),
+        .with_if(!omitted(equation).is_empty(), Label::Omission),
     }
 }
 
-fn has_omission(equation: &Equation) -> bool {
+/// The variables that one branch of the equation defines, and another does not.
+pub fn omitted(equation: &Equation) -> Vec<Name> {
     let branches = equation.defined_by_branch();
-    !branches.is_empty() && {
-        let all = equation.defined().len();
-        branches.iter().any(|defined| defined.len() < all)
-    }
+    let mut all = if branches.is_empty() { Vec::new() } else { equation.defined() };
+    all.retain(|name| branches.iter().any(|defined| !defined.contains(name)));
+    all
 }
 
 fn parts_of(automaton: &Automaton) -> Labels {

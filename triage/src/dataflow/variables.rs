@@ -15,6 +15,8 @@ pub struct Variables<'p> {
     constants: NameMap<&'p Expr>,
     /// None for a variable that several equations define.
     definitions: NameMap<Option<&'p Expr>>,
+    /// The labels of all the definitions of each variable.
+    defined_as: NameMap<Labels>,
     /// The variables that the definitions of each variable read.
     reads: NameMap<Vec<Name>>,
     inputs: NameSet,
@@ -23,8 +25,8 @@ pub struct Variables<'p> {
 
 impl<'p> Variables<'p> {
     pub fn new(program: &'p Program) -> Self {
-        let (constants, definitions, reads, inputs, inits) = Default::default();
-        Self { program, constants, definitions, reads, inputs, inits }
+        let (constants, definitions, defined_as, reads, inputs, inits) = Default::default();
+        Self { program, constants, definitions, defined_as, reads, inputs, inits }
     }
 
     pub fn add_constant(&mut self, constant: &'p Constant) {
@@ -47,6 +49,7 @@ impl<'p> Variables<'p> {
             pattern
                 .each_var(&mut |name, _| self.reads.entry(name).or_default().extend(reads(value)));
             if let Pattern::Var(name, _) = pattern {
+                *self.defined_as.entry(*name).or_default() |= labels(Term::Expr(value.unsampled()));
                 self.definitions
                     .entry(*name)
                     .and_modify(|only| *only = None)
@@ -88,7 +91,7 @@ impl<'p> Variables<'p> {
         }
     }
 
-    pub fn of_operand(&self, expr: &'p Expr) -> Labels {
+    pub fn of_operand(&self, expr: &Expr) -> Labels {
         let expr = expr.unsampled();
         let own = (labels(Term::Expr(expr)) | self.of_leaf(expr))
             .with_if(expr.is_literal(), Label::Literal);
@@ -96,7 +99,9 @@ impl<'p> Variables<'p> {
             std::iter::successors(self.definition(expr), |it| self.definition(it.unsampled()));
         let defined =
             definitions.take(MAX_HOPS.into()).map(|it| labels(Term::Expr(it.unsampled())));
-        let defined = defined.fold(Labels::NONE, |all, own| all | own) - Labels::of(Label::Literal);
+        let in_branches = expr.as_var().and_then(|name| self.defined_as.get(&name).copied());
+        let defined = defined.fold(in_branches.unwrap_or_default(), |all, own| all | own)
+            - Labels::of(Label::Literal);
         let is_literal = own.has(Label::Literal);
         (own | defined | self.of_value(expr))
             .with_if(

@@ -8,10 +8,11 @@ use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{BinaryOp, Case, Type, Value};
 
 use super::editor::{Editor, edit, is_as_valid};
-use super::respell::{bodies, hidden, respelt};
+use super::respell::{hidden, respelt};
 use super::retype::retyped;
 use super::structures::{Form, automaton, choice_as, state, transition};
 use super::survey::Survey;
+use super::{automata, omissions};
 use crate::{Label, Relation, Respelling, Variant, Weight};
 
 const MORE_TRACES: usize = 3;
@@ -21,11 +22,11 @@ const ODD_NUMBER: i8 = 7;
 
 type Edit = fn(&mut Editor<'_>, TermMut<'_>) -> Option<()>;
 
-const EDITS: [(Weight, Edit); 26] = [
+const EDITS: [(Weight, Edit); 28] = [
     (Weight::EitherWay, |_, term| number(term, ODD_NUMBER)),
     (Weight::EitherWay, negated_delay),
     (Weight::SameAnswer, input),
-    (Weight::Equivalent, guards_in_body),
+    (Weight::Equivalent, automata::guards_in_body),
     (Weight::IfItFails, |_, term| number(term, 0)),
     (Weight::IfItFails, |_, term| number(term, -ODD_NUMBER)),
     (Weight::IfItFails, other_literal),
@@ -43,11 +44,13 @@ const EDITS: [(Weight, Edit); 26] = [
     (Weight::Equivalent, |editor, term| choice(Form::Present, editor, term)),
     (Weight::Equivalent, |editor, term| choice(Form::Automaton, editor, term)),
     (Weight::Equivalent, |editor, term| choice(Form::Merge, editor, term)),
-    (Weight::IfItFails, automaton_as_if),
-    (Weight::IfItFails, automaton_as_reset),
-    (Weight::IfItFails, only_strong),
-    (Weight::Equivalent, unrolled),
-    (Weight::IfItFails, first_state_by_default),
+    (Weight::IfItFails, automata::automaton_as_if),
+    (Weight::IfItFails, automata::automaton_as_reset),
+    (Weight::IfItFails, automata::only_strong),
+    (Weight::Equivalent, automata::unrolled),
+    (Weight::IfItFails, automata::first_state_by_default),
+    (Weight::IfItFails, automata::first_state_by_transition),
+    (Weight::IfItFails, omissions::write_constants),
     (Weight::IfItFails, swapped_branches),
     (Weight::Equivalent, unfolded),
 ];
@@ -105,23 +108,6 @@ fn replace(term: TermMut<'_>, by: impl FnOnce(&Expr) -> Option<Expr>) -> Option<
     by(expr).map(|new| *expr = new)
 }
 
-fn replace_equation(
-    term: TermMut<'_>,
-    by: impl FnOnce(&Equation) -> Option<Equation>,
-) -> Option<()> {
-    let TermMut::Equation(equation) = term else { return None };
-    by(equation).map(|new| *equation = new)
-}
-
-fn automaton_in(term: TermMut<'_>) -> Option<&mut Automaton> {
-    match term {
-        TermMut::Equation(Equation { kind: EquationKind::Automaton(automaton), .. }) => {
-            Some(automaton)
-        }
-        _ => None,
-    }
-}
-
 pub fn input(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
     replace(term, |expr| {
         let value = match expr.kind {
@@ -153,18 +139,6 @@ fn negated_delay(_: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
     let is_truth = |it: &Expr| matches!(it.kind, ExprKind::Literal(Literal::Bool(_)));
     (is_truth(first) && is_truth(later)).then_some(())?;
     [first, later].into_iter().for_each(|it| **it = Expr::bool(**it == Expr::bool(false)));
-    Some(())
-}
-
-fn guards_in_body(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
-    for State { body, until, .. } in &mut automaton_in(term)?.states {
-        for Transition { guard, .. } in until.iter_mut().filter(|it| !it.guard.is_literal()) {
-            let name = editor.fresh("y");
-            body.variables.push(VarDecl::new(name));
-            body.equation
-                .extend([Equation::define(name, std::mem::replace(guard, Expr::var(name)))]);
-        }
-    }
     Some(())
 }
 
@@ -296,47 +270,4 @@ fn swapped_branches(_: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
         ExprKind::Binary(op, left, right) => Some(Expr::binary(op, *right, *left)),
         _ => None,
     })
-}
-
-fn states_of(equation: &Equation) -> Option<Vec<Equation>> {
-    matches!(equation.kind, EquationKind::Automaton(_)).then(|| bodies(equation))
-}
-
-fn automaton_as_if(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
-    replace_equation(term, |equation| {
-        let bodies = states_of(equation)?;
-        let [first, last] = [bodies.first()?, bodies.last()?].map(|body| Box::new(body.clone()));
-        Some(EquationKind::If(editor.input(&Type::Bool, None)?, first, last).into())
-    })
-}
-
-fn automaton_as_reset(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
-    replace_equation(term, |equation| {
-        let body = states_of(equation)?.into_iter().max_by_key(|body| format!("{body:?}").len())?;
-        Some(Equation::reset(body, editor.input(&Type::Bool, None)?))
-    })
-}
-
-fn only_strong(_: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
-    automaton_in(term)?.states.iter_mut().for_each(|state| state.unless.append(&mut state.until));
-    Some(())
-}
-
-/// A state that enters itself gets a twin, and the two enter each other.
-fn unrolled(editor: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
-    let automaton = automaton_in(term)?;
-    let mut twins = Vec::new();
-    for state in &mut automaton.states {
-        let (own, twin) = (state.name, State { name: editor.fresh("Twin"), ..state.clone() });
-        let loops = state.transitions_mut().filter(|it| it.target.name == own);
-        if loops.map(|it| it.target.name = twin.name).count() > 0 {
-            twins.push(twin);
-        }
-    }
-    automaton.states.extend(twins);
-    Some(())
-}
-
-fn first_state_by_default(_: &mut Editor<'_>, term: TermMut<'_>) -> Option<()> {
-    automaton_in(term)?.initial.take().map(drop)
 }
