@@ -186,6 +186,8 @@ fn what_we_lack_of_ept_is_refused_by_name() {
     for (source, construct) in [
         ("node f() returns (y : float) let y = Mathext.pi() tel", "other modules"),
         ("type t", "abstract"),
+        ("node f() returns (y : float) let y = 0x1.8p+1 tel", "hexadecimal floats"),
+        ("node f() returns (y : float) let y = 1.0 +. 0xAp-2 tel", "hexadecimal floats"),
         ("node f() returns () let () = printf(\"a\") tel", "strings"),
         ("node (+)(x, y : int) returns (z : int) let z = x tel", "definitions of operators"),
     ] {

@@ -78,6 +78,7 @@ pub(super) enum Token {
 
     #[token("'", |_| "labels, attributes and tuple values")] #[token("**", |_| "powers")]
     #[token("++", |_| "bit vectors")] #[token("?", |_| "optional values")] #[token("~", |_| "annotations")]
+    #[regex(r"0[xX][0-9a-fA-F][0-9a-fA-F_]*(\.[0-9a-fA-F_]+|(\.[0-9a-fA-F_]*)?[pP][+-]?[0-9]+)", |_| "hexadecimal floats")]
     Foreign(Construct),
 
     #[token("--", |lexer| skip_to(lexer, "\n"))]
