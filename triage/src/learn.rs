@@ -223,6 +223,12 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
             needs[Relation::Holds] = Labels::NONE;
             needs = needs.beyond(&left);
             needs[Relation::Is] = Labels::of(Label::Program);
+            // A construct that goes with an `init` is the likelier cause, and has cures of its own.
+            if respelling == Respelling::PlainInits
+                && needs[Relation::Program].meets(Labels::structure())
+            {
+                return None;
+            }
         }
         let pattern = Pattern { needs, flags: Vec::new(), respelling: Some(respelling) };
         let admits = |program: &S| self.lab.admits(program);
