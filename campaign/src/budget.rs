@@ -55,9 +55,12 @@ fn is_slow(Open { stored, .. }: &Open) -> bool {
     stored.is_suspected_hang() || (stored.is_known && stored.attempts > 1)
 }
 
-/// An old failure is no news.
-fn is_spare(open: &Open) -> bool {
-    open.stored.history == Some(History::Old) || is_slow(open)
+/// An old failure is no news. Nor is one that has been reported, unless it may explain a new one.
+fn is_spare(open: &Open, book: &Book) -> bool {
+    let may_explain = || book.open.iter().any(|it| it.is_new() && is_alike(it, open));
+    open.stored.history == Some(History::Old)
+        || is_slow(open)
+        || (open.stored.is_known && !may_explain())
 }
 
 fn is_alike(first: &Open, second: &Open) -> bool {
@@ -84,7 +87,7 @@ fn in_order(book: &Book) -> Vec<&Open> {
     all.sort_by_cached_key(|open| {
         let (stored, own) = (&open.stored, key(open));
         (
-            is_spare(open),
+            is_spare(open, book),
             open.hidden_by.is_some() || is_likely_repeat(open, &book.known),
             stored.signature.kind.rank(),
             stored.attempts,
@@ -103,9 +106,9 @@ fn in_order(book: &Book) -> Vec<&Open> {
 }
 
 /// Failures that look alike are often one bug, and then the first explains the others.
-fn wave<'b>(queue: impl Iterator<Item = &'b Open>, room: usize) -> Vec<&'b Open> {
+fn wave<'b>(queue: impl Iterator<Item = &'b Open>, book: &Book, room: usize) -> Vec<&'b Open> {
     let mut wave = Vec::<&Open>::new();
-    let class = |it: &Open| (is_spare(it), is_slow(it), it.stored.signature.kind.rank());
+    let class = |it: &Open| (is_spare(it, book), is_slow(it), it.stored.signature.kind.rank());
     for open in queue {
         if wave.len() == WAVE.min(room) || wave.first().is_some_and(|it| class(it) != class(open)) {
             break;
@@ -138,6 +141,15 @@ fn unconfirmed(book: &Book) -> Vec<&Open> {
 
 fn serials<'b>(all: impl IntoIterator<Item = &'b Open>) -> Vec<u64> {
     all.into_iter().map(|open| open.stored.serial).collect()
+}
+
+/// The time into the run at which the target is stopped. The last second or so is for the runs that
+/// confirm a finding. A task that the verdict rests on gets a last stretch more, since a failure
+/// that was never classified would turn the run red.
+pub fn end(plan: &Plan, task: Option<&Task>) -> Option<Duration> {
+    let time = plan.time?;
+    let overtime = task.filter(|it| it.until.is_none()).map(|_| (time / SLICES).min(INQUEST));
+    Some(time + Duration::from_secs(1) + time / 100 + overtime.unwrap_or_default())
 }
 
 /// None if the run is over. `now` is the time into the run.
@@ -177,8 +189,8 @@ pub fn next(book: &Book, plan: &Plan, now: Duration) -> Option<Task> {
     let programs = if plan.is_only_changes { 0 } else { left_of(summary.programs) };
     let pairs = summary.changes.as_ref().map_or(0, |it| left_of(it.programs));
     // A last failure may be a known bug, and must be shrunk to show that.
-    let reserve =
-        slice.filter(|_| !book.known.iter().all(Known::is_fixed)).unwrap_or_default().min(INQUEST);
+    let has_bugs = !book.known.iter().all(Known::is_fixed) || !book.open.is_empty();
+    let reserve = slice.filter(|_| has_bugs).unwrap_or_default().min(INQUEST);
     let new = Vec::from_iter(book.open.iter().filter(|it| it.is_new()));
     let can_search =
         programs.max(pairs) > 0 && left.is_none_or(|it| it > reserve) && new.len() < MAX_OPEN;
@@ -187,26 +199,20 @@ pub fn next(book: &Book, plan: &Plan, now: Duration) -> Option<Task> {
     let head_start = slice.unwrap_or_default().as_secs_f64();
     let has_time =
         has_share(summary.seconds_for_findings, head_start + f64::from(SHARE - 1) * searched);
-    let has_spare =
-        has_time && has_share(summary.seconds_spared, now.as_secs_f64() / f64::from(SLICES));
+    // It must have been earned before it is taken, so a short run has only its last stretch for it.
+    let spared = summary.seconds_spared + INQUEST.as_secs_f64();
+    let has_spare = has_time && has_share(spared, now.as_secs_f64() / f64::from(SLICES));
     // Until a run is red, nothing waits that could turn it so.
     let decides = |open: &Open| book.count_new() == 0 && new.iter().any(|it| is_alike(it, open));
-    // One slow failure can take all of a short run. So the search has its share first, unless
-    // the verdict rests on the hang.
-    let is_search_owed = can_search && time.is_some_and(|it| searched < (it / SHARE).as_secs_f64());
-    let must_wait = |open: &Open| {
-        let is_decisive = book.count_new() == 0 && open.may_hang_anew();
-        is_search_owed && is_slow(open) && !is_decisive
-    };
-    let is_due = |open: &&Open| match is_spare(open) {
+    let is_due = |open: &&Open| match is_spare(open, book) {
         _ if plan.is_only_changes && open.stored.case.is_pending => false,
-        true => has_spare && !must_wait(open),
+        true => has_spare || (has_time && book.count_new() == 0 && open.may_hang_anew()),
         false => has_time || decides(open),
     };
-    let wave = wave(in_order(book).into_iter().filter(is_due), room);
+    let wave = wave(in_order(book).into_iter().filter(is_due), book, room);
     let studies = Vec::from_iter((0..book.known.len()).filter(|it| book.known[*it].needs_study()));
     let is_grave =
-        |it: &&Open| !is_spare(it) && (it.stored.signature.kind.rank() < 2 || decides(it));
+        |it: &&Open| !is_spare(it, book) && (it.stored.signature.kind.rank() < 2 || decides(it));
     let for_inquest = |slices: u32| within(slice.map(|it| INQUEST.max(it * slices)));
     if can_search && has_time && !studies.is_empty() && !wave.first().is_some_and(is_grave) {
         return Some(task(Work::Study(studies), for_inquest(1)));
@@ -217,7 +223,7 @@ pub fn next(book: &Book, plan: &Plan, now: Duration) -> Option<Task> {
             stale if stale.is_empty() => Work::Shrink(serials(wave.iter().copied())),
             stale => Work::Classify(stale),
         };
-        let is_spare = is_spare(first);
+        let is_spare = is_spare(first, book);
         return Some(Task { work, until: for_inquest(if is_spare { 1 } else { 2 }), is_spare });
     }
     // Rounds get shorter towards the end, so that what the last one meets can be shrunk.

@@ -25,6 +25,14 @@ impl Clock for SystemClock {
 }
 
 impl Judge<'_> {
+    pub(crate) fn deadline(&self) -> Option<Instant> {
+        *self.deadline.lock().expect("nothing panics while it is held")
+    }
+
+    pub(crate) fn set_deadline(&self, deadline: Option<Instant>) {
+        *self.deadline.lock().expect("nothing panics while it is held") = deadline;
+    }
+
     pub(crate) fn is_late(&self, deadline: Option<Instant>) -> bool {
         self.clock.is_interrupted() || deadline.is_some_and(|it| self.clock.now() >= it)
     }

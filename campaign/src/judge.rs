@@ -1,6 +1,7 @@
 //! Runs a subject on the oracle and on a target, and says whether they agree.
 
 use std::borrow::Cow;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
@@ -28,7 +29,7 @@ pub struct Judge<'t> {
     pub engine: Engine,
     pub clock: &'t dyn Clock,
     /// No run of the target goes past it.
-    pub deadline: Option<Instant>,
+    pub(crate) deadline: Mutex<Option<Instant>>,
     /// How many programs a search may join into one.
     pub batch: usize,
     /// How often it has started the target.
@@ -162,7 +163,7 @@ impl<'t> Judge<'t> {
             settings,
             engine: Engine::Fast,
             clock: &SystemClock,
-            deadline: None,
+            deadline: Mutex::default(),
             stamps: None,
             reference: None,
         }
@@ -335,7 +336,7 @@ impl<'t> Judge<'t> {
         job.has_open_meaning = trial.standing == Standing::Open;
         job.keeps_code = self.stamps.is_some();
         (job.settings, job.engine, job.deadline) =
-            (self.settings, self.engine(purpose), self.deadline);
+            (self.settings, self.engine(purpose), self.deadline());
         (job.flags, job.flaw, job.time_limit) =
             (&trial.flags, trial.flaw(), trial.patience.limit());
         (job.is_front_end_only, job.is_recorded) =

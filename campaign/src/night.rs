@@ -61,12 +61,10 @@ pub fn run(
 ) -> (Report, Result<(), Trouble>) {
     let spent = plan.earlier.as_ref().map_or(0.0, |report| report.summary.seconds);
     let start = (clock.now(), Duration::try_from_secs_f64(spent).unwrap_or_default());
-    // The last second or so is for the runs that confirm a finding.
-    let end = |time: Duration| time.saturating_sub(start.1) + Duration::from_secs(1) + time / 100;
+    let end = budget::end(&plan, None).map(|end| start.0 + end.saturating_sub(start.1));
     let judge_of = |target| {
         let own = Judge::new(target, plan.source.generator.clone());
-        let (deadline, batch) =
-            (plan.time.map(|it| start.0 + end(it)), plan.batch.unwrap_or(own.batch));
+        let (deadline, batch) = (end.into(), plan.batch.unwrap_or(own.batch));
         Judge { engine: plan.engine, clock, deadline, batch, ..own }
     };
     let (mut judge, mut previous) = (judge_of(target), previous.map(judge_of));
@@ -169,17 +167,31 @@ impl Night<'_> {
             true => self.search.take_pace(&self.judge, Reach::FrontEnd)?,
             false => self.try_builds()?,
         }
-        while !self.judge.is_late(self.judge.deadline) {
+        loop {
             let (now, filed) = (self.note_time(), self.book.known.len());
             let Some(task) = budget::next(&self.book, &self.plan, now) else { break };
+            let end = budget::end(&self.plan, Some(&task)).map(|end| self.instant(end));
+            [&self.judge].into_iter().chain(self.previous).for_each(|it| it.set_deadline(end));
+            if self.judge.is_late(end) {
+                break;
+            }
             let result = self.account_for(task, now);
             self.book.save(shelf)?;
             let findings = self.book.known[filed..].iter().filter(|it| !it.is_fixed());
             findings.for_each(|it| (self.listener)(News::Filed(&it.finding)));
             (self.listener)(News::Saved(&self.book.summary));
-            result?;
+            match result {
+                // What the end has cut off may have left failures to classify.
+                Err(Unavailable::Interrupted) if self.judge.is_late(end) => {}
+                other => other?,
+            }
         }
         Ok(())
+    }
+
+    /// The moment at which the run is so old.
+    fn instant(&self, age: Duration) -> Instant {
+        self.start.0 + age.saturating_sub(self.start.1)
     }
 
     /// Does the task, and adds its time to the share that it belongs to.
@@ -193,7 +205,7 @@ impl Night<'_> {
         let is_inquest = until.is_some() && matches!(work, Work::Classify(_))
             || matches!(work, Work::Confirm(_) | Work::Shrink(_) | Work::Study(_));
         let (runs, is_comparison) = (self.book.summary.runs, matches!(work, Work::Compare(_)));
-        let result = self.run(work, until.map(|it| self.start.0 + it.saturating_sub(self.start.1)));
+        let result = self.run(work, until.map(|it| self.instant(it)));
         let seconds = (self.note_time() - began).as_secs_f64();
         let (summary, if_so) = (&mut self.book.summary, |holds| if holds { seconds } else { 0.0 });
         summary.seconds_for_baseline += if_so(is_baseline);

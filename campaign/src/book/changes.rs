@@ -1,6 +1,6 @@
 //! Enters what a comparison of two builds has shown.
 
-use syncsmith_reports::{Changes, Finding, History, Origin, Record, Recorded, Status};
+use syncsmith_reports::{Changes, Finding, Origin, Record, Status};
 use syncsmith_triage::{Bug, Ground};
 
 use super::{Book, Open};
@@ -77,9 +77,7 @@ impl Book {
 
     /// Whether a run that tests only changes has no use for the failure, now that it is classified.
     pub(super) fn is_no_change(&self, Open { stored, suspect, .. }: &Open) -> bool {
-        let was_right =
-            matches!(&suspect.history, Some(History::Regressed(it)) if it == Recorded::AGREES);
-        self.summary.is_only_of_changes() && !was_right && !stored.is_known
+        self.summary.is_only_of_changes() && !suspect.was_right() && !stored.is_known
     }
 
     pub fn has_fix_like(&self, failure: &Failure) -> bool {

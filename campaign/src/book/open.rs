@@ -208,9 +208,16 @@ impl Book {
             |it: &&&Open| it.suspect.failure.symptom.is_like(&own.suspect.failure.symptom);
         let is_surplus =
             is_old(&own) && old.len() > MAX_OPEN && old.iter().filter(is_alike).count() > 1;
-        if is_surplus || self.is_no_change(own) {
+        let is_no_change = self.is_no_change(own);
+        if is_surplus || is_no_change {
             self.summary.old_and_not_kept += 1;
-            self.take(serial);
+            let Open { stored, hits, .. } = self.take(serial);
+            // It was counted as a regression, but the earlier build had been right by luck.
+            if is_no_change && stored.origin == Origin::Search && hits.is_empty() {
+                let changes = self.changes();
+                changes.regressed = changes.regressed.saturating_sub(1);
+                changes.not_compared += 1;
+            }
         }
     }
 

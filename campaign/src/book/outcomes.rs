@@ -94,12 +94,15 @@ impl Book {
             Recorded { is_stale: false, is_pending: false, release: RELEASE.into(), ..before };
         let (count, failure, history) = match rerun {
             Rerun::Void => return,
-            Rerun::Same { code, .. } => {
+            Rerun::Same { code, is_slow, .. } => {
                 counts.unchanged += 1;
                 if let Some(index) = now.finding.as_ref().and_then(|id| self.position(id)) {
                     self.known[index].finding.record.count(Ground::SameOutcome, now.index);
                 }
-                return self.outcomes.add(Recorded { code, ..now });
+                if !is_slow {
+                    self.outcomes.add(Recorded { code, ..now });
+                }
+                return;
             }
             Rerun::Corrected { code } => {
                 counts.corrected += 1;

@@ -8,7 +8,7 @@ use syncsmith_triage::Kind;
 
 use super::Classifier;
 use crate::minimise::REPEATS;
-use crate::trial::Standing;
+use crate::trial::{Patience, Standing};
 use crate::{Failure, Judge, Purpose, Subject, Trial, Verdict};
 
 impl Judge<'_> {
@@ -46,7 +46,11 @@ impl Classifier<'_> {
             return Ok(Some(History::Regressed(Recorded::AGREES.to_owned())));
         }
         let subject = &*failure.narrowed(subject);
-        let run = |purpose| previous.judge(subject, &failure.trial, purpose);
+        // A program at the edge of a search's limit would seem to hang on one build alone.
+        let limit = failure.trial.patience.limit().filter(|_| failure.symptom.kind == Kind::Hang);
+        let patience = limit.map_or(failure.trial.patience, |it| Patience::Brief(it / 2));
+        let trial = Trial { patience, ..failure.trial.clone() };
+        let run = |purpose| previous.judge(subject, &trial, purpose);
         let then = run(Purpose::Search)?;
         if is_same(&then, failure) {
             return Ok(Some(History::Old));

@@ -14,7 +14,9 @@ use crate::trial::Patience;
 use crate::{Failure, Purpose, Subject, Trial, Verdict};
 
 /// One outcome in so many is run whatever its code, which may rest on a file that no command names.
-const WHOLE_ONE_IN: usize = 16;
+const WHOLE_ONE_IN: usize = 32;
+/// A run that takes one part in so many of the limit for a hang costs as much as a dozen others.
+const SLOW: u32 = 4;
 
 /// What has become of a recorded outcome.
 pub enum Rerun {
@@ -24,6 +26,8 @@ pub enum Rerun {
     Same {
         time: Option<Duration>,
         code: Option<String>,
+        /// It gives up its place in the record.
+        is_slow: bool,
     },
     /// It is the same, but the finding that explained it is gone.
     Orphaned(Box<Failing>),
@@ -75,8 +79,16 @@ impl Classifier<'_> {
             && (finding.is_some() || before.outcome == Recorded::AGREES)
             && Dice::new(seed, before.index).below(WHOLE_ONE_IN) > 0;
         let code = before.code.as_deref().filter(|_| is_trusted);
-        if self.judge.writes(code, &*subject, &Trial { patience, ..trial.clone() })? {
-            return Ok(Rerun::Same { time: None, code: before.code.clone() });
+        let is_slow = |time: Duration| patience.limit().is_some_and(|limit| time * SLOW > limit);
+        let hurried = Trial { patience, ..trial.clone() };
+        let (is_same_code, time) =
+            self.judge.timed(|| self.judge.writes(code, &*subject, &hurried));
+        if is_same_code? {
+            return Ok(Rerun::Same {
+                time: None,
+                code: before.code.clone(),
+                is_slow: is_slow(time),
+            });
         }
         let run = |patience| {
             self.judge.judge(&*subject, &Trial { patience, ..trial.clone() }, Purpose::Search)
@@ -92,16 +104,13 @@ impl Classifier<'_> {
             verdict => verdict,
         };
         let is_same = verdict.outcome().as_ref() == Some(&before.outcome);
+        let same = |code| Rerun::Same { time: Some(time), code, is_slow: is_slow(time) };
         let failure = match verdict {
             Verdict::Failed(failure) if is_same && finding.is_none() => {
                 return Ok(Rerun::Orphaned(Box::new((subject, *failure))));
             }
-            Verdict::Failed(failure) if is_same => {
-                return Ok(Rerun::Same { time: Some(time), code: failure.code });
-            }
-            Verdict::Agreed { code, .. } if is_same => {
-                return Ok(Rerun::Same { time: Some(time), code });
-            }
+            Verdict::Failed(failure) if is_same => return Ok(same(failure.code)),
+            Verdict::Agreed { code, .. } if is_same => return Ok(same(code)),
             Verdict::Agreed { code, .. } => return Ok(Rerun::Corrected { code }),
             Verdict::Excused(_) | Verdict::NotCompared(_) => return Ok(Rerun::Void),
             Verdict::Failed(failure) => *failure,

@@ -16,7 +16,7 @@ mod equivalents;
 mod shrunk;
 
 use syncsmith_adapters::Unavailable;
-use syncsmith_reports::History;
+use syncsmith_reports::{History, Recorded};
 use syncsmith_triage::Ground;
 
 use crate::book::{Known, Open};
@@ -30,6 +30,13 @@ pub struct Suspect {
     pub failure: Failure,
     /// By the build of `--previous`, if there is one and it could be compared.
     pub history: Option<History>,
+}
+
+impl Suspect {
+    /// Whether the earlier build gets the program right.
+    pub fn was_right(&self) -> bool {
+        matches!(&self.history, Some(History::Regressed(before)) if before == Recorded::AGREES)
+    }
 }
 
 pub type Failing = (Box<dyn Subject>, Failure);

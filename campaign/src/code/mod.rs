@@ -19,7 +19,8 @@ const MAX_DIFFERENCE: usize = 200;
 pub struct Code(Vec<(String, String)>);
 
 impl Code {
-    /// As [`Recorded::code`](syncsmith_reports::Recorded::code).
+    /// As [`Recorded::code`](syncsmith_reports::Recorded::code). A Rust that hashes in another way
+    /// costs one night its saving, and nothing else.
     pub fn fingerprint(&self) -> String {
         let mut hasher = DefaultHasher::new();
         self.hash(&mut hasher);

@@ -131,7 +131,7 @@ fn key(subject: &dyn Subject, flags: &[String]) -> Key {
 impl Lab<Box<dyn Subject>> for Bench<'_> {
     fn observe(&mut self, subject: &Box<dyn Subject>, flags: &[String]) -> Observation {
         let judge = self.inquest.classifier.judge;
-        if self.trouble.is_none() && judge.is_late(judge.deadline) {
+        if self.trouble.is_none() && judge.is_late(judge.deadline()) {
             self.trouble = Some(Unavailable::Interrupted);
         }
         let key = key(&**subject, flags);

@@ -70,7 +70,7 @@ impl<'i> Inquest<'i> {
             None if open.suspect.failure.trial.standing == Standing::Open => {
                 self.on_departure(&open.suspect, deadline)
             }
-            None => self.investigate(&open.suspect, deadline, &mut smallest),
+            None => self.investigate(&open.suspect, deadline, &mut smallest, false),
         };
         match conclusion {
             Err(Unavailable::Interrupted) => Ok(Conclusion::Unfinished(smallest)),
@@ -121,11 +121,12 @@ impl<'i> Inquest<'i> {
         suspect: &Suspect,
         deadline: Option<Instant>,
         smallest: &mut Option<Box<Suspect>>,
+        is_wary: bool,
     ) -> Result<Conclusion, Unavailable> {
         let (Suspect { subject, failure, history }, classifier) = (suspect, self.classifier);
         let cause = classifier.sole_cause(&**subject, failure, history.as_ref(), &|_| true)?;
         let (history, refused) = (history.clone(), Vec::new());
-        let mut watch = Watch { inquest: self, cause, history, refused, terms: 0 };
+        let mut watch = Watch { inquest: self, cause, history, refused, terms: 0, is_wary };
         let minimal =
             classifier.judge.minimise_guarded(&**subject, failure.clone(), deadline, &mut watch)?;
         let Some(minimal) = minimal else { return Ok(Conclusion::Dismissed(UNCONFIRMED)) };
@@ -145,7 +146,11 @@ impl<'i> Inquest<'i> {
         };
         let (example, failure, refused) = (&*minimal.subject, &minimal.failure, watch.refused);
         // Shrinking an old failure does not ask the earlier build, and may end at a new one.
-        let history = classifier.history(example, failure)?;
+        let history = if is_wary { watch.history } else { classifier.history(example, failure)? };
+        if history == Some(History::Old) && suspect.was_right() {
+            *smallest = None;
+            return self.investigate(suspect, deadline, smallest, true);
+        }
         if matches!(&history, Some(History::Regressed(before)) if before != Recorded::AGREES)
             && suspect.history.is_some()
             && classifier.is_improvement(example, &failure.trial, deadline)?
@@ -153,7 +158,7 @@ impl<'i> Inquest<'i> {
             *smallest = None;
             return match classifier.recognise(Suspect { history: None, ..suspect.clone() }, 0)? {
                 (_, Some(rest)) => {
-                    self.investigate(&Suspect { history: None, ..rest }, deadline, smallest)
+                    self.investigate(&Suspect { history: None, ..rest }, deadline, smallest, false)
                 }
                 (hits, None) => Ok(Conclusion::Known(hits[hits.len() - 1], Lesson::default())),
             };

@@ -17,6 +17,8 @@ pub struct Watch<'w> {
     /// The steps that were refused as known bugs, since the program last lost a term.
     pub refused: Vec<Box<dyn Subject>>,
     pub terms: usize,
+    /// One run of the earlier build has been right by luck, so each step gets the whole test.
+    pub is_wary: bool,
 }
 
 impl Guard for Watch<'_> {
@@ -40,6 +42,9 @@ impl Guard for Watch<'_> {
         if let Some(History::Regressed(before)) = &mut self.history
             && !self.inquest.classifier.still_regresses(step, failure, before)?
         {
+            return Ok(false);
+        }
+        if self.is_wary && self.inquest.classifier.history(step, failure)? != self.history {
             return Ok(false);
         }
         self.cause = cause;

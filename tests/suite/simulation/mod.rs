@@ -1,6 +1,7 @@
 //! Stops a night at every step, fails each of its writes, resumes it and splits it into shards.
 //! No stored failure may be lost, and no night that should be red may be green.
 
+mod previous;
 mod unshrunk;
 mod world;
 
@@ -173,7 +174,7 @@ fn however_short_a_night_is_it_reports_every_bug_that_the_target_showed() {
             (Night { seconds: Some(seconds), ..first_night(seed) }, Log::default());
         let report = night.run(folder().path(), Mishap::None, &mut log);
         assert_eq!(bugs_of(&report, Status::New), log.shown, "{seconds} s");
-        assert!(log.runs <= seconds + 2 + seconds / 100, "{seconds} s");
+        assert!(log.runs <= seconds + 2 + seconds / 100 + seconds / 8, "{seconds} s");
     }
 }
 

@@ -101,6 +101,10 @@ pub struct Night {
     pub instead: Option<Outcome>,
     /// A run that shows a bug takes so many seconds more.
     pub delay: u32,
+    /// The earlier build gets a program with this text right whenever it is in a hurry.
+    pub lucky_on: Option<&'static str>,
+    /// It has its bugs only in programs that lack this text.
+    pub right_before_on: Option<&'static str>,
 }
 
 /// A term of each bug and some harmless ones, in the order of the seed.
@@ -145,6 +149,7 @@ impl Clock for Machine<'_> {
 
 struct Build<'b> {
     bugs: &'b [Bug],
+    is_earlier: bool,
     night: &'b Night,
     machine: &'b Machine<'b>,
 }
@@ -163,6 +168,10 @@ impl Target for Build<'_> {
         let (text, mut log) = (job.case.program.to_string(), machine.log.lock().unwrap());
         let is_spent = |bug: &Bug| *bug == Bug::Once && log.shown.contains(bug);
         let bug = self.bugs.iter().find(|bug| text.contains(bug.script().0) && !is_spent(bug));
+        let has = |part: Option<&str>| part.is_some_and(|it| text.contains(it));
+        let is_right =
+            has(self.night.right_before_on) || (job.is_hurried && has(self.night.lucky_on));
+        let bug = bug.filter(|_| !(self.is_earlier && is_right));
         log.shown.extend(bug);
         machine.runs.fetch_add(bug.map_or(0, |_| self.night.delay), Ordering::Relaxed);
         if bug == Some(&Bug::Hang) && job.is_recorded {
@@ -235,13 +244,18 @@ impl Night {
             }
         };
         let mut disk = Disk { output: Output::Opened(store), writes: 0, machine };
-        let previous = self.bugs_before.as_ref().map(|bugs| Build { bugs, night: self, machine });
+        let previous = self.bugs_before.as_ref().map(|bugs| Build {
+            bugs,
+            is_earlier: true,
+            night: self,
+            machine,
+        });
         let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
         let (report, result) = one_thread.install(|| {
             let world = World { shelf: &mut disk, clock: machine, listener: &listener };
             let previous = previous.as_ref().map(|it| it as &dyn Target);
             syncsmith_campaign::run(
-                &Build { bugs: &self.bugs, night: self, machine },
+                &Build { bugs: &self.bugs, is_earlier: false, night: self, machine },
                 previous,
                 plan,
                 world,
