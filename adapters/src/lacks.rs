@@ -121,7 +121,8 @@ pub(crate) fn refuse_structures(program: &Program, own: &[Structure]) -> Written
     if is_within { Ok(()) } else { Err(Unprintable("such structured data")) }
 }
 
-/// What ZRun and Zélus both lack, or define otherwise than the paper.
+/// What ZRun and Zélus both lack, or define otherwise than the paper. Both have `atomic` on an
+/// expression, which we do not write yet.
 pub(crate) fn refuse_beyond_zls_tools(program: &Program) -> Written {
     if program.has_clocks() {
         return Err(Unprintable("clocks"));
@@ -187,7 +188,9 @@ fn needs_only_declared_last_values(declaration: &Declaration) -> Written {
     if needs_more { Err(Unprintable("last value without `init`")) } else { Ok(()) }
 }
 
-/// What no plain Lustre has.
+/// What plain Lustre lacks: its equations only define variables, its declarations have only a type
+/// and a clock, its operators are arithmetic, and a call waits for all of its arguments. It does
+/// have clocked ports. Each target says which of these its own tool has.
 pub(crate) const BEYOND_LUSTRE: [Feature; 28] = {
     use Feature::*;
     [

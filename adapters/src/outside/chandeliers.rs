@@ -44,6 +44,7 @@ pub(super) const TOOL: Tool = Tool {
         ),
     ],
     checks: &[Flaw::Type, Flaw::Clock, Flaw::Causality, Flaw::Initialisation],
+    // Its types are `int`, `float` and `bool`. Not written yet: `and` and `or` on integers.
     structures: &[],
     decimals: None,
     batch: 8,
@@ -56,7 +57,10 @@ pub(super) const TOOL: Tool = Tool {
 
 fn narrow(generator: &mut Config, _: &mut Settings) {
     use Feature::*;
+    // Its grammar is plain Lustre, with no `current` and no declared types. Not written yet:
+    // clocked ports, operators on tuples, and the casts of `chandeliers-std`.
     generator.without.extend(BEYOND_LUSTRE.into_iter().chain(AUTOMATA));
+    // `depends.rs` orders whole equations, and `positivity.rs` wants each free of nil.
     generator.without.extend([Enums, TupleFeedback, NilVariables, Current, Restart]);
     (generator.size, generator.nil_arguments) = (generator.size.div_ceil(2), true);
 }

@@ -50,6 +50,8 @@ pub(super) const TOOL: Tool = Tool {
         &["(other operators)"],
     ],
     checks: &[Flaw::Type, Flaw::Clock, Flaw::Causality, Flaw::Initialisation],
+    // An index is static, clamped or has a default, and an update is guarded. There is no
+    // rearrangement and one type of integer. Not written yet: `=`, which it types on any data.
     structures: {
         use syncsmith_gen::Structure::*;
         &[
@@ -98,37 +100,22 @@ pub(super) const TOOL: Tool = Tool {
 
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
-    generator.without.extend([
-        FloatFunctions,
-        Casts,
-        Abs,
-        Tuples,
-        TupleFeedback,
-        ControlledClocks,
-        Projections,
-        Variants,
-        CallFeedback,
-        NilVariables,
-        PresentExpr,
-        MatchExpr,
-        ResetExpr,
-        LetExpr,
-        LocalExpr,
-        RichPatterns,
-        Default,
-        BranchOrder,
-        Atomic,
-        AtomicNodes,
-        Assert,
-        StateParameters,
-        InitialState,
-        Actions,
-        ClockedInterfaces,
-        Current,
-        Restart,
-    ]);
+    // `hept_parser.mly` has no rule for these.
+    generator.without.extend([Projections, Variants, RichPatterns, Default, Atomic, AtomicNodes]);
+    generator.without.extend([PresentExpr, MatchExpr, ResetExpr, LetExpr, LocalExpr]);
+    generator.without.extend([StateParameters, InitialState, Actions, Current, Restart]);
+    // `causality.ml` joins the parts of a tuple, the results of a call, and all branches.
+    generator.without.extend([TupleFeedback, CallFeedback, BranchOrder]);
+    // No type is a tuple, and no library has `abs`. Not written yet: `if` and `fby` on tuples.
+    generator.without.extend([Tuples, Abs]);
+    // Not written yet, though it has them. `Mathlib` has `sin`, `cos` and the cast to `float`.
+    generator.without.extend([FloatFunctions, Casts, Assert, NilVariables, ClockedInterfaces]);
+    // It takes a clock that a branch declares. It refuses others, for no reason in its manual.
+    generator.without.push(ControlledClocks);
+    // A first value is static. The manual gives the other two no meaning, but it takes them.
     (generator.plain_headers, generator.stateless_guards, generator.mixed_by_history) =
         (true, true, true);
+    // Its C has `int` and `float`. Not written yet: a `last` with no first value.
     (generator.last_needs_init, oracle.int_bits, oracle.float_bits) = (true, 32, 32);
 }
 

@@ -33,6 +33,7 @@ pub(super) const TOOL: Tool = Tool {
         }),
     ],
     checks: &[Flaw::Type],
+    // `Lustre.g4` only builds, reads and updates data, and has one type of integer.
     structures: {
         use syncsmith_gen::Structure::*;
         &[
@@ -71,11 +72,14 @@ pub(super) const TOOL: Tool = Tool {
 
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
+    // `Lustre.g4` is plain Lustre with `condact`, and with no clocks or restart. Not written yet:
+    // casts, operators on tuples, feedback through a call, and `assert`, which it assumes.
     generator.without.extend(
         BEYOND_LUSTRE.into_iter().filter(|feature| *feature != PresentExpr).chain(AUTOMATA),
     );
     generator.without.extend([Assert, Clocks, Restart]);
-    // Its reals are rationals, so only what is exact can be compared.
+    // Its reals are rationals, so only what is exact can be compared. `DivisionChecker` refuses a
+    // negative divisor, and `LinearChecker` a product of variables, but for z3 and Yices 2.
     (generator.linear, oracle.is_euclidean, oracle.float_bits) = (true, true, 32);
     // A solver's time grows faster than the formula.
     (generator.size, generator.instants) =

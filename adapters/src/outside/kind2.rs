@@ -46,6 +46,8 @@ pub(super) const TOOL: Tool = Tool {
         refused.has_feedback(Delays::Everywhere)
     })],
     checks: &[Flaw::Type, Flaw::Causality],
+    // Its parser refuses slices and concatenation, and has no iterator and no index with a guard.
+    // Only machine integers have bitwise operators. Not written yet: sizes as `const` inputs.
     structures: {
         use syncsmith_gen::Structure::*;
         &[
@@ -89,9 +91,14 @@ pub(super) const TOOL: Tool = Tool {
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
     let own = [PresentExpr, IfEquation, PresentEquation, Init, Last, Omission];
+    // `lustreParser.mly` has no `reset`, local block, declared `default` or function on numbers.
+    // Not written yet: tuples, datatypes with `match`, casts, and feedback through a call.
     generator.without.extend(BEYOND_LUSTRE.into_iter().filter(|it| !own.contains(it)));
+    // It has no automata, and `lustreSyntaxChecks.ml` refuses a variable on a slower clock. Not
+    // written yet: `assert`, which it assumes, and `when` in the arms of a `merge`.
     generator.without.extend(AUTOMATA.into_iter().chain([Assert, Clocks, RestartAnyClock]));
-    // Its reals are rationals, so only what is exact can be compared.
+    // Its reals are rationals, so only what is exact can be compared. Not written yet: products of
+    // variables and negative divisors, which it takes.
     (generator.linear, oracle.is_euclidean, oracle.float_bits) = (true, true, 32);
     // A solver's time grows faster than the formula.
     (generator.size, generator.instants) =

@@ -28,6 +28,8 @@ pub(super) const TOOL: Tool = Tool {
         &["(other operators)"],
     ],
     checks: &[Flaw::Type, Flaw::Clock, Flaw::Causality],
+    // Its expressions only build, repeat and index arrays. Not written yet: `=` on arrays, sizes as
+    // `const` inputs, and constant records, on which its typing fails an assertion.
     structures: {
         use syncsmith_gen::Structure::*;
         &[Arrays, NestedArrays, Repeat, DynamicIndex, StructuredConstants]
@@ -52,9 +54,15 @@ pub(super) const TOOL: Tool = Tool {
 
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
+    // `parser_lustre.mly` is plain Lustre with automata, less `current`. Not written yet: clocked
+    // ports, operators on tuples, `assert`, and the libraries `lustrec_math` and `conv`.
     generator.without.extend(BEYOND_LUSTRE.into_iter().chain([Assert, Current, RestartAnyClock]));
+    // By `automata_spec.org` a state is a node, which waits for all that it reads. The first two
+    // are left out for want of an agreed meaning, but it takes them.
     (generator.stateless_guards, generator.mixed_by_history, generator.strict_control_equations) =
         (true, true, true);
+    // It takes `every` on a slower call if the condition is on the base clock, and then misses a
+    // restart while the call is idle. That is not written yet. Its C has `int`.
     (generator.restarts_on_base, generator.nil_arguments, oracle.int_bits) = (true, true, 32);
 }
 

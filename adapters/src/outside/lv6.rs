@@ -32,6 +32,8 @@ pub(super) const TOOL: Tool = Tool {
         }),
     ],
     checks: &[Flaw::Type, Flaw::Clock, Flaw::Causality],
+    // `Ast2lic` evaluates each index as a constant. The grammar has no update of a cell, no
+    // rearrangement and one type of integer. Not written yet: `fill` and `fillred`.
     structures: {
         use syncsmith_gen::Structure::*;
         &[
@@ -61,8 +63,11 @@ pub(super) const TOOL: Tool = Tool {
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
     let own = [PresentExpr, Casts];
+    // `lv6parser.mly` is plain Lustre with casts and `condact`, and has no automata. Not written
+    // yet: clocked ports, and operators on tuples.
     generator.without.extend(BEYOND_LUSTRE.into_iter().filter(|it| !own.contains(it)));
     generator.without.extend(AUTOMATA);
+    // A `condact` is a call, which waits for all of its arguments. Its C has `int`.
     (generator.strict_control_expressions, oracle.int_bits) = (true, 32);
 }
 

@@ -22,6 +22,8 @@ pub(super) const TOOL: Tool = Tool {
     flag_for_clocks: None,
     stricter: &[],
     checks: &[Flaw::Type, Flaw::Causality],
+    // `parser.mly` has no clamped index or guarded update, and `primitives.ml` no bits or machine
+    // integers. Not written yet: an update of several dimensions, and sizes as parameters.
     structures: {
         use syncsmith_gen::Structure::*;
         &[
@@ -53,9 +55,14 @@ pub(super) const TOOL: Tool = Tool {
 
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
-    generator.without.extend([Projections, Casts, Atomic, MixedAutomata, Clocks, Restart]);
-    generator.without.push(TupleFeedback);
+    // `primitives.ml` lacks the first two, `parser.mly` the next two, and `scoping.ml` refuses
+    // mixed transitions. A tuple is undefined if any part is.
+    generator.without.extend([Projections, Casts, Clocks, Restart, MixedAutomata, TupleFeedback]);
+    // Not written yet, though it has `atomic` on expressions.
+    generator.without.push(Atomic);
     generator.nil_arguments = true;
+    // Not written yet: a variable declared `last`, and guards with memory, which have no agreed
+    // meaning. Its integers are those of OCaml.
     (generator.last_needs_init, generator.stateless_guards, oracle.int_bits) = (true, true, 63);
     // It takes up to ten milliseconds for an instant.
     (generator.size, generator.traces) = (generator.size.div_ceil(2), generator.traces.min(2));

@@ -26,6 +26,8 @@ pub(super) const TOOL: Tool = Tool {
     flag_for_clocks: None,
     stricter: &[],
     checks: &[],
+    // `Operators.Array` only reads and updates a cell, and an array has no `Eq`. Not written yet:
+    // `==` on a struct that has one.
     structures: {
         use syncsmith_gen::Structure::*;
         &[
@@ -77,9 +79,13 @@ main = putStrLn \"unknown\"
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
     let own = [Abs, Casts, FloatFunctions];
+    // `Copilot.Language` has streams on one clock, with no control or reset. No enumeration is
+    // `Typed`, and a `prop` is only for provers. Not written yet: `local`, and the tuples, `let`
+    // and feedback that Haskell gives it.
     generator.without.extend(BEYOND_LUSTRE.into_iter().filter(|it| !own.contains(it)));
     generator.without.extend(AUTOMATA.into_iter().chain([Enums, Assert, Clocks, Restart]));
     generator.without.push(TupleFeedback);
+    // `Cast.hs` converts no float to an integer.
     generator.without_operators.push(Operator::IntOfFloat);
     // Its manual gives `div` and `mod` as Haskell's.
     oracle.is_floored = true;

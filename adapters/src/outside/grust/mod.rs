@@ -33,6 +33,8 @@ pub(super) const TOOL: Tool = Tool {
         refused.has_feedback(Delays::OutsideControl)
     })],
     checks: &[Flaw::Type, Flaw::Causality],
+    // An index is a literal, and no expression updates, cuts or joins data. It has one type of
+    // integer. Not written yet: `map` and `fold`.
     structures: {
         use syncsmith_gen::Structure::*;
         &[Arrays, NestedArrays, Repeat, StructureEquality, Records, StructuredConstants]
@@ -49,8 +51,13 @@ pub(super) const TOOL: Tool = Tool {
 fn narrow(generator: &mut Config, _: &mut Settings) {
     use Feature::*;
     let own = [IfEquation, PresentEquation, MatchEquation, Init, Last, Omission];
+    // An equation of its `ir0` is a definition, an `init` or a `match`, so there are no automata.
+    // Not written yet: tuples, `match` on expressions, patterns, the functions of `grust_std`, and
+    // feedback through a tuple or through a call, which it inlines.
     generator.without.extend(BEYOND_LUSTRE.into_iter().filter(|it| !own.contains(it)));
     generator.without.extend(AUTOMATA.into_iter().chain([TupleFeedback]));
+    // We write each control structure as a `match`, and do not yet put a delay in a guard or
+    // feedback through one.
     (generator.stateless_guards, generator.strict_control_equations) = (true, true);
     generator.size = generator.size.div_ceil(2);
 }

@@ -42,6 +42,9 @@ pub(super) const TOOL: Tool = Tool {
         ("expected to be combinatorial", "Zélus compares only in discrete code", |_| true),
     ],
     checks: &[Flaw::Type, Flaw::Causality],
+    // `zparser.mly` has no index or update with a guard, no rearrangement and one type of integer.
+    // Not written yet: slices, concatenation, nested arrays, constants, sizes as parameters, `land`
+    // and `lor`.
     structures: {
         use syncsmith_gen::Structure::*;
         &[
@@ -72,22 +75,17 @@ const RESERVED: &str = "as forall automaton atomic inline continue disc do done 
 
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
-    generator.without.extend([
-        TupleFeedback,
-        CallFeedback,
-        Assert,
-        Atomic,
-        LocalExpr,
-        MixedAutomata,
-        InitialChoice,
-        Actions,
-        Clocks,
-        Restart,
-    ]);
+    // `zparser.mly` has no rule for the first four, and `scoping.ml` refuses mixed transitions.
+    generator.without.extend([Assert, InitialChoice, Clocks, Restart, MixedAutomata]);
+    // Not written yet, though its grammar has the first three and its causality types the others.
+    generator.without.extend([Atomic, LocalExpr, Actions, TupleFeedback, CallFeedback]);
+    // A declaration has one constant, as `init` or as `default`. Not written yet: `init x = e`, a
+    // `last` without it, and guards with memory, which have no agreed meaning.
     (generator.plain_headers, generator.last_needs_init, generator.stateless_guards) =
         (true, true, true);
     // Its analyses can take minutes on fifty lines.
     generator.size = generator.size.div_ceil(2);
+    // In `causality.ml` a control structure waits for all that it reads.
     (generator.strict_control_expressions, generator.strict_control_equations, oracle.int_bits) =
         (true, true, 63);
 }

@@ -34,6 +34,9 @@ pub(in crate::outside) const TOOL: Tool = Tool {
         }),
     ],
     checks: &[Flaw::Type, Flaw::Causality],
+    // `typing.ml` wants a size as a plain index. `parser.mly` has no clamped index or guarded
+    // update, and `translate.ml` refuses a loop as an expression. Not written yet: `foreach` on
+    // equations, rearrangements, sizes as parameters, `land` and `lor`.
     structures: {
         use syncsmith_gen::Structure::*;
         &[
@@ -74,10 +77,16 @@ fn locate(zeluc: &CommandLine, sandbox: Sandbox) -> Result<Installation, Unavail
 
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
-    generator.without.extend([TupleFeedback, CallFeedback, Atomic, MixedAutomata, Clocks, Restart]);
+    // `parser.mly` has no rule for the first two, and `scoping.ml` refuses mixed transitions.
+    generator.without.extend([Clocks, Restart, MixedAutomata]);
+    // Not written yet, though its grammar has the first and its causality types the others.
+    generator.without.extend([Atomic, TupleFeedback, CallFeedback]);
+    // Not written yet: any expression as `init` or `default`, a variable declared `last`, and
+    // guards with memory, which have no agreed meaning.
     (generator.plain_headers, generator.last_needs_init, generator.stateless_guards) =
         (true, true, true);
     generator.size = generator.size.div_ceil(2);
+    // In `causality.ml` a control structure waits for all that it reads.
     (generator.strict_control_expressions, generator.strict_control_equations, oracle.int_bits) =
         (true, true, 63);
 }
