@@ -7,11 +7,12 @@ use syncsmith_lang::{Diagnostic, ErrorKind, Name, Value};
 use crate::blocks::Declared;
 use crate::clocks::{Chain, Tick};
 use crate::init::{Init, Stream, stream};
-use crate::instant::{Instant, Slot, Step, check_size};
+use crate::instant::{Instance, Instant, Slot, Step, check_size};
 use crate::lifting::{Decision, decide, type_error};
 
 /// The paper's CoP(step, initial state): one instance of a node.
 pub struct Process {
+    instance: Instance,
     name: Name,
     span: Span,
     atomic: bool,
@@ -62,14 +63,16 @@ impl Process {
 
     /// The body steps only when its base clock ticks.
     pub fn step(&self, now: &mut Instant, argument: Value) -> Step<Value> {
-        let base = self.bind(now, &argument)?;
-        if base != Tick::Present || (self.atomic && argument.has_bottom()) {
-            return self.idle(now, base, Value::Bottom);
-        }
-        self.params.begin(now)?;
-        let result = (self.body)(now)?;
-        self.params.remember(now);
-        check_size(&result, self.span).map(|()| result)
+        now.answer(self.instance, argument, |now, argument| {
+            let base = self.bind(now, argument)?;
+            if base != Tick::Present || (self.atomic && argument.has_bottom()) {
+                return self.idle(now, base, Value::Bottom);
+            }
+            self.params.begin(now)?;
+            let result = (self.body)(now)?;
+            self.params.remember(now);
+            check_size(&result, self.span).map(|()| result)
+        })
     }
 }
 
@@ -146,6 +149,7 @@ impl Init<'_> {
                 }
             };
             Ok(Process {
+                instance: init.now.new_instance(),
                 name: node.name,
                 span: node.span,
                 atomic: node.atomic,

@@ -4,6 +4,7 @@
 //! its Remark 3 allows: a fixpoint's iterations only compute values, and one last step, with
 //! `updating` set, also writes the next state.
 
+use std::mem::discriminant;
 use std::ops::Range;
 
 use syncsmith_lang::ast::Span;
@@ -33,6 +34,18 @@ pub struct Cell(usize);
 #[derive(Clone, Copy, Debug)]
 pub struct ModeCell(usize);
 
+/// One instance of a node.
+#[derive(Clone, Copy, Debug)]
+pub struct Instance(usize);
+
+/// What an instance has answered at one `version`, since it last wrote its state.
+#[derive(Default)]
+struct Answers {
+    version: u64,
+    /// Whether it was restarted, its argument, and its result.
+    all: Vec<(bool, Value, Value)>,
+}
+
 /// All the memory below one term, that of inactive branches too.
 #[derive(Clone, Debug, Default)]
 pub struct Region {
@@ -48,6 +61,9 @@ pub struct Instant {
     /// Every memory starts as the paper's `None`, so that a reset is the same for all of them.
     cells: Vec<Option<Value>>,
     modes: Vec<Option<Mode>>,
+    /// Each instant and each reset gives it a new one.
+    version: u64,
+    answers: Vec<Answers>,
     pub updating: bool,
     /// Inside a reset that is not yet written to the memory.
     restarted: bool,
@@ -66,6 +82,8 @@ impl Instant {
             environment,
             cells,
             modes,
+            version: 0,
+            answers: Vec::new(),
             updating,
             restarted,
             saw_nil_condition,
@@ -94,6 +112,40 @@ impl Instant {
     pub fn new_mode_cell(&mut self) -> ModeCell {
         self.modes.push(None);
         ModeCell(self.modes.len() - 1)
+    }
+
+    pub fn begin(&mut self) {
+        self.version += 1;
+    }
+
+    pub fn new_instance(&mut self) -> Instance {
+        self.answers.push(Answers::default());
+        Instance(self.answers.len() - 1)
+    }
+
+    /// A step that writes no state is a function of its argument, and is computed once for each.
+    /// Else the fixpoints of nested calls would multiply their iterations.
+    pub fn answer(
+        &mut self,
+        instance: Instance,
+        argument: Value,
+        step: impl FnOnce(&mut Self, &Value) -> Step<Value>,
+    ) -> Step<Value> {
+        if self.updating {
+            self.answers[instance.0].all.clear();
+            return step(self, &argument);
+        }
+        let own = &mut self.answers[instance.0];
+        if std::mem::replace(&mut own.version, self.version) != self.version {
+            own.all.clear();
+        }
+        let is_asked = |it: &&(_, _, _)| self.restarted == it.0 && is_same(&it.1, &argument);
+        if let Some(known) = own.all.iter().find(is_asked) {
+            return Ok(known.2.clone());
+        }
+        let result = step(self, &argument)?;
+        self.answers[instance.0].all.push((self.restarted, argument, result.clone()));
+        Ok(result)
     }
 
     /// All the memory set aside since `earlier` was taken.
@@ -158,6 +210,7 @@ impl Instant {
         if reset && self.updating {
             self.cells[region.cells.clone()].fill(None);
             self.modes[region.modes.clone()].fill(None);
+            self.version += 1;
         } else {
             self.restarted |= reset;
         }
@@ -183,6 +236,18 @@ impl Instant {
             span,
             format!("no value can be determined for {}{more}", names.join(", ")),
         )
+    }
+}
+
+/// Equality of values leaves out what tells clocks apart.
+fn is_same(first: &Value, second: &Value) -> bool {
+    use Value::*;
+    match (first, second) {
+        (Absent(a), Absent(b)) | (Undecided(a), Undecided(b)) => a == b,
+        (Tuple(a), Tuple(b)) => {
+            a.len() == b.len() && a.iter().zip(b.iter()).all(|(a, b)| is_same(a, b))
+        }
+        _ => discriminant(first) == discriminant(second) && first == second,
     }
 }
 

@@ -158,6 +158,7 @@ impl Machine {
     }
 
     fn step(&mut self, inputs: &[Value]) -> Step<Vec<Value>> {
+        self.now.begin();
         let result = self.process.step(&mut self.now, Value::tuple(inputs.to_vec()))?;
         match result.spread(self.outputs.len()) {
             Some(outputs) => Ok(outputs),
