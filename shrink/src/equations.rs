@@ -1,5 +1,7 @@
 //! Drops equations, hoists them out of what is around them, and trims automata.
 
+use std::collections::BTreeSet;
+
 use syncsmith_lang::Type;
 use syncsmith_lang::ast::*;
 use syncsmith_lang::walk::{Term, TermMut};
@@ -180,9 +182,12 @@ fn smaller_automata(automaton: &Automaton) -> Vec<Automaton> {
     for (index, state) in automaton.states.iter().enumerate() {
         if count > 1 {
             propose(&|a| remove_state(a, index, None));
-            (1..count.min(4)).for_each(|step| {
-                propose(&|a| remove_state(a, index, Some((index + step) % count)))
-            });
+            // What was reached through it may then be reached at once.
+            let next = state.transitions().filter_map(|it| automaton.state_index(it.target.name));
+            let heirs = next.take(3).chain((1..count.min(4)).map(|step| (index + step) % count));
+            for heir in BTreeSet::from_iter(heirs.filter(|it| *it != index)) {
+                propose(&|a| remove_state(a, index, Some(heir)));
+            }
         }
         for position in 0..state.unless.len() {
             propose(&|a| _ = a.states[index].unless.remove(position));
@@ -216,10 +221,16 @@ fn smaller_automata(automaton: &Automaton) -> Vec<Automaton> {
     proposals
 }
 
-/// Transitions to the state go to its `heir`, or go with it.
+/// Transitions to the state go to its `heir`, or go with it. A state with no body leaves its own
+/// transitions to the heir too.
 fn remove_state(automaton: &mut Automaton, index: usize, heir: Option<usize>) {
     let name = automaton.states[index].name;
     if let Some(heir) = heir {
+        if automaton.states[index].body.equation.is_empty() {
+            let State { unless, until, .. } = automaton.states[index].clone();
+            automaton.states[heir].unless.extend(unless);
+            automaton.states[heir].until.extend(until);
+        }
         let (heir, arity) = (automaton.states[heir].name, automaton.states[heir].params.len());
         automaton.targets_mut(&mut |target| {
             if target.name == name {

@@ -5,6 +5,9 @@ use syncsmith_lang::{Case, Trace, Value};
 use crate::nodes::drop_parameter;
 use crate::search::Search;
 
+/// A trace that must stay long is edited in at most so many runs of instants.
+const MAX_RUNS: usize = 20;
+
 /// True if any applied.
 pub fn reduce(search: &mut Search<'_>) -> bool {
     let before = search.cost();
@@ -47,10 +50,11 @@ fn offer(search: &mut Search<'_>, change: impl FnOnce(&mut Case)) -> bool {
 fn drop_instants(search: &mut Search<'_>, index: usize) {
     let mut length = search.best.inputs[index].rows.len() / 2;
     while length > 0 && !search.is_late() {
-        let mut end = search.best.inputs[index].rows.len();
-        while end >= length && search.best.inputs[index].rows.len() > length {
-            offer(search, |case| _ = case.inputs[index].rows.drain(end - length..end));
-            end -= length;
+        let (mut end, mut misses) = (search.best.inputs[index].rows.len(), 0);
+        while end >= length && search.best.inputs[index].rows.len() > length && misses < MAX_RUNS {
+            let is_gone =
+                offer(search, |case| _ = case.inputs[index].rows.drain(end - length..end));
+            (end, misses) = (end - length, misses + usize::from(!is_gone));
         }
         length /= 2;
     }
@@ -68,12 +72,19 @@ fn simpler(value: &Value) -> Vec<Value> {
 fn simplify_values(search: &mut Search<'_>, index: usize) {
     let Trace { names, rows } = search.best.inputs[index].clone();
     for column in 0..names.len() {
-        for (instant, row) in rows.iter().enumerate() {
-            let mut values = simpler(&row[column]).into_iter();
+        let length = rows.len().div_ceil(MAX_RUNS).max(1);
+        for (number, run) in rows.chunks(length).enumerate() {
+            let fill = |case: &mut Case, value: Value| {
+                let rows = case.inputs[index].rows[number * length..].iter_mut().take(length);
+                let cells = rows.map(|row| &mut row[column]).filter(|it| !simpler(it).is_empty());
+                cells.for_each(|cell| *cell = value.clone());
+            };
+            let values = run.iter().map(|row| simpler(&row[column])).find(|it| !it.is_empty());
             _ = !search.is_late()
-                && values.any(|value| {
-                    offer(search, |case| case.inputs[index].rows[instant][column] = value)
-                });
+                && values
+                    .into_iter()
+                    .flatten()
+                    .any(|value| offer(search, |case| fill(case, value)));
         }
     }
 }

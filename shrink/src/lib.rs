@@ -96,7 +96,7 @@ fn reduce_program(search: &mut Search<'_>) -> bool {
     expressions::reduce(search);
     variables::inline(search);
     nodes::drop_parameters(search);
-    nodes::drop_projected_outputs(search);
+    nodes::drop_outputs(search);
     retype::simplify_types(search);
     search.cost() < before
 }

@@ -7,6 +7,7 @@ use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{Case, Name, NameMap, Trace, Type, UnaryOp, Value};
 
 use crate::search::{Search, change_at};
+use crate::variables::{declare_at_top, remove_dead};
 
 /// Drops the declarations that nothing uses: all at once, or else one by one.
 pub fn drop_idle(search: &mut Search<'_>) {
@@ -143,42 +144,48 @@ fn instance(mut callee: Node, argument: &Expr) -> Expr {
     Expr::local(block.variables, block.equation, result)
 }
 
-/// Drops one of a callee's two outputs, where each call takes only the other by `fst` or `snd`.
-pub fn drop_projected_outputs(search: &mut Search<'_>) {
-    let pairs =
-        search.best.program.nodes().filter(|it| it.outputs().len() == 2 && !is_library(it.name));
-    for name in pairs.map(|node| node.name).collect::<Vec<_>>() {
-        for (projection, dropped) in [(UnaryOp::Fst, 1), (UnaryOp::Snd, 0)] {
-            search.edit(|case| drop_output(&mut case.program, name, projection, dropped));
+/// Makes an output of a callee its local variable, and takes it out of what each call defines.
+pub fn drop_outputs(search: &mut Search<'_>) {
+    let callees = search.best.program.nodes().filter(|it| !is_library(it.name));
+    for (name, count) in Vec::from_iter(callees.map(|it| (it.name, it.outputs().len()))) {
+        for position in (0..count).rev() {
+            search.edit(|case| drop_output(&mut case.program, name, position));
         }
     }
 }
 
-fn drop_output(program: &mut Program, name: Name, projection: UnaryOp, position: usize) {
-    let mut is_projected = false;
-    program.rewrite(&mut |term| {
-        if let TermMut::Expr(expr) = term
-            && let ExprKind::Unary(op, call) = &mut expr.kind
-            && *op == projection
-            && matches!(call.kind, ExprKind::Call { callee, .. } if callee == name)
-        {
-            (*expr, is_projected) = (call.take(), true);
+fn drop_output(program: &mut Program, name: Name, position: usize) {
+    let Some(Node { body: Body::Returns(outputs), .. }) = program
+        .nodes_mut()
+        .rfind(|node| node.name == name && node.outputs().len() > position.max(1))
+    else {
+        return;
+    };
+    let dropped = outputs.variables.remove(position);
+    declare_at_top(outputs, vec![dropped]);
+    program.declarations.iter_mut().filter(|it| it.name() == name).for_each(remove_dead);
+    let is_call = |it: &Expr| matches!(it.kind, ExprKind::Call { callee, .. } if callee == name);
+    program.rewrite(&mut |term| match term {
+        TermMut::Expr(expr) => {
+            if let ExprKind::Unary(UnaryOp::Fst | UnaryOp::Snd, call) = &mut expr.kind
+                && is_call(call)
+            {
+                *expr = call.take();
+            }
+        }
+        TermMut::Equation(equation) => {
+            if let EquationKind::Define(pattern, call) = &mut equation.kind
+                && let Pattern::Tuple(parts) = pattern
+                && is_call(call)
+                && position < parts.len()
+            {
+                parts.remove(position);
+                if let [only] = &parts[..] {
+                    *pattern = only.clone();
+                }
+            }
         }
     });
-    for node in program.nodes_mut().filter(|node| is_projected && node.name == name) {
-        if let Body::Returns(Block { variables, equation }) = &mut node.body
-            && position < variables.len()
-        {
-            let dropped = variables.remove(position).name;
-            TermMut::Equation(equation).rewrite(&mut |term| {
-                if let TermMut::Equation(own) = term
-                    && matches!(own.kind, EquationKind::Define(Pattern::Var(x, _), _) if x == dropped)
-                {
-                    *own = Equation::default();
-                }
-            });
-        }
-    }
 }
 
 /// Drops the parameters of callees. Those of the node to run go with its inputs.

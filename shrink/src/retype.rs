@@ -91,16 +91,52 @@ fn constructors_to_integers(case: &mut Case, decl: &TypeDecl) {
     });
 }
 
+/// The first of the others takes its place as a value, and its arms go.
 fn drop_constructor(case: &mut Case, name: Name) {
-    if input_values(case).any(|value| matches!(value, Value::Constructor(own, _) if *own == name)) {
-        return;
-    }
+    let mut heir = None;
     for declaration in &mut case.program.declarations {
         // Compilers treat a type with one constructor specially, which would be another bug.
         if let Declaration::Type(decl) = declaration
             && decl.constructors.len() > 2
+            && decl.constructors.iter().any(|constructor| constructor.name == name)
         {
             decl.constructors.retain(|constructor| constructor.name != name);
+            heir = decl.constructors.iter().find(|it| it.argument.is_none()).map(|it| it.name);
         }
+    }
+    let Some(heir) = heir else { return };
+    for value in input_values(case) {
+        if matches!(value, Value::Constructor(own, _) if *own == name) {
+            *value = Value::Constructor(heir, None);
+        }
+    }
+    case.program.rewrite(&mut |term| match term {
+        TermMut::Expr(expr) => match &mut expr.kind {
+            ExprKind::Constructor(own, _) if *own == name => *expr = Expr::constructor(heir, None),
+            ExprKind::Match { arms, .. } => arms.retain_mut(|it| remains(&mut it.pattern, name)),
+            ExprKind::Merge { arms, .. } => arms.retain(|it| it.0 != Tag::Constructor(name)),
+            _ => {}
+        },
+        TermMut::Equation(Equation { kind: EquationKind::Match { arms, .. }, .. }) => {
+            arms.retain_mut(|it| remains(&mut it.pattern, name));
+        }
+        TermMut::Equation(_) => {}
+    });
+}
+
+/// Takes a constructor out of a pattern. False if the pattern matched nothing else.
+fn remains(pattern: &mut Pattern, dropped: Name) -> bool {
+    match pattern {
+        Pattern::Constructor(own, _) => *own != dropped,
+        Pattern::Or(choices) => {
+            choices.retain_mut(|it| remains(it, dropped));
+            match &choices[..] {
+                [] => return false,
+                [only] => *pattern = only.clone(),
+                _ => {}
+            }
+            true
+        }
+        _ => true,
     }
 }

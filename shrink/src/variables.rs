@@ -9,7 +9,7 @@ use crate::search::Search;
 use crate::tidy::Usage;
 
 /// Removes the definitions that no output needs.
-fn remove_dead(declaration: &mut Declaration) {
+pub fn remove_dead(declaration: &mut Declaration) {
     let outputs: NameSet = match &*declaration {
         Declaration::Node(Node { body: Body::Returns(outputs), .. }) => {
             outputs.variables.iter().map(|v| v.name).collect()
@@ -90,7 +90,7 @@ fn undeclare(declaration: &mut Declaration, name: Name) -> Option<VarDecl> {
 }
 
 /// Adds variables to the block just inside a node's outputs.
-fn declare_at_top(outputs: &mut Block, variables: Vec<VarDecl>) {
+pub fn declare_at_top(outputs: &mut Block, variables: Vec<VarDecl>) {
     match &mut outputs.equation.kind {
         EquationKind::Local(block) => _ = block.variables.splice(..0, variables),
         _ => outputs.equation = Equation::local(variables, outputs.equation.take()),
