@@ -233,7 +233,7 @@ impl Target for OwnTarget {
 
 #[test]
 fn a_campaign_runs_on_a_target_of_ones_own() -> Result<(), CampaignError> {
-    let (mut night, wrong) = (Campaign::new(1, 100), OwnTarget(Some(Fault::FbyLosesDelay)));
+    let (mut night, wrong) = (Campaign::new(2, 100), OwnTarget(Some(Fault::FbyLosesDelay)));
     (night.generator.size, night.max_findings) = (8, Some(1));
     assert_eq!(night.run(&OwnTarget(None))?.verdict(), Verdict::Green);
     let results = night.run_against(&wrong, &OwnTarget(None))?;

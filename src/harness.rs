@@ -127,9 +127,9 @@ pub fn fuzz_pass<E: fmt::Display>(
     bytes: &[u8],
     pass: impl Fn(&Program) -> Result<Program, E> + Sync,
 ) {
-    if let Err(divergence) =
-        check_pass(&generate(&mut Unstructured::new(bytes), &Config::default()), pass)
-    {
+    let mut config = Config::default();
+    config.long_traces = true;
+    if let Err(divergence) = check_pass(&generate(&mut Unstructured::new(bytes), &config), pass) {
         panic!("{divergence}");
     }
 }

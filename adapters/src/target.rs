@@ -66,12 +66,19 @@ pub struct Description {
     /// Its last stage can give a wrong verdict.
     #[doc(hidden)]
     pub has_provers: bool,
+    /// It takes the flag [`Self::SANITIZERS`] too.
+    #[doc(hidden)]
+    pub has_sanitizers: bool,
     /// What the summary of a run must say of it, such as a flag that was dropped.
     #[doc(hidden)]
     pub notes: Vec<String>,
 }
 
 impl Description {
+    /// The flag under which generated C is built with sanitizers.
+    #[doc(hidden)]
+    pub const SANITIZERS: &str = "(sanitizers)";
+
     /// A target of one stage.
     pub fn new(name: &str, version: &str) -> Self {
         Self {
@@ -88,6 +95,7 @@ impl Description {
             reads_structures: false,
             solitary_flags: Vec::new(),
             has_provers: false,
+            has_sanitizers: false,
             notes: Vec::new(),
         }
     }

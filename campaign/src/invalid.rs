@@ -5,6 +5,9 @@ use syncsmith_lang::check::check;
 use syncsmith_lang::{Case, ErrorKind, Value, data};
 use syncsmith_oracle::{Conditional, Machine, Run, Settings};
 
+/// One program in so many is broken, for the front end.
+pub const INVALID_ONE_IN: usize = 20;
+
 /// Whether the static checks and the oracle both find this flaw first, and it shows in an output or
 /// stops the run. A compiler may then not excuse it as dead code.
 pub fn has_only(flaw: Flaw, case: &Case) -> bool {

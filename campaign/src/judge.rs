@@ -152,7 +152,9 @@ fn sign<'e>(symptom: &Symptom, evidence: &'e Evidence) -> Sign<'e> {
 impl<'t> Judge<'t> {
     /// The target narrows `generator` to its profile.
     pub fn new(target: &'t dyn Target, mut generator: Config) -> Self {
-        let (description, mut settings) = (target.describe(), Settings::default());
+        let (mut description, mut settings) = (target.describe(), Settings::default());
+        let sanitizers = || vec![Description::SANITIZERS.to_owned()];
+        description.flags.extend(description.has_sanitizers.then(sanitizers));
         target.narrow(&mut generator, &mut settings);
         Self {
             target,

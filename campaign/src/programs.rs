@@ -37,6 +37,8 @@ const NEIGHBOURS: usize = 8;
 const USUAL_FLAGS: usize = 16;
 /// The chance of each manner beside a flag of the compiler's own.
 const MANNER_ONE_IN: usize = 3;
+/// Such a build takes ten times as long.
+const SANITIZED_ONE_IN: usize = 12;
 
 /// Such a flag says how a program is written, and no command gets it.
 pub(crate) fn is_manner(flag: &str) -> bool {
@@ -71,12 +73,10 @@ impl Programs {
 
     /// Neighbours share their flags, so that they can share a run of the compiler.
     pub fn flags(&self, index: u64, target: &Description) -> Vec<String> {
-        if target.flags.is_empty() {
-            return Vec::new();
-        }
+        let groups =
+            Vec::from_iter(target.flags.iter().filter(|it| **it != [Description::SANITIZERS]));
         let mut dice = self.dice(index / target.batch.clamp(1, NEIGHBOURS) as u64, Decision::Flags);
-        let all: Vec<_> = target
-            .flags
+        let all: Vec<_> = groups
             .iter()
             .enumerate()
             .flat_map(|(group, flags)| flags.iter().map(move |flag| (group, flag)))
@@ -90,14 +90,16 @@ impl Programs {
             (0..count).filter_map(|_| all.get(dice.below(all.len())).copied()).collect();
         // An optimisation may fire only on one way of writing, and two flags seldom meet by chance.
         if drawn.values().any(|flag| !is_manner(flag)) {
-            for (group, flags) in target.flags.iter().enumerate() {
+            for (group, flags) in groups.iter().enumerate() {
                 let is_of_manners = flags.iter().all(|flag| is_manner(flag));
                 if is_of_manners && dice.below(MANNER_ONE_IN) == 0 {
                     drawn.extend(flags.get(dice.below(flags.len())).map(|flag| (group, flag)));
                 }
             }
         }
-        drawn.into_values().cloned().collect()
+        let is_sanitized = target.has_sanitizers && dice.below(SANITIZED_ONE_IN) == 0;
+        let sanitizers = is_sanitized.then(|| Description::SANITIZERS.to_owned());
+        drawn.into_values().cloned().chain(sanitizers).collect()
     }
 
     /// In its own language, and before any variant of it is made.

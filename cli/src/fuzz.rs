@@ -161,6 +161,7 @@ pub fn main(mut arguments: Arguments) -> Result<Exit, Problem> {
     let baseline = arguments.baseline.as_deref().map(|folder| Baseline::read(folder, &name));
     let baseline = baseline.transpose()?.unwrap_or_default();
     let mut generator = arguments.shaping.config();
+    generator.long_traces = arguments.shaping.steps.is_none();
     if arguments.exhaustive {
         if name != "passes" {
             return Err(Problem::usage("--exhaustive goes with the built-in passes"));

@@ -17,9 +17,9 @@ pub struct Shaping {
     /// About how many lines a program has
     #[arg(long, value_name = "N", default_value_t = Config::default().size as u32, value_parser = clap::value_parser!(u32).range(1..=100_000))]
     size: u32,
-    /// How many instants an input trace has
-    #[arg(long, value_name = "N", default_value_t = Config::default().instants as u32, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
-    steps: u32,
+    /// How many instants every input trace has [default: 20, and a campaign adds some far longer traces]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    pub steps: Option<u32>,
     /// Add cycles that are causal only constructively
     #[arg(long)]
     constructive: bool,
@@ -44,7 +44,8 @@ impl Shaping {
 
     pub fn config(&self) -> Config {
         let mut config = Config::default();
-        (config.size, config.instants) = (self.size as usize, self.steps as usize);
+        config.size = self.size as usize;
+        config.instants = self.steps.map_or(config.instants, |it| it as usize);
         config.constructive = self.constructive;
         config.structures = self.with.concat();
         self.without.iter().flatten().for_each(|capability| capability.leave_out(&mut config));

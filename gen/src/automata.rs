@@ -9,8 +9,15 @@ use crate::Feature;
 use crate::context::{GIVEN, Generator, Place, VarId};
 use crate::control::Branch;
 use crate::equations::Group;
+use crate::sizes::Extent;
 
-const STATE_NAMES: [&str; 4] = ["A", "B", "C", "D"];
+/// `A` to `Z`, then `Aa` and so on, with the depth of the automaton.
+fn state_name(index: usize, depth: usize) -> Name {
+    let letter = |first: u8, at: usize| char::from(first + (at % 26) as u8);
+    let second = String::from_iter((index / 26).checked_sub(1).map(|at| letter(b'a', at)));
+    let suffix = if depth == 0 { String::new() } else { depth.to_string() };
+    Name::new(&format!("{}{second}{suffix}", letter(b'A', index)))
+}
 
 /// What the states must know of each other before any is built.
 struct Plan {
@@ -27,7 +34,8 @@ struct Plan {
 
 impl Generator<'_, '_> {
     pub fn automaton(&mut self, group: &Group, is_strong: bool, is_weak: bool) -> Equation {
-        let count = self.choices.pick(&[2, 2, 3, 2, 3, 1, 4, 2]);
+        let count = self.large.or(Extent::States, self.choices.pick(&[2, 2, 3, 2, 3, 1, 4, 2]));
+        let busiest = self.choices.below(count);
         let mut initial = vec![0];
         let has_initial = self.uses(Feature::InitialState, 35);
         if has_initial {
@@ -42,12 +50,16 @@ impl Generator<'_, '_> {
             }
         }
         let (mut strong, mut weak) = (vec![Vec::new(); count], vec![Vec::new(); count]);
-        for source in 0..count {
-            let mut targets: Vec<_> = (0..self.choices.pick(&[0, 0, 1, 1, 2]))
-                .map(|_| self.choices.below(count))
-                .collect();
-            if source + 1 < count || !self.choices.percent(8) {
-                targets.insert(self.choices.between(0, targets.len()), (source + 1) % count);
+        // A trace gets only so far along the ring, so any state must have a chance to come early.
+        let mut ring = Vec::from_iter(0..count);
+        self.choices.shuffle(&mut ring[1..]);
+        for (step, &source) in ring.iter().enumerate() {
+            let usual = self.choices.pick(&[0, 0, 1, 1, 2]);
+            let jumps =
+                if source == busiest { self.large.or(Extent::Transitions, usual) } else { usual };
+            let mut targets: Vec<_> = (0..jumps).map(|_| self.choices.below(count)).collect();
+            if step + 1 < count || !self.choices.percent(8) {
+                targets.insert(self.choices.between(0, targets.len()), ring[(step + 1) % count]);
             }
             for target in targets {
                 let goes_strong = is_strong && !(is_weak && self.choices.percent(50));
@@ -65,10 +77,7 @@ impl Generator<'_, '_> {
         let bodies = self.branches(group, &(0..count).map(place_of).collect::<Vec<_>>());
         let has_actions = self.uses(Feature::Actions, 50);
         let strong_actions = has_actions && is_strong && !(is_weak && self.choices.percent(50));
-        let suffix =
-            if group.place.depth == 0 { String::new() } else { group.place.depth.to_string() };
-        let names =
-            STATE_NAMES[..count].iter().map(|name| Name::new(&format!("{name}{suffix}"))).collect();
+        let names = (0..count).map(|index| state_name(index, group.place.depth)).collect();
         let plan = Plan {
             names,
             params,
@@ -108,11 +117,11 @@ impl Generator<'_, '_> {
     fn transition(
         &mut self,
         plan: &Plan,
-        target: usize,
+        [source, target]: [usize; 2],
         place: Place,
         free: &[VarId],
     ) -> Transition {
-        let guard = self.condition(place);
+        let guard = self.guard_among(plan.strong[source].len() + plan.weak[source].len(), place);
         let defined: Vec<_> = free.iter().copied().filter(|_| self.choices.percent(75)).collect();
         let lines = defined.len() + self.choices.pick(&[0, 0, 0, 2]);
         let action = if defined.is_empty() {
@@ -145,7 +154,7 @@ impl Generator<'_, '_> {
         let strong = |&target: &usize| {
             self.transition(
                 plan,
-                target,
+                [index, target],
                 self.of_guard(branch.place),
                 &free_in(target, plan.strong_actions),
             )
@@ -161,7 +170,7 @@ impl Generator<'_, '_> {
         let place = branch.place.below(self.lowest_rank(&free));
         let may_reset = !self.config.mixed_by_history || plan.strong.iter().all(Vec::is_empty);
         let weak = |&target: &usize| {
-            let transition = self.transition(plan, target, place, &free);
+            let transition = self.transition(plan, [index, target], place, &free);
             Transition { resets: transition.resets && may_reset, ..transition }
         };
         let until = plan.weak[index].iter().map(weak).collect();

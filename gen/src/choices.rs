@@ -8,24 +8,33 @@ use arbitrary::Unstructured;
 pub struct Choices<'u, 'b> {
     bytes: &'u mut Unstructured<'b>,
     all: &'b [u8],
-    used: usize,
+    /// That of the next byte.
+    pub position: usize,
+    /// A position, and the byte that is read in place of the one there.
+    pub patch: Option<(usize, u8)>,
 }
 
 impl Drop for Choices<'_, '_> {
     /// Leaves to the caller the bytes that were not used.
     fn drop(&mut self) {
-        _ = self.bytes.bytes(self.used.min(self.all.len()));
+        _ = self.bytes.bytes(self.position.min(self.all.len()));
     }
 }
 
 impl<'u, 'b> Choices<'u, 'b> {
     pub fn new(bytes: &'u mut Unstructured<'b>) -> Self {
-        Self { all: bytes.peek_bytes(bytes.len()).unwrap_or_default(), used: 0, bytes }
+        Self {
+            all: bytes.peek_bytes(bytes.len()).unwrap_or_default(),
+            position: 0,
+            patch: None,
+            bytes,
+        }
     }
 
     fn byte(&mut self) -> usize {
-        self.used += 1;
-        self.all.get(self.used - 1).map_or(0, |byte| usize::from(*byte))
+        let patched = self.patch.filter(|it| it.0 == self.position).map(|it| it.1);
+        self.position += 1;
+        patched.or(self.all.get(self.position - 1).copied()).map_or(0, usize::from)
     }
 
     pub fn seed(&mut self) -> u64 {

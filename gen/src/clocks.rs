@@ -8,9 +8,7 @@ use crate::Feature;
 use crate::blocks::{Locals, Readers, step};
 use crate::context::{Built, Callee, Clock, GIVEN, Generator, Place, STORED, VarId};
 use crate::expressions::Request;
-
-/// Clocks nest no deeper.
-const MAX_LEVELS: usize = 3;
+use crate::sizes::Extent;
 
 impl Generator<'_, '_> {
     /// `clock` and all the faster ones above it, but for the base clock.
@@ -56,8 +54,7 @@ impl Generator<'_, '_> {
                 && self.is_fast_enough(*id, place)
                 && !self.tags(*id).is_empty()
         };
-        let most_levels = if self.config.flat_clocks { 1 } else { MAX_LEVELS };
-        let has_room = self.upwards(place.clock).count() < most_levels
+        let has_room = self.upwards(place.clock).count() < self.clock_levels
             && (place.branches == 0 || self.has(Feature::ControlledClocks));
         (0..self.variables.len()).filter(|id| has_room && can_sample(id)).collect()
     }
@@ -197,15 +194,24 @@ impl Generator<'_, '_> {
 
     /// Adds a few clocked variables to a block. A boolean among them may be the clock of the next.
     pub fn clocked_locals(&mut self, readers: Readers<'_>, locals: &mut Locals, place: Place) {
-        if !self.uses(Feature::ClockedVariables, 60) {
+        let is_deep = self.large.awaits(Extent::NestedClocks)
+            && self.has(Feature::ClockedVariables)
+            && !self.config.flat_clocks;
+        if !is_deep && !self.uses(Feature::ClockedVariables, 60) {
             return;
         }
         let join = self.join(readers, locals, place);
-        let count = self.choices.between(1, 3);
+        let count = if is_deep {
+            self.large.or(Extent::NestedClocks, 1)
+        } else {
+            self.choices.between(1, 3)
+        };
+        self.clock_levels = self.clock_levels.max(count * usize::from(is_deep));
         let mut outer = None;
         for position in 0..count {
-            let rank = self.variables[join].rank - step(place) * (count - position) as f64 / 4.0;
-            let nested = if self.choices.percent(70) {
+            let rank = self.variables[join].rank
+                - step(place) * (count - position) as f64 / (count.max(3) + 1) as f64;
+            let nested = if is_deep || self.choices.percent(70) {
                 self.pick_clock(place.below(rank).on(outer))
             } else {
                 None
@@ -213,7 +219,7 @@ impl Generator<'_, '_> {
             let Some(clock) = nested.or_else(|| self.pick_clock(place.below(rank).on(None))) else {
                 return;
             };
-            let ty = if position + 1 < count && self.choices.percent(60) {
+            let ty = if position + 1 < count && (is_deep || self.choices.percent(60)) {
                 Type::Bool
             } else {
                 self.any_type()

@@ -168,6 +168,8 @@ pub struct Config {
     pub instants: usize,
     /// Input traces for each program.
     pub traces: usize,
+    /// One program in 24 gets a further trace, of 4 to 70 times the instants.
+    pub long_traces: bool,
     /// Add cycles that are causal only constructively, which the static check rejects.
     pub constructive: bool,
     /// Add inputs that a node reads only after its first instant, and pass nil to them.
@@ -217,6 +219,7 @@ impl Default for Config {
             size: 40,
             instants: 20,
             traces: 3,
+            long_traces: false,
             constructive: false,
             nil_arguments: false,
             plain_headers: false,
@@ -253,6 +256,6 @@ impl Config {
 
     /// More bytes than a program of this size is likely to use.
     pub(crate) fn bytes(&self) -> usize {
-        512 + 160 * self.size
+        2048 + 160 * self.size
     }
 }

@@ -1,11 +1,12 @@
 //! The generator's state: the features drawn for this program, and what is in scope.
 
-use strum::EnumCount;
+use strum::{EnumCount, VariantArray};
 use syncsmith_lang::ast::{Expr, Tag, TypeDecl};
 use syncsmith_lang::{Name, Type};
 
 use crate::choices::Choices;
 use crate::data::Data;
+use crate::sizes::{Extent, Large};
 use crate::{Config, Feature};
 
 /// No number in a variable, an argument or a delayed value is larger.
@@ -22,6 +23,7 @@ pub const DELAYED: f64 = 1e4;
 
 /// What is rarely written is drawn for fewer programs than the other features.
 const RARE_PERCENT: usize = 25;
+const USUAL_CLOCK_LEVELS: usize = 3;
 
 /// An index into [`Generator::variables`].
 pub type VarId = usize;
@@ -29,6 +31,7 @@ pub type VarId = usize;
 /// The innermost sampler of a clock. None is the base clock.
 pub type Clock = Option<(VarId, Tag)>;
 
+#[derive(Clone)]
 pub struct Variable {
     pub name: Name,
     prefix: &'static str,
@@ -190,6 +193,11 @@ pub struct Generator<'g, 'b> {
     /// How many clocked variables there have been, to name them apart.
     pub clocked: usize,
     pub data: Data,
+    pub large: Large,
+    /// How deep clocks may nest.
+    pub clock_levels: usize,
+    /// Twins of twins would take exponential time.
+    pub is_in_twin: bool,
 }
 
 impl<'g, 'b> Generator<'g, 'b> {
@@ -212,6 +220,10 @@ impl<'g, 'b> Generator<'g, 'b> {
         for weight in &mut weights[Feature::KeywordNames as usize..] {
             *weight *= usize::from(choices.percent(RARE_PERCENT));
         }
+        let large = Large::drawn(&mut choices, config);
+        let needs =
+            Extent::VARIANTS.iter().filter(|it| large.awaits(**it)).flat_map(|it| it.needs());
+        needs.for_each(|&feature| weights[feature as usize] = weights[feature as usize].max(1));
         // Only a dialect goes without this one.
         weights[Feature::ControlledClocks as usize] = 2;
         config.without.iter().for_each(|&feature| weights[feature as usize] = 0);
@@ -236,6 +248,9 @@ impl<'g, 'b> Generator<'g, 'b> {
             fuel: 60 * config.size + 100,
             nesting: 0,
             data: Data::default(),
+            large,
+            clock_levels: if config.flat_clocks { 1 } else { USUAL_CLOCK_LEVELS },
+            is_in_twin: false,
         }
     }
 
@@ -372,7 +387,7 @@ const MAX_NESTING: usize = 40;
 impl Generator<'_, '_> {
     /// Builds by one of the productions that apply. The first must always apply.
     pub fn produce<R, T>(&mut self, productions: &[Production<R, T>], request: &R) -> T {
-        let mut weights = [0; 32];
+        let mut weights = [0; 40];
         if self.nesting < MAX_NESTING && self.spend() {
             for (weight, production) in weights.iter_mut().zip(productions) {
                 let drawn = production.feature.map_or(2, |feature| self.weight(feature));

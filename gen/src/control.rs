@@ -5,6 +5,7 @@ use syncsmith_lang::ast::{Arm, Block, Equation, EquationKind, Guarded};
 use crate::Feature;
 use crate::context::{Generator, Place, VarId, Variable};
 use crate::equations::Group;
+use crate::sizes::Extent;
 
 /// One of several alternatives.
 pub struct Branch {
@@ -106,12 +107,15 @@ impl Generator<'_, '_> {
     }
 
     pub fn present_equation(&mut self, group: &Group) -> Equation {
-        let count = self.choices.between(2, 3);
+        let count = self.large.or(Extent::Branches, self.choices.between(2, 3));
         let mut bodies = self.bodies(group, count);
         let otherwise = Box::new(bodies.pop().unwrap_or_default());
         let cases = bodies
             .into_iter()
-            .map(|body| Guarded { guard: self.condition(self.of_guard(group.place)), body })
+            .map(|body| Guarded {
+                guard: self.guard_among(count, self.of_guard(group.place)),
+                body,
+            })
             .collect();
         EquationKind::Present { cases, otherwise }.into()
     }

@@ -11,13 +11,14 @@ use crate::Structure;
 use crate::context::{Built, Callee, Generator, Place, STORED};
 use crate::expressions::Request;
 use crate::operators::{COMPARISONS, int, truth};
+use crate::sizes::Extent;
 
 /// How many programs have structured data, where it is asked for.
 const PERCENT: usize = 60;
 /// A value is read by at most so many of its scalars at once.
 const MAX_DIGESTED: usize = 9;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Data {
     pub features: Vec<Structure>,
     /// The types that variables may have.
@@ -61,26 +62,27 @@ impl Generator<'_, '_> {
     /// Draws nothing unless structures are asked for, so that they change no other program.
     pub fn draw_structures(&mut self) {
         let (config, asked) = (self.config, &self.config.structures);
-        if asked.is_empty() || self.config.finite || !self.choices.percent(PERCENT) {
+        let is_due = self.large.awaits_any(&[Extent::Fields, Extent::Cells, Extent::Dimensions]);
+        if asked.is_empty() || self.config.finite || !(is_due || self.choices.percent(PERCENT)) {
             return;
         }
-        let density = self.choices.pick(&[50, 70, 90]);
+        let density = if is_due { 90 } else { self.choices.pick(&[50, 70, 90]) };
         let is_drawn = |it: &Structure| {
             self.choices.percent(if *it == Structure::Arrays { 92 } else { density })
         };
         self.data.features =
             asked.iter().copied().filter(|it| config.has_structure(*it)).filter(is_drawn).collect();
         for _ in 0..self.choices.pick(&[1, 2, 2, 3, 4]) {
-            let weights =
-                [(Structure::Arrays, 6), (Structure::Records, 3), (Structure::MachineIntegers, 2)];
+            let weights = [
+                (Structure::Arrays, 6),
+                (Structure::Records, if self.large.awaits(Extent::Fields) { 60 } else { 3 }),
+                (Structure::MachineIntegers, 2),
+            ];
             let ty = match self
                 .choices
                 .weighted(&weights.map(|(it, weight)| weight * usize::from(self.allows(it))))
             {
-                Some(0) => array_type(
-                    &self.part_type(self.allows(Structure::NestedArrays)),
-                    self.choices.pick(&[2, 3, 2, 3, 1, 4]),
-                ),
+                Some(0) => self.array_type(),
                 Some(1) => self.record_type(),
                 Some(_) => self.choices.pick(&Vec::from_iter(Width::all())).ty(),
                 None => return,
@@ -89,9 +91,20 @@ impl Generator<'_, '_> {
         }
     }
 
+    fn array_type(&mut self) -> Type {
+        if self.allows(Structure::NestedArrays) && self.large.awaits(Extent::Dimensions) {
+            let (cell, count) = (self.scalar_type(), self.large.or(Extent::Dimensions, 1));
+            let size = |level| if level < 4 { self.choices.pick(&[2, 2, 1]) } else { 1 };
+            return (0..count).map(size).fold(cell, |cell, size| array_type(&cell, size));
+        }
+        let cell = self.part_type(self.allows(Structure::NestedArrays));
+        array_type(&cell, self.large.or(Extent::Cells, self.choices.pick(&[2, 3, 2, 3, 1, 4])))
+    }
+
     fn part_type(&mut self, may_be_array: bool) -> Type {
         let fits = |ty: &&Type| {
             data::sizes(ty).iter().product::<usize>() <= 4
+                && parts(ty).len() <= 4
                 && (may_be_array || !matches!(shape(ty), Some(Shape::Array(..))))
         };
         let earlier: Vec<_> = self.data.pool.iter().filter(fits).cloned().collect();
@@ -104,11 +117,16 @@ impl Generator<'_, '_> {
 
     fn record_type(&mut self) -> Type {
         let number = self.data.needed.len() + 1;
-        let types: Vec<_> = (0..self.choices.pick(&[2, 2, 3, 1]))
-            .map(|_| self.part_type(self.allows(Structure::NestedArrays)))
-            .collect();
-        let fields =
-            ["p", "q", "r"][..types.len()].iter().map(|it| Name::new(&format!("{it}{number}")));
+        let count = self.large.or(Extent::Fields, self.choices.pick(&[2, 2, 3, 1]));
+        // Only fields of one type can be taken for each other.
+        let common = self.choices.percent(35).then(|| self.scalar_type());
+        let part = |_| {
+            common.clone().unwrap_or_else(|| self.part_type(self.allows(Structure::NestedArrays)))
+        };
+        let types: Vec<_> = (0..count).map(part).collect();
+        let names =
+            ["p", "q", "r"].map(str::to_owned).into_iter().chain((4..).map(|at| format!("s{at}_")));
+        let fields = names.take(count).map(|it| Name::new(&format!("{it}{number}")));
         let record = Record { name: Name::new(&format!("box{number}")), fields: fields.collect() };
         self.data.needed.push(declare_record(&record, &types, Span::default()));
         Mark::Record(record).on_types(types)
@@ -173,17 +191,14 @@ impl Generator<'_, '_> {
         sizes.iter().map(index).collect()
     }
 
-    /// One dimension of an array or two, and the type of what they hold.
+    /// One dimension of an array or more, and the type of what they hold.
     pub fn dimensions<'t>(&mut self, array: &'t Type) -> (Vec<usize>, &'t Type) {
         let Some(Shape::Array(cell, size)) = shape(array) else { return (Vec::new(), array) };
-        match shape(cell) {
-            Some(Shape::Array(inner, width))
-                if self.allows(Structure::SeveralDimensions) && self.choices.percent(60) =>
-            {
-                (vec![size, width], inner)
-            }
-            _ => (vec![size], cell),
-        }
+        let is_nested = matches!(shape(cell), Some(Shape::Array(..)));
+        let goes_on =
+            is_nested && self.allows(Structure::SeveralDimensions) && self.choices.percent(60);
+        let (inner, cell) = if goes_on { self.dimensions(cell) } else { (Vec::new(), cell) };
+        ([vec![size], inner].concat(), cell)
     }
 
     fn rules(&self, rules: &[(Structure, Bounds)]) -> Vec<Bounds> {

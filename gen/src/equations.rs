@@ -7,6 +7,9 @@ use syncsmith_lang::{BinaryOp, Type, UnaryOp};
 use crate::Feature;
 use crate::context::{Built, Generator, Place, Production, STORED, VarId, Variable};
 use crate::expressions::MAX_DEPTH;
+use crate::sizes::Extent;
+
+const USUAL_GROUP: usize = 3;
 
 /// Variables that one equation defines.
 pub struct Group {
@@ -38,7 +41,7 @@ const EQUATIONS: &[Production<Group, Equation>] = {
         rule(Some(IfEquation),      4, |g, r| g.may_control(r, 1, false), |g, r| g.control(r, |g| g.if_equation(r))),
         rule(Some(PresentEquation), 3, |g, r| g.may_control(r, 2, false), |g, r| g.control(r, |g| g.present_equation(r))),
         rule(Some(MatchEquation),   5, |g, r| g.may_control(r, 2, false), |g, r| g.control(r, |g| g.match_equation(r))),
-        rule(Some(ResetEquation),   5, |g, r| g.may_control(r, 1, true),  |g, r| g.control(r, |g| g.reset_equation(r))),
+        rule(Some(ResetEquation),   5, |g, r| g.may_control(r, 1, true),  |g, r| g.control(r, |g| g.in_more_resets(Generator::reset_equation, r))),
         rule(Some(WeakAutomata),    6, |g, r| g.may_control(r, 3, true),  |g, r| g.control(r, |g| g.automaton(r, false, true))),
         rule(Some(StrongAutomata),  6, |g, r| g.may_control(r, 3, true),  |g, r| g.control(r, |g| g.automaton(r, true, false))),
         rule(Some(MixedAutomata),   2, |g, r| g.may_control(r, 3, true),  |g, r| g.control(r, |g| g.automaton(r, true, true))),
@@ -47,6 +50,12 @@ const EQUATIONS: &[Production<Group, Equation>] = {
         rule(Some(Atomic),          2, |g, r| has_room(r, 1) && g.is_self_contained(r), |g, r| g.atomic_equation(r)),
         rule(Some(RegisterCycles),  4, |g, r| has_state(r, 2) && g.has(Fby), |g, r| g.register_cycle(r)),
         rule(None,                  2, |g, r| g.config.constructive && has_state(r, 5), |g, r| g.cycle(r)),
+        // What is to be large goes ahead, whatever lines are left.
+        rule(Some(WeakAutomata),    60, |g, r| g.awaits_automaton(r),     |g, r| g.control(r, |g| g.automaton(r, false, true))),
+        rule(Some(StrongAutomata),  60, |g, r| g.awaits_automaton(r),     |g, r| g.control(r, |g| g.automaton(r, true, false))),
+        rule(Some(PresentEquation), 30, |g, r| g.large.awaits(Extent::Branches) && g.may_control(r, 0, false), |g, r| g.control(r, |g| g.present_equation(r))),
+        rule(Some(ResetEquation),   90, |g, r| g.large.awaits(Extent::NestedResets) && g.may_control(r, 1, true), |g, r| g.control(r, |g| g.in_more_resets(Generator::reset_equation, r))),
+        rule(Some(RegisterCycles),  20, |g, r| g.large.awaits(Extent::Registers) && has_state(r, 0) && g.has(Fby), |g, r| g.register_cycle(r)),
     ]
 };
 
@@ -69,11 +78,15 @@ impl Generator<'_, '_> {
     /// A group need not be a run of ranks, so two structures can each feed the other.
     pub fn equations(&mut self, targets: &[VarId], place: Place, lines: usize) -> Equation {
         let mut groups: Vec<Vec<VarId>> = Vec::new();
+        // A real automaton defines many variables at once.
+        let is_wide =
+            targets.len() > 2 * USUAL_GROUP && lines > targets.len() && self.choices.percent(35);
+        let (percent, most) = if is_wide { (90, targets.len() - 1) } else { (35, USUAL_GROUP) };
         for id in self.group(targets.to_vec(), place, lines).targets {
-            let joins = !groups.is_empty() && self.choices.percent(35);
+            let joins = !groups.is_empty() && self.choices.percent(percent);
             let back = self.choices.pick(&[1, 1, 1, 2]);
             match groups.len().checked_sub(back) {
-                Some(index) if joins && groups[index].len() < 3 => groups[index].push(id),
+                Some(index) if joins && groups[index].len() < most => groups[index].push(id),
                 _ => groups.push(vec![id]),
             }
         }
@@ -223,6 +236,11 @@ impl Generator<'_, '_> {
         has_room(group, spare_lines)
             && !(needs_state && group.place.stateless)
             && (!self.config.strict_control_equations || self.is_self_contained(group))
+    }
+
+    fn awaits_automaton(&self, group: &Group) -> bool {
+        self.large.awaits_any(&[Extent::States, Extent::Transitions])
+            && self.may_control(group, 0, true)
     }
 
     fn control(&mut self, group: &Group, build: impl FnOnce(&mut Self) -> Equation) -> Equation {

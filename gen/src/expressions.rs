@@ -5,6 +5,7 @@ use syncsmith_lang::data::is_list;
 use syncsmith_lang::{Type, UnaryOp};
 
 use crate::context::{Built, Callee, DELAYED, Generator, Place, Production, STORED, Variable};
+use crate::sizes::Extent;
 use crate::{Feature, Structure};
 
 /// Blocks and control structures nest no deeper.
@@ -49,14 +50,17 @@ const EXPRESSIONS: &[Production<Request, Built>] = {
         rule(Some(Current),     2,  |g, r| can_nest(r) && !r.place.stateless && g.has(Arrow), |g, r| g.current(r)),
         rule(Some(Atomic),      1,  |_, r| r.size > 2,                         |g, r| g.atomic_expr(r)),
         rule(Some(Annotations), 1,  |_, r| r.size > 3,                         |g, r| g.annotated(r)),
-        rule(Some(Fby),         1,  |_, r| r.size > 2 && !r.place.stateless && matches!(r.ty, Type::Int | Type::Float | Type::Bool), |g, r| g.twins(r)),
+        rule(None,              2,  |g, r| r.size > 1 && is_plain(r) && !g.is_in_twin, |g, r| g.twins(r)),
         rule(None,              16, |g, _| !g.data.pool.is_empty(),            |g, r| g.extract(r)),
         rule(None,              7,  |g, r| g.may_iterate(r.place) && !is_list(&r.ty), |g, r| g.iterator(r)),
         rule(None,              2,  |g, r| g.allows(Structure::Bitwise) && r.ty == Type::Int, |g, r| g.bitwise(r)),
         rule(Some(ExtremeLiterals),     3, |_, r| matches!(r.ty, Type::Int | Type::Float), |g, r| g.extreme(r)),
         rule(Some(ConstantExpressions), 3, |_, _| true,                        |g, r| g.constant_expr(r)),
-        rule(Some(DoubledOperators),    3, |_, r| matches!(r.ty, Type::Int | Type::Float | Type::Bool), |g, r| g.doubled(r)),
+        rule(Some(DoubledOperators),    3, |_, r| is_plain(r),                 |g, r| g.doubled(r)),
         rule(Some(ManyDelays),          1, |g, r| !r.place.stateless && g.has(Fby), |g, r| g.delay_chain(r)),
+        rule(Some(ManyDelays),         40, |g, r| g.large.awaits(Extent::Registers) && !r.place.stateless && g.has(Fby), |g, r| g.delay_chain(r)),
+        rule(Some(IfExpr),             20, |g, _| g.large.awaits(Extent::Branches), |g, r| g.cascade(r)),
+        rule(None,                     30, |g, r| g.large.awaits(Extent::Operands) && is_plain(r), |g, r| g.many_operands(r)),
     ]
 };
 
@@ -73,6 +77,10 @@ const REMEMBERING: &[Production<Request, Built>] = {
         rule(None,         30, |g, r| g.config.without.contains(&Restart) && !g.with_memory(r.place).is_empty(), |g, r| g.call_with_memory(r)),
     ]
 };
+
+fn is_plain(request: &Request) -> bool {
+    matches!(request.ty, Type::Int | Type::Float | Type::Bool)
+}
 
 fn on_base(request: &Request) -> bool {
     request.place.clock.is_none()

@@ -2,14 +2,20 @@
 
 use std::sync::Arc;
 
+use arbitrary::Unstructured;
 use syncsmith_lang::ast::{Program, Sampler, Tag, VarDecl};
 use syncsmith_lang::data::{Mark, Shape, shape};
 use syncsmith_lang::{Name, Trace, Type, Value};
 
 use crate::Dice;
+use crate::choices::Choices;
+use crate::sizes::long_tail;
 
 /// The generator's bounds on magnitudes start from this.
 pub const MAX_INPUT: i64 = 1000;
+const LONG_ONE_IN: usize = 24;
+/// Of a long trace, with the outputs. A target may print a kilobyte for one.
+const MAX_CELLS: usize = 10_000;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Style {
@@ -126,6 +132,26 @@ pub fn random_inputs(
         Trace { names: params.iter().map(|param| param.name).collect(), rows }
     };
     (0..count).map(trace).collect()
+}
+
+/// For a counter that wraps, or a state that is reached late. Most seeds give none.
+pub(crate) fn long_trace(
+    program: &Program,
+    node: Name,
+    types: &[Type],
+    seed: u64,
+    usual: usize,
+) -> Option<Trace> {
+    let (mut dice, mut bytes) = (Dice::new(seed, 1), [0; 64]);
+    if dice.below(LONG_ONE_IN) > 0 {
+        return None;
+    }
+    dice.fill(&mut bytes);
+    let factor = long_tail(&mut Choices::new(&mut Unstructured::new(&bytes)), 70);
+    let ports = types.len() + program.node(node)?.output_names().len();
+    let instants = (factor * usual).min(MAX_CELLS / ports.max(1));
+    // The first trace is all noise, which keeps resetting what would take long.
+    random_inputs(program, node, types, dice.seed(), 2, instants).pop().filter(|_| instants > usual)
 }
 
 /// Makes absent the inputs whose clocks do not tick.

@@ -141,7 +141,8 @@ impl Builder {
                 if of_sign(literal).is_some_and(|it| self.0.contains(&it)) =>
             {
                 match literal {
-                    Literal::Int(value) => Expr::int(value.saturating_neg()),
+                    // The least integer has no opposite.
+                    Literal::Int(value) => Expr::int(value.saturating_neg().min(i32::MAX.into())),
                     Literal::Float(value) => Expr::float(-value),
                     _ => expr,
                 }

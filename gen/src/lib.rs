@@ -43,7 +43,9 @@ mod patterns;
 mod profile;
 mod program;
 mod rare;
+mod sizes;
 mod structure;
+mod twins;
 
 use arbitrary::{Arbitrary, Unstructured};
 use proptest::prelude::{Strategy, any};
@@ -78,7 +80,11 @@ pub fn generate(bytes: &mut Unstructured<'_>, config: &Config) -> Case {
     // That may have changed the library too.
     close(&mut program);
     fit_clocks(&mut program, Fit::Everything);
-    let inputs = random_inputs(&program, node, &types, input_seed, config.traces, config.instants);
+    let mut inputs =
+        random_inputs(&program, node, &types, input_seed, config.traces, config.instants);
+    if config.long_traces {
+        inputs.extend(inputs::long_trace(&program, node, &types, input_seed, config.instants));
+    }
     Case { program, node, inputs }
 }
 
@@ -95,12 +101,12 @@ pub fn strategy(config: Config) -> impl Strategy<Value = Case> {
         .prop_map(move |bytes| generate(&mut Unstructured::new(&bytes), &config))
 }
 
-/// A case of the default [`Config`], as the argument of a libFuzzer target.
+/// A case of the default [`Config`] with long traces, as the argument of a libFuzzer target.
 pub struct ArbitraryCase(pub Case);
 
 impl<'a> Arbitrary<'a> for ArbitraryCase {
     fn arbitrary(bytes: &mut Unstructured<'a>) -> arbitrary::Result<Self> {
-        Ok(Self(generate(bytes, &Config::default())))
+        Ok(Self(generate(bytes, &Config { long_traces: true, ..Config::default() })))
     }
 }
 

@@ -7,6 +7,7 @@ use syncsmith_lang::{BinaryOp, Name, Type};
 use crate::blocks::Readers;
 use crate::context::{Callee, GIVEN, Generator, LATE, Place, STORED, VarId};
 use crate::inputs::MAX_INPUT;
+use crate::sizes::Extent;
 use crate::{Feature, Structure};
 
 /// A larger program has more nodes, not larger ones.
@@ -36,8 +37,10 @@ impl Generator<'_, '_> {
         declarations.append(&mut self.data.needed);
         declarations.extend(self.constants().into_iter().map(Declaration::Constant));
         let may_call = self.has(Feature::Nodes) || self.has(Feature::Functions);
+        let needs_callee = [Extent::Inputs, Extent::Outputs, Extent::Instances];
         while may_call
             && (lines > MAX_NODE_LINES
+                || (self.callees.is_empty() && self.large.awaits_any(&needs_callee))
                 || (self.callees.len() < 3 && lines > 4 && self.choices.percent(60)))
         {
             let weights = [2 * self.weight(Feature::Nodes), self.weight(Feature::Functions)];
@@ -47,16 +50,15 @@ impl Generator<'_, '_> {
             } else {
                 self.choices.between(1, lines / 3)
             };
-            let name = Name::new(&format!("f{}", self.callees.len() + 1));
             let uncalled = self.callees.iter().filter(|callee| !callee.is_called).count();
             let calls_rest = stateful && uncalled >= MAX_UNCALLED;
-            let node =
-                self.node(&Outline { name, stateful, is_top: false, calls_rest, lines: own });
-            let instance = self.instance_of(&node);
-            declarations.extend(
-                self.data.needed.drain(..).chain([Declaration::Node(node)]).chain(instance),
-            );
-            lines -= own;
+            declarations.extend(self.callee(stateful, calls_rest, own));
+            lines = lines.saturating_sub(own);
+        }
+        if self.has(Feature::Nodes) {
+            for _ in 0..self.large.or(Extent::NestedCalls, 0) {
+                declarations.extend(self.callee(true, true, 1));
+            }
         }
         let name = Name::new("top");
         let top =
@@ -68,11 +70,28 @@ impl Generator<'_, '_> {
         (program, name, inputs.map(|(ty, _)| ty).collect())
     }
 
+    /// A node that later ones may call, with what must be declared around it.
+    fn callee(&mut self, stateful: bool, calls_rest: bool, lines: usize) -> Vec<Declaration> {
+        let name = Name::new(&format!("f{}", self.callees.len() + 1));
+        let node = self.node(&Outline { name, stateful, is_top: false, calls_rest, lines });
+        let instance = self.instance_of(&node);
+        self.data.needed.drain(..).chain([Declaration::Node(node)]).chain(instance).collect()
+    }
+
+    /// A large number of ports goes to the main node as well as to others.
+    fn ports(&mut self, extent: Extent, outline: &Outline, usual: usize) -> usize {
+        let takes = self.large.awaits(extent) && (outline.is_top || self.choices.percent(70));
+        if takes { self.large.or(extent, usual) } else { usual }
+    }
+
     fn type_declarations(&mut self) -> Vec<TypeDecl> {
         let constructor = |name: &str, argument| ConstructorDecl { name: name.into(), argument };
         if self.has(Feature::Enums) {
-            let names = &["Red", "Green", "Blue", "Grey"][..self.choices.between(2, 4)];
-            let constructors = names.iter().map(|name| constructor(name, None)).collect();
+            let count =
+                self.large.or(Extent::Constructors, self.choices.pick(&[2, 3, 4, 2, 3, 5, 2, 3]));
+            let names = ["Red", "Green", "Blue", "Grey"].map(str::to_owned);
+            let names = names.into_iter().chain((5..).map(|number| format!("Hue{number}")));
+            let constructors = names.take(count).map(|name| constructor(&name, None)).collect();
             self.types.push(TypeDecl {
                 name: "colour".into(),
                 constructors,
@@ -136,12 +155,20 @@ impl Generator<'_, '_> {
 
     fn input_types(&mut self, outline: &Outline) -> Vec<Type> {
         if !outline.is_top {
-            return (0..self.choices.pick(&[1, 2, 2, 3, 1, 2, 0]))
+            let usual = self.choices.pick(&[1, 2, 2, 3, 1, 2, 0]);
+            return (0..self.ports(Extent::Inputs, outline, usual))
                 .map(|_| self.any_type())
                 .collect();
         }
-        let mut types = vec![Type::Bool, if self.config.finite { Type::Bool } else { Type::Int }];
-        for _ in 0..self.choices.between(0, 1 + outline.lines / 12).min(4) {
+        let mut types = match self.choices.percent(4) {
+            true => vec![self.scalar_type()],
+            false => vec![Type::Bool, if self.config.finite { Type::Bool } else { Type::Int }],
+        };
+        let usual = self.choices.between(0, 1 + outline.lines / 12).min(4);
+        // A proof tries every row of finite inputs.
+        let more =
+            if self.config.finite { usual } else { self.ports(Extent::Inputs, outline, usual) };
+        for _ in 0..more {
             types.push(if self.choices.percent(45) { Type::Bool } else { self.scalar_type() });
         }
         self.choices.shuffle(&mut types);
@@ -159,8 +186,9 @@ impl Generator<'_, '_> {
             true => !self.config.single_output,
             false => !self.config.forbids(Feature::TupleEquations),
         };
-        let most_outputs = if may_have_several { 3 } else { 1 };
-        let output_count = self.choices.between(1, 1 + outline.lines / 4).min(most_outputs);
+        let usual = self.choices.between(1, 1 + outline.lines / 4).min(3);
+        let output_count =
+            if may_have_several { self.ports(Extent::Outputs, outline, usual) } else { 1 };
         let output_type = |_| {
             if outline.is_top && !self.choices.percent(15) {
                 return self.scalar_type();
@@ -285,10 +313,18 @@ impl Generator<'_, '_> {
             || (outline.calls_rest && self.callees.iter().any(|c| c.clocked_output.is_some()));
         let is_where = !needs_declarations && self.uses(Feature::WhereRec, 25);
         let variables = if is_where { Vec::new() } else { self.declarations(outputs, place) };
-        let uncalled: Vec<_> = (0..self.callees.len())
+        let mut uncalled: Vec<_> = (0..self.callees.len())
             .filter(|&i| outline.calls_rest && !self.callees[i].is_called)
             .collect();
-        let count = self.choices.between(outline.lines / 12, outline.lines / 5);
+        let mut count = self.choices.between(outline.lines / 12, outline.lines / 5);
+        let mut lines = outline.lines;
+        if outline.is_top {
+            let cheapest = (0..self.callees.len()).min_by_key(|&it| self.callees[it].cost);
+            let instances = self.large.or(Extent::Instances, 0);
+            uncalled.extend(cheapest.into_iter().flat_map(|it| vec![it; instances]));
+            let more = self.large.or(Extent::Locals, 0);
+            (count, lines) = (count + more, lines + more + instances);
+        }
         let readers = Readers::Variables(&on_base);
         let mut locals = self.locals(count, &uncalled, readers, place);
         if !is_where {
@@ -306,7 +342,7 @@ impl Generator<'_, '_> {
             if is_where { Vec::new() } else { self.declarations(&locals.ids, place) };
         let (plain, cyclic) = on_base
             .split_at(on_base.len() - usize::from(outline.is_top && self.config.constructive));
-        let mut equation = self.define_with(&locals, plain, place, outline.lines);
+        let mut equation = self.define_with(&locals, plain, place, lines);
         equation.extend([self.cycle(&self.group(cyclic.to_vec(), place, 1))]);
         if is_where {
             let results = outputs.iter().map(|&id| Expr::var(self.variables[id].name));

@@ -8,11 +8,45 @@ use crate::context::{Built, GIVEN, Generator, Place, STORED};
 use crate::equations::Group;
 use crate::expressions::{MAX_DEPTH, Request};
 use crate::operators::{COMPARISONS, float, int, truth};
+use crate::sizes::Extent;
 
-const LOWER_KEYWORDS: [&str; 24] = [
-    "char", "double", "goto", "long", "register", "signed", "void", "volatile", "self", "stdin",
-    "main", "printf", "method", "object", "class", "lazy", "new", "mutable", "impl", "ref", "use",
-    "step", "alloc", "mem",
+const LOWER_KEYWORDS: [&str; 36] = [
+    "char",
+    "double",
+    "goto",
+    "long",
+    "register",
+    "signed",
+    "void",
+    "volatile",
+    "self",
+    "stdin",
+    "main",
+    "printf",
+    "method",
+    "object",
+    "class",
+    "lazy",
+    "new",
+    "mutable",
+    "impl",
+    "ref",
+    "use",
+    "step",
+    "alloc",
+    "mem",
+    "top_step",
+    "top_reset",
+    "top_mem",
+    "top_out",
+    "f1_step",
+    "f1_mem",
+    "ck",
+    "ns",
+    "nr",
+    "tmp",
+    "res",
+    "argc",
 ];
 const UPPER_KEYWORDS: [&str; 5] = ["NULL", "EOF", "Node", "None", "Self"];
 
@@ -105,8 +139,37 @@ impl Generator<'_, '_> {
         if request.ty == Type::Bool && self.choices.percent(50) {
             return self.comparison_at_boundary();
         }
+        if request.ty == Type::Int && self.choices.percent(60) {
+            return self.on_edge_values();
+        }
         let place = Place { stateless: true, depth: MAX_DEPTH, ..request.place.below(2.0 * GIVEN) };
         self.operator(&Request { ty: request.ty.clone(), place, size: request.size.min(5) })
+    }
+
+    /// One operator on two literals, where a compiler that folds it may round or wrap otherwise
+    /// than its generated code.
+    fn on_edge_values(&mut self) -> Built {
+        use BinaryOp::{Add, Div, Mod, Mul, Sub};
+        const SMALL: [i32; 8] = [-7, 2, 7, -2, -1, 3, -8, 0];
+        const LARGE: [i32; 8] =
+            [i32::MAX, -i32::MAX, 46_340, -46_341, 32_768, -65_536, 1 << 30, 255];
+        let [a, b] = [(); 2].map(|()| {
+            let is_large = self.uses(Feature::ExtremeLiterals, 50);
+            self.choices.pick(if is_large { &LARGE } else { &SMALL })
+        });
+        let divides = self.has(Feature::Division) && (b > 0 || (b < 0 && !self.config.linear));
+        // Each bound holds however a quotient is rounded.
+        let results = [
+            (Sub, a.checked_sub(b)),
+            (Add, a.checked_add(b)),
+            (Mul, a.checked_mul(b)),
+            (Div, divides.then_some(a)),
+            (Mod, divides.then_some(b)),
+        ];
+        let defined = Vec::from_iter(results.into_iter().filter_map(|(op, it)| Some((op, it?))));
+        let (op, bound) = self.choices.pick(&defined);
+        let folded = Expr::binary(op, Expr::int(a.into()), Expr::int(b.into()));
+        self.fit(Built::new(folded, bound.unsigned_abs().into()), &Type::Int, STORED)
     }
 
     /// Only equal operands tell `<` from `<=`, and two literals are seldom equal by chance.
@@ -130,25 +193,8 @@ impl Generator<'_, '_> {
         }
     }
 
-    /// Two terms that differ in one literal, for a compiler that shares what it takes to be equal.
-    pub fn twins(&mut self, request: &Request) -> Built {
-        let Request { ty, place, .. } = request;
-        let condition = self.uses(Feature::IfExpr, 40).then(|| self.condition(*place));
-        let shared = self.leaf(ty, if condition.is_some() { *place } else { place.delayed() });
-        let [first, second] = [(); 2].map(|()| {
-            let (own, shared, magnitude) =
-                (self.literal(ty), shared.expr.clone(), shared.magnitude);
-            let twin = match condition.clone() {
-                Some(condition) => Expr::if_then_else(condition, shared, own.expr),
-                None => Expr::fby(own.expr, shared),
-            };
-            Built::new(twin, own.magnitude.max(magnitude))
-        });
-        self.mix(first, ty, second, ty, *place)
-    }
-
     pub fn delay_chain(&mut self, request: &Request) -> Built {
-        let length = self.choices.pick(&[3, 3, 4, 6, 9, 17, 33]);
+        let length = self.large.or(Extent::Registers, self.choices.pick(&[3, 3, 4, 6, 9, 17, 33]));
         let last = self.expr(&request.ty, request.place.delayed(), request.size.min(2));
         (0..length).fold(last, |later, _| {
             let first = self.literal(&request.ty);
@@ -158,8 +204,8 @@ impl Generator<'_, '_> {
 
     /// No order of plain assignments updates such a ring: one of them needs a copy.
     pub fn register_cycle(&mut self, group: &Group) -> Equation {
-        let (count, ty, place) =
-            (self.choices.pick(&[2, 2, 3, 3, 5]), self.scalar_type(), group.place.nested());
+        let count = self.large.or(Extent::Registers, self.choices.pick(&[2, 2, 3, 3, 5]));
+        let (ty, place) = (self.scalar_type(), group.place.nested());
         self.scoped(|g| {
             let ring: Vec<_> =
                 (0..count).map(|_| g.declare("r", ty.clone(), GIVEN, place)).collect();

@@ -6,6 +6,8 @@ use crate::{Reruns, Steering, Summary, counted};
 
 /// A nesting is named if it lost all of its programs, or more than half and at least this many.
 const MIN_LOST: u64 = 5;
+/// A flag is named if it changed the code of none of at least so many programs.
+const MIN_UNCHANGED: u64 = 20;
 
 /// None if there is nothing to list.
 fn listed(start: &str, items: impl Iterator<Item = String>) -> Option<String> {
@@ -32,6 +34,12 @@ impl Summary {
                 .map(|(id, reason)| format!("{id} could not be tried, and stays known: {reason}.")),
         );
         remarks.extend(self.on_failures_left());
+        let effects = self.flag_effects.iter();
+        let idle = effects.filter(|(_, it)| it.changed == 0 && it.unchanged >= MIN_UNCHANGED);
+        remarks.extend(listed(
+            "These flags never changed the generated code",
+            idle.map(|(flag, it)| format!("`{flag}` (checked on {} programs)", it.unchanged)),
+        ));
         if self.respelt + self.steered_around > 0 {
             let (respelt, left_out) = (counted(self.respelt, "program"), self.steered_around);
             remarks.push(format!("Steering respelt {respelt} and left out {left_out}."));

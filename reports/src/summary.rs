@@ -140,6 +140,9 @@ pub struct Summary {
     pub lost_nestings: BTreeMap<String, Counts>,
     /// How many programs really ran with each of the target's flags.
     pub flags: Counts,
+    /// What each flag did to the code, in the programs that were also compiled without it.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub flag_effects: BTreeMap<String, Effect>,
     pub reruns: Reruns,
     /// None unless the code or the answers of two builds were compared.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -187,6 +190,13 @@ pub struct Summary {
     /// For each construct, how many have each other one inside it.
     pub nestings: BTreeMap<String, Counts>,
     pub progress: Progress,
+}
+
+/// Counts of programs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Effect {
+    pub changed: u64,
+    pub unchanged: u64,
 }
 
 /// A failure that turned out to be none of the target's.
@@ -305,6 +315,11 @@ impl Summary {
                 .collect::<Vec<_>>(),
         );
         add_counts(&mut self.flags, &other.flags);
+        for (flag, more) in &other.flag_effects {
+            let own = self.flag_effects.entry(flag.clone()).or_default();
+            own.changed += more.changed;
+            own.unchanged += more.unchanged;
+        }
         for (outer, inner) in &other.lost_nestings {
             add_counts(self.lost_nestings.entry(outer.clone()).or_default(), inner);
         }

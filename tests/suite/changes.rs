@@ -99,6 +99,18 @@ fn equal_code_is_never_run_whatever_its_old_bugs() {
 }
 
 #[test]
+fn a_flag_that_changes_no_code_is_named() {
+    let remark = "These flags never changed the generated code: `-fast` (checked on ";
+    let said = |build| Campaign::new(1, 60).run(&build).unwrap().to_string();
+    assert!(said(Build::right()).contains(remark));
+    let header = |job: &Job<'_>| match job.case.program.to_string().contains("automaton") {
+        true if !job.flags.is_empty() => "// a faster automaton",
+        _ => "",
+    };
+    assert!(!said(Build { header, ..Build::right() }).contains("never changed"));
+}
+
+#[test]
 fn a_refactoring_is_green_and_shows_its_smallest_program() {
     let header = |job: &Job<'_>| match job.case.program.to_string().contains(" fby ") {
         true if !job.flags.is_empty() => "// a faster delay",

@@ -12,6 +12,13 @@ pub fn runs(program: &Program, case: &Case, settings: Settings) -> Vec<Run> {
     case.inputs.iter().map(|inputs| machine.run(inputs)).collect()
 }
 
+/// For tests of something other than the semantics, on programs that may be large.
+pub fn fast_runs(program: &Program, case: &Case, settings: Settings) -> Vec<Run> {
+    syncsmith_engine::Engine::Fast
+        .run(program, case.node, &case.inputs, settings)
+        .unwrap_or_else(|e| panic!("{e}\n{program}"))
+}
+
 pub fn corpus(folder: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(folder)
 }

@@ -94,6 +94,15 @@ impl Defect {
         }
     }
 
+    /// Whether anyone who uses the tool as it comes can still get a wrong answer from it.
+    fn is_urgent(&self) -> bool {
+        let is_silent = |Finding { record, .. }: &Finding| {
+            matches!(record.signature.kind, Kind::WrongVerdict | Kind::Mismatch)
+                && !record.signature.flags.iter().any(|flag| flag.starts_with('-'))
+        };
+        !self.is_trivial && self.fixed_by.is_none() && self.stored().iter().any(is_silent)
+    }
+
     fn row(&self, version: &Version) -> String {
         let link = |(at, folder)| format!("[{}](../corpus/findings/{folder}/report.md)", at + 1);
         let links = Vec::from_iter(self.findings.iter().enumerate().map(link)).join(" ");
@@ -132,16 +141,34 @@ impl Catalogue {
 
     fn tables(&self) -> String {
         let mut page = format!(
-            "\n| Tool | Wrong verdicts | Wrong outputs | Other failures | Defects | Of those, in a \
+            "\n## Wrong answers with default flags\n\nThese are the gravest, and wrong verdicts come \
+             first. Each link is a report that is ready to send.\n\n\
+             | Tool | What is wrong | Where | Program | Expected | Actual | Fails on | Findings |\n{}",
+            row(["---"; 8])
+        );
+        for class in [Class::Verdict, Class::Output] {
+            for Tool { name, defect: defects } in &self.tool {
+                let own = defects.iter().filter(|it| it.is_urgent() && it.class() == class);
+                page.extend(
+                    own.map(|it| format!("| {name} {}", it.row(&self.versions[&it.fails_on]))),
+                );
+            }
+        }
+        page += &format!(
+            "\n## All defects\n\nThis table counts them all. Those that are not listed above follow it, by tool.\n\
+             \n| Tool | Wrong verdicts | Wrong outputs | Other failures | Defects | Of those, in a \
              version of {RECENT} or later | Fixed upstream | Aimed at | Trivia |\n| --- |{}\n",
             " --: |".repeat(8)
         );
         page.extend(self.tool.iter().map(|tool| self.counts(&tool.name, tool.defect.iter())));
         page += &self.counts("**All**", self.tool.iter().flat_map(|tool| &tool.defect));
         for Tool { name, defect: defects } in &self.tool {
-            page += &format!("\n## {name}\n");
+            if defects.iter().all(Defect::is_urgent) {
+                continue;
+            }
+            page += &format!("\n### {name}\n");
             for (class, heading) in CLASSES {
-                let own = defects.iter().filter(|defect| defect.class() == class);
+                let own = defects.iter().filter(|it| !it.is_urgent() && it.class() == class);
                 let rows = String::from_iter(own.map(|it| it.row(&self.versions[&it.fails_on])));
                 if !rows.is_empty() {
                     page += &format!(

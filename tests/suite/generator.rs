@@ -105,7 +105,7 @@ fn a_feature_that_is_switched_off_never_appears() {
     let spellings: [(&[Feature], &str); 6] = [
         (&[Fby], " fby "),
         (&[History], "continue"),
-        (&[ResetExpr, ResetEquation], "reset"),
+        (&[ResetExpr, ResetEquation], " reset "),
         (&[WeakAutomata, StrongAutomata, MixedAutomata], "automaton"),
         (&[Default], "default"),
         (&[Floats], "float"),
@@ -453,9 +453,8 @@ fn stored_findings_lie_in_their_targets_profiles_but_for_those_listed() {
     }
     departing.sort();
     let listed = [
-        // These two are invalid on purpose: a nil reaches an output.
+        // It is invalid on purpose: a nil reaches an output.
         "accepts-invalid-chandeliers-20fca75c nil-variables",
-        "accepts-invalid-heptagon-20fca75c nil-variables",
         // It has a clock under a reset, which the profile leaves out.
         "rejects-valid-heptagon-4706af30 controlled-clocks",
     ];

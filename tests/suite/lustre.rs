@@ -1,6 +1,6 @@
 //! The Lustre and Vélus papers' results that are more than one trace, and `.lus` on the command line.
 
-use crate::common::{Scratch, corpus, runs};
+use crate::common::{Scratch, corpus, fast_runs, runs};
 use syncsmith::lang::ast::{Equation, EquationKind, Expr, ExprKind, Pattern};
 use syncsmith::lang::{Trace, Value, lustre, zls};
 use syncsmith::{Case, Config, Feature, Settings, seeded};
@@ -129,7 +129,7 @@ fn printed_lustre_reads_back_and_gives_the_same_streams() {
                 lustre::parse(&printed).unwrap_or_else(|e| panic!("{}", e.render("t", &printed)));
             for program in [program, again] {
                 for (actual, expected) in
-                    runs(&program, &case, Settings::default()).iter().zip(&expected)
+                    fast_runs(&program, &case, Settings::default()).iter().zip(&expected)
                 {
                     assert_eq!(
                         actual.outputs.rows, expected.outputs.rows,

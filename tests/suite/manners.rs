@@ -5,7 +5,7 @@ use syncsmith::lang::zls;
 use syncsmith::{Case, Config, Job, Settings, Target, seeded};
 use syncsmith_adapters::{Outside, TargetFile};
 
-use crate::common::{Scratch, runs};
+use crate::common::{Scratch, fast_runs};
 
 /// A target that keeps the source and the options that it gets.
 fn keeper(scratch: &Scratch, file: &str) -> Outside {
@@ -62,7 +62,7 @@ fn a_program_in_any_manner_of_heptagon_reads_back_with_its_streams() {
             }
             let rows = |program, case| {
                 Vec::from_iter(
-                    runs(program, case, settings).into_iter().map(|run| run.outputs.rows),
+                    fast_runs(program, case, settings).into_iter().map(|run| run.outputs.rows),
                 )
             };
             assert_eq!(rows(&program, &renamed), rows(&case.program, &case), "{text}");

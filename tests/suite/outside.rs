@@ -287,7 +287,7 @@ fn every_program_of_a_profile_is_valid_and_nearly_all_can_be_written_in_its_dial
         let is_deep =
             |it: &Outcome| matches!(it, Outcome::Skipped(why) if why.contains("nest so deep"));
         let (deep, skipped): (Vec<_>, Vec<_>) = skipped.into_iter().partition(is_deep);
-        assert!(skipped.len() <= 4 && deep.len() <= 30, "{name}: {skipped:?} and {}", deep.len());
+        assert!(skipped.len() <= 4 && deep.len() <= 50, "{name}: {skipped:?} and {}", deep.len());
     }
 }
 

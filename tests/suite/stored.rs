@@ -142,7 +142,7 @@ fn as_a_baseline_its_findings_are_known_and_its_outcomes_are_the_same() {
     let stored = Stored::new();
     for run in RUNS {
         let out = format!("{run}-next");
-        stored.run(&format!("fuzz --seed 2 --programs 1 --baseline {run} --out {out}")).is(0, "");
+        stored.run(&format!("fuzz --seed 3 --programs 1 --baseline {run} --out {out}")).is(0, "");
         let (outcomes, reruns) = (stored.outcomes(run), &stored.summary(&out)["reruns"]);
         assert_eq!([&reruns["recorded"], &reruns["unchanged"]], [outcomes.len(); 2]);
         stored.assert_has_outcomes(&out, &outcomes);
@@ -164,7 +164,7 @@ fn on_a_right_compiler_its_findings_are_fixed_and_its_failures_corrected() {
     let stored = Stored::mended();
     for run in RUNS {
         let out = format!("{run}-next");
-        stored.run(&format!("fuzz --seed 2 --programs 1 --baseline {run} --out {out}")).is(0, "");
+        stored.run(&format!("fuzz --seed 3 --programs 1 --baseline {run} --out {out}")).is(0, "");
         let (fixed, then) = (stored.records(&out, "fixed"), stored.records(run, "findings"));
         assert_eq!(Vec::from_iter(fixed.keys()), Vec::from_iter(then.keys()));
         assert!(stored.0.findings(&out).is_empty());
@@ -220,7 +220,7 @@ fn its_settings_and_its_suppression_apply() {
     let counts = format!("{} fail, 1 skipped", all - 1);
     stored.run("replay night --suppress known-bugs.txt").is(1, &counts);
     stored
-        .run("fuzz --seed 2 --programs 1 --baseline night --suppress known-bugs.txt --out next")
+        .run("fuzz --seed 3 --programs 1 --baseline night --suppress known-bugs.txt --out next")
         .is(0, "");
     let record = &stored.records("next", "findings")[&id];
     assert!(record["status"] == "suppressed" && record["reason"] == reason, "{record:#}");

@@ -179,11 +179,12 @@ impl Fields {
                 mistake(dialect, "`extends` gives the dialect: keep one of the two")
             }
             (Some(base), None) => one_of(base, &TOOLS, name),
-            (None, Some(dialect)) => one_of(
-                dialect,
-                &[&[&ZLS, &LUS, &VELUS][..], &TOOLS[..TOOLS.len() - 2]].concat(),
-                name,
-            ),
+            (None, Some(dialect)) => {
+                // The first has a bare dialect of its name, and the second reads SL.
+                let others = [VELUS.name, super::reactiveml::TOOL.name];
+                let own = TOOLS.into_iter().filter(|it| !others.contains(&it.name));
+                one_of(dialect, &Vec::from_iter([&ZLS, &LUS, &VELUS].into_iter().chain(own)), name)
+            }
             (None, None) => Err(Mistake(0..0, "a target needs `dialect` or `extends`".to_owned())),
         }
     }

@@ -55,6 +55,7 @@ pub struct TargetFile {
     pub(super) float_bits: Option<u32>,
     pub(super) is_euclidean: Option<bool>,
     pub(super) is_floored: bool,
+    pub(super) may_sanitize: bool,
 }
 
 impl TargetFile {
@@ -95,6 +96,7 @@ impl TargetFile {
                 tool.structures.to_vec()
             },
             is_floored: false,
+            may_sanitize: true,
             without: Vec::new(),
             command: None,
             version: None,
@@ -210,12 +212,22 @@ impl TargetFile {
         Ok((text, names, node))
     }
 
+    /// Whether a thousand instants cost about what twenty do. An interpreter might seem to hang.
+    fn runs_quickly(&self) -> bool {
+        match &self.recipe {
+            None => ["heptagon", "lustrec", "velus", "copilot"].contains(&self.tool.name),
+            Some(Recipe::Transform(_)) => true,
+            Some(Recipe::Compiler(own)) => own.takes_long_traces(),
+        }
+    }
+
     /// Needs no tool, so programs for a compiler can be made where it is not installed.
     pub fn narrow(&self, generator: &mut Config, oracle: &mut Settings) {
         let own = generator.without.clone();
         (self.tool.narrow)(generator, oracle);
         generator.without.retain(|feature| own.contains(feature) || !self.with.contains(feature));
         generator.constructive = false;
+        generator.long_traces &= self.runs_quickly();
         let asked = [&generator.structures[..], &self.structures].concat();
         generator.structures =
             self.tool.structures.iter().copied().filter(|it| asked.contains(it)).collect();

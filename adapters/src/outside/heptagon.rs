@@ -51,7 +51,7 @@ pub(super) const TOOL: Tool = Tool {
     ],
     checks: &[Flaw::Type, Flaw::Clock, Flaw::Causality, Flaw::Initialisation],
     // An index is static, clamped or has a default, and an update is guarded. There is no
-    // rearrangement and one type of integer. Not written yet: `=`, which it types on any data.
+    // rearrangement and one type of integer.
     structures: {
         use syncsmith_gen::Structure::*;
         &[
@@ -66,6 +66,7 @@ pub(super) const TOOL: Tool = Tool {
             Concatenation,
             Records,
             RecordUpdate,
+            StructureEquality,
             StructuredConstants,
             Iterators,
             NodeIterators,
@@ -109,7 +110,7 @@ fn narrow(generator: &mut Config, oracle: &mut Settings) {
     // No type is a tuple, and no library has `abs`. Not written yet: `if` and `fby` on tuples.
     generator.without.extend([Tuples, Abs]);
     // Not written yet, though it has them. `Mathlib` has `sin`, `cos` and the cast to `float`.
-    generator.without.extend([FloatFunctions, Casts, Assert, NilVariables, ClockedInterfaces]);
+    generator.without.extend([FloatFunctions, Casts, Assert, ClockedInterfaces]);
     // It takes a clock that a branch declares. It refuses others, for no reason in its manual.
     generator.without.push(ControlledClocks);
     // A first value is static. The manual gives the other two no meaning, but it takes them.

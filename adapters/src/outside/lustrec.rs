@@ -28,11 +28,11 @@ pub(super) const TOOL: Tool = Tool {
         &["(other operators)"],
     ],
     checks: &[Flaw::Type, Flaw::Clock, Flaw::Causality],
-    // Its expressions only build, repeat and index arrays. Not written yet: `=` on arrays, sizes as
+    // Its expressions only build, repeat and index arrays. Not written yet: sizes as
     // `const` inputs, and constant records, on which its typing fails an assertion.
     structures: {
         use syncsmith_gen::Structure::*;
-        &[Arrays, NestedArrays, Repeat, DynamicIndex, StructuredConstants]
+        &[Arrays, NestedArrays, Repeat, DynamicIndex, StructuredConstants, StructureEquality]
     },
     decimals: None,
     batch: 32,
@@ -55,15 +55,14 @@ pub(super) const TOOL: Tool = Tool {
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
     // `parser_lustre.mly` is plain Lustre with automata, less `current`. Not written yet: clocked
-    // ports, operators on tuples, `assert`, and the libraries `lustrec_math` and `conv`.
-    generator.without.extend(BEYOND_LUSTRE.into_iter().chain([Assert, Current, RestartAnyClock]));
+    // ports, operators on tuples, and the libraries `lustrec_math` and `conv`.
+    generator.without.extend(BEYOND_LUSTRE.into_iter().chain([Current]));
     // By `automata_spec.org` a state is a node, which waits for all that it reads. The first two
     // are left out for want of an agreed meaning, but it takes them.
     (generator.stateless_guards, generator.mixed_by_history, generator.strict_control_equations) =
         (true, true, true);
-    // It takes `every` on a slower call if the condition is on the base clock, and then misses a
-    // restart while the call is idle. That is not written yet. Its C has `int`.
-    (generator.restarts_on_base, generator.nil_arguments, oracle.int_bits) = (true, true, 32);
+    // It has no check of initialisation, and its C has `int`.
+    (generator.nil_arguments, oracle.int_bits) = (true, 32);
 }
 
 fn locate(lustrec: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Unavailable> {

@@ -15,8 +15,18 @@ pub(super) const TOOL: Tool = Tool {
     name: "lv6",
     executable: "lv6",
     file: "shrunk.lus",
+    // `-2c -eei` writes what `-2c` does.
     flags: &[
-        &["-2c", "-2c -2cgc", "-2c -2cdil", "-2c -2cil", "-2c -2cns", "-2c -2csf", "-2c -eei"],
+        &[
+            "-2c",
+            "-2c -2cgc",
+            "-2c -2cdil",
+            "-2c -2cil",
+            "-2c -2cns",
+            "-2c -2csf",
+            "-2c -2ch",
+            "-2c -2chs",
+        ],
         &["-ei", "-en", "-esa"],
         &["-oite"],
         &[STATIC_PARAMETERS],

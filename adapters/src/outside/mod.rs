@@ -22,6 +22,7 @@ mod profile;
 mod prover;
 mod reactiveml;
 mod recipe;
+mod sanitizers;
 mod session;
 mod stricter;
 mod support;
@@ -49,7 +50,6 @@ use prover::Prover;
 use session::{Session, Stop};
 use stricter::Precondition;
 
-/// The last two are no dialects for a target file: one has a bare dialect, and the other reads SL.
 const TOOLS: [&Tool; 13] = [
     &zrun::TOOL,
     &heptagon::TOOL,
@@ -262,6 +262,7 @@ impl Target for Outside {
             batch: *batch,
             is_costly: true,
             has_provers: self.prover().is_some(),
+            has_sanitizers: self.has_sanitizers(),
             solitary_flags: Vec::from_iter(self.prover().map(|_| prover::ALL_INPUTS.to_owned())),
             reads_structures: !self.tool.structures.is_empty(),
             reads_sl: self.tool.name == reactiveml::TOOL.name,

@@ -28,6 +28,15 @@ impl Pipeline {
             || words.any(|word| word.contains("{steps}") || word.contains("{inputs}"))
     }
 
+    pub fn takes_long_traces(&self) -> bool {
+        !self.compile.is_empty() && !self.is_built_for_one_trace() && !self.traces.is_endless
+    }
+
+    pub fn is_linked_by_cc(&self) -> bool {
+        let last = self.compile.iter().skip(1).next_back();
+        last.is_some_and(|it| it.words().iter().any(|word| word.contains("{cc}")))
+    }
+
     pub fn run(&self, session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
         let (all, mut outputs) = (&session.case.inputs, Vec::new());
         let groups = match self.is_built_for_one_trace() && !all.is_empty() {
@@ -162,11 +171,13 @@ impl Pipeline {
         }
         let explores = session.job.explores;
         let is_whole = &|text: &str| !explores && traces.is_whole(source, text, steps);
-        let ran = self.finished(session, &command, is_whole)?;
+        let ran = self.finished(session, &session.as_built(&command), is_whole)?;
         let printed = match ran.failure_at_run_time() {
             // An interpreter may refuse a program.
             _ if self.compile.is_empty() => session.judged(ran)?,
-            Some(outcome) => return Err(Stop::Ended(outcome, ran.messages_at_run_time())),
+            Some(outcome) => {
+                return Err(session.stop_at_run_time(outcome, ran.messages_at_run_time()));
+            }
             None => ran.stdout_text(),
         };
         if explores {

@@ -18,6 +18,7 @@ pub(super) struct Profile {
     stricter: Option<Vec<Word>>,
     refusals: Vec<Word>,
     rationals: bool,
+    sanitizers: Option<bool>,
     int_bits: Option<Spanned<u32>>,
     float_bits: Option<Spanned<u32>>,
     euclidean: Option<bool>,
@@ -100,6 +101,7 @@ impl Profile {
             // With 32 bits, only results that no width would round are compared.
             float_bits: float_bits.map(Spanned::into_inner).or(self.rationals.then_some(32)),
             is_euclidean: euclidean,
+            may_sanitize: self.sanitizers.unwrap_or(true),
             decimals: self.decimals.or(file.decimals),
             ..file
         })

@@ -218,6 +218,12 @@ impl Sandbox {
         Ok(Self { patience, deadline: job.deadline, ..Self::new(Limits { time, ..limits })? })
     }
 
+    /// They reserve terabytes, and a build with them takes far longer than a search's usual run.
+    pub(crate) fn make_room_for_sanitizers(&mut self, whole: Limits) {
+        self.limits = Limits { memory: None, ..whole };
+        self.patience = self.patience.map(|own| own.max(whole.time));
+    }
+
     pub fn path(&self) -> &Path {
         self.folder.path()
     }

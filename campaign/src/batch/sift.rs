@@ -91,7 +91,10 @@ impl Judge<'_> {
 
 impl Expected<'_> {
     pub fn is_joinable(&self) -> bool {
-        self.is_whole() && self.subject.source().is_none() && can_join(&self.case)
+        // The whole batch would run for as long as its longest trace.
+        let lengths = || self.case.inputs.iter().map(|trace| trace.rows.len());
+        let is_long = lengths().max() > lengths().next().map(|first| (2 * first).max(64));
+        !is_long && self.is_whole() && self.subject.source().is_none() && can_join(&self.case)
     }
 }
 

@@ -39,6 +39,8 @@ pub struct Tested {
     pub nestings: Nestings,
     /// Those that it really ran with.
     pub flags: Vec<String>,
+    /// Those that it was also compiled without, each with whether that changed the code.
+    pub effects: Vec<(String, bool)>,
     /// What the target took, if it ran the program alone and agreed.
     pub time: Option<Duration>,
     /// To be recorded, if there is still room.
@@ -105,6 +107,10 @@ impl Book {
             summary.unchanged += u64::from(tested.is_unchanged);
             summary.invalid_programs += u64::from(tested.had_invalid_twin);
             tested.flags.into_iter().for_each(|flag| *summary.flags.entry(flag).or_default() += 1);
+            for (flag, has_changed) in tested.effects {
+                let effect = summary.flag_effects.entry(flag).or_default();
+                *(if has_changed { &mut effect.changed } else { &mut effect.unchanged }) += 1;
+            }
             tested.outcomes.into_iter().for_each(|outcome| self.outcomes.add(outcome));
             match tested.not_compared {
                 Some(reason) => *summary.not_compared.entry(reason).or_default() += 1,

@@ -9,7 +9,7 @@ use syncsmith_lang::check::check;
 use syncsmith_triage::{Pattern, Steered, steer};
 
 use super::leads::Leads;
-use crate::invalid::planted;
+use crate::invalid::{INVALID_ONE_IN, planted};
 use crate::programs::{Decision, is_manner};
 use crate::refusals::with_random_inputs;
 use crate::trial::Standing;
@@ -19,7 +19,6 @@ use crate::{Judge, Language, Programs, Subject, Trial};
 const OPEN_MEANINGS: [Freedom; 2] = [Freedom::GuardsWithMemory, Freedom::MixedResets];
 /// One program in so many may have those.
 const OPEN_ONE_IN: usize = 4;
-const INVALID_ONE_IN: usize = 20;
 /// Few programs draw any one flag, so each is compiled once more, with up to so many.
 const OPTIONS: usize = 3;
 /// One in so many is near a lead, if there is one. As many are steered, and as many lack structured data.

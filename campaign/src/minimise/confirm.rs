@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use syncsmith_adapters::Unavailable;
+use syncsmith_adapters::{Description, Unavailable};
 
 use crate::{Failure, Judge, Purpose, Subject, Trial};
 
@@ -65,10 +65,25 @@ impl Judge<'_> {
             None if self.always(true, subject, first, Purpose::Search)?
                 && self.always(false, subject, first, Purpose::Report)? =>
             {
-                Confirmation::Dismissed
+                let shown = self.under_sanitizers(subject, &first.trial)?;
+                shown.map_or(Confirmation::Dismissed, |it| Confirmation::Shows(Box::new(it)))
             }
             None => Confirmation::Varies,
         })
+    }
+
+    /// C on which two compilers disagree is likely to be undefined.
+    fn under_sanitizers(
+        &self,
+        subject: &dyn Subject,
+        trial: &Trial,
+    ) -> Result<Option<Failure>, Unavailable> {
+        let flag = Description::SANITIZERS.to_owned();
+        if !self.description.has_sanitizers || trial.flags.contains(&flag) {
+            return Ok(None);
+        }
+        let trial = trial.whole().with_flags([trial.flags.clone(), vec![flag]].concat());
+        Ok(self.judge(subject, &trial, Purpose::Report)?.failure())
     }
 
     /// A flaky failure with as many retries as it takes to show nearly every time. With none, it is

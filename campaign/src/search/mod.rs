@@ -1,6 +1,7 @@
 //! Turns programs into outcomes. Of the findings it reads only their patterns.
 
 mod batching;
+mod effects;
 mod round;
 
 use std::time::{Duration, Instant};

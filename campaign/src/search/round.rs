@@ -12,13 +12,11 @@ use super::batching::Batching;
 use crate::batch::Run;
 use crate::book::{Book, Class, Steering, Tested, Witness};
 use crate::classify::Classifier;
-use crate::invalid::broken;
+use crate::invalid::{INVALID_ONE_IN, broken};
 use crate::programs::Decision;
 use crate::trial::{Patience, Standing};
 use crate::{Judge, Plan, Purpose, Subject, Trial, Verdict};
 
-/// One program in so many is also broken, for the front end.
-const INVALID_ONE_IN: usize = 20;
 /// One in so many is a control: it is not steered, and runs alone, since a compiler treats its main
 /// node in a way of its own. There are more while outcomes are still to be recorded, and when an
 /// earlier build can tell whether what they find is new.
@@ -210,6 +208,11 @@ impl<'r> Round<'r> {
         let runs = self.judge.judge_together(&present, trial)?;
         for ((tested, (subject, _)), run) in members.into_iter().zip(present).zip(runs) {
             self.conclude(tested, subject, trial, run)?;
+        }
+        // One program of a group will do, as most flags change the code of any.
+        let agreed = |it: &(&mut Tested, _)| it.0.not_compared.is_none() && it.0.failed.is_none();
+        if let Some((tested, Some(subject))) = all.iter_mut().zip(&subjects).find(agreed) {
+            tested.effects = self.judge.effects(&**subject, trial, &self.book.summary)?;
         }
         Ok(all)
     }

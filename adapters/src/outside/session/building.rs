@@ -33,6 +33,9 @@ impl Session<'_> {
     /// Runs the command that `with` makes of a C compiler. Only the trusted one may refuse the code.
     pub fn build_c(&mut self, with: impl Fn(&CommandLine) -> CommandLine) -> Result<(), Stop> {
         let target = self.target;
+        if self.build_sanitized(&with)? {
+            return Ok(());
+        }
         if let Some(quick) = target.quick_cc.as_ref().filter(|_| !self.job.is_recorded) {
             if self.build(&with(quick)).is_ok() {
                 return Ok(());
@@ -58,9 +61,9 @@ impl Session<'_> {
         if !input.is_empty() {
             self.save(INPUTS, input.to_owned())?;
         }
-        let ran = self.run(command, (!input.is_empty()).then_some(INPUTS))?;
+        let ran = self.run(&self.as_built(command), (!input.is_empty()).then_some(INPUTS))?;
         match ran.failure_at_run_time() {
-            Some(outcome) => Err(Stop::Ended(outcome, ran.messages_at_run_time())),
+            Some(outcome) => Err(self.stop_at_run_time(outcome, ran.messages_at_run_time())),
             None => Ok(ran.stdout_text()),
         }
     }

@@ -1,6 +1,7 @@
 //! Which of a job's flags go on the command line, and which did nothing.
 
 use super::Session;
+use crate::Description;
 use crate::dialect::{PRINTER_FLAGS, Syntax};
 use crate::outside::INLINE_LEAVES;
 
@@ -17,7 +18,9 @@ impl<'s> Session<'s> {
     pub(super) fn is_option(&self, flag: &str) -> bool {
         match self.target.file.recipe {
             Some(_) => {
-                !PRINTER_FLAGS.contains(&flag) && flag != INLINE_LEAVES && !self.is_manner(flag)
+                !PRINTER_FLAGS.contains(&flag)
+                    && ![INLINE_LEAVES, Description::SANITIZERS].contains(&flag)
+                    && !self.is_manner(flag)
             }
             None => flag.starts_with('-') && (self.job.stage > 0 || !self.is_for_prover(flag)),
         }
@@ -39,6 +42,7 @@ impl<'s> Session<'s> {
         };
         let is_used = |flag: &str| {
             (self.is_option(flag) && self.has_passed_options)
+                || (flag == Description::SANITIZERS && self.is_sanitized)
                 || (is_for_printer(flag) && !self.sandbox.commands.is_empty())
         };
         // Only the adapter's own command can name the nodes.

@@ -77,6 +77,7 @@ pub(super) struct Session<'s> {
     /// As [`super::Installation::setup`] and `local`, for what only a run finds out.
     pub more_setup: (String, Vec<(String, String)>),
     pub is_past_front_end: bool,
+    pub is_sanitized: bool,
     /// A command has been given [`Self::options`].
     pub has_passed_options: bool,
     /// Those of the job's flags that turned out to do nothing for this program.
@@ -107,6 +108,7 @@ impl<'s> Session<'s> {
             saved_at: Vec::new(),
             more_setup: Default::default(),
             is_past_front_end: false,
+            is_sanitized: false,
             has_passed_options: false,
             idle_flags: Vec::new(),
         })

@@ -14,12 +14,8 @@ use crate::{CommandLine, Unavailable};
 
 pub(in crate::outside) const TOOL: Tool = Tool {
     name: "zelus-2026",
-    flags: &[
-        &["-inline 20", "-inlineall"],
-        &["-step -deadcode", "-step -copy"],
-        &["-typeall"],
-        &[FEW_PARENTHESES],
-    ],
+    // It takes `-inline` and `-inlineall`, and no pass reads them.
+    flags: &[&["-step -deadcode", "-step -copy"], &["-typeall"], &[FEW_PARENTHESES]],
     stricter: &[
         super::TOOL.stricter[0],
         super::TOOL.stricter[1],
