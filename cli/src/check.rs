@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use syncsmith_lang::Type;
-use syncsmith_lang::check::check;
 
 use super::dialect::DialectOption;
 use super::outcome::{Exit, Problem, emit};
@@ -20,7 +19,7 @@ pub struct Arguments {
 pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
     let source = Source::load(&arguments.file, arguments.reading.dialect.as_ref())?;
     source.node(None)?;
-    let typed = check(&source.program).map_err(|error| source.problem(&error))?;
+    let typed = source.check()?;
     for (node, written) in typed.program().nodes().zip(source.program.nodes()) {
         if let Some(signature) =
             typed.signature(node.name).filter(|_| !syncsmith_lang::data::is_library(node.name))

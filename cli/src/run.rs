@@ -4,14 +4,16 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::json;
+use syncsmith_adapters::Syntax;
 use syncsmith_engine::{Engine, run_csv};
 use syncsmith_gen::Config;
 use syncsmith_lang::ast::Node;
+use syncsmith_lang::data::Mark;
 use syncsmith_lang::{Trace, Value};
 use syncsmith_oracle::{Conditional, Machine, Run, RunError, Settings};
 use syncsmith_reports::to_vcd;
 
-use super::dialect::DialectOption;
+use super::dialect::{Dialect, DialectOption};
 use super::outcome::{Exit, Problem, emit};
 use super::source::{Source, Stimulus, read};
 
@@ -45,6 +47,8 @@ impl Semantics {
             .iter()
             .for_each(|it| it.file().narrow(&mut Config::default(), &mut own));
         (settings.is_euclidean, settings.is_floored) = (own.is_euclidean, own.is_floored);
+        let syntax = self.reading.dialect.as_ref().and_then(Dialect::syntax);
+        settings.has_solver_numbers = syntax.is_some_and(Syntax::has_solver_numbers);
         (settings.conditional, settings.allow_bottom) = (self.causality, self.allow_bottom);
         settings
     }
@@ -151,6 +155,19 @@ fn streams(trace: &Trace) -> serde_json::Map<String, serde_json::Value> {
 
 /// What JSON has no value for is a string, spelled as in CSV.
 fn cell(value: &Value) -> serde_json::Value {
+    match Mark::of_value(value) {
+        Some((Mark::Integer(_), [number])) => return cell(number),
+        Some((Mark::Record(record), parts)) => {
+            return record
+                .fields
+                .iter()
+                .map(ToString::to_string)
+                .zip(parts.iter().map(cell))
+                .collect();
+        }
+        Some((_, cells)) => return cells.iter().map(cell).collect(),
+        None => {}
+    }
     match value {
         Value::Bool(value) => json!(value),
         Value::Int(value) => json!(value),

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::Args;
+use syncsmith_adapters::Syntax;
 use syncsmith_campaign::Subject;
 use syncsmith_campaign::subject::sl::Module;
 use syncsmith_lang::ast::{Declaration, Node, Program, VarDecl};
@@ -71,6 +72,8 @@ pub struct Source {
     text: String,
     /// For SL, a node for each module, and the main one last.
     pub program: Program,
+    /// The node that the file or its dialect chooses.
+    main: Option<Name>,
     pub sl: Option<Arc<syncsmith_sl::Program>>,
 }
 
@@ -91,8 +94,9 @@ impl Source {
             .map_err(|message| Problem::usage(format!("{}: {message}", path.display())))?;
         if language == Language::Sl {
             let (sl, program) = modules::load(path, &text)?;
+            let main = sl.main().map(|module| module.name);
             let (path, sl) = (path.display().to_string(), Some(Arc::new(sl)));
-            return Ok(Self { language, path, dialect: None, text, program, sl });
+            return Ok(Self { language, path, dialect: None, text, program, main, sl });
         }
         let is_for_it = |it: &&Dialect| {
             it.syntax().is_some()
@@ -106,7 +110,7 @@ impl Source {
             (None, Language::Ept) => Reader::heptagon().read(&text),
             (None, _) => zls::read(&text),
         };
-        let Reading { program, mut skipped, .. } =
+        let Reading { program, mut skipped, main, .. } =
             reading.map_err(|error| Problem::rejected(error.render(&path, &text)))?;
         while let Some(&(span, what)) = skipped.first() {
             let (line, count) =
@@ -117,7 +121,7 @@ impl Source {
                 .map(|more| format!(", and {more} more"));
             note(format!("note: {path}:{line}: skipped {what}{}", more.unwrap_or_default()));
         }
-        Ok(Self { language, path, dialect, text, program, sl: None })
+        Ok(Self { language, path, dialect, text, program, main, sl: None })
     }
 
     /// Those that may write the file's own dialect, the likeliest first.
@@ -139,12 +143,26 @@ impl Source {
         self.sl.as_ref().and_then(|program| program.kernel_of(program.module(node.name)?).ok())
     }
 
+    /// As its dialect checks it. Where that takes a nil, one is only noted.
+    pub fn check(&self) -> Result<Typed, Problem> {
+        let typed = Typed::new(&self.program).and_then(|it| it.check_causality().map(|()| it));
+        let typed = typed.map_err(|error| self.problem(&error))?;
+        let takes_nil =
+            self.dialect.as_ref().and_then(Dialect::syntax).is_some_and(Syntax::takes_nil);
+        match typed.check_initialisation().map_err(|error| self.problem(&error)) {
+            Err(problem) if !takes_nil => return Err(problem),
+            Err(problem) => note(format!("note: the dialect allows this: {}", problem.summary())),
+            Ok(()) => {}
+        }
+        Ok(typed)
+    }
+
     pub fn problem(&self, diagnostic: &Diagnostic) -> Problem {
         Problem::rejected(diagnostic.render(&self.path, &self.text))
     }
 
     pub fn node(&self, name: Option<&str>) -> Result<&Node, Problem> {
-        let wanted = name.map(Name::new).or_else(|| Some(self.sl.as_ref()?.main()?.name));
+        let wanted = name.map(Name::new).or(self.main);
         let found = wanted.map_or_else(|| self.program.main_node(), |name| self.program.node(name));
         found.ok_or_else(|| {
             let names: Vec<_> =
@@ -197,7 +215,7 @@ fn filler(source: &Source, node: &Node, input: &VarDecl) -> Option<Value> {
 /// Which node to run, and on what.
 #[derive(Args)]
 pub struct Stimulus {
-    /// The node to run [default: top, else main, else the last]
+    /// The node to run [default: the one with --%MAIN, else the dialect's choice, else top, main or the last]
     #[arg(long, value_name = "NAME")]
     pub node: Option<String>,
     /// The input streams: a header of names, then one row an instant

@@ -13,6 +13,17 @@ use super::shrink::Shrunk;
 use super::source::{Source, Stimulus, read};
 use super::target::anchored;
 
+/// A result must pass so many of so many runs.
+const LEAST_PASSES: usize = 4;
+const CONFIRMING_RUNS: usize = 9;
+
+/// A program, and its inputs.
+type Files = (String, Option<String>);
+
+fn first_as_csv(inputs: &[Trace]) -> Option<String> {
+    inputs.first().map(Trace::to_csv)
+}
+
 /// It runs in a private folder, as C-Reduce's test does.
 pub struct Test {
     command: CommandLine,
@@ -62,13 +73,39 @@ impl Test {
         interrupt::requested() || is_late || self.trouble.borrow().is_some()
     }
 
-    fn holds(&self, text: &str, inputs: Option<&str>) -> bool {
-        let run = || self.run(text, inputs).map_err(|error| self.trouble.replace(Some(error)));
-        !self.must_stop() && run().is_ok_and(|result| result.is_ok())
+    fn holds(&self, (text, inputs): &Files) -> bool {
+        let result = self.run(text, inputs.as_deref());
+        result.map_err(|error| self.trouble.replace(Some(error))).is_ok_and(|it| it.is_ok())
     }
 
-    fn holds_on(&self, text: &str, inputs: &[Trace]) -> bool {
-        self.holds(text, inputs.first().map(Trace::to_csv).as_deref())
+    /// A test can pass by chance, and then the shrinker goes on from a program with no bug. So the
+    /// result is confirmed, and if it is not, shrinking starts again from the last step that is.
+    fn shrunk<T: Clone>(
+        &self,
+        mut best: T,
+        files: impl Fn(&T) -> Option<Files>,
+        shrink: impl Fn(T, &mut dyn FnMut(&T) -> bool) -> T,
+    ) -> T {
+        let passes = |it: &T| files(it).is_some_and(|files| self.holds(&files));
+        let is_confirmed = |it: &T| {
+            interrupt::requested()
+                || (0..CONFIRMING_RUNS).filter(|_| passes(it)).nth(LEAST_PASSES - 1).is_some()
+        };
+        for repeats in 1..=LEAST_PASSES {
+            let mut steps = Vec::new();
+            let result = shrink(best.clone(), &mut |it| {
+                let holds = (0..repeats).all(|_| !self.must_stop() && passes(it));
+                steps.extend(holds.then(|| it.clone()));
+                holds
+            });
+            if steps.is_empty() || is_confirmed(&result) {
+                return result;
+            }
+            note("note: the test passed by chance, so shrinking goes back to a step that holds");
+            steps.truncate(steps.partition_point(is_confirmed));
+            best = steps.pop().unwrap_or(best);
+        }
+        best
     }
 
     fn finish(&self, text: String, extension: &str, inputs: Option<String>) -> Shrunk {
@@ -88,31 +125,36 @@ impl Test {
             true => stimulus.case(source, 0, 1)?,
             false => Case { program: source.program.clone(), node: node.name, inputs: Vec::new() },
         };
-        let first_inputs = case.inputs.first().map(Trace::to_csv);
+        let first_inputs = first_as_csv(&case.inputs);
         if let Some(module) = &source.sl {
             if self.run(&module.to_string(), first_inputs.as_deref())?.is_err() {
                 return Ok(None);
             }
-            let (module, inputs) =
-                syncsmith_sl::shrink(((**module).clone(), case.inputs), &mut |module, inputs| {
-                    self.holds_on(&module.to_string(), inputs)
-                });
-            return Ok(Some(self.finish(
-                module.to_string(),
-                "sl",
-                inputs.first().map(Trace::to_csv),
-            )));
+            let (module, inputs) = self.shrunk(
+                ((**module).clone(), case.inputs),
+                |(module, inputs)| Some((module.to_string(), first_as_csv(inputs))),
+                |it, holds| {
+                    syncsmith_sl::shrink(it, &mut |module, inputs| {
+                        holds(&(module.clone(), inputs.to_vec()))
+                    })
+                },
+            );
+            return Ok(Some(self.finish(module.to_string(), "sl", first_as_csv(&inputs))));
         }
         for printer in source.printers() {
             let Ok(text) = printer.print(&case.program) else { continue };
             if self.run(&text, first_inputs.as_deref())?.is_ok() {
-                let holds = |it: &Case| {
-                    printer.print(&it.program).is_ok_and(|text| self.holds_on(&text, &it.inputs))
-                };
-                let case = syncsmith_shrink::shrink(case, &|| self.must_stop(), holds).case;
-                let (text, inputs) =
-                    (printer.print(&case.program).unwrap_or(text), case.inputs.first());
-                return Ok(Some(self.finish(text, printer.extension(), inputs.map(Trace::to_csv))));
+                let case = self.shrunk(
+                    case,
+                    |it| Some((printer.print(&it.program).ok()?, first_as_csv(&it.inputs))),
+                    |it, holds| syncsmith_shrink::shrink(it, &|| self.must_stop(), holds).case,
+                );
+                let text = printer.print(&case.program).unwrap_or(text);
+                return Ok(Some(self.finish(
+                    text,
+                    printer.extension(),
+                    first_as_csv(&case.inputs),
+                )));
             }
         }
         Ok(None)
@@ -133,9 +175,15 @@ impl Test {
                 messages.trim_end()
             )));
         }
-        let text = syncsmith_shrink::shrink_text(text, &|| self.must_stop(), &mut |it| {
-            self.holds(it, inputs.as_deref())
-        });
+        let text = self.shrunk(
+            text,
+            |it| Some((it.clone(), inputs.clone())),
+            |it, holds| {
+                syncsmith_shrink::shrink_text(it, &|| self.must_stop(), &mut |it| {
+                    holds(&it.to_owned())
+                })
+            },
+        );
         Ok(self.finish(
             text,
             &file.extension().map_or("txt".into(), |it| it.to_string_lossy()),

@@ -61,7 +61,7 @@ impl Circuit {
         has_events: bool,
     ) -> Option<Self> {
         let form = if has_events { Form::WithEvents } else { Form::Circuit };
-        let mut graph = build(program, node, inputs, settings.conditional, form)?;
+        let mut graph = build(program, node, inputs, settings, form)?;
         let output_names = program.node(node)?.output_names();
         let flat = Flat::new(&mut graph)?;
         let mut sorter = Sorter::new(&flat);

@@ -153,13 +153,13 @@ impl LexError {
     }
 }
 
-/// The length of a comment that nests, from after its `(*` to after its `*)`.
-pub(crate) fn nested_comment(rest: &str) -> Option<usize> {
+/// The length of a comment that nests, from after its `start` to after its `end`.
+pub(crate) fn nested_comment(rest: &str, start: &str, end: &str) -> Option<usize> {
     let (mut depth, mut index) = (1_usize, 0);
     while depth > 0 {
         match rest.as_bytes().get(index..index + 2)? {
-            b"(*" => (depth, index) = (depth + 1, index + 2),
-            b"*)" => (depth, index) = (depth - 1, index + 2),
+            pair if pair == start.as_bytes() => (depth, index) = (depth + 1, index + 2),
+            pair if pair == end.as_bytes() => (depth, index) = (depth - 1, index + 2),
             _ => index += 1,
         }
     }

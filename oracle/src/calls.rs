@@ -2,12 +2,12 @@
 
 use syncsmith_lang::ast::{Body, Expr, Node, Span};
 use syncsmith_lang::data::Operation;
-use syncsmith_lang::{Diagnostic, ErrorKind, Name, Value};
+use syncsmith_lang::{ErrorKind, Name, Value};
 
 use crate::blocks::Declared;
 use crate::clocks::{Chain, Tick};
 use crate::init::{Init, Stream, stream};
-use crate::instant::{Instance, Instant, Slot, Step, check_size};
+use crate::instant::{Instance, Instant, Slot, Step, check_size, fail};
 use crate::lifting::{Decision, decide, type_error};
 
 /// The paper's CoP(step, initial state): one instance of a node.
@@ -74,6 +74,26 @@ impl Process {
             check_size(&result, self.span).map(|()| result)
         })
     }
+
+    /// The definition of an operation on data is in no file, so its errors are its call's.
+    fn operate(
+        &self,
+        now: &mut Instant,
+        argument: Value,
+        (span, failure): (Span, &str),
+    ) -> Step<Value> {
+        // Such a definition fails by a division by zero.
+        let is_total = std::mem::take(&mut now.settings.has_solver_numbers);
+        let result = self.step(now, argument);
+        now.settings.has_solver_numbers = is_total;
+        match result.as_ref().map_err(|error| error.kind) {
+            Err(ErrorKind::DivisionByZero) if is_total => Ok(Value::Nil),
+            Err(ErrorKind::DivisionByZero | ErrorKind::Overflow) => {
+                fail(ErrorKind::Undefined, span, failure)
+            }
+            _ => result,
+        }
+    }
 }
 
 impl Init<'_> {
@@ -97,20 +117,14 @@ impl Init<'_> {
             .map(|condition| self.expr(condition).map(|step| (step, condition.span)))
             .transpose()?;
         let (process, region) = self.region(|init| init.node(index, node))?;
-        // The definition of an operation on data is in no file, so its errors are its call's.
         let failure = Operation::named(callee).and_then(Operation::failure);
-        let at_call = move |error: Box<Diagnostic>| match failure {
-            Some(message)
-                if matches!(error.kind, ErrorKind::DivisionByZero | ErrorKind::Overflow) =>
-            {
-                Box::new(Diagnostic::new(ErrorKind::Undefined, span, message))
-            }
-            _ => error,
-        };
         stream(move |now| {
             let argument = argument(now)?;
             let Some((condition, span)) = &restart else {
-                return process.step(now, argument).map_err(at_call);
+                return match failure {
+                    Some(failure) => process.operate(now, argument, (span, failure)),
+                    None => process.step(now, argument),
+                };
             };
             let condition = match condition(now)? {
                 Value::Absent(_) => Value::Bool(false),

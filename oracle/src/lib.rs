@@ -39,6 +39,7 @@ mod clocks;
 mod equations;
 mod expressions;
 mod fixpoint;
+mod fractions;
 mod init;
 mod instant;
 mod lifting;

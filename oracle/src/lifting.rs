@@ -3,11 +3,14 @@
 use std::cmp::Ordering;
 
 use syncsmith_lang::ast::Span;
-use syncsmith_lang::{BinaryOp, ErrorKind, UnaryOp, Value};
+use syncsmith_lang::{BinaryOp, ErrorKind, Type, UnaryOp, Value};
 
 use crate::clocks::Tick;
 use crate::instant::{Instant, Step, fail};
-use crate::{Conditional, Settings};
+use crate::{Conditional, Settings, fractions};
+
+const TOO_LONG: &str =
+    "reals are exact in this dialect, and those of over 15 digits are not supported";
 
 /// What a strict operator gives unless all its operands are atomic: ⊥ goes before nil.
 pub fn undefined(operands: &[&Value]) -> Option<Value> {
@@ -142,7 +145,8 @@ pub fn unary(op: UnaryOp, operand: Value, settings: Settings, span: Span) -> Ste
         (UnaryOp::FloatOfInt, Value::Int(a)) => float(*a as f64, settings, span)?,
         (UnaryOp::IntOfFloat, Value::Float(a)) => {
             let in_range = (i64::MIN as f64..i64::MAX as f64).contains(a);
-            integer(in_range.then_some(*a as i64), settings, span)?
+            let whole = if settings.has_solver_numbers { a.floor() } else { *a };
+            integer(in_range.then_some(whole as i64), settings, span)?
         }
         (UnaryOp::FloatNeg, Value::Float(a)) => Value::Float(-a),
         (UnaryOp::FloatAbs, Value::Float(a)) => Value::Float(a.abs()),
@@ -171,6 +175,18 @@ pub fn binary(
         return Ok(tick.carrying(value));
     }
     let result = match (op, left, right) {
+        (BinaryOp::Div | BinaryOp::Mod, Int(_), Int(0))
+        | (BinaryOp::FloatDiv, Float(_), Float(0.0))
+            if settings.has_solver_numbers =>
+        {
+            return Ok(Value::Nil);
+        }
+        (_, Float(a), Float(b))
+            if settings.has_solver_numbers && op.operand_type() == Some(Type::Float) =>
+        {
+            let too_long = || fail(ErrorKind::Overflow, span, TOO_LONG);
+            return fractions::apply(op, *a, *b).map_or_else(too_long, |it| Ok(Float(it)));
+        }
         (BinaryOp::Div | BinaryOp::Mod, Int(_), Int(0)) => {
             return fail(ErrorKind::DivisionByZero, span, "the divisor is 0");
         }

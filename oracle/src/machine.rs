@@ -48,6 +48,9 @@ pub struct Settings {
     pub is_euclidean: bool,
     /// A quotient is rounded down, so a remainder has the sign of its divisor.
     pub is_floored: bool,
+    /// As in an SMT solver: floats are exact fractions, a cast to `int` rounds down, and a division
+    /// by zero or an undefined operation on data is nil. A fraction that is too long is an overflow.
+    pub has_solver_numbers: bool,
 }
 
 impl Settings {
@@ -72,6 +75,7 @@ impl Default for Settings {
             float_bits: 64,
             is_euclidean: false,
             is_floored: false,
+            has_solver_numbers: false,
         }
     }
 }

@@ -144,6 +144,18 @@ impl Syntax {
         self.operator(Operator::EnumEqual).is_some()
     }
 
+    /// Whether its tools take a program that fails the check of initialisation.
+    #[doc(hidden)]
+    pub fn takes_nil(&self) -> bool {
+        self.follows(Rule::TakesNil)
+    }
+
+    /// See [`syncsmith_oracle::Settings::has_solver_numbers`].
+    #[doc(hidden)]
+    pub fn has_solver_numbers(&self) -> bool {
+        self.follows(Rule::SolverNumbers)
+    }
+
     pub(crate) fn needs_input(&self) -> bool {
         self.follows(Rule::NeedsInput)
     }
@@ -185,6 +197,10 @@ impl Syntax {
         (reader.precedence, reader.is_heptagon) =
             (self.precedence, self.follows(Rule::ReadsAsHeptagon));
         reader.has_undefined_overflow = self.follows(Rule::UndefinedOverflow);
+        reader.nests_comments = self.follows(Rule::NestedComments);
+        reader.samples_arms = self.follows(Rule::SampledArms);
+        reader.is_last_main = self.follows(Rule::LastIsMain);
+        reader.is_uncalled_main = self.follows(Rule::UncalledIsMain);
         let words =
             Word::VARIANTS.iter().filter_map(|word| Some((self.word(*word)?, word.usual())));
         let symbol = |operator: Option<Operator>| match self.operator(operator?)? {
@@ -202,8 +218,16 @@ impl Syntax {
             unary.into_iter().filter_map(|(op, usual)| Some((symbol(Operator::unary(op))?, usual)));
         // A reader takes these anyway, and `-.` or `/` then says more than its synonym would.
         let is_known = |own: &str| own.ends_with('.') || ["/", "xor", "float"].contains(&own);
-        let all =
-            words.chain(binary).chain(unary).filter(|(own, usual)| own != usual && !is_known(own));
+        let infixes = [(Form::BitAnd, "land"), (Form::BitOr, "lor"), (Form::Concatenation, "@")];
+        let infixes = infixes.into_iter().filter_map(|(form, usual)| {
+            let own = self.form(form)?.infix().filter(|own| ["&&", "||", "|"].contains(own));
+            Some((own?, usual))
+        });
+        let all = words
+            .chain(binary)
+            .chain(unary)
+            .chain(infixes)
+            .filter(|(own, usual)| own != usual && !is_known(own));
         reader.synonyms = all.map(|(own, usual)| (own.to_owned(), usual.to_owned())).collect();
         reader
     }

@@ -79,6 +79,16 @@ impl Template {
         self.placeholders().any(|own| own == placeholder)
     }
 
+    /// The symbol of a template such as `{left} && {right}`.
+    pub fn infix(&self) -> Option<&'static str> {
+        let [Piece::Placeholder(_), between @ .., Piece::Placeholder(_)] = &self.0[..] else {
+            return None;
+        };
+        let text =
+            |piece: &Piece| if let Piece::Text(text) = piece { Some(text.as_str()) } else { None };
+        Some(Name::new(between.iter().map(text).collect::<Option<String>>()?.trim()).as_str())
+    }
+
     /// Whether it is one placeholder and nothing else.
     pub fn is_bare(&self) -> bool {
         matches!(self.0[..], [Piece::Placeholder(_)])

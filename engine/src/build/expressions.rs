@@ -1,7 +1,7 @@
 //! Expressions.
 
 use syncsmith_lang::ast::{Declaration, Expr, ExprKind, Literal};
-use syncsmith_lang::{Name, UnaryOp};
+use syncsmith_lang::{Name, Type, UnaryOp};
 use syncsmith_oracle::Conditional;
 
 use super::clocks::BASE;
@@ -73,12 +73,15 @@ impl Builder<'_> {
             ExprKind::Unary(op, operand) => {
                 let Stream { value, clock } = self.expr(operand);
                 let gate = self.gate(clock);
+                self.graph.is_declined |= self.has_exact_reals && *op == UnaryOp::IntOfFloat;
                 Stream { value: self.graph.unary(*op, value, gate), clock }
             }
             ExprKind::Binary(op, left, right) => {
                 let (left, right) = (self.expr(left), self.expr(right));
                 let clock = self.same(left.clock, right.clock);
                 let gate = self.gate(clock);
+                self.graph.is_declined |=
+                    self.has_exact_reals && op.operand_type() == Some(Type::Float);
                 Stream { value: self.graph.binary(*op, left.value, right.value, gate), clock }
             }
             ExprKind::Call { callee, argument, restart } => {

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use syncsmith_lang::ast::{Declaration, Program, Tag};
 use syncsmith_lang::limits::{MAX_NESTING, MAX_TERMS, recurse};
 use syncsmith_lang::{Name, NameMap, Scopes, Trace, Value};
-use syncsmith_oracle::Conditional;
+use syncsmith_oracle::{Conditional, Settings};
 
 use crate::graph::{Event, FALSE, Graph, Id, Node, Port, TRUE};
 use crate::types::BOOL;
@@ -64,6 +64,8 @@ pub enum Form {
 struct Builder<'p> {
     program: &'p Program,
     conditional: Conditional,
+    /// Only the oracle computes with those.
+    has_exact_reals: bool,
     form: Form,
     graph: Graph,
     /// Where each global name is declared, in order, with its value if it is a constant.
@@ -89,7 +91,7 @@ pub fn build(
     program: &Program,
     node: Name,
     inputs: &[Trace],
-    conditional: Conditional,
+    settings: Settings,
     form: Form,
 ) -> Option<Graph> {
     let (globals, readable, definable) = Default::default();
@@ -98,7 +100,8 @@ pub fn build(
     let (subclocks, gates, first_flags) = Default::default();
     let mut builder = Builder {
         program,
-        conditional,
+        conditional: settings.conditional,
+        has_exact_reals: settings.has_solver_numbers,
         form,
         graph: Graph::new(),
         frame: Frame { horizon: 0, stateful: false },

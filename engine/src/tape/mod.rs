@@ -77,7 +77,7 @@ impl Tape {
         inputs: &[Trace],
         settings: Settings,
     ) -> Option<Self> {
-        let mut graph = build(program, node, inputs, settings.conditional, Form::Tape)?;
+        let mut graph = build(program, node, inputs, settings, Form::Tape)?;
         let flat = Flat::new(&mut graph)?;
         lower::tape(graph, &flat, program.node(node)?.output_names(), settings)
     }

@@ -2,15 +2,32 @@
 
 use super::{Pending, Shape, shape};
 use crate::ast::*;
-use crate::limits::MAX_TERMS;
+use crate::limits::{MAX_TERMS, recurse};
 use crate::walk::{Term, TermMut};
-use crate::{BinaryOp, Diagnostic, ErrorKind, Name, NameMap, Type};
+use crate::{BinaryOp, Diagnostic, ErrorKind, Name, NameMap, Type, UnaryOp};
 
 /// The value of an integer expression, if it is a constant.
 type Evaluate<'e> = &'e dyn Fn(&Expr) -> Option<i64>;
 
+/// Whether the test holds, if its constant parts settle that.
 fn truth(test: &Expr, evaluate: Evaluate<'_>) -> Option<bool> {
-    let ExprKind::Binary(op, left, right) = &test.kind else { return None };
+    let (op, left, right) = match &test.kind {
+        ExprKind::Literal(Literal::Bool(value)) => return Some(*value),
+        ExprKind::Unary(UnaryOp::Not, inner) => {
+            return recurse(|| truth(inner, evaluate)).map(|it| !it);
+        }
+        ExprKind::Binary(op, left, right) => (op, left, right),
+        _ => return None,
+    };
+    if let BinaryOp::And | BinaryOp::Or = op {
+        let (decisive, sides) =
+            (*op == BinaryOp::Or, [left, right].map(|it| recurse(|| truth(it, evaluate))));
+        return if sides.contains(&Some(decisive)) {
+            Some(decisive)
+        } else {
+            sides[0].and(sides[1])
+        };
+    }
     let order = evaluate(left)?.cmp(&evaluate(right)?);
     Some(match op {
         BinaryOp::Eq => order.is_eq(),
@@ -23,25 +40,35 @@ fn truth(test: &Expr, evaluate: Evaluate<'_>) -> Option<bool> {
     })
 }
 
-/// A branch that a cell never takes goes, since it may read `a[i - 1]` where `i` is 0.
-fn cells(value: &Expr, indices: &[Name], ty: &Type, evaluate: Evaluate<'_>) -> Option<Expr> {
-    let [index, inner @ ..] = indices else { return Some(value.clone()) };
+/// What a cell never takes goes, since it may read `a[i - 1]` where `i` is 0.
+fn prune(expr: &mut Expr, evaluate: Evaluate<'_>) {
+    TermMut::Expr(expr).rewrite(&mut |term| {
+        let TermMut::Expr(expr) = term else { return };
+        if let ExprKind::If(test, then, otherwise) = &mut expr.kind {
+            if let Some(holds) = truth(test, evaluate) {
+                *expr = if holds { then.take() } else { otherwise.take() };
+            }
+        } else if let Some(holds) = truth(expr, evaluate) {
+            expr.kind = Expr::bool(holds).kind;
+        }
+    })
+}
+
+fn cells(mut value: Expr, indices: &[Name], ty: &Type, evaluate: Evaluate<'_>) -> Option<Expr> {
+    let [index, inner @ ..] = indices else {
+        prune(&mut value, evaluate);
+        return Some(value);
+    };
     let Shape::Array(cell, size) = shape(ty)? else { return None };
     let at = |position: usize| {
         let mut own = value.clone();
-        TermMut::Expr(&mut own).rewrite(&mut |term| {
-            let TermMut::Expr(expr) = term else { return };
-            match &mut expr.kind {
-                ExprKind::Var(name) if name == index => expr.kind = Expr::int(position as i64).kind,
-                ExprKind::If(test, then, otherwise) => {
-                    if let Some(holds) = truth(test, evaluate) {
-                        *expr = if holds { then.take() } else { otherwise.take() };
-                    }
-                }
-                _ => {}
+        TermMut::Expr(&mut own).rewrite(&mut |term| match term {
+            TermMut::Expr(expr) if expr.as_var() == Some(*index) => {
+                expr.kind = Expr::int(position as i64).kind
             }
+            _ => {}
         });
-        cells(&own, inner, cell, evaluate)
+        cells(own, inner, cell, evaluate)
     };
     Some(Expr { span: value.span, ..Pending::Array.on((0..size).map(at).collect::<Option<_>>()?) })
 }
@@ -65,7 +92,7 @@ pub(super) fn write_out(
                 expr.span,
                 "this is too long once each cell is written out",
             ));
-        } else if let Some(array) = cells(argument, indices, ty, evaluate) {
+        } else if let Some(array) = cells((**argument).clone(), indices, ty, evaluate) {
             *expr = array;
         }
     });

@@ -263,7 +263,20 @@ impl Pending {
             }
             Self::Integer(op) => {
                 let result = if op.is_comparison() { Type::Bool } else { first.clone() };
-                (Operation::Integer { op, width: width(first)?, wraps: true }, result)
+                let own = width(first)?;
+                // Kind 2 shifts a signed number by an unsigned one.
+                if let (IntOp::ShiftLeft | IntOp::ShiftRight, [_, count]) = (op, &mut operands[..])
+                    && let Some(Shape::Integer(other)) = shape(&types[1])
+                    && own == Some(Width { is_signed: !other.is_signed, ..other })
+                {
+                    let cast = Operation::Integer {
+                        op: IntOp::From(Some(other)),
+                        width: own,
+                        wraps: true,
+                    };
+                    *count = Expr { span: count.span, ..cast.on(vec![count.take()]) };
+                }
+                (Operation::Integer { op, width: own, wraps: true }, result)
             }
         };
         match operation.arity() {

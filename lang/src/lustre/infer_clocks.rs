@@ -2,22 +2,43 @@
 
 use crate::ast::*;
 use crate::clocks::{Clock, Clocks};
+use crate::cursor::Parsed;
 use crate::limits::recurse;
 use crate::walk::Term;
-use crate::{Name, NameMap, NameSet};
+use crate::{Diagnostic, ErrorKind, Name, NameMap, NameSet};
 
 const MAX_ROUNDS: usize = 50;
 
 /// A variable gets the clock of its definition, as in the Lustre paper. With `is_by_use`, as in
 /// Heptagon, one that has none by then gets the clock of a place where it is read.
-pub(super) fn infer_clocks(program: &mut Program, is_by_use: bool, statics: &[Span]) {
+pub(super) fn infer_clocks(program: &mut Program, is_by_use: bool, statics: &[Span]) -> Parsed<()> {
     if !program.has_clocks() {
-        return;
+        return Ok(());
     }
     let mut clocks = Clocks::with_statics(program, statics);
     for declaration in &mut program.declarations {
         infer(declaration, &mut clocks, is_by_use);
+        refuse_slow_automata(declaration, &clocks)?;
     }
+    Ok(())
+}
+
+/// Heptagon and Vélus run an automaton on the clock of what it defines. Ours step at every instant.
+fn refuse_slow_automata(declaration: &Declaration, clocks: &Clocks) -> Parsed<()> {
+    let mut slow = None;
+    declaration.terms(&mut |term| {
+        term.walk(&mut |term| {
+            if let Term::Equation(it @ Equation { kind: EquationKind::Automaton(_), .. }) = term {
+                let mut defined = it.defined_at().into_iter();
+                slow = slow.or(defined.find(|(name, _)| clocks.of_variable(*name).is_some()));
+            }
+        })
+    });
+    slow.map_or(Ok(()), |(name, span)| {
+        let message =
+            format!("automata on a slower clock are not supported, and `{name}` is on one");
+        Err(Diagnostic::new(ErrorKind::Unsupported, span, message))
+    })
 }
 
 /// Clocks only get slower from round to round, so this finds the paper's least solution.

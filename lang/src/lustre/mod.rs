@@ -13,6 +13,7 @@ mod dialect;
 mod elaborate;
 mod infer_clocks;
 mod lists;
+mod main_node;
 mod order;
 mod precedence;
 mod read_automaton;
@@ -55,6 +56,18 @@ pub struct Reader {
     pub is_heptagon: bool,
     /// Arithmetic on signed machine integers does not wrap, as in C.
     pub has_undefined_overflow: bool,
+    /// A comment may hold others.
+    #[doc(hidden)]
+    pub nests_comments: bool,
+    /// An arm of a `merge` needs no `when`.
+    #[doc(hidden)]
+    pub samples_arms: bool,
+    /// With no `--%MAIN`, the last node of the file is the main one.
+    #[doc(hidden)]
+    pub is_last_main: bool,
+    /// With no `--%MAIN`, the last node that no other calls is.
+    #[doc(hidden)]
+    pub is_uncalled_main: bool,
 }
 
 impl Reader {
@@ -64,8 +77,8 @@ impl Reader {
     }
 
     pub fn read(&self, source: &str) -> Result<Reading, Diagnostic> {
-        let mut skipped = Vec::new();
-        let tokens = Cursor::new(source, |source| token::tokenize(source, self, &mut skipped))?;
+        let mut notes = token::Annotations::default();
+        let tokens = Cursor::new(source, |source| token::tokenize(source, self, &mut notes))?;
         let (mut names, [mut nodes, mut types]) =
             (NameSupply::default(), [(); 2].map(|()| NameSet::default()));
         for (before, token) in tokens.pairs() {
@@ -81,14 +94,15 @@ impl Reader {
         let mut parser = Parser {
             tokens,
             precedence: self.precedence,
-            is_heptagon: self.is_heptagon,
+            reader: self,
             aliases: NameMap::default(),
             constructors: NameMap::default(),
             nodes,
             types,
             names,
             open_resets: 0,
-            skipped,
+            skipped: notes.skipped,
+            later_types: NameSet::default(),
             statics: Statics::default(),
             constant_variables: Vec::new(),
             records: Vec::new(),
@@ -96,7 +110,10 @@ impl Reader {
             has_data: false,
             has_casts,
         };
-        let mut program = order::callees_first(parser.declarations()?)?;
+        let declarations = parser.declarations()?;
+        let main = main_node::find(self, &declarations, &notes.mains)?;
+        let mut program = order::callees_first(declarations)?;
+        parser.has_data |= parser.later_types.iter().any(|it| parser.aliases.contains_key(it));
         check_extent(&program)?;
         initials::attach(&mut program, parser.names)?;
         if parser.has_data {
@@ -108,19 +125,21 @@ impl Reader {
             data::close(&mut program);
             check_extent(&program)?;
         }
-        infer_clocks::infer_clocks(&mut program, self.is_heptagon, &parser.constant_variables);
+        infer_clocks::infer_clocks(&mut program, self.is_heptagon, &parser.constant_variables)?;
         fit_clocks_with(&mut program, Fit::Constants, &parser.constant_variables);
         check_extent(&program)?;
         parser.skipped.sort_by_key(|(span, _)| span.start);
-        Ok(Reading { program, skipped: parser.skipped })
+        Ok(Reading { program, skipped: parser.skipped, main })
     }
 }
 
 struct Parser<'s> {
     tokens: Cursor<'s, Token>,
     precedence: Precedence,
-    is_heptagon: bool,
+    reader: &'s Reader,
     aliases: NameMap<Type>,
+    /// Those that were used as types, and were no abbreviations by then.
+    later_types: NameSet,
     /// Each with how many its type has.
     constructors: NameMap<usize>,
     /// Those of the file. One may be called `current` or `case`, where its dialect has no such word.

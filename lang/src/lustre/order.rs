@@ -6,7 +6,7 @@ use crate::walk::Term;
 use crate::{Diagnostic, ErrorKind, Name, NameMap, NameSet, Role};
 
 /// The constants and the nodes that a declaration uses, each with whether it is a node.
-fn uses(declaration: &Declaration) -> Vec<(Name, bool)> {
+pub(super) fn uses(declaration: &Declaration) -> Vec<(Name, bool)> {
     let (mut own, mut used) = (NameSet::default(), Vec::new());
     declaration.each_declared(&mut |variable| _ = own.insert(variable.name));
     declaration.terms(&mut |term| {

@@ -4,7 +4,7 @@ use strum::{Display, EnumCount, EnumString, VariantArray};
 
 use crate::BinaryOp;
 
-/// Operators that bind equally tightly in every dialect. `->`, `=>` and `fby` group to the right.
+/// Operators that bind equally tightly in every dialect. A dialect must place those up to `Fby`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, EnumCount, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
@@ -20,7 +20,32 @@ pub enum Group {
     Sum,
     Product,
     Fby,
+    Concatenation,
+    /// How far the last branch of an `if` reaches.
+    Else,
+    /// `=` and `<>`
+    Equality,
+    BitOr,
+    BitXor,
+    BitAnd,
+    Shift,
+    /// The sign.
+    Minus,
+    /// And `current`.
+    Pre,
+    /// `int x` and `real x`
+    Cast,
+    /// `uint8 x`
+    MachineCast,
+    /// `uint@<8> x`
+    SizedCast,
+    BitNot,
+    /// An index, a field or `^`.
+    Index,
 }
+
+/// Above every level that a dialect gives.
+pub(super) const TIGHT: u8 = 200;
 
 impl Group {
     pub fn all() -> &'static [Self] {
@@ -34,8 +59,23 @@ impl Group {
             And => Self::And,
             Add | Sub | FloatAdd | FloatSub => Self::Sum,
             Mul | Div | Mod | FloatMul | FloatDiv => Self::Product,
-            Eq | Ne | Lt | Le | Gt | Ge => Self::Comparison,
+            Eq | Ne => Self::Equality,
+            Lt | Le | Gt | Ge => Self::Comparison,
         }
+    }
+
+    /// Its level in a dialect that does not place it. `placed` has those of the others.
+    fn usual_level(self, placed: &[u8]) -> Option<u8> {
+        use Group::*;
+        Some(match self {
+            Concatenation => 1,
+            Else => 2,
+            Equality => placed[Comparison as usize],
+            BitOr | BitXor | BitAnd | Shift => placed[Product as usize],
+            Minus | Pre | Cast | MachineCast | SizedCast | BitNot => TIGHT,
+            Index => TIGHT + 1,
+            _ => return None,
+        })
     }
 }
 
@@ -47,15 +87,19 @@ impl Precedence {
     pub fn new(levels: &[impl AsRef<[Group]>]) -> Result<Self, Group> {
         let mut table = [0; Group::COUNT];
         let levels = levels.iter().map(AsRef::as_ref).filter(|level| !level.is_empty());
-        for (level, groups) in (1..).zip(levels) {
+        for (level, groups) in (3..).zip(levels) {
             for &group in groups {
                 if std::mem::replace(&mut table[group as usize], level) != 0 {
                     return Err(group);
                 }
             }
         }
-        let lacking = Group::VARIANTS.iter().find(|group| table[**group as usize] == 0);
-        lacking.map_or(Ok(Self(table)), |group| Err(*group))
+        for &group in Group::VARIANTS {
+            if table[group as usize] == 0 {
+                table[group as usize] = group.usual_level(&table).ok_or(group)?;
+            }
+        }
+        Ok(Self(table))
     }
 
     /// A higher level binds tighter.
@@ -63,9 +107,17 @@ impl Precedence {
         self.0[group as usize]
     }
 
+    /// The weakest level in the operand on the right of the group. `->`, `=>` and `fby` group to
+    /// the right, unless they share their level with operators that group to the left.
+    pub(super) fn on_right_of(self, group: Group) -> u8 {
+        let level = self.level(group);
+        let mut alike = Group::VARIANTS.iter().filter(|it| self.level(**it) == level);
+        level + u8::from(!alike.all(|it| matches!(it, Group::Arrow | Group::Implies | Group::Fby)))
+    }
+
     pub(super) fn heptagon() -> Self {
         use Group::*;
-        let levels: [&[Group]; 9] = [
+        let levels: [&[Group]; 10] = [
             &[Arrow],
             &[Or],
             &[And],
@@ -73,6 +125,7 @@ impl Precedence {
             &[When],
             &[Sum, Xor],
             &[Product],
+            &[Shift],
             &[Not],
             &[Fby],
         ];

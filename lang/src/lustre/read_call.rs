@@ -50,7 +50,7 @@ impl Parser<'_> {
         }
         // It gives its second operand, and says only where that is stored.
         if let (true, "reinit", ExprKind::Tuple(parts)) =
-            (self.is_heptagon, callee.as_str(), &mut argument.kind)
+            (self.reader.is_heptagon, callee.as_str(), &mut argument.kind)
             && let [_, value] = &mut parts[..]
         {
             return Ok(value.take());

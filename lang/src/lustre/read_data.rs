@@ -1,7 +1,7 @@
 //! Reads the types and the operations of arrays, records and machine integers.
 
-use super::Parser;
 use super::token::{EQUALS, Token};
+use super::{Group, Parser};
 use crate::ast::*;
 use crate::cursor::Parsed;
 use crate::data::{Bounds, IntOp, Iteration, Mark, Pending, Record, Width, declare_record};
@@ -196,45 +196,45 @@ impl Parser<'_> {
         })
     }
 
-    /// The operations that follow an operand.
-    pub(super) fn postfixed(&mut self, start: Span, mut whole: Expr) -> Parsed<Expr> {
-        for depth in 0.. {
-            let (pending, operands) = match (self.tokens.peek(), self.tokens.peek_at(1)) {
-                (Token::OpenClamp, _) => {
-                    let indices = self.subscripts(Token::OpenClamp, (Token::CloseClamp, "<]"))?;
-                    (Pending::Index(indices.len(), Bounds::Clamp), [vec![whole], indices].concat())
-                }
-                (Token::Dot, Token::OpenBracket) => {
-                    self.tokens.advance();
+    /// Whether an index, a field, an update or `^` starts so many tokens ahead.
+    pub(super) fn is_at_postfix(&self, ahead: usize) -> bool {
+        use Token::*;
+        matches!(
+            [0, 1, 2].map(|it| self.tokens.peek_at(ahead + it)),
+            [OpenClamp | OpenBracket | Caret, ..]
+                | [Dot, OpenBracket | Name(_), _]
+                | [OpenBrace, Name(_), Becomes]
+        )
+    }
+
+    /// The operation that [`Self::is_at_postfix`] has seen.
+    pub(super) fn postfixed(&mut self, start: Span, whole: Expr) -> Parsed<Expr> {
+        let (pending, operands) = if self.tokens.peek() == Token::OpenClamp {
+            let indices = self.subscripts(Token::OpenClamp, (Token::CloseClamp, "<]"))?;
+            (Pending::Index(indices.len(), Bounds::Clamp), [vec![whole], indices].concat())
+        } else {
+            match self.tokens.advance() {
+                Token::Dot if self.tokens.peek() == Token::OpenBracket => {
                     let indices =
                         self.subscripts(Token::OpenBracket, (Token::CloseBracket, "]"))?;
                     self.expect_word("default")?;
+                    let default = self.binary(self.precedence.on_right_of(Group::Else))?;
                     (
                         Pending::Index(indices.len(), Bounds::Default),
-                        [vec![whole], indices, vec![self.binary(0)?]].concat(),
+                        [vec![whole], indices, vec![default]].concat(),
                     )
                 }
-                (Token::Dot, Token::Name(field)) => {
-                    self.tokens.rewind(self.tokens.position() + 2);
-                    (Pending::Field(field), vec![whole])
-                }
-                (Token::OpenBrace, Token::Name(_)) if self.tokens.peek_at(2) == Token::Becomes => {
-                    self.tokens.advance();
+                Token::Dot => (Pending::Field(self.name("a field")?), vec![whole]),
+                Token::OpenBrace => {
                     let (name, value) = self.field_value()?;
                     self.expect(Token::CloseBrace, "}")?;
                     (Pending::With(name), vec![whole, value])
                 }
-                _ if self.tokens.eat(Token::OpenBracket) => self.indexed(whole)?,
-                _ if self.tokens.eat(Token::Caret) => (Pending::Repeat, vec![self.size()?, whole]),
-                _ => {
-                    self.tokens.ascend(depth);
-                    break;
-                }
-            };
-            self.tokens.descend()?;
-            whole = self.pending(start, pending, operands);
-        }
-        Ok(whole)
+                Token::OpenBracket => self.indexed(whole)?,
+                _ => (Pending::Repeat, vec![self.size()?, whole]),
+            }
+        };
+        Ok(self.pending(start, pending, operands))
     }
 
     /// What follows `a` in Kind 2's `a[i][j] = e`.

@@ -28,7 +28,7 @@ impl Parser<'_> {
                 {
                     self.tokens.advance();
                 }
-                _ if self.is_heptagon && self.at_word(0, "open") => {
+                _ if self.reader.is_heptagon && self.at_word(0, "open") => {
                     self.skipped.push((self.tokens.span(), "an opened module"));
                     self.tokens.advance();
                     self.name("the name of a module")?;
@@ -159,13 +159,16 @@ impl Parser<'_> {
                 }
                 Type::Int
             }
-            _ => self.aliases.get(&name).cloned().unwrap_or(Type::Named(name)),
+            _ => self.aliases.get(&name).cloned().unwrap_or_else(|| {
+                self.later_types.insert(name);
+                Type::Named(name)
+            }),
         })
     }
 
     /// After a name.
     pub(super) fn refuse_module(&self, name: Name) -> Parsed<()> {
-        let is_module = self.is_heptagon && name.as_str().starts_with(char::is_uppercase);
+        let is_module = self.reader.is_heptagon && name.as_str().starts_with(char::is_uppercase);
         if is_module && self.tokens.peek() == Token::Dot {
             self.tokens.unsupported("names from other modules")
         } else {
@@ -178,7 +181,7 @@ impl Parser<'_> {
         let mut clock = None;
         if self.tokens.eat(Token::Colons) && !self.tokens.eat(Token::Dot) && !self.eat_word("base")
         {
-            if !self.is_heptagon {
+            if !self.reader.is_heptagon {
                 return self.tokens.expected("`.` or `base`");
             }
             clock = Some(self.sampler(false)?.0);
@@ -216,7 +219,7 @@ impl Parser<'_> {
             self.constant_variables.extend(spans.filter(|_| is_constant));
             let ty = self.tokens.eat(Token::Colon).then(|| self.ty()).transpose()?;
             self.eat_word("clock");
-            if self.is_heptagon && self.eat_word("at") {
+            if self.reader.is_heptagon && self.eat_word("at") {
                 self.name("a location")?;
             }
             variables.iter_mut().for_each(|variable| variable.ty = ty.clone());
@@ -271,7 +274,7 @@ impl Parser<'_> {
         {
             return self.expected("the name of a node");
         }
-        if self.is_heptagon && self.tokens.peek() == Token::Open {
+        if self.reader.is_heptagon && self.tokens.peek() == Token::Open {
             return self.tokens.unsupported("definitions of operators");
         }
         let span = self.tokens.span();
@@ -281,7 +284,7 @@ impl Parser<'_> {
         }
         let params = [self.static_parameters()?, self.interface()?].concat();
         self.tokens.eat(Token::Semicolon);
-        if !(self.is_heptagon && self.tokens.eat(EQUALS)) {
+        if !(self.reader.is_heptagon && self.tokens.eat(EQUALS)) {
             self.expect(Token::Returns, "returns")?;
         }
         let variables = self.interface()?;

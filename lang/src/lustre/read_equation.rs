@@ -78,7 +78,7 @@ impl Parser<'_> {
 
     /// Heptagon's `init<<r>> x`, which only says where `x` is stored.
     fn is_at_linear_init(&self) -> bool {
-        self.is_heptagon && self.at_word(0, "init")
+        self.reader.is_heptagon && self.at_word(0, "init")
     }
 
     fn left_side(&mut self) -> Parsed<Pattern> {

@@ -3,6 +3,7 @@
 //! Arithmetic is read as on integers, names as variables and casts as annotations:
 //! [`super::elaborate`] then puts those right.
 
+use super::precedence::TIGHT;
 use super::token::{Token, foreign};
 use super::{Group, Parser};
 use crate::ast::*;
@@ -10,9 +11,6 @@ use crate::cursor::{Parsed, signed};
 use crate::data::{IntOp, Iteration, Pending};
 use crate::limits::recurse;
 use crate::{BinaryOp, Diagnostic, ErrorKind, Type, UnaryOp};
-
-/// Above every level of a [`super::Precedence`].
-const PREFIX: u8 = u8::MAX;
 
 fn group(token: Token) -> Option<Group> {
     Some(match token {
@@ -22,9 +20,14 @@ fn group(token: Token) -> Option<Group> {
         Token::Op(op) => Group::of(op),
         Token::When | Token::Whenot => Group::When,
         Token::Fby => Group::Fby,
+        Token::At => Group::Concatenation,
         Token::Bits(_) => Group::Comparison,
-        _ if Parser::bit_word(token).is_some() => Group::Product,
-        _ => return None,
+        _ => match Parser::bit_word(token)? {
+            IntOp::Land => Group::BitAnd,
+            IntOp::Lor => Group::BitOr,
+            IntOp::Lxor => Group::BitXor,
+            _ => Group::Shift,
+        },
     })
 }
 
@@ -39,32 +42,31 @@ impl Parser<'_> {
         Expr { span: self.tokens.since(start), ..expr.into() }
     }
 
-    /// How tightly the next token binds the operand on its left.
-    fn next_level(&self) -> Option<u8> {
-        group(self.tokens.peek()).map(|group| self.precedence.level(group))
+    /// That of the operator which starts so many tokens ahead, and has an operand on its left.
+    fn group_at(&self, ahead: usize) -> Option<Group> {
+        let postfix = self.is_at_postfix(ahead).then_some(Group::Index);
+        postfix.or_else(|| group(self.tokens.peek_at(ahead)))
+    }
+
+    /// The operand that follows an operator of this group.
+    fn operand(&mut self, group: Group) -> Parsed<Expr> {
+        self.binary(self.precedence.on_right_of(group))
     }
 
     /// Whether the token takes just the operand before it, whatever stands before that.
     fn is_grasping(&self, token: Token) -> bool {
-        self.is_heptagon && matches!(token, Token::Fby | Token::Arrow)
+        self.reader.is_heptagon && matches!(token, Token::Fby | Token::Arrow)
     }
 
     pub(super) fn expr(&mut self) -> Parsed<Expr> {
-        let (start, left) = (self.tokens.span(), self.binary(0)?);
-        if !self.tokens.eat(Token::At) {
-            return Ok(left);
-        }
-        self.tokens.descend()?;
-        let right = recurse(|| self.expr())?;
-        self.tokens.ascend(1);
-        Ok(self.pending(start, Pending::Concat, vec![left, right]))
+        self.binary(0)
     }
 
     pub(super) fn binary(&mut self, weakest: u8) -> Parsed<Expr> {
         self.tokens.descend()?;
         let start = self.tokens.span();
         let result = recurse(|| {
-            let left = self.prefixed(weakest).and_then(|left| self.postfixed(start, left))?;
+            let left = self.prefixed(weakest)?;
             self.operators_after(start, left, weakest)
         });
         self.tokens.ascend(1);
@@ -73,30 +75,39 @@ impl Parser<'_> {
 
     fn operators_after(&mut self, start: Span, mut left: Expr, weakest: u8) -> Parsed<Expr> {
         let mut chain = 0;
-        while let Some(level) = self.next_level().filter(|&level| level >= weakest) {
+        while let Some(group) = self.group_at(0).filter(|it| self.precedence.level(*it) >= weakest)
+        {
             self.tokens.descend()?;
             chain += 1;
+            if group == Group::Index {
+                left = self.postfixed(start, left)?;
+                continue;
+            }
             let whole = match self.tokens.advance() {
-                Token::Arrow => Expr::arrow(left, self.binary(level)?),
-                Token::Fby => Expr::fby(left, self.binary(level)?),
+                Token::Arrow => Expr::arrow(left, self.operand(group)?),
+                Token::Fby => Expr::fby(left, self.operand(group)?),
                 Token::Implies => Expr::binary(
                     BinaryOp::Or,
                     self.located(start, Expr::unary(UnaryOp::Not, left)),
-                    self.binary(level)?,
+                    self.operand(group)?,
                 ),
-                Token::LazyImplies => lazy(left, self.binary(level)?, Expr::bool(true)),
+                Token::LazyImplies => lazy(left, self.operand(group)?, Expr::bool(true)),
                 Token::Op(BinaryOp::And) if self.tokens.eat(Token::Then) => {
-                    lazy(left, self.binary(level + 1)?, Expr::bool(false))
+                    lazy(left, self.operand(group)?, Expr::bool(false))
                 }
                 Token::Op(BinaryOp::Or) if self.tokens.eat(Token::Else) => {
-                    lazy(left, Expr::bool(true), self.binary(level + 1)?)
+                    lazy(left, Expr::bool(true), self.operand(group)?)
                 }
-                Token::Xor => Expr::binary(BinaryOp::Ne, left, self.binary(level + 1)?),
-                Token::Op(op) => Expr::binary(op, left, self.binary(level + 1)?),
+                Token::At => {
+                    let operands = vec![left, self.operand(group)?];
+                    self.pending(start, Pending::Concat, operands)
+                }
+                Token::Xor => Expr::binary(BinaryOp::Ne, left, self.operand(group)?),
+                Token::Op(op) => Expr::binary(op, left, self.operand(group)?),
                 token if Self::bit_word(token).is_some() || matches!(token, Token::Bits(_)) => {
                     let op =
                         if let Token::Bits(op) = token { Some(op) } else { Self::bit_word(token) };
-                    let operands = vec![left, self.binary(level + 1)?];
+                    let operands = vec![left, self.operand(group)?];
                     self.pending(start, Pending::Integer(op.unwrap_or(IntOp::Land)), operands)
                 }
                 keyword => {
@@ -153,7 +164,9 @@ impl Parser<'_> {
     fn prefixed(&mut self, weakest: u8) -> Parsed<Expr> {
         let (start, position) = (self.tokens.span(), self.tokens.position());
         if let Some(width) = self.width()? {
-            let operand = self.binary(PREFIX)?;
+            let is_sized = self.tokens.position() > position + 1;
+            let operand =
+                self.operand(if is_sized { Group::SizedCast } else { Group::MachineCast })?;
             return Ok(self.pending(start, Pending::Cast(Some(width)), vec![operand]));
         }
         if self.at_word(0, "int32") || self.at_word(0, "int64") {
@@ -162,7 +175,7 @@ impl Parser<'_> {
                 .unsupported("casts to `int64`, and to `int32` where that is `int`,");
         }
         if self.tokens.eat(Token::BitNot) || self.eat_word("lnot") {
-            let operand = self.binary(PREFIX)?;
+            let operand = self.operand(Group::BitNot)?;
             return Ok(self.pending(start, Pending::Integer(IntOp::Lnot), vec![operand]));
         }
         let words = ["last", "case", "reset", "restart", "split", "inlined"];
@@ -179,63 +192,75 @@ impl Parser<'_> {
                 let then = self.expr()?;
                 self.expect(Token::Else, "else")?;
                 let choose = if keyword == Token::If { Expr::if_then_else } else { lazy };
-                choose(condition, then, self.binary(0)?)
+                choose(condition, then, self.operand(Group::Else)?)
             }
             (Token::Merge, _) => self.merge()?.into(),
             (Token::Op(BinaryOp::Add), _)
-                if self.is_heptagon
+                if self.reader.is_heptagon
                     && matches!(self.tokens.peek(), Token::Int(_) | Token::Float(_)) =>
             {
                 self.primary()?
             }
             (Token::Not, _) => Expr::unary(UnaryOp::Not, self.operand_of_not(weakest)?),
-            (Token::Pre, _) => Expr::pre(self.binary(PREFIX)?),
+            (Token::Pre, _) => Expr::pre(self.operand(Group::Pre)?),
             (Token::Op(sign @ (BinaryOp::Sub | BinaryOp::FloatSub)) | Token::Negation(sign), _) => {
                 self.negation(sign, start)?
             }
             (Token::Name(word), _)
-                if !self.is_heptagon && matches!(word.as_str(), "int" | "real") =>
+                if !self.reader.is_heptagon && matches!(word.as_str(), "int" | "real") =>
             {
                 let ty = if word.as_str() == "int" { Type::Int } else { Type::Float };
-                ExprKind::Annotated(Box::new(self.binary(PREFIX)?), ty).into()
+                ExprKind::Annotated(Box::new(self.operand(Group::Cast)?), ty).into()
             }
             (Token::Name(word), _)
                 if word.as_str() == "current"
-                    && !self.is_heptagon
+                    && !self.reader.is_heptagon
                     && !self.nodes.contains(&word) =>
             {
-                Expr::current(self.binary(PREFIX)?)
+                Expr::current(self.operand(Group::Pre)?)
             }
             _ => {
                 self.tokens.rewind(position);
-                let first = self.primary().and_then(|first| self.postfixed(start, first))?;
-                let Some(level) =
-                    self.next_level().filter(|_| self.is_grasping(self.tokens.peek()))
-                else {
+                let mut first = self.primary()?;
+                if self.reader.is_heptagon {
+                    first = self.operators_after(start, first, TIGHT)?;
+                }
+                if !self.is_grasping(self.tokens.peek()) {
                     return Ok(first);
-                };
-                let delay =
-                    if self.tokens.advance() == Token::Fby { Expr::fby } else { Expr::arrow };
-                delay(first, self.binary(level)?)
+                }
+                match self.tokens.advance() {
+                    Token::Fby => Expr::fby(first, self.operand(Group::Fby)?),
+                    _ => Expr::arrow(first, self.operand(Group::Arrow)?),
+                }
             }
         };
         Ok(self.located(start, whole))
     }
 
-    /// Where `not` is looser than a comparison, it still does not cover a `fby` or a `when`. On
+    /// Where `not` is looser than a comparison, it still covers no `fby` that a sign would not. On
     /// booleans, `not a = b` means the same on both readings.
     fn operand_of_not(&mut self, weakest: u8) -> Parsed<Expr> {
-        let (start, own) = (self.tokens.span(), self.precedence.level(Group::Not));
-        let operand = self.binary(PREFIX)?;
-        let reaches = weakest <= self.precedence.level(Group::Comparison)
+        let [own, sign, comparison] =
+            [Group::Not, Group::Minus, Group::Comparison].map(|it| self.precedence.on_right_of(it));
+        let (start, operand) = (self.tokens.span(), self.binary(own.max(sign))?);
+        let reaches = weakest <= comparison
             && !matches!(self.tokens.peek(), Token::Fby | Token::When | Token::Whenot);
-        if reaches { self.operators_after(start, operand, own + 1) } else { Ok(operand) }
+        if reaches { self.operators_after(start, operand, own) } else { Ok(operand) }
     }
 
     /// What follows a minus sign.
     fn negation(&mut self, sign: BinaryOp, start: Span) -> Parsed<Expr> {
+        // `-1^3` is an array of negative numbers: an array has no sign.
+        let is_tighter = |group| {
+            group != Group::Index
+                && self.precedence.level(group) > self.precedence.level(Group::Minus)
+        };
         let literal = match self.tokens.peek() {
-            _ if self.is_grasping(self.tokens.peek_at(1)) => None,
+            _ if self.is_grasping(self.tokens.peek_at(1))
+                || self.group_at(1).is_some_and(is_tighter) =>
+            {
+                None
+            }
             Token::Int(digits) if sign == BinaryOp::Sub => {
                 Some(Expr::int(signed(digits, true, start)?))
             }
@@ -247,7 +272,7 @@ impl Parser<'_> {
             return Ok(literal);
         }
         let op = if sign == BinaryOp::Sub { UnaryOp::Neg } else { UnaryOp::FloatNeg };
-        Ok(Expr::unary(op, self.binary(PREFIX)?))
+        Ok(Expr::unary(op, self.operand(Group::Minus)?))
     }
 
     /// What follows `case` in `case e of (A => a) (_ => b)`. As `if` does, it steps every arm.
@@ -312,26 +337,27 @@ impl Parser<'_> {
     /// `merge c a b`, `merge c (A -> a) (B => b)` or `merge(c; a; b)`, after the keyword.
     fn merge(&mut self) -> Parsed<ExprKind> {
         let has_semicolons = self.tokens.eat(Token::Open);
-        let clock = Box::new(Expr {
-            span: self.tokens.span(),
-            ..Expr::var(self.name("the variable of a clock")?)
-        });
+        let (span, variable) = (self.tokens.span(), self.name("the variable of a clock")?);
+        let clock = Box::new(Expr { span, ..Expr::var(variable) });
         let mut arms = Vec::new();
         while !has_semicolons && let Some(tag) = self.arm_tag() {
             (0..3).for_each(|_| _ = self.tokens.advance());
-            arms.push((tag, self.expr()?));
+            arms.push((tag, self.arm(Sampler { variable, tag })?));
             self.expect(Token::Close, ")")?;
         }
         for value in [true, false].into_iter().take(if arms.is_empty() { 2 } else { 0 }) {
             let arm = match (has_semicolons, self.tokens.peek()) {
-                (true, _) => self.expect(Token::Semicolon, ";").and_then(|()| self.expr())?,
+                (true, _) => {
+                    self.expect(Token::Semicolon, ";")?;
+                    self.arm(Sampler { variable, tag: Tag::Bool(value) })?
+                }
                 // `merge c a (b)` has no call.
                 (false, Token::Name(name)) => {
                     let span = self.tokens.span();
                     self.tokens.advance();
                     Expr { span, ..Expr::var(name) }
                 }
-                (false, _) => self.binary(PREFIX)?,
+                (false, _) => self.binary(TIGHT)?,
             };
             arms.push((Tag::Bool(value), arm));
         }
@@ -339,6 +365,15 @@ impl Parser<'_> {
             self.expect(Token::Close, ")")?;
         }
         Ok(ExprKind::Merge { clock, arms })
+    }
+
+    fn arm(&mut self, sampler: Sampler) -> Parsed<Expr> {
+        let (is_activated, arm) = (self.at_word(1, "activate"), self.expr()?);
+        let is_sampled = is_activated || matches!(arm.kind, ExprKind::When { .. });
+        Ok(match self.reader.samples_arms && !is_sampled {
+            true => Expr { span: arm.span, ..Expr::when(arm, sampler) },
+            false => arm,
+        })
     }
 
     /// The tag of an arm that starts here. `(x -> y)` is an operand, unless `x` is a constructor.
@@ -381,7 +416,10 @@ impl Parser<'_> {
             Token::OpenStatic => foreign(first).is_some() && !self.at_word(0, "map"),
             Token::Name(_) => foreign(first).is_some() && !self.is_closer(1),
             Token::OpenBrace | Token::Foreign(_) => foreign(first).is_some(),
-            Token::At if !self.is_heptagon && self.tokens.peek_at(2) == Token::Op(BinaryOp::Lt) => {
+            Token::At
+                if !self.reader.is_heptagon
+                    && self.tokens.peek_at(2) == Token::Op(BinaryOp::Lt) =>
+            {
                 return self
                     .tokens
                     .unsupported("type instantiations and non-deterministic choices");
@@ -429,7 +467,7 @@ impl Parser<'_> {
             Token::Name(name) if matches!(second, Token::Open | Token::OpenStatic) => {
                 let iteration = Iteration::named(name.as_str(), name, Vec::new());
                 match iteration.filter(|_| second == Token::OpenStatic) {
-                    Some(iteration) if self.is_heptagon || !self.is_at_iterated_node() => {
+                    Some(iteration) if self.reader.is_heptagon || !self.is_at_iterated_node() => {
                         self.iteration(start, iteration)?
                     }
                     Some(_) => {
@@ -476,7 +514,7 @@ impl Parser<'_> {
             inner = ExprKind::Annotated(Box::new(inner), self.ty()?).into();
         }
         // The checks infer the clock that Heptagon lets an expression state.
-        if self.is_heptagon {
+        if self.reader.is_heptagon {
             self.declared_clock()?;
         }
         self.expect(Token::Close, ")").map(|()| inner)

@@ -14,10 +14,18 @@ type Construct = &'static str;
 pub(super) const CONTRACT: &str = "a contract";
 pub(super) const PROPERTY: &str = "a property";
 
+/// What comments say to a model checker.
+#[derive(Default)]
+pub(super) struct Annotations {
+    pub skipped: Vec<(Span, &'static str)>,
+    pub mains: Vec<Span>,
+}
+
 #[derive(Default)]
 pub(super) struct Extras {
     is_heptagon: bool,
-    skipped: Vec<(Span, &'static str)>,
+    nests_comments: bool,
+    annotations: Annotations,
 }
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
@@ -30,6 +38,7 @@ pub(super) enum Token {
     #[regex(r"[0-9][0-9_]*|0[xX][0-9a-fA-F][0-9a-fA-F_]*|0[oO][0-7][0-7_]*|0[bB][01][01_]*", |lexer| integer(lexer.slice()))]
     Int(u64),
     #[regex(r"[0-9][0-9_]*(\.([0-9][0-9_]*)?([eE][+-]?[0-9]+)?|[eE][+-]?[0-9]+)", |lexer| float(lexer.slice()))]
+    #[regex(r"\.[0-9]+([eE][+-]?[0-9]+)?", |lexer| float(lexer.slice()))]
     Float(f64),
     #[token("true", |_| true)] #[token("false", |_| false)]
     Bool(bool),
@@ -104,9 +113,12 @@ fn skip_to(lexer: &mut logos::Lexer<'_, Token>, end: &str) -> FilterResult<(), L
     let (rest, start) = (lexer.remainder(), lexer.span().start as u32);
     let annotations = [("@contract", CONTRACT), ("@ contract", CONTRACT), ("%PROPERTY", PROPERTY)];
     let annotation = annotations.into_iter().find(|(mark, _)| rest.starts_with(mark));
-    lexer.extras.skipped.extend(annotation.map(|(_, what)| (Span { start, end: start + 2 }, what)));
-    let length = match lexer.extras.is_heptagon && end == "*)" {
-        true => nested_comment(rest),
+    let (span, Annotations { skipped, mains }) =
+        (Span { start, end: start + 2 }, &mut lexer.extras.annotations);
+    skipped.extend(annotation.map(|(_, what)| (span, what)));
+    mains.extend(["%MAIN", "!MAIN"].iter().any(|mark| rest.starts_with(mark)).then_some(span));
+    let length = match lexer.extras.nests_comments && end != "\n" {
+        true => nested_comment(rest, lexer.slice(), end),
         false => rest.find(end).map(|length| length + end.len()),
     };
     match length {
@@ -170,13 +182,14 @@ fn synonym(reader: &Reader, rest: &str, length: usize) -> Option<(Token, usize)>
     Some((Token::lexer(usual).next()?.ok()?, own.len()))
 }
 
-/// Adds the annotations in comments to `skipped`.
 pub(super) fn tokenize(
     source: &str,
     reader: &Reader,
-    skipped: &mut Vec<(Span, &'static str)>,
+    annotations: &mut Annotations,
 ) -> Parsed<Tokens<Token>> {
-    let extras = Extras { is_heptagon: reader.is_heptagon, skipped: Vec::new() };
+    let (is_heptagon, nests_comments) =
+        (reader.is_heptagon, reader.is_heptagon || reader.nests_comments);
+    let extras = Extras { is_heptagon, nests_comments, ..Extras::default() };
     let (mut lexer, mut tokens) = (Token::lexer_with_extras(source, extras), Vec::new());
     while let Some(mut token) = lexer.next() {
         let own = lexer.span();
@@ -194,7 +207,7 @@ pub(super) fn tokenize(
             token => tokens.push((token, span)),
         }
     }
-    *skipped = lexer.extras.skipped;
+    *annotations = lexer.extras.annotations;
     tokens.push((Token::Eof, end_of(source)));
     Ok(tokens)
 }

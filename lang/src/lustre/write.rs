@@ -368,7 +368,9 @@ impl Writer<'_> {
         let side = |writer: &mut Self, operand: &Expr, is_left: bool| {
             let is_bare = match writer.visible(operand).kind {
                 ExprKind::Binary(inner, ..) => match Group::of(inner) {
-                    Group::Comparison => is_in_logic && binds(Group::Comparison, false),
+                    inner @ (Group::Comparison | Group::Equality) => {
+                        is_in_logic && binds(inner, false)
+                    }
                     inner => binds(inner, is_left),
                 },
                 ExprKind::Unary(UnaryOp::Not, _) => is_in_logic && binds(Group::Not, false),

@@ -68,7 +68,7 @@ pub fn read(source: &str) -> Result<Reading, Diagnostic> {
         skipped.extend(left_out.into_iter().map(|span| (span, data::UNSIZED)));
         check_extent(&program)?;
     }
-    Ok(Reading { program, skipped })
+    Ok(Reading { program, skipped, main: None })
 }
 
 /// The nearest name that `.zls` takes, for [`Program::respell`].

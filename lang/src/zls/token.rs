@@ -84,7 +84,7 @@ pub(super) const MINUS: Token = Token::Op(BinaryOp::Sub);
 
 /// Skips a comment. Comments nest.
 fn comment(lexer: &mut logos::Lexer<'_, Token>) -> FilterResult<(), LexError> {
-    let Some(length) = nested_comment(lexer.remainder()) else {
+    let Some(length) = nested_comment(lexer.remainder(), "(*", "*)") else {
         return FilterResult::Error(LexError::OpenComment);
     };
     lexer.bump(length);

@@ -118,6 +118,8 @@ pub struct Compiled {
 /// Assertions are not compiled, and where the source gives nil the code gives some value.
 pub fn compile(case: &Case, stage: Stage, fault: Option<Fault>) -> Result<Compiled, CompileError> {
     Typed::new(&case.program)?.check_causality()?;
+    // Each node is compiled at one type, and the library's functions take any.
+    let case = &syncsmith_lang::data::expanded(case);
     let program = Pass::RemoveLast.apply(&Pass::Automata.apply(&specialise(case)?, None)?, None)?;
     let (enumerations, interface, nodes) = lower::lower(&Typed::new(&program)?, case, fault)?;
     let mut compiled = Compiled {
