@@ -79,6 +79,18 @@ impl Description {
     #[doc(hidden)]
     pub const SANITIZERS: &str = "(sanitizers)";
 
+    /// The flag under which a target gets this file as it is, in place of our print of its program.
+    #[doc(hidden)]
+    pub fn as_written(path: &str) -> String {
+        format!("(as written in {path})")
+    }
+
+    /// The inverse of [`Self::as_written`].
+    #[doc(hidden)]
+    pub fn written_in(flag: &str) -> Option<&str> {
+        flag.strip_prefix("(as written in ")?.strip_suffix(')')
+    }
+
     /// A target of one stage.
     pub fn new(name: &str, version: &str) -> Self {
         Self {

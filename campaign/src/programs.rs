@@ -18,6 +18,8 @@ pub struct Given {
     /// With the inputs that came with it, if any did.
     pub subject: Box<dyn Subject>,
     pub input_types: Vec<Type>,
+    /// Its file, if that is in the target's own dialect.
+    pub path: Option<String>,
 }
 
 pub struct Programs {
@@ -73,6 +75,14 @@ impl Programs {
 
     /// Neighbours share their flags, so that they can share a run of the compiler.
     pub fn flags(&self, index: u64, target: &Description) -> Vec<String> {
+        // Each file goes to the target as it is in the first round, and then in every other one.
+        let (number, count) = (index / (self.variants + 1), self.given.len().max(1) as u64);
+        if let Some(Given { path: Some(path), .. }) = self.given.get((number % count) as usize)
+            && index.is_multiple_of(self.variants + 1)
+            && (number / count).is_multiple_of(2)
+        {
+            return vec![Description::as_written(path)];
+        }
         let groups =
             Vec::from_iter(target.flags.iter().filter(|it| **it != [Description::SANITIZERS]));
         let mut dice = self.dice(index / target.batch.clamp(1, NEIGHBOURS) as u64, Decision::Flags);
@@ -109,7 +119,7 @@ impl Programs {
                 Box::new(lively(self.seed, number, &self.generator, DRAWS))
             }
             None => self.language.seeded(self.seed, number, &self.generator),
-            Some(Given { subject, input_types }) => {
+            Some(Given { subject, input_types, .. }) => {
                 let (Config { traces, instants, .. }, case) = (&self.generator, subject.kernel());
                 let seed = Dice::new(self.seed, number).seed();
                 let random = syncsmith_gen::random_inputs(

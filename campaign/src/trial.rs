@@ -81,7 +81,7 @@ impl Patience {
 }
 
 pub(crate) fn offers(target: &Description, flag: &String) -> bool {
-    target.flags.iter().any(|group| group.contains(flag))
+    target.flags.iter().any(|group| group.contains(flag)) || Description::written_in(flag).is_some()
 }
 
 impl Trial {

@@ -182,7 +182,9 @@ pub fn main(mut arguments: Arguments) -> Result<Exit, Problem> {
         given: arguments
             .from
             .as_deref()
-            .map(|folder| programs_in(folder, dialect.as_ref()))
+            .map(|folder| {
+                programs_in(folder, dialect.as_ref(), arguments.choice.dialect()?.as_ref())
+            })
             .transpose()?
             .unwrap_or_default(),
         variants: arguments

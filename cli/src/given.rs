@@ -2,9 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use syncsmith_adapters::Syntax;
 use syncsmith_campaign::Given;
-use syncsmith_lang::check::{Typed, check, specialise};
-use syncsmith_lang::{Case, zls};
+use syncsmith_lang::ast::{Declaration, Expr, ExprKind, Program};
+use syncsmith_lang::check::{Typed, specialise};
+use syncsmith_lang::data::{Operation, is_library};
+use syncsmith_lang::walk::Term;
+use syncsmith_lang::{BinaryOp, Case, Name, zls};
 
 use super::dialect::Dialect;
 use super::outcome::{Problem, note};
@@ -22,10 +26,46 @@ fn collect(folder: &Path, files: &mut Vec<PathBuf>) -> std::io::Result<()> {
     Ok(())
 }
 
-/// Only a program that passes `check` is used: a compiler may rightly refuse any other.
-fn load(path: &Path, dialect: Option<&Dialect>) -> Result<Given, Problem> {
+/// Whether compiled code could stop on a nil, which is any value to it.
+fn has_trap(program: &Program) -> bool {
+    let is_trap = |expr: &Expr| match &expr.kind {
+        ExprKind::Binary(BinaryOp::Div | BinaryOp::Mod, _, divisor) => {
+            !divisor.is_literal() && divisor.as_var().is_none_or(|name| !is_constant(program, name))
+        }
+        ExprKind::Call { callee, .. } => {
+            Operation::named(*callee).and_then(Operation::failure).is_some()
+        }
+        _ => false,
+    };
+    let mut has_trap = false;
+    for node in program.nodes().filter(|node| !is_library(node.name)) {
+        node.walk(&mut |term| has_trap |= matches!(term, Term::Expr(expr) if is_trap(expr)));
+    }
+    has_trap
+}
+
+fn is_constant(program: &Program, name: Name) -> bool {
+    program
+        .declarations
+        .iter()
+        .any(|it| matches!(it, Declaration::Constant(own) if own.name == name))
+}
+
+/// A program that may not be initialised is compared wherever its outputs are defined.
+fn load(
+    path: &Path,
+    dialect: Option<&Dialect>,
+    target: Option<&Dialect>,
+) -> Result<Given, Problem> {
     let source = Source::load(path, dialect)?;
-    check(&source.program).map_err(|error| source.problem(&error))?;
+    let checked = Typed::new(&source.program).and_then(|typed| {
+        typed.check_causality()?;
+        let is_harmless = target.is_some_and(|it| {
+            !has_trap(&source.program) || it.syntax().is_some_and(Syntax::has_solver_numbers)
+        });
+        if is_harmless { Ok(()) } else { typed.check_initialisation() }
+    });
+    checked.map_err(|error| source.problem(&error))?;
     let node = source.node(None)?;
     let inputs = Some(path.with_extension("in.csv")).filter(|inputs| inputs.exists());
     let stimulus = Stimulus { node: None, inputs, steps: None };
@@ -41,7 +81,8 @@ fn load(path: &Path, dialect: Option<&Dialect>) -> Result<Given, Problem> {
         .map_err(|error| source.problem(&error))?;
     let input_types =
         typed.signature(case.node).map(|signature| signature.inputs.clone()).unwrap_or_default();
-    Ok(Given { subject: source.subject(case), input_types })
+    let is_theirs = target.is_some_and(|it| it.file().reads(path));
+    Ok(Given { subject: source.subject(case), input_types, path: is_theirs.then_some(source.path) })
 }
 
 /// Whether its extension is that of a language which we read.
@@ -59,7 +100,11 @@ pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>, Problem> {
 }
 
 /// `NAME.in.csv` gives inputs for `NAME`.
-pub fn programs_in(folder: &Path, dialect: Option<&Dialect>) -> Result<Vec<Given>, Problem> {
+pub fn programs_in(
+    folder: &Path,
+    dialect: Option<&Dialect>,
+    target: Option<&Dialect>,
+) -> Result<Vec<Given>, Problem> {
     let (files, others): (Vec<_>, Vec<_>) =
         files_in(folder)?.into_iter().partition(|it| is_program(it, dialect));
     let is_trace = |path: &Path| {
@@ -79,7 +124,7 @@ pub fn programs_in(folder: &Path, dialect: Option<&Dialect>) -> Result<Vec<Given
             let place = if summary.contains(&name) { String::new() } else { name + ": " };
             note(format!("note: left out: {place}{summary}"));
         };
-        load(path, dialect).map_err(skip).ok()
+        load(path, dialect, target).map_err(skip).ok()
     };
     let given: Vec<_> = files.iter().filter_map(load).collect();
     if given.is_empty() {

@@ -60,7 +60,7 @@ impl<'s, T: Copy + PartialEq> Cursor<'s, T> {
     }
 
     pub fn rewind(&mut self, position: usize) {
-        self.position = position;
+        self.position = position.min(self.tokens.len() - 1);
     }
 
     pub fn eat(&mut self, token: T) -> bool {

@@ -12,6 +12,7 @@ mod data;
 mod defects;
 mod durability;
 mod engine;
+mod expressions;
 mod features;
 mod flaky;
 mod frugality;

@@ -178,6 +178,12 @@ impl TargetFile {
             .map_err(|Mistake(span, message)| text::located(path, source, span.start, &message))
     }
 
+    /// Whether the file's extension is that of the target's sources.
+    #[doc(hidden)]
+    pub fn reads(&self, path: &Path) -> bool {
+        path.extension() == Path::new(&self.source_file).extension()
+    }
+
     /// None unless its dialect is of the Lustre family.
     pub fn syntax(&self) -> Option<&Syntax> {
         self.syntax.as_ref()

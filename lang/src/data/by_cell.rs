@@ -10,7 +10,7 @@ use crate::{BinaryOp, Diagnostic, ErrorKind, Name, NameMap, Type, UnaryOp};
 type Evaluate<'e> = &'e dyn Fn(&Expr) -> Option<i64>;
 
 /// Whether the test holds, if its constant parts settle that.
-fn truth(test: &Expr, evaluate: Evaluate<'_>) -> Option<bool> {
+pub(super) fn truth(test: &Expr, evaluate: Evaluate<'_>) -> Option<bool> {
     let (op, left, right) = match &test.kind {
         ExprKind::Literal(Literal::Bool(value)) => return Some(*value),
         ExprKind::Unary(UnaryOp::Not, inner) => {

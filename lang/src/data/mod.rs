@@ -26,7 +26,7 @@ pub use shape::{MAX_CELLS, Mark, Record, Shape, array_type, is_list, shape, size
 pub use table::{each_own_name, is_library};
 
 pub(crate) use infer::infer;
-pub(crate) use pending::{Pending, Settled};
+pub(crate) use pending::{Functional, Pending, Settled};
 pub(crate) use statics::{Statics, UNSIZED};
 pub(crate) use table::description;
 pub(crate) use usage::check_usage;

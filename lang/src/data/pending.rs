@@ -30,6 +30,41 @@ pub(crate) enum Pending {
     Integer(IntOp),
     /// The right side of `array[indices] = value`.
     ByCell(Name, Vec<Name>),
+    /// A variable that is defined in parts. The operands are each left side, and after it its value.
+    Parts(Name),
+    Apply(Functional),
+}
+
+/// What Lustre V6 can call, or pass as a static argument.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Functional {
+    Node(Name),
+    /// By its name in the package `Lustre`.
+    Operator(&'static str),
+    Iterator {
+        has_accumulator: bool,
+        node: Box<Functional>,
+    },
+    /// `boolred<<least, most, size>>`
+    Count,
+}
+
+impl Functional {
+    fn sizes(&self) -> usize {
+        match self {
+            Self::Iterator { node, .. } => node.sizes() + 1,
+            Self::Count => 3,
+            Self::Node(_) | Self::Operator(_) => 0,
+        }
+    }
+
+    pub(super) fn node(&mut self) -> Option<&mut Name> {
+        match self {
+            Self::Node(name) => Some(name),
+            Self::Iterator { node, .. } => node.node(),
+            Self::Operator(_) | Self::Count => None,
+        }
+    }
 }
 
 pub(crate) struct Settled {
@@ -160,6 +195,7 @@ impl Pending {
         match self {
             Self::Repeat | Self::Slice(false) => 1,
             Self::Slice(true) => 2,
+            Self::Apply(function) => function.sizes(),
             Self::Iterate(it) => it.sizes.iter().filter(|size| **size > 0).count(),
             _ => 0,
         }
@@ -261,6 +297,7 @@ impl Pending {
             Self::ByCell(array, _) => {
                 return Err(Some(format!("`{array}` is not declared with so many dimensions")));
             }
+            Self::Parts(_) | Self::Apply(_) => return Err(None),
             Self::Integer(op) => {
                 let result = if op.is_comparison() { Type::Bool } else { first.clone() };
                 let own = width(first)?;

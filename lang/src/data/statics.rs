@@ -77,6 +77,20 @@ impl Statics {
         Type::Named(name)
     }
 
+    /// Notes a global constant, for [`Self::constant`].
+    pub fn declare(&mut self, name: Name, value: &Expr) {
+        self.constants.insert(name, value.clone());
+    }
+
+    /// The value of an integer expression of literals and global constants.
+    pub fn constant(&self, expr: &Expr) -> Option<i64> {
+        self.value(expr, &Scope::default(), &mut { FUEL })
+    }
+
+    pub fn truth(&self, test: &Expr) -> Option<bool> {
+        super::by_cell::truth(test, &|expr| self.constant(expr))
+    }
+
     fn value(&self, expr: &Expr, scope: &Scope, fuel: &mut usize) -> Option<i64> {
         *fuel = fuel.checked_sub(1)?;
         recurse(|| match &expr.kind {
@@ -86,6 +100,17 @@ impl Statics {
                 None => self.value(self.constants.get(name)?, &Scope::default(), fuel),
             },
             ExprKind::Annotated(inner, Type::Int) => self.value(inner, scope, fuel),
+            ExprKind::If(test, then, otherwise) => {
+                let left = std::cell::Cell::new(*fuel);
+                let holds = super::by_cell::truth(test, &|expr| {
+                    let mut own = left.get();
+                    let value = self.value(expr, scope, &mut own);
+                    left.set(own);
+                    value
+                });
+                *fuel = left.get();
+                self.value(if holds? { then } else { otherwise }, scope, fuel)
+            }
             ExprKind::Unary(UnaryOp::Neg, inner) => self.value(inner, scope, fuel)?.checked_neg(),
             ExprKind::Binary(op, left, right) => {
                 let (a, b) = (self.value(left, scope, fuel)?, self.value(right, scope, fuel)?);
@@ -241,7 +266,7 @@ impl Statics {
             match (self.declaration(&mut declaration, &[]), &original) {
                 (Ok(()), _) => {
                     if let Declaration::Constant(constant) = &declaration {
-                        let value = self.value(&constant.value, &Scope::default(), &mut { FUEL });
+                        let value = self.constant(&constant.value);
                         self.constants.insert(name, value.map_or(Expr::default(), Expr::int));
                     }
                     self.templates.remove(&name);

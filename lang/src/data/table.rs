@@ -69,6 +69,9 @@ pub fn each_own_name(name: &mut Name, role: Role, visit: &mut dyn FnMut(&mut Nam
         }
         Item::Operation(Operation::Iterate(iteration))
         | Item::Pending(Pending::Iterate(iteration)) => visit(&mut iteration.node, Role::Node),
+        Item::Pending(Pending::Apply(function)) => {
+            function.node().into_iter().for_each(|node| visit(node, Role::Node))
+        }
         _ => return,
     }
     *name = item.name();

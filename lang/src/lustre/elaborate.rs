@@ -4,12 +4,13 @@
 //! It reports only an operation on data that it cannot settle. What else is wrong is for the checks and
 //! the oracle to find.
 
+use super::parts;
 use super::read_call::{CONDACT, SPLIT};
 use crate::ast::*;
 use crate::data::{IntOp, Operation, Pending, Record, Settled, Shape, is_library, shape};
 use crate::limits::recurse;
 use crate::walk::TermMut;
-use crate::{BinaryOp, Diagnostic, ErrorKind, Name, NameMap, NameSupply, Type, UnaryOp};
+use crate::{BinaryOp, Diagnostic, ErrorKind, Name, NameMap, NameSet, NameSupply, Type, UnaryOp};
 
 /// The type of each value in a list, where it is declared.
 pub(super) type List = Vec<Option<Type>>;
@@ -29,6 +30,9 @@ pub(super) struct Elaborator {
     pub records: Vec<Record>,
     /// Whether signed machine integers do.
     pub wraps: bool,
+    pub stateful: NameSet,
+    /// The nodes that [`super::functionals`] adds, until they are put before their caller.
+    pub made: Vec<Declaration>,
     pub error: Option<Diagnostic>,
 }
 
@@ -38,12 +42,13 @@ pub(super) fn elaborate(
     wraps: bool,
 ) -> Result<(), Diagnostic> {
     let mut elaborator = Elaborator { records: records.to_vec(), wraps, ..Elaborator::default() };
-    for declaration in program.declarations.iter_mut().filter(|it| !is_library(it.name())) {
-        elaborator.names.reserve(declaration.name());
+    program.declarations.iter().for_each(|it| _ = elaborator.names.reserve(it.name()));
+    for mut declaration in std::mem::take(&mut program.declarations) {
         elaborator.variables.clear();
         elaborator.clocks.clear();
         declaration.each_declared(&mut |variable| _ = elaborator.names.reserve(variable.name));
-        match declaration {
+        match &mut declaration {
+            own if is_library(own.name()) => {}
             Declaration::Type(TypeDecl { name, constructors, .. }) => {
                 elaborator.constructors.extend(constructors.iter().map(|it| (it.name, *name)));
                 let tags = constructors.iter().map(|it| Tag::Constructor(it.name));
@@ -55,6 +60,7 @@ pub(super) fn elaborate(
             }
             Declaration::Node(node) => elaborator.node(node),
         }
+        program.declarations.extend(elaborator.made.drain(..).chain([declaration]));
     }
     elaborator.error.map_or(Ok(()), Err)
 }
@@ -88,6 +94,11 @@ impl Elaborator {
             }
             outputs.equation = Equation::local(variables, equation);
         }
+        self.note_interface(node);
+    }
+
+    pub(super) fn note_interface(&mut self, node: &Node) {
+        self.stateful.extend(node.stateful.then_some(node.name));
         self.results
             .insert(node.name, node.outputs().iter().map(|output| output.ty.clone()).collect());
     }
@@ -102,7 +113,11 @@ impl Elaborator {
         variables.iter_mut().map(enter).collect()
     }
 
-    fn scoped<R>(&mut self, variables: &mut [VarDecl], inside: impl FnOnce(&mut Self) -> R) -> R {
+    pub(super) fn scoped<R>(
+        &mut self,
+        variables: &mut [VarDecl],
+        inside: impl FnOnce(&mut Self) -> R,
+    ) -> R {
         let hidden = self.enter(variables);
         let result = inside(self);
         for (name, ty) in hidden.into_iter().rev() {
@@ -115,7 +130,7 @@ impl Elaborator {
     }
 
     /// An expression that steps at other instants than those around it keeps its temporaries.
-    fn apart(&mut self, expr: &mut Expr) -> List {
+    pub(super) fn apart(&mut self, expr: &mut Expr) -> List {
         let outer = std::mem::take(&mut self.temporaries);
         let list = self.expr(expr);
         let Block { variables, equation } = std::mem::replace(&mut self.temporaries, outer);
@@ -299,13 +314,16 @@ impl Elaborator {
                     .map(|ty| Some(ty).filter(|ty| !matches!(ty, Type::Variable(_))))
                     .collect()
             }
-            Err(reason) => {
-                let message =
-                    reason.unwrap_or("the type of an operand here is not declared".to_owned());
-                self.error.get_or_insert(Diagnostic::new(ErrorKind::Type, whole.span, message));
-                vec![None]
-            }
+            Err(reason) => self.fail(
+                whole.span,
+                reason.unwrap_or("the type of an operand here is not declared".to_owned()),
+            ),
         }
+    }
+
+    fn fail(&mut self, span: Span, message: String) -> List {
+        self.error.get_or_insert(Diagnostic::new(ErrorKind::Type, span, message));
+        vec![None]
     }
 
     /// A function that the file does not define may be one of the built-in ones.
@@ -328,7 +346,28 @@ impl Elaborator {
         let types = self.expr(argument);
         if let Some(pending) = Pending::named(*callee) {
             let operands = argument.components().to_vec();
-            return self.settle(call, pending, operands, types);
+            let made = match pending {
+                Pending::Parts(name) => {
+                    let ty = self.variables.get(name).cloned().flatten();
+                    let whole = parts::whole(*name, ty.as_ref().unwrap_or(&Type::Unit), &operands);
+                    whole.map(|whole| (whole, vec![ty]))
+                }
+                Pending::Apply(function) => {
+                    let (sizes, arguments) = operands.split_at(pending.statics());
+                    let node = self.node_for(function, sizes, &types[sizes.len()..], call.span);
+                    node.map(|node| {
+                        (Expr::call(node, arguments.to_vec()), self.results[&node].clone())
+                    })
+                }
+                _ => return self.settle(call, pending, operands, types),
+            };
+            return match made {
+                Ok((value, list)) => {
+                    call.kind = value.kind;
+                    list
+                }
+                Err(message) => self.fail(call.span, message),
+            };
         }
         let operand = first(types);
         let op = match (self.results.get(callee), callee.as_str()) {

@@ -24,13 +24,22 @@ fn mixes_samplers(value: &Expr) -> bool {
 }
 
 impl Elaborator {
-    fn declare(&mut self, stem: &str, types: &[Option<Type>], span: Span) -> Vec<Name> {
+    pub(super) fn fresh_variables(
+        &mut self,
+        stem: &str,
+        types: &[Option<Type>],
+        span: Span,
+    ) -> Vec<VarDecl> {
         let declared = |ty: &Option<Type>| VarDecl {
             ty: ty.clone(),
             span,
             ..VarDecl::new(self.names.fresh(stem))
         };
-        let declared: Vec<_> = types.iter().map(declared).collect();
+        types.iter().map(declared).collect()
+    }
+
+    fn declare(&mut self, stem: &str, types: &[Option<Type>], span: Span) -> Vec<Name> {
+        let declared = self.fresh_variables(stem, types, span);
         let names = declared.iter().map(|variable| variable.name).collect();
         self.temporaries.variables.extend(declared);
         names

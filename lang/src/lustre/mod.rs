@@ -11,10 +11,14 @@
 
 mod dialect;
 mod elaborate;
+mod functionals;
+mod headers;
 mod infer_clocks;
 mod lists;
 mod main_node;
 mod order;
+mod packages;
+mod parts;
 mod precedence;
 mod read_automaton;
 mod read_call;
@@ -23,6 +27,7 @@ mod read_data;
 mod read_declaration;
 mod read_equation;
 mod read_expr;
+mod read_generic;
 mod scopes;
 mod token;
 mod write;
@@ -31,7 +36,7 @@ pub use dialect::{Dialect, Spelling, Standard};
 pub use precedence::{Group, Precedence};
 pub use write::{Unprintable, Writer, Written, flattened, quote, write, write_with};
 
-use crate::ast::{Declaration, Program, Span, Tag};
+use crate::ast::{Declaration, Expr, Program, Span, Tag};
 use crate::clocks::{Fit, fit_clocks_with};
 use crate::cursor::{Cursor, Parsed};
 use crate::data::{self, Record, Statics};
@@ -59,6 +64,9 @@ pub struct Reader {
     /// A comment may hold others.
     #[doc(hidden)]
     pub nests_comments: bool,
+    /// `a[n] = e` defines one cell. Otherwise `n` ranges over them all.
+    #[doc(hidden)]
+    pub defines_parts: bool,
     /// An arm of a `merge` needs no `when`.
     #[doc(hidden)]
     pub samples_arms: bool,
@@ -78,7 +86,16 @@ impl Reader {
 
     pub fn read(&self, source: &str) -> Result<Reading, Diagnostic> {
         let mut notes = token::Annotations::default();
-        let tokens = Cursor::new(source, |source| token::tokenize(source, self, &mut notes))?;
+        let mut generics = read_generic::Generics::default();
+        let tokens = Cursor::new(source, |source| {
+            let tokens = token::tokenize(source, self, &mut notes)?;
+            if self.is_heptagon {
+                return Ok(tokens);
+            }
+            let tokens = packages::flatten(tokens, source)?;
+            generics.headers = headers::generics_and_aliases(&tokens);
+            Ok(tokens)
+        })?;
         let (mut names, [mut nodes, mut types]) =
             (NameSupply::default(), [(); 2].map(|()| NameSet::default()));
         for (before, token) in tokens.pairs() {
@@ -100,6 +117,9 @@ impl Reader {
             nodes,
             types,
             names,
+            generics,
+            parts: Vec::new(),
+            defaults: NameMap::default(),
             open_resets: 0,
             skipped: notes.skipped,
             later_types: NameSet::default(),
@@ -146,6 +166,12 @@ struct Parser<'s> {
     nodes: NameSet,
     types: NameSet,
     names: NameSupply,
+    generics: read_generic::Generics,
+    /// In this node, each left side that is a part of a variable, with the variable and the one that
+    /// stands for the part.
+    parts: Vec<(Expr, Name, Name)>,
+    /// The values that the fields of each record type have where a literal leaves them out.
+    defaults: NameMap<Vec<(Name, Expr)>>,
     /// How many reset blocks are around the place.
     open_resets: usize,
     skipped: Vec<(Span, &'static str)>,

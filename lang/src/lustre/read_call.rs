@@ -16,7 +16,7 @@ fn call(callee: Name, argument: Expr, restart: Option<Expr>) -> Expr {
     ExprKind::Call { callee, argument: Box::new(argument), restart: restart.map(Box::new) }.into()
 }
 
-fn condact(condition: Expr, call: Expr, defaults: Vec<Expr>) -> Expr {
+pub(super) fn condact(condition: Expr, call: Expr, defaults: Vec<Expr>) -> Expr {
     Expr::call(CONDACT.into(), vec![condition, call, Expr::tuple(defaults)])
 }
 

@@ -31,7 +31,7 @@ impl Parser<'_> {
         let Token::Name(name) = self.tokens.peek() else { return self.primary() };
         let start = self.tokens.span();
         self.tokens.advance();
-        Ok(self.located(start, Expr::var(name)))
+        Ok(self.located(start, self.variable(name)))
     }
 
     /// What follows `[`.
@@ -92,6 +92,13 @@ impl Parser<'_> {
             let names = this.commas(|this| this.name("a field"))?;
             this.expect(Token::Colon, ":")?;
             let ty = this.ty()?;
+            if this.tokens.eat(EQUALS) {
+                let default = this.static_value()?;
+                this.defaults
+                    .entry(name)
+                    .or_default()
+                    .extend(names.iter().map(|it| (*it, default.clone())));
+            }
             Ok(Vec::from_iter(names.into_iter().map(|name| (name, ty.clone()))))
         })?;
         let (fields, types): (Vec<_>, Vec<_>) = groups.concat().into_iter().unzip();
@@ -124,20 +131,29 @@ impl Parser<'_> {
 
     /// What follows `{`, or `name {`: a record, or `r with .x = v }`.
     pub(super) fn record(&mut self, start: Span, name: Option<Name>) -> Parsed<Expr> {
-        if name.is_none() && self.tokens.peek_at(1) != EQUALS {
+        if self.tokens.peek_at(1) != EQUALS && (name.is_none() || self.at_word(1, "with")) {
             let record = self.expr()?;
             if !self.eat_word("with") {
                 return self.tokens.unsupported_at(start, "sets and tuples in braces");
             }
             return self.with_fields(start, record);
         }
-        let (fields, values) = self.braced(Self::field_value)?.into_iter().unzip();
+        let mut given = if self.tokens.eat(Token::CloseBrace) {
+            Vec::new()
+        } else {
+            self.braced(Self::field_value)?
+        };
         // An abbreviation may stand for the record's own name.
         let own = |name| match self.aliases.get(&name).and_then(crate::data::shape) {
             Some(crate::data::Shape::Record(record, _)) => record.name,
             _ => name,
         };
-        Ok(self.pending(start, Pending::Record(name.map(own), fields), values))
+        let name = name.map(own);
+        for default in name.and_then(|it| self.defaults.get(&it)).into_iter().flatten() {
+            given.extend(given.iter().all(|it| it.0 != default.0).then(|| default.clone()));
+        }
+        let (fields, values) = given.into_iter().unzip();
+        Ok(self.pending(start, Pending::Record(name, fields), values))
     }
 
     /// Any number of `[i]`, or of `[>i<]`.
@@ -249,7 +265,7 @@ impl Parser<'_> {
         }
         indices.iter().for_each(|_| self.tokens.ascend_value());
         if indices.is_empty() || !self.tokens.eat(EQUALS) {
-            return self.tokens.unsupported("equations for a part of an array");
+            return self.tokens.unsupported("left sides with both constant and ranging indices");
         }
         let value = self.expr()?;
         Ok(self.pending(start, Pending::ByCell(array, indices), vec![value]))

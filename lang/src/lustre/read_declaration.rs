@@ -1,6 +1,8 @@
 //! Reads types, constants, nodes and the declarations of variables.
 
 use super::Parser;
+use super::headers::Header;
+use super::read_generic::Static;
 use super::token::{EQUALS, Token, foreign};
 use crate::ast::*;
 use crate::cursor::Parsed;
@@ -12,14 +14,24 @@ impl Parser<'_> {
         let mut declarations = Vec::new();
         loop {
             match self.tokens.peek() {
-                Token::Eof => return Ok([std::mem::take(&mut self.made), declarations].concat()),
+                Token::Eof => {
+                    self.add_instances(&mut declarations)?;
+                    return Ok([std::mem::take(&mut self.made), declarations].concat());
+                }
                 Token::Type => {
                     declarations.extend(self.section(Self::type_declaration)?.into_iter().flatten())
                 }
-                Token::Const => declarations
-                    .extend(self.section(Self::constant)?.into_iter().map(Declaration::Constant)),
-                Token::Node | Token::Function => declarations.push(Declaration::Node(self.node()?)),
-                Token::Semicolon => _ = self.tokens.advance(),
+                Token::Const => {
+                    for constant in self.section(Self::constant)? {
+                        self.statics.declare(constant.name, &constant.value);
+                        declarations.push(Declaration::Constant(constant));
+                    }
+                }
+                Token::Node | Token::Function => match self.generic_header() {
+                    Some(header) => self.tokens.rewind(header.end),
+                    None => declarations.push(Declaration::Node(self.node()?)),
+                },
+                Token::Semicolon | Token::Dot => _ = self.tokens.advance(),
                 _ if self.at_word(0, "contract") => self.skip_contract_node()?,
                 // These say how to compile or to verify a node.
                 Token::Name(word)
@@ -38,6 +50,12 @@ impl Parser<'_> {
                 _ => return self.expected("`node`, `function`, `const` or `type`"),
             }
         }
+    }
+
+    /// That of the generic node or the alias that starts here.
+    fn generic_header(&self) -> Option<Header> {
+        let Token::Name(name) = self.tokens.peek_at(1) else { return None };
+        self.generics.headers.get(&name).copied().filter(|it| it.start == self.tokens.position())
     }
 
     /// A keyword, then items that each end in `;`.
@@ -138,6 +156,9 @@ impl Parser<'_> {
             return self.tokens.unsupported("parameterised types");
         }
         self.refuse_module(name)?;
+        if let Some(Static::Type(ty)) = self.generics.bound(name) {
+            return Ok(ty.clone());
+        }
         Ok(match name.as_str() {
             "unit" => Type::Unit,
             "bool" => Type::Bool,
@@ -253,9 +274,6 @@ impl Parser<'_> {
                 || self.tokens.eat(Token::Semicolon)
                 || self.tokens.eat(Token::Comma)
             {
-                if matches!(self.tokens.peek(), Token::Type | Token::Node | Token::Function) {
-                    return self.tokens.unsupported("types and nodes as static parameters");
-                }
                 params.extend(self.group()?);
             }
             if self.tokens.eat(Token::Bar) {
@@ -267,7 +285,8 @@ impl Parser<'_> {
         Ok(params)
     }
 
-    fn node(&mut self) -> Parsed<Node> {
+    pub(super) fn node(&mut self) -> Parsed<Node> {
+        let is_generic = self.generic_header().is_some();
         let stateful = self.tokens.advance() == Token::Node;
         if !matches!(self.tokens.peek_at(1), Token::Open | Token::OpenStatic)
             && foreign(self.tokens.peek()).is_some()
@@ -279,8 +298,8 @@ impl Parser<'_> {
         }
         let span = self.tokens.span();
         let name = self.name("the name of a node")?;
-        if self.tokens.peek() == Token::Op(BinaryOp::Lt) {
-            return self.tokens.unsupported("type parameters");
+        if is_generic {
+            self.generic_parameters()?;
         }
         let params = [self.static_parameters()?, self.interface()?].concat();
         self.tokens.eat(Token::Semicolon);
@@ -293,8 +312,9 @@ impl Parser<'_> {
         if matches!(self.tokens.peek(), Token::Node | Token::Function | Token::Type | Token::Eof) {
             return self.tokens.unsupported("nodes without a body");
         }
-        let locals = self.scope()?;
-        self.tokens.eat(Token::Dot);
+        let mut locals = self.scope()?;
+        self.generics.local_constants.clear();
+        self.join_parts(&variables, &mut locals);
         let equation = Equation::local(locals.variables, locals.equation);
         let body = Body::Returns(Block { variables, equation });
         Ok(Node { stateful, span, ..Node::new(name, params, body) })
@@ -309,6 +329,7 @@ impl Parser<'_> {
                 Token::Const => {
                     for Constant { name, value, span } in self.section(Self::constant)? {
                         self.constant_variables.push(span);
+                        self.generics.local_constants.insert(name, value.clone());
                         variables.push(VarDecl { span, ..VarDecl::new(name) });
                         equations.push(Equation::define(name, value));
                     }

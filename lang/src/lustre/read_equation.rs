@@ -1,9 +1,10 @@
 //! Reads equations, and the control structures of Vélus, Heptagon and Kind 2 but for automata.
 
-use super::Parser;
 use super::token::{EQUALS, Token, foreign};
+use super::{Group, Parser};
 use crate::ast::*;
 use crate::cursor::Parsed;
+use crate::data::Pending;
 use crate::initials::initial;
 use crate::limits::recurse;
 use crate::walk::TermMut;
@@ -94,13 +95,57 @@ impl Parser<'_> {
             if this.tokens.eat(Token::Underscore) {
                 Ok(Pattern::Wildcard)
             } else {
-                this.name("an equation").map(|name| Pattern::Var(name, span))
+                let name = this.name("an equation")?;
+                Ok(Pattern::Var(this.part_of(name, span)?, span))
             }
         })?;
         if bracketed {
             self.expect(Token::Close, ")")?;
         }
         Ok(Pattern::tuple(parts))
+    }
+
+    /// What follows a variable on the left. Gives the variable that the equation is to define.
+    fn part_of(&mut self, name: Name, start: Span) -> Parsed<Name> {
+        let is_by_cell = matches!(
+            [0, 1, 2].map(|it| self.tokens.peek_at(it)),
+            [Token::OpenBracket, Token::Name(index), Token::CloseBracket]
+                if !self.reader.defines_parts && self.generics.bound(index).is_none()
+        );
+        if !self.is_at_postfix(0) || is_by_cell || self.reader.is_heptagon {
+            return Ok(name);
+        }
+        let left = self.located(start, Expr::var(name));
+        let left = self.operators_after(start, left, self.precedence.level(Group::Index))?;
+        let part = self.names.derived(name, "part");
+        self.parts.push((left, name, part));
+        Ok(part)
+    }
+
+    /// Adds an equation for each variable that the node defines in parts.
+    pub(super) fn join_parts(&mut self, outputs: &[VarDecl], locals: &mut Block) {
+        let clocks = NameMap::from_iter(
+            outputs.iter().chain(&locals.variables).map(|it| (it.name, it.clock)),
+        );
+        let mut parts = std::mem::take(&mut self.parts);
+        parts.sort_by_key(|it| it.1);
+        for own in parts.chunk_by(|a, b| a.1 == b.1) {
+            let (span, whole) = (own[0].0.span, own[0].1);
+            let clock = clocks.get(&whole).copied().flatten();
+            locals.variables.extend(own.iter().map(|it| VarDecl {
+                clock,
+                span: it.0.span,
+                ..VarDecl::new(it.2)
+            }));
+            let sides = own.iter().flat_map(|(left, _, part)| {
+                [left.clone(), Expr { span: left.span, ..Expr::var(*part) }]
+            });
+            let value = Expr { span, ..Pending::Parts(whole).on(sides.collect()) };
+            locals.equation.extend([Equation {
+                kind: EquationKind::Define(Pattern::Var(whole, span), value),
+                span,
+            }]);
+        }
     }
 
     /// None unless a control structure or a nested block starts here.

@@ -4,13 +4,14 @@
 //! [`super::elaborate`] then puts those right.
 
 use super::precedence::TIGHT;
+use super::read_generic::Static;
 use super::token::{Token, foreign};
 use super::{Group, Parser};
 use crate::ast::*;
 use crate::cursor::{Parsed, signed};
 use crate::data::{IntOp, Iteration, Pending};
 use crate::limits::recurse;
-use crate::{BinaryOp, Diagnostic, ErrorKind, Type, UnaryOp};
+use crate::{BinaryOp, Diagnostic, ErrorKind, Name, Type, UnaryOp};
 
 fn group(token: Token) -> Option<Group> {
     Some(match token {
@@ -37,6 +38,18 @@ fn lazy(guard: Expr, body: Expr, otherwise: Expr) -> Expr {
         .into()
 }
 
+/// How many of them hold. They are summed in pairs, so that a long list makes no deep tree.
+pub(super) fn count(mut flags: Vec<Expr>) -> Expr {
+    match flags.len() {
+        0 => Expr::int(0),
+        1 => Expr::if_then_else(flags.remove(0), Expr::int(1), Expr::int(0)),
+        length => {
+            let later = flags.split_off(length.next_power_of_two() / 2);
+            Expr::binary(BinaryOp::Add, count(flags), count(later))
+        }
+    }
+}
+
 impl Parser<'_> {
     pub(super) fn located(&self, start: Span, expr: impl Into<Expr>) -> Expr {
         Expr { span: self.tokens.since(start), ..expr.into() }
@@ -49,7 +62,7 @@ impl Parser<'_> {
     }
 
     /// The operand that follows an operator of this group.
-    fn operand(&mut self, group: Group) -> Parsed<Expr> {
+    pub(super) fn operand(&mut self, group: Group) -> Parsed<Expr> {
         self.binary(self.precedence.on_right_of(group))
     }
 
@@ -73,7 +86,12 @@ impl Parser<'_> {
         result
     }
 
-    fn operators_after(&mut self, start: Span, mut left: Expr, weakest: u8) -> Parsed<Expr> {
+    pub(super) fn operators_after(
+        &mut self,
+        start: Span,
+        mut left: Expr,
+        weakest: u8,
+    ) -> Parsed<Expr> {
         let mut chain = 0;
         while let Some(group) = self.group_at(0).filter(|it| self.precedence.level(*it) >= weakest)
         {
@@ -155,8 +173,11 @@ impl Parser<'_> {
                 !self.is_closer(1)
                     && !["do", "continue", "restart", "resume", "of"].contains(&next.as_str())
             }
-            Token::Open => word == "case" && !self.nodes.contains(&word.into()),
-            next => word == "case" && matches!(next, Token::Not | Token::Pre | Token::Bool(_)),
+            Token::Open => matches!(word, "case" | "with") && !self.nodes.contains(&word.into()),
+            next => {
+                matches!(word, "case" | "with")
+                    && matches!(next, Token::Not | Token::Pre | Token::Bool(_) | Token::Int(_))
+            }
         };
         self.at_word(0, word) && takes_operand
     }
@@ -178,11 +199,12 @@ impl Parser<'_> {
             let operand = self.operand(Group::BitNot)?;
             return Ok(self.pending(start, Pending::Integer(IntOp::Lnot), vec![operand]));
         }
-        let words = ["last", "case", "reset", "restart", "split", "inlined"];
+        let words = ["last", "case", "reset", "restart", "split", "inlined", "with"];
         let keyword = words.into_iter().find(|word| self.is_at_keyword(word));
         let whole = match (self.tokens.advance(), keyword) {
             (_, Some("last")) => Expr::last(self.name("a variable")?),
             (_, Some("case")) => self.case()?,
+            (_, Some("with")) => self.static_choice()?,
             (_, Some("split")) => self.split()?,
             (_, Some("inlined")) => self.primary()?,
             (_, Some(_)) => self.restarted_call()?,
@@ -390,22 +412,7 @@ impl Parser<'_> {
 
     /// `#(a, b, c)` holds if at most one of them does, and `nor(a, b, c)` if none does.
     fn at_most(&mut self, limit: i64) -> Parsed<Expr> {
-        let mut counts: Vec<_> = self
-            .arguments()?
-            .into_iter()
-            .map(|flag| Expr::if_then_else(flag, Expr::int(1), Expr::int(0)))
-            .collect();
-        // Summed in pairs, so that a long list makes no deep tree.
-        while counts.len() > 1 {
-            let mut rest = counts.into_iter();
-            counts = std::iter::from_fn(|| {
-                Some(rest.next()?).map(|a| {
-                    rest.next().into_iter().fold(a, |a, b| Expr::binary(BinaryOp::Add, a, b))
-                })
-            })
-            .collect();
-        }
-        Ok(Expr::binary(BinaryOp::Le, counts.pop().unwrap_or(Expr::int(0)), Expr::int(limit)))
+        Ok(Expr::binary(BinaryOp::Le, count(self.arguments()?), Expr::int(limit)))
     }
 
     pub(super) fn primary(&mut self) -> Parsed<Expr> {
@@ -418,7 +425,8 @@ impl Parser<'_> {
             Token::OpenBrace | Token::Foreign(_) => foreign(first).is_some(),
             Token::At
                 if !self.reader.is_heptagon
-                    && self.tokens.peek_at(2) == Token::Op(BinaryOp::Lt) =>
+                    && self.tokens.peek_at(2) == Token::Op(BinaryOp::Lt)
+                    && !matches!(first, Token::Name(name) if self.generics.headers.contains_key(&name)) =>
             {
                 return self
                     .tokens
@@ -459,34 +467,40 @@ impl Parser<'_> {
                 self.floor(start)?
             }
             Token::Name(name)
-                if second == Token::OpenBrace && self.tokens.peek_at(2) == super::token::EQUALS =>
+                if second == Token::OpenBrace
+                    && (self.tokens.peek_at(2) == super::token::EQUALS
+                        || self.at_word(2, "with")
+                        || self.tokens.peek_at(1) == Token::CloseBrace) =>
             {
                 self.tokens.advance();
                 self.record(start, Some(name))?
             }
+            Token::Name(name)
+                if (matches!(second, Token::Open | Token::OpenStatic)
+                    || second == Token::At
+                        && self.tokens.peek_at(1) == Token::Op(BinaryOp::Lt))
+                    && self.is_generic(name) =>
+            {
+                self.generic_call(start, name)?
+            }
             Token::Name(name) if matches!(second, Token::Open | Token::OpenStatic) => {
                 let iteration = Iteration::named(name.as_str(), name, Vec::new());
                 match iteration.filter(|_| second == Token::OpenStatic) {
-                    Some(iteration) if self.reader.is_heptagon || !self.is_at_iterated_node() => {
-                        self.iteration(start, iteration)?
-                    }
-                    Some(_) => {
-                        return self.tokens.unsupported_at(start, "the iterators of Lustre V6");
-                    }
+                    Some(iteration) => self.iteration(start, iteration)?,
                     None => self.call(name)?,
                 }
             }
-            Token::Name(name) => self.refuse_module(name).map(|()| Expr::var(name))?,
+            Token::Name(name) => self.refuse_module(name).map(|()| self.variable(name))?,
             _ => self.parenthesised()?,
         };
         Ok(self.located(start, whole))
     }
 
-    /// Whether `<<f` follows, as in Lustre V6's `map<<f, 3>>(a)`.
-    fn is_at_iterated_node(&self) -> bool {
-        match self.tokens.peek_at(1) {
-            Token::Name(name) => self.nodes.contains(&name),
-            token => !matches!(token, Token::Int(_) | Token::Open),
+    /// A variable, or the value of a static parameter.
+    pub(super) fn variable(&self, name: Name) -> Expr {
+        match self.generics.bound(name) {
+            Some(Static::Value(value)) => value.clone(),
+            _ => Expr::var(name),
         }
     }
 

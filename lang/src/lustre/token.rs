@@ -31,6 +31,8 @@ pub(super) struct Extras {
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
 #[logos(error = LexError, extras = Extras)]
 #[logos(skip r"[ \t\r\n\f\u{a0}]+")]
+// A pragma of Lustre V6.
+#[logos(skip r"%[A-Za-z_][A-Za-z0-9_]*:[A-Za-z0-9_]+%")]
 #[rustfmt::skip]
 pub(super) enum Token {
     #[regex(r"[A-Za-z][A-Za-z0-9_]*|_[A-Za-z0-9_]+", name)]
@@ -84,6 +86,9 @@ pub(super) enum Token {
     /// `0..`, which would be read as a float and a dot.
     #[regex(r"[0-9][0-9_]*\.\.", |lexer| integer(lexer.slice().trim_end_matches('.')))]
     IntDots(u64),
+    /// The ends of several lists of static arguments.
+    #[regex(r">>(>>)+")]
+    CloseStatics,
 
     #[token("'", |_| "labels, attributes and tuple values")] #[token("**", |_| "powers")]
     #[token("++", |_| "bit vectors")] #[token("?", |_| "optional values")] #[token("~", |_| "annotations")]
@@ -133,24 +138,23 @@ fn skip_to(lexer: &mut logos::Lexer<'_, Token>, end: &str) -> FilterResult<(), L
 pub(super) fn foreign(token: Token) -> Option<&'static str> {
     Some(match token {
         Token::Foreign(construct) => construct,
-        Token::OpenBracket => "equations for a part of an array",
+        Token::OpenBracket => "such uses of brackets",
         Token::BitNot => "names with `!`",
         Token::At => "type instantiations",
         Token::OpenStatic => "such static parameters",
         Token::Text => "strings",
         Token::OpenBrace | Token::Dot => "such records, sets and tuples",
-        Token::Colons => "packages and modes",
-        Token::Bar => "refinement types and array concatenation",
+        Token::Colons => "modes, and packages of other files",
+        Token::Bar => "refinement types, and joins of arrays by `|` with no `--dialect lv6`,",
         Token::Name(word) => match word.as_str() {
             "struct" => "records with no name",
             "rec" | "lemma" => "recursive definitions",
-            "package" | "model" | "uses" | "provides" => "packages",
+            "step" => "slices with a step",
             "include" => "included files",
             "extern" | "external" | "imported" | "unsafe" => "external nodes",
             "opaque" | "transparent" => "opacity modifiers",
             "forall" | "exists" => "quantifiers",
             "any" | "choose" => "non-deterministic choices",
-            "red" | "fill" | "fillred" | "boolred" => "the iterators of Lustre V6",
             "map" | "set" | "in" => "maps and sets",
             "subtype" => "refinement types",
             "history" => "history types",
@@ -203,6 +207,13 @@ pub(super) fn tokenize(
         match token.map_err(|error| error.explain(source, span))? {
             Token::IntDots(value) => {
                 tokens.extend([(Token::Int(value), span), (Token::Dots, span)])
+            }
+            Token::CloseStatics => tokens.extend(vec![(Token::CloseStatic, span); own.len() / 2]),
+            // `map<<<, 3>>` of Lustre V6
+            Token::Bits(IntOp::ShiftLeft)
+                if lexer.remainder().trim_start().starts_with([',', ';']) =>
+            {
+                tokens.extend([(Token::OpenStatic, span), (Token::Op(BinaryOp::Lt), span)])
             }
             token => tokens.push((token, span)),
         }

@@ -215,7 +215,7 @@ fn given(value: &str) -> Given {
     let trace =
         Trace { names: vec!["i".into()], rows: vec![vec![Value::Int(4)], vec![Value::Int(5)]] };
     let case = Case { program, node: "top".into(), inputs: vec![trace] };
-    Given { subject: Box::new(case), input_types: vec![Type::Int] }
+    Given { subject: Box::new(case), input_types: vec![Type::Int], path: None }
 }
 
 impl Night {

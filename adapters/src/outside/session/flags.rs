@@ -21,6 +21,7 @@ impl<'s> Session<'s> {
                 !PRINTER_FLAGS.contains(&flag)
                     && ![INLINE_LEAVES, Description::SANITIZERS].contains(&flag)
                     && !self.is_manner(flag)
+                    && Description::written_in(flag).is_none()
             }
             None => flag.starts_with('-') && (self.job.stage > 0 || !self.is_for_prover(flag)),
         }
@@ -43,6 +44,7 @@ impl<'s> Session<'s> {
         let is_used = |flag: &str| {
             (self.is_option(flag) && self.has_passed_options)
                 || (flag == Description::SANITIZERS && self.is_sanitized)
+                || (Description::written_in(flag).is_some() && self.is_as_written.get())
                 || (is_for_printer(flag) && !self.sandbox.commands.is_empty())
         };
         // Only the adapter's own command can name the nodes.

@@ -6,6 +6,9 @@ mod flags;
 mod reading;
 mod refusals;
 mod source;
+mod written;
+
+use std::cell::Cell;
 
 use syncsmith_lang::lustre::Unprintable;
 use syncsmith_lang::{Case, Trace, Value};
@@ -78,6 +81,8 @@ pub(super) struct Session<'s> {
     pub more_setup: (String, Vec<(String, String)>),
     pub is_past_front_end: bool,
     pub is_sanitized: bool,
+    /// The source is a file of the user's, and not our print of it.
+    is_as_written: Cell<bool>,
     /// A command has been given [`Self::options`].
     pub has_passed_options: bool,
     /// Those of the job's flags that turned out to do nothing for this program.
@@ -109,6 +114,7 @@ impl<'s> Session<'s> {
             more_setup: Default::default(),
             is_past_front_end: false,
             is_sanitized: false,
+            is_as_written: Cell::new(false),
             has_passed_options: false,
             idle_flags: Vec::new(),
         })

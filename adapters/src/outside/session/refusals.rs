@@ -1,6 +1,7 @@
 //! Tells a failure of the compiler under test from a refusal that is by design.
 
 use syncsmith_lang::Role;
+use syncsmith_lang::check::Typed;
 
 use super::{Session, Source, Stop};
 use crate::outside::stricter::{Refused, blamed_node};
@@ -57,6 +58,15 @@ impl<'s> Session<'s> {
 
     /// Why this refusal of a valid program is by design, if it is.
     fn excuse(&self, messages: &str) -> Result<Option<String>, Stop> {
+        // We check less of a file than its own tool does: contracts and properties, for one.
+        if self.is_as_written.get() {
+            return Ok(Some("the target refuses the file as it is written".to_owned()));
+        }
+        if self.job.sl.is_none()
+            && Typed::new(&self.case.program).is_ok_and(|it| it.check_initialisation().is_err())
+        {
+            return Ok(Some("the target refuses a program that may not be initialised".to_owned()));
+        }
         let stricter = self.target.file.stricter.iter();
         let mut said = stricter.filter(|each| messages.contains(&each.text)).peekable();
         if said.peek().is_none() {

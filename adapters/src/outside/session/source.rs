@@ -113,6 +113,10 @@ impl Session<'_> {
         names_outputs: bool,
         constants: Option<&Trace>,
     ) -> Result<Source, Stop> {
+        if let Some(source) = self.as_written(constructors).filter(|_| constants.is_none()) {
+            self.is_as_written.set(true);
+            return Ok(source);
+        }
         let file = &self.target.file;
         let is_for_printer = |flag: &&String| !flag.starts_with('-') || !self.is_option(flag);
         let open = self.job.has_open_meaning.then(|| OPEN_MEANING.to_owned());
