@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::time::Duration;
 
-use syncsmith_reports::{Changes, History, Shard};
+use syncsmith_reports::{Changes, History, Reruns, Shard};
 use syncsmith_triage::Kind;
 
 use crate::Plan;
@@ -15,6 +15,9 @@ const SLICES: u32 = 8;
 /// One part in so many is kept for the search, and as much at most goes to recorded outcomes. As
 /// much of the search goes to a comparison with the earlier build.
 const SHARE: u32 = 3;
+/// The same for recorded outcomes, while each has the code that it had. The next night starts with
+/// those that are left.
+const SHARE_OF_SAME_BUILD: u32 = 12;
 /// What one inquest may take however short the run, and the most that is held back for the last.
 const INQUEST: Duration = Duration::from_secs(30);
 /// How many failures are shrunk side by side. It does not depend on the number of threads, so
@@ -176,8 +179,11 @@ pub fn next(book: &Book, plan: &Plan, now: Duration) -> Option<Task> {
         return None;
     }
     let within = |most: Option<Duration>| Some(now + most?.min(left?));
-    let for_reruns =
-        time.map(|it| (it / SHARE).saturating_sub(Duration::from_secs_f64(summary.reruns.seconds)));
+    let Reruns { corrected, changed, with_other_code, seconds, .. } = summary.reruns;
+    let is_same_build = corrected + changed + with_other_code == 0
+        && book.outcomes.pending().any(|it| it.code.is_some());
+    let share = if is_same_build { SHARE_OF_SAME_BUILD } else { SHARE };
+    let for_reruns = time.map(|it| (it / share).saturating_sub(Duration::from_secs_f64(seconds)));
     let has_reruns = !plan.is_only_changes && book.outcomes.pending().next().is_some();
     if has_reruns && for_reruns != Some(Duration::ZERO) {
         return Some(task(Work::Rerun, within(for_reruns)));

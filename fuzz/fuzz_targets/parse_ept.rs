@@ -9,6 +9,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     match read.and_then(|program| check(&program).map(|_| program)) {
         Err(error) => assert!(error.render("fuzzed.ept", text).contains("fuzzed.ept:")),
         Ok(mut program) => {
+            syncsmith_fuzz::every_command(&program);
             program.respell(&zls::legal_name);
             let printed = program.to_string();
             let again = zls::parse(&printed).and_then(|program| check(&program).map(drop));

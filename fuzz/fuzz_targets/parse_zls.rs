@@ -7,7 +7,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let checked = zls::parse(text).and_then(|program| {
         let printed = program.to_string();
         assert!(zls::parse(&printed).as_ref() == Ok(&program), "{text}\nprints as\n{printed}");
-        check(&program)
+        check(&program).map(|_| syncsmith_fuzz::every_command(&program))
     });
     if let Err(error) = checked {
         assert!(error.render("fuzzed.zls", text).contains("fuzzed.zls:"));

@@ -229,6 +229,8 @@ pub struct Reruns {
     pub corrected: u64,
     pub changed: u64,
     pub unstable: u64,
+    /// Of the unchanged ones, those whose generated code is not what it was.
+    pub with_other_code: u64,
     pub seconds: f64,
 }
 

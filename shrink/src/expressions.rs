@@ -144,6 +144,12 @@ fn reshaped(search: &Search<'_>, site: Site, expr: &Expr) -> Vec<Expr> {
     if let Some((operation, operands)) = Operation::of(expr) {
         return crate::data::reshaped(operation, operands);
     }
+    // A node's result may change its type.
+    if let ExprKind::Tuple(parts) = &expr.kind {
+        let halves =
+            parts.chunks(parts.len().div_ceil(2)).chain([&parts[1..], &parts[..parts.len() - 1]]);
+        return halves.map(|it| Expr::tuple(it.to_vec())).collect();
+    }
     match &expr.kind {
         ExprKind::Arrow(first, later) => match &later.kind {
             ExprKind::Pre(delayed) => vec![Expr::fby((**first).clone(), (**delayed).clone())],

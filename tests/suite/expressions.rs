@@ -21,10 +21,11 @@ const INPUTS: [(i64, i64, bool, bool); 4] =
 
 /// A form is its type, `:`, and words. Of those, `I`, `B`, `R` and `M` stand for an integer, a
 /// boolean, a real and a machine integer.
-const COMMON: &str = "I: I + I; I: I - I; I: - I; I: if B then I else I; I: I -> I; I: I -> pre I; \
-    B: B or B; B: not B; B: I < I; B: I <= I; B: I > I; B: I >= I; B: I = I; B: B = B; B: B -> B; B: B -> pre B; B: if B then B else B";
+const COMMON: &str = "I: I + I; I: I - I; I: - I; I: if B then I else I; I: I -> I; \
+    B: B or B; B: not B; B: I < I; B: I <= I; B: I > I; B: I >= I; B: I = I; B: B = B; B: B -> B; B: if B then B else B";
 const LUSTRE: &str = "B: B and B; B: B xor B; B: I <> I; B: B <> B";
 const PRODUCTS: &str = "I: I * I; R: R * R; R: R / R";
+const PRE: &str = "I: I -> pre I; B: B -> pre B";
 const DELAYS: &str = "I: I fby I; B: B fby B";
 const REALS: &str =
     "R: R + R; R: R - R; R: - R; R: R -> R; R: if B then R else R; B: R < R; B: R = R";
@@ -33,6 +34,7 @@ const DIALECTS: [(&str, &[&str]); 7] = [
     (
         "kind2",
         &[
+            PRE,
             PRODUCTS,
             LUSTRE,
             REALS,
@@ -44,6 +46,7 @@ const DIALECTS: [(&str, &[&str]); 7] = [
     (
         "jkind",
         &[
+            PRE,
             LUSTRE,
             REALS,
             "I: I * 3; I: 2 * I; R: R * 2.0; R: R / 4.0; I: I div 4; I: I mod 3; B: B => B; I: floor ( R ); R: real ( I )",
@@ -52,6 +55,7 @@ const DIALECTS: [(&str, &[&str]); 7] = [
     (
         "lv6",
         &[
+            PRE,
             PRODUCTS,
             LUSTRE,
             DELAYS,
@@ -63,6 +67,7 @@ const DIALECTS: [(&str, &[&str]); 7] = [
     (
         "lustrec",
         &[
+            PRE,
             PRODUCTS,
             LUSTRE,
             DELAYS,
@@ -74,6 +79,7 @@ const DIALECTS: [(&str, &[&str]); 7] = [
     (
         "heptagon",
         &[
+            PRE,
             LUSTRE,
             DELAYS,
             MERGE,
@@ -93,6 +99,7 @@ const DIALECTS: [(&str, &[&str]); 7] = [
     (
         "zrun",
         &[
+            PRE,
             DELAYS,
             "I: I * I; I: I / I; I: I mod I; B: B && B; B: B & B; B: B || B; I: abs I; R: R +. R; R: R -. R; R: R *. R; R: R /. R; R: -. R; B: R < R",
         ],

@@ -398,6 +398,24 @@ fn a_stricter_analysis_is_no_excuse_for_refusing_what_an_earlier_build_took() {
     scratch.run("replay tuesday").is(1, "FAILS");
 }
 
+#[test]
+fn a_refusal_under_a_flag_is_excused_just_if_it_is_without_the_flag() {
+    let scratch = Scratch::new();
+    let file = "dialect = 'zls'\ntransform = 'sh pass.sh {flags}'\nflags = ['-x']\n[profile]\nstricter = ['too clever']";
+    let fuzz = "fuzz --target t.toml --programs 30 --seed 1 --max-findings 1";
+    let refusing = |when: &str| {
+        format!(
+            "text=$(cat); case \"$1$text\" in {when}) echo 'too clever' >&2; exit 1;; esac; echo \"$text\""
+        )
+    };
+    scratch
+        .write("t.toml", file)
+        .write("pass.sh", refusing("*automaton*present*"))
+        .run(fuzz)
+        .is(0, "too clever");
+    scratch.write("pass.sh", refusing("-x*")).run(fuzz).is(1, "`t -x` rejects a valid program");
+}
+
 /// Each stored finding, with the number of its defect.
 fn stored_findings() -> Vec<(usize, Finding)> {
     let defects = findings_by_defect().into_iter().enumerate();

@@ -96,6 +96,7 @@ impl Book {
             Rerun::Void => return,
             Rerun::Same { code, is_slow, .. } => {
                 counts.unchanged += 1;
+                counts.with_other_code += u64::from(now.code.is_some() && now.code != code);
                 if let Some(index) = now.finding.as_ref().and_then(|id| self.position(id)) {
                     self.known[index].finding.record.count(Ground::SameOutcome, now.index);
                 }

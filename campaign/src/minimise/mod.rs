@@ -219,7 +219,9 @@ impl Judge<'_> {
         let is_costly = self.description.is_costly || self.description.batch > 1;
         let shrunk = match is_costly && subject.source().is_none() {
             // Any smaller program would be our own print, which the target gets right.
-            _ if trial.flags.iter().any(|it| Description::written_in(it).is_some()) => subject.boxed(),
+            _ if trial.flags.iter().any(|it| Description::written_in(it).is_some()) => {
+                subject.boxed()
+            }
             true => descend(&mut steps, &trial, &mut taken),
             false => subject.shrink(&|| self.is_late(deadline), &mut |step| {
                 steps.fails(step, &trial).then(|| taken.push(step.boxed())).is_some()

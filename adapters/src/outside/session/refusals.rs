@@ -6,7 +6,7 @@ use syncsmith_lang::check::Typed;
 use super::{Session, Source, Stop};
 use crate::outside::stricter::{Refused, blamed_node};
 use crate::process::{Finished, Status};
-use crate::{CommandLine, Job, Outcome, Target, Unavailable};
+use crate::{CommandLine, Job, Outcome, Target};
 
 impl<'s> Session<'s> {
     /// A run of the compiler under test, which may refuse the program.
@@ -26,8 +26,7 @@ impl<'s> Session<'s> {
             (mark.map_or(outcome, |_| Outcome::Rejected), finished.messages());
         if outcome == Outcome::Rejected
             && self.job.flaw.is_none()
-            && let Some(reason) = self.excuse(&messages)?
-            && !self.is_accepted_without_flags()?
+            && let Some(reason) = self.excuse_under_flags(&messages)?
         {
             return Err(Stop::Excused(reason, messages));
         }
@@ -85,14 +84,22 @@ impl<'s> Session<'s> {
         Ok(said.find(|each| (each.precondition)(&refused)).map(|each| each.reason.clone()))
     }
 
-    /// An optimisation is no excuse for refusing a program.
-    fn is_accepted_without_flags(&self) -> Result<bool, Unavailable> {
+    /// An optimisation is no excuse for refusing a program. It may also move the place that a
+    /// message names, so the refusal without it is the one that is judged.
+    fn excuse_under_flags(&self, messages: &str) -> Result<Option<String>, Stop> {
+        let own = self.excuse(messages)?;
         let flags: Vec<_> =
             self.job.flags.iter().filter(|flag| !self.is_option(flag)).cloned().collect();
-        if flags.len() == self.job.flags.len() {
-            return Ok(false);
+        let may_be_stricter =
+            self.target.file.stricter.iter().any(|it| messages.contains(&it.text));
+        if flags.len() == self.job.flags.len() || own.is_none() && !may_be_stricter {
+            return Ok(own);
         }
         let plain = self.target.run(&Job { flags: &flags, is_front_end_only: true, ..self.job })?;
-        Ok(matches!(plain.outcome, Outcome::Accepted | Outcome::Outputs(_)))
+        Ok(match plain.outcome {
+            Outcome::Accepted | Outcome::Outputs(_) => None,
+            Outcome::Skipped(reason) if plain.is_excused => Some(reason),
+            _ => own,
+        })
     }
 }
