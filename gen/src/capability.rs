@@ -31,7 +31,7 @@ pub enum Freedom {
     SlowRestart,
     /// A product of two variables, or a divisor that is not a positive constant.
     NonLinear,
-    /// A clock whose variable is itself on a slower clock.
+    /// A clock whose variable is itself on a slower clock, or a clocked variable in a branch or a state.
     NestedClocks,
     /// A negative number as an `init`, or in a constant.
     SignedHeaders,

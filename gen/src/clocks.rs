@@ -197,7 +197,8 @@ impl Generator<'_, '_> {
         let is_deep = self.large.awaits(Extent::NestedClocks)
             && self.has(Feature::ClockedVariables)
             && !self.config.flat_clocks;
-        if !is_deep && !self.uses(Feature::ClockedVariables, 60) {
+        let is_nested = self.config.flat_clocks && place.branches > 0;
+        if is_nested || !is_deep && !self.uses(Feature::ClockedVariables, 60) {
             return;
         }
         let join = self.join(readers, locals, place);

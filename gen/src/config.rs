@@ -189,7 +189,8 @@ pub struct Config {
     pub mixed_by_history: bool,
     /// No call on a slower clock is restarted.
     pub restarts_on_base: bool,
-    /// A variable that is a clock is on the base clock.
+    /// A variable that is a clock is on the base clock. A branch or a state is a clock too, so it
+    /// declares no clocked variable.
     pub flat_clocks: bool,
     /// No `init` and no constant has a negative number in it.
     pub unsigned_headers: bool,

@@ -206,7 +206,7 @@ fn likeness_makes_no_chain() {
     let with_flags = |(id, flags): (&str, &[&str])| {
         let mut finding = stored("heptagon/rejects-valid-heptagon-3a7a7e66");
         finding.record.patterns.clear();
-        finding.record.id = id.to_owned();
+        (finding.record.id, finding.record.title) = (id.to_owned(), id.to_owned());
         finding.record.signature.flags = flags.iter().map(|&it| it.to_owned()).collect();
         finding
     };

@@ -85,6 +85,8 @@ impl<'p> Survey<'p> {
             let mut outputs = self.nodes.values().flat_map(|node| node.outputs());
             let may_be_result = outputs.any(|output| output.clock.is_some());
             self.uses_if(Feature::ClockedVariables, !may_be_result);
+            let is_nested = around.is_controlled && !may_be_result && self.lacks(Feature::Current);
+            self.note("flat-clocks", self.config.flat_clocks && is_nested);
         }
         self.variables(&block.variables, around);
         self.all_defined(block, until);

@@ -17,6 +17,8 @@ pub enum Likeness {
     Flags,
     /// Both are wrong outputs that need the same flags, and numbers that are not plain integers.
     Numbers,
+    /// They fail alike for the same term.
+    Term,
     /// They have one message, which is telling, or is all that an unshrunk one has to compare.
     Message,
 }
@@ -28,6 +30,7 @@ impl Likeness {
             Self::Cure => "same cure",
             Self::Flags => "same flags",
             Self::Numbers => "same type of number",
+            Self::Term => "same term",
             Self::Message => "same message",
         }
     }
@@ -46,7 +49,9 @@ impl Likeness {
             return Some(Self::Place);
         }
         // The message for a wrong verdict is ours, and is the same for any bug.
-        let say_the_same = fail_alike && !own.message.is_empty() && own.kind != Kind::WrongVerdict;
+        let has_one_cause = have_one_cause(own, theirs);
+        let say_the_same = has_one_cause
+            || fail_alike && !own.message.is_empty() && own.kind != Kind::WrongVerdict;
         let (own_flags, their_flags) = (needed_flags(&a.record), needed_flags(&b.record));
         let within = [is_within(&own_flags, &their_flags), is_within(&their_flags, &own_flags)];
         let have_same_flags = within == [true, true];
@@ -77,16 +82,24 @@ impl Likeness {
         // One flag can have many bugs, but two flags that clash seldom do so for several reasons.
         let is_one_pass = fail_alike && a.shrunk.blame() == b.shrunk.blame();
         let is_one_clash = have_same_flags && count > 1;
-        if is_one_clash || (is_one_pass && count > 0 && within.contains(&true)) {
+        let is_one_part =
+            have_same_flags && count > 0 && is_in_one_file && own.message == theirs.message;
+        if is_one_clash || is_one_part || (is_one_pass && count > 0 && within.contains(&true)) {
             return Some(Self::Flags);
         }
 
         // A refusal has the same words for many causes, and so has the first line of a long crash.
         let is_short = |it: &Finding| it.shrunk.messages.trim().lines().count() == 1;
         let is_telling = own.kind == Kind::InvalidCode
+            || has_one_cause
             || (own.kind == Kind::Crash && is_short(a) && is_short(b));
         if say_the_same && is_telling && within.contains(&true) {
             return Some(Self::Message);
+        }
+
+        // A title quotes the term without which the bug goes away.
+        if a.record.title == b.record.title && a.record.title.contains(" for `") {
+            return Some(Self::Term);
         }
 
         // Shrinking makes every number an integer if it can, so any other is part of the cause.
@@ -97,6 +110,16 @@ impl Likeness {
         (is_one_pass && own.kind == Kind::Mismatch && have_same_flags && share_a_type)
             .then_some(Self::Numbers)
     }
+}
+
+/// A message starts with who reports it, such as one of several engines, and ends with the cause.
+fn have_one_cause(a: &Signature, b: &Signature) -> bool {
+    const WORDS: usize = 7;
+    let [own, theirs] = [a, b].map(|it| it.message.split(' ').rev());
+    (a.kind, &a.place) == (b.kind, &b.place)
+        && matches!(a.kind, Kind::Crash | Kind::InvalidCode)
+        && a.message != b.message
+        && own.zip(theirs).take_while(|(a, b)| a == b).count() >= WORDS
 }
 
 pub(super) fn is_shrunk(record: &Record) -> bool {
