@@ -93,7 +93,7 @@ const DIALECTS: [(&str, &[&str]); 7] = [
             LUSTRE,
             DELAYS,
             REALS,
-            "I: I / I; I: I mod I; I: I land I; I: I lor I; I: I lxor I; I: lnot I; I: I lsl 2; I: I lsr 1; I: ( R : int ); R: ( I : real )",
+            "I: I / I; I: I mod I; I: I land I; I: I lor I; I: I lxor I; I: lnot I; I: I lsl 2; I: I lsr 1; I: ( ( R ) : int ); R: ( ( I ) : real )",
         ],
     ),
     (
