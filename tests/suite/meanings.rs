@@ -45,7 +45,7 @@ fn a_solver_s_numbers_are_exact_and_its_operations_total() {
 
 #[test]
 fn what_only_kind_2_writes() {
-    let twice = "node twice<T>(a : T) returns (b : T^2); let b = [a, a]; tel";
+    let twice = "node twice<T; U>(a : T) returns (b : T^2); let b = [a, a]; tel";
     assert_streams(
         "kind2",
         &[
@@ -53,7 +53,7 @@ fn what_only_kind_2_writes() {
             ("TOP let o = merge c (true -> i) (false -> i + 1); tel", "3 1 -7"),
             (
                 &format!(
-                    "{twice} TOP let o = if twice@<bool>(c)[0] then twice@<int>(i)[1] else 5; tel"
+                    "{twice} TOP let o = if twice@<bool, int>(c)[0] then twice@<int; real>(i)[1] else 5; tel"
                 ),
                 "3 5 -7",
             ),
@@ -203,7 +203,7 @@ fn json_has_arrays_numbers_and_objects() {
 fn a_target_gets_a_file_as_it_is_written() {
     let scratch = Scratch::new();
     std::fs::create_dir(scratch.path("own")).unwrap();
-    let node = |body: &str| format!("node top(i : int) returns (o : int); let o = {body}; tel");
+    let node = |body: &str| format!("node top(i : int) returns (o : int); let o = {body}; tel\n");
     // The command reads as Lustre V6 does, and its target file does not say so.
     scratch
         .write("own/sign.lus", node("-1 fby i"))
@@ -217,6 +217,15 @@ fn a_target_gets_a_file_as_it_is_written() {
     let id = findings[0]["id"].as_str().unwrap();
     assert_eq!(scratch.read(&format!("out/findings/{id}/source.lus")), node("-1 fby i"));
     scratch.run("replay out --target t.toml").is(1, id);
+
+    // A refusal of what our print leaves out is none of our business.
+    let script = format!("! grep -q contract $1 && exec {BINARY} run $1 --inputs $2 --format csv");
+    scratch
+        .write("run.sh", script)
+        .write("t.toml", "dialect = 'lus'\nrun = 'sh {here}/run.sh {source} {inputs}'");
+    scratch.write("own/sign.lus", node("i (*@contract nonsense *)"));
+    let fuzz = "fuzz --target t.toml --from own --variants 0 --programs 4";
+    scratch.run(fuzz).is(0, "1 program not compared: the target refuses the file as it is written");
 }
 
 #[test]

@@ -138,7 +138,13 @@ impl Parser<'_> {
     /// The keyword and the name of each, if `<<` or `<` is next.
     pub(super) fn generic_parameters(&mut self) -> Parsed<Vec<(Token, Name)>> {
         if self.tokens.eat(Token::Op(BinaryOp::Lt)) {
-            let all = self.commas(|this| Ok((Token::Type, this.name("a type parameter")?)))?;
+            let mut all = Vec::new();
+            while all.is_empty()
+                || self.tokens.eat(Token::Comma)
+                || self.tokens.eat(Token::Semicolon)
+            {
+                all.push((Token::Type, self.name("a type parameter")?));
+            }
             return self.expect(Token::Op(BinaryOp::Gt), ">").map(|()| all);
         }
         let mut all = Vec::new();

@@ -57,10 +57,6 @@ impl<'s> Session<'s> {
 
     /// Why this refusal of a valid program is by design, if it is.
     fn excuse(&self, messages: &str) -> Result<Option<String>, Stop> {
-        // We check less of a file than its own tool does: contracts and properties, for one.
-        if self.is_as_written.get() {
-            return Ok(Some("the target refuses the file as it is written".to_owned()));
-        }
         if self.job.sl.is_none()
             && Typed::new(&self.case.program).is_ok_and(|it| it.check_initialisation().is_err())
         {
@@ -87,6 +83,14 @@ impl<'s> Session<'s> {
     /// An optimisation is no excuse for refusing a program. It may also move the place that a
     /// message names, so the refusal without it is the one that is judged.
     fn excuse_under_flags(&self, messages: &str) -> Result<Option<String>, Stop> {
+        // We check less of a file than its own tool does, which reads its contracts too. So the
+        // refusal counts only if our print of the program gets one.
+        if self.is_as_written.get() {
+            let printed =
+                self.target.run(&Job { flags: &[], is_front_end_only: true, ..self.job })?;
+            let reason = "the target refuses the file as it is written";
+            return Ok((printed.outcome != Outcome::Rejected).then(|| reason.to_owned()));
+        }
         let own = self.excuse(messages)?;
         let flags: Vec<_> =
             self.job.flags.iter().filter(|flag| !self.is_option(flag)).cloned().collect();

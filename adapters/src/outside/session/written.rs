@@ -28,7 +28,9 @@ impl Session<'_> {
         let is_usable = respelt == self.case.program
             && self.job.stage == 0
             && (own.type_decls().eq(respelt.type_decls()) || !self.ports().ok()?.has_enumeration());
-        is_usable.then(|| (text, node.clone()))
+        // Some adapters add a node below it.
+        let end = if text.ends_with('\n') { "" } else { "\n" };
+        is_usable.then(|| (text + end, node.clone()))
     }
 
     fn ports(&self) -> Result<Ports, Stop> {
