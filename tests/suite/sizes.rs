@@ -137,7 +137,9 @@ fn a_sixth_output_of_a_callee() {
 fn a_sixth_state() {
     let case = found(|program| {
         in_automata(program, |automaton| {
-            automaton.states.get_mut(5).map(|it| spoil_all(&mut it.body.equation, |_| true));
+            if let Some(sixth) = automaton.states.get_mut(5) {
+                spoil_all(&mut sixth.body.equation, |_| true);
+            }
         })
     });
     assert_eq!(largest(&case, |term| states(term).len()), 6);
