@@ -1,6 +1,5 @@
 //! What to do next. It is a function of the book and of the time that has passed, and of nothing else.
 
-use std::cmp::Reverse;
 use std::time::Duration;
 
 use syncsmith_reports::{Changes, History, Reruns, Shard};
@@ -12,8 +11,7 @@ use crate::book::{Book, Known, MAX_OPEN, Open};
 /// One part in so many of a run is a *slice*: the most for one round of programs, the head start of
 /// shrinking, the share of what can wait, and the last stretch, in which no program is started.
 const SLICES: u32 = 8;
-/// One part in so many is kept for the search, and as much at most goes to recorded outcomes. As
-/// much of the search goes to a comparison with the earlier build.
+/// One part in so many is kept for the search, and as much at most goes to recorded outcomes.
 const SHARE: u32 = 3;
 /// The same for recorded outcomes, while each has the code that it had. The next night starts with
 /// those that are left.
@@ -82,7 +80,8 @@ fn is_likely_repeat(open: &Open, known: &[Known]) -> bool {
     known.iter().filter(blames).count() > 1
 }
 
-/// The gravest first. Then the commonest, since steering around it saves the most.
+/// The gravest first. Then the cheapest for what it may explain: a small program is soon shrunk, and
+/// a common failure is worth more.
 fn in_order(book: &Book) -> Vec<&Open> {
     let mut all = Vec::from_iter(book.open.iter().filter(|it| !it.is_untestable));
     let key = |it: &Open| (it.stored.signature.kind, it.stored.signature.message.clone());
@@ -100,9 +99,7 @@ fn in_order(book: &Book) -> Vec<&Open> {
                 .finding
                 .as_ref()
                 .is_some_and(|id| book.known.iter().all(|it| it.id() != id)),
-            Reverse(keys.iter().filter(|it| **it == own).count()),
-            // A change may have to be shown whole.
-            if open.is_change() { stored.case.program.len() } else { 0 },
+            stored.case.program.len() / keys.iter().filter(|it| **it == own).count(),
         )
     });
     all
@@ -197,9 +194,9 @@ pub fn next(book: &Book, plan: &Plan, now: Duration) -> Option<Task> {
     // A last failure may be a known bug, and must be shrunk to show that.
     let has_bugs = !book.known.iter().all(Known::is_fixed) || !book.open.is_empty();
     let reserve = slice.filter(|_| has_bugs).unwrap_or_default().min(INQUEST);
-    let new = Vec::from_iter(book.open.iter().filter(|it| it.is_new()));
+    let new = book.open.iter().filter(|it| it.is_new()).count();
     let can_search =
-        programs.max(pairs) > 0 && left.is_none_or(|it| it > reserve) && new.len() < MAX_OPEN;
+        programs.max(pairs) > 0 && left.is_none_or(|it| it > reserve) && new < MAX_OPEN;
     let searched = now.as_secs_f64() - summary.seconds_for_findings - summary.seconds_for_baseline;
     let has_share = |spent: f64, most: f64| !can_search || time.is_none() || spent <= most;
     let head_start = slice.unwrap_or_default().as_secs_f64();
@@ -208,17 +205,17 @@ pub fn next(book: &Book, plan: &Plan, now: Duration) -> Option<Task> {
     // It must have been earned before it is taken, so a short run has only its last stretch for it.
     let spared = summary.seconds_spared + INQUEST.as_secs_f64();
     let has_spare = has_time && has_share(spared, now.as_secs_f64() / f64::from(SLICES));
-    // Until a run is red, nothing waits that could turn it so.
-    let decides = |open: &Open| book.count_new() == 0 && new.iter().any(|it| is_alike(it, open));
     let is_due = |open: &&Open| match is_spare(open, book) {
         _ if plan.is_only_changes && open.stored.case.is_pending => false,
         true => has_spare || (has_time && book.count_new() == 0 && open.may_hang_anew()),
-        false => has_time || decides(open),
+        false => has_time,
     };
     let wave = wave(in_order(book).into_iter().filter(is_due), book, room);
     let studies = Vec::from_iter((0..book.known.len()).filter(|it| book.known[*it].needs_study()));
-    let is_grave =
-        |it: &&Open| !is_spare(it, book) && (it.stored.signature.kind.rank() < 2 || decides(it));
+    // Until a run is red, what could turn it so comes before a study.
+    let is_grave = |it: &&Open| {
+        !is_spare(it, book) && (it.stored.signature.kind.rank() < 2 || book.count_new() == 0)
+    };
     let for_inquest = |slices: u32| within(slice.map(|it| INQUEST.max(it * slices)));
     if can_search && has_time && !studies.is_empty() && !wave.first().is_some_and(is_grave) {
         return Some(task(Work::Study(studies), for_inquest(1)));
@@ -237,7 +234,7 @@ pub fn next(book: &Book, plan: &Plan, now: Duration) -> Option<Task> {
         .zip(left)
         .map(|(slice, left)| slice.min(left / SHARE).max(reserve.min(left) / SLICES));
     let is_turn = |changes: &Changes| match time {
-        Some(_) => changes.seconds * f64::from(SHARE) <= searched,
+        Some(_) => changes.seconds <= searched - changes.seconds,
         None => changes.programs <= summary.programs,
     };
     let compares = pairs > 0 && (programs == 0 || summary.changes.as_ref().is_some_and(is_turn));

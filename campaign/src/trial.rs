@@ -55,7 +55,7 @@ pub(crate) enum Patience {
     Full,
     /// This long, and then a longer second run.
     Usual(Duration),
-    /// This long and no more, since a hang is known.
+    /// This long and no more, since a hang is known or suspected.
     Brief(Duration),
 }
 
@@ -109,6 +109,11 @@ impl Trial {
         };
         let trial = Self::of_stage(Some(&signature.stage), target);
         trial.with_flags(signature.flags.clone()).with_standing(standing)
+    }
+
+    /// Whether the target gets a file of the user's as it is, and not our print of it.
+    pub(crate) fn is_as_written(&self) -> bool {
+        self.flags.iter().any(|flag| Description::written_in(flag).is_some())
     }
 
     pub(crate) fn flaw(&self) -> Option<Flaw> {

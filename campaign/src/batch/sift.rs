@@ -3,7 +3,7 @@
 //! Wrong outputs show whose they are. Any other failure *spoils* a run: then the member that the
 //! message points at runs alone, or else the batch is halved.
 
-use syncsmith_adapters::{Description, Execution, Outcome, Unavailable};
+use syncsmith_adapters::{Execution, Outcome, Unavailable};
 use syncsmith_lang::{Case, Trace, Value};
 use syncsmith_triage::{Kind, Symptom};
 
@@ -79,10 +79,8 @@ impl Judge<'_> {
         self.batch > 1
             && matches!(trial.standing, Standing::Valid | Standing::OnceAccepted)
             && trial.retries == 0
-            && !trial.flags.iter().any(|flag| {
-                self.description.solitary_flags.contains(flag)
-                    || Description::written_in(flag).is_some()
-            })
+            && !trial.is_as_written()
+            && !trial.flags.iter().any(|flag| self.description.solitary_flags.contains(flag))
     }
 
     /// The program as the only member of a batch, where it is not the main node.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use syncsmith_adapters::Unavailable;
 use syncsmith_gen::Dice;
 use syncsmith_reports::{History, Record, Recorded, Status};
-use syncsmith_triage::{Ground, Kind};
+use syncsmith_triage::Ground;
 
 use super::{Classifier, Failing, Hit, Suspect};
 use crate::book::{Open, RELEASE};
@@ -90,19 +90,10 @@ impl Classifier<'_> {
                 is_slow: is_slow(time),
             });
         }
-        let run = |patience| {
-            self.judge.judge(&*subject, &Trial { patience, ..trial.clone() }, Purpose::Search)
-        };
-        let (verdict, time) = self.judge.timed(|| run(patience));
-        let verdict = match verdict? {
-            // It ended once, so it gets the whole time-out before it counts as changed.
-            Verdict::Failed(failure)
-                if failure.symptom.kind == Kind::Hang && patience != Patience::Full =>
-            {
-                run(Patience::Full)?
-            }
-            verdict => verdict,
-        };
+        // It ended once, so it gets the whole time-out before it counts as changed.
+        let (verdict, time) =
+            self.judge.timed(|| self.judge.judge(&*subject, &trial, Purpose::Search));
+        let verdict = verdict?;
         let is_same = verdict.outcome().as_ref() == Some(&before.outcome);
         let same = |code| Rerun::Same { time: Some(time), code, is_slow: is_slow(time) };
         let failure = match verdict {

@@ -6,7 +6,7 @@ mod steps;
 
 use std::time::Instant;
 
-use syncsmith_adapters::{Description, Unavailable};
+use syncsmith_adapters::Unavailable;
 use syncsmith_triage::Kind;
 
 use crate::trial::Patience;
@@ -219,9 +219,7 @@ impl Judge<'_> {
         let is_costly = self.description.is_costly || self.description.batch > 1;
         let shrunk = match is_costly && subject.source().is_none() {
             // Any smaller program would be our own print, which the target gets right.
-            _ if trial.flags.iter().any(|it| Description::written_in(it).is_some()) => {
-                subject.boxed()
-            }
+            _ if trial.is_as_written() => subject.boxed(),
             true => descend(&mut steps, &trial, &mut taken),
             false => subject.shrink(&|| self.is_late(deadline), &mut |step| {
                 steps.fails(step, &trial).then(|| taken.push(step.boxed())).is_some()

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
-use syncsmith_adapters::{Description, Unavailable};
+use syncsmith_adapters::Unavailable;
 use syncsmith_shrink::Answer;
 use syncsmith_triage::Kind;
 
@@ -133,9 +133,8 @@ impl<'s> Steps<'s> {
     /// Drops all flags at once, or else all manners at once, and then each that can go.
     pub fn fewest_flags(&mut self, subject: &dyn Subject, mut trial: Trial) -> Trial {
         let (bare, has_several) = (trial.with_flags(Vec::new()), trial.flags.len() > 1);
-        // This flag is in no group.
-        let is_as_written = trial.flags.iter().any(|it| Description::written_in(it).is_some());
-        if (has_several || is_as_written) && self.fails(subject, &bare) {
+        // The flag of a file as written is in no group.
+        if (has_several || trial.is_as_written()) && self.fails(subject, &bare) {
             return bare;
         }
         let (manners, own): (Vec<_>, Vec<_>) =

@@ -54,11 +54,12 @@ impl Search {
     }
 
     pub fn patience(&self, book: &Book) -> Patience {
-        let is_hang_known =
-            book.known.iter().any(|it| !it.is_fixed() && it.symptom.kind == Kind::Hang);
+        // A second, longer run only makes sure of a suspect, and one of those is enough to go on.
+        let has_hang = book.open.iter().any(|it| it.stored.is_suspected_hang())
+            || book.known.iter().any(|it| !it.is_fixed() && it.symptom.kind == Kind::Hang);
         match self.limit() {
             None => Patience::Full,
-            Some(limit) if is_hang_known && limit < QUICK_LIMIT => Patience::Brief(limit),
+            Some(limit) if has_hang && limit < QUICK_LIMIT => Patience::Brief(limit),
             Some(limit) => Patience::Usual(limit),
         }
     }
