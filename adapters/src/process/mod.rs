@@ -80,7 +80,7 @@ pub struct Finished {
 }
 
 /// Signs that an error exit is the tool's own failure, and no verdict on the program.
-pub(crate) const CRASH_MARKS: [&str; 14] = [
+pub(crate) const CRASH_MARKS: [&str; 16] = [
     "macro panicked",
     "panicked at",
     "fatal error",
@@ -95,6 +95,8 @@ pub(crate) const CRASH_MARKS: [&str; 14] = [
     "anomaly:",
     "segmentation fault",
     "stack overflow",
+    "out of memory",
+    "insufficient memory",
 ];
 
 /// A refusal may quote the program, so a mark that is one of the program's own names is none.
