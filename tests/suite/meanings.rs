@@ -162,6 +162,24 @@ fn a_generic_node_is_read_for_each_of_its_arguments() {
 }
 
 #[test]
+fn a_word_of_one_construct_is_a_name_elsewhere() {
+    let text = "type step = enum { A, B };
+        TOP var step : step; let step = if c then A else B; o = if step = A then i else 1; tel";
+    assert_streams("lv6", &[(text, "3 1 -7")]);
+    let text = "TOP var a : int^2; let a = [1, 2, 3][0 .. 2 step 2]; o = a[0]; tel";
+    run("lv6", text, "check").is(1, "slices with a step");
+}
+
+#[test]
+fn the_constants_of_a_generic_node_that_nothing_calls_are_inputs() {
+    let text =
+        "node f<<const i : int>>(c : bool) returns (o : int); let o = if c then i else 1; tel";
+    assert_streams("lv6", &[(text, "3 1 -7")]);
+    let sized = "node f<<const n : int>>(a : int^n) returns (o : int); let o = a[0]; tel";
+    run("lv6", sized, "check").is(2, "a generic node that nothing uses");
+}
+
+#[test]
 fn packages_keep_their_names_apart() {
     let text = "model adder needs const n : int; provides function add(x : int) returns (y : int);
         body const k = n; function add(x : int) returns (y : int); let y = x + k; tel end

@@ -58,6 +58,30 @@ impl Header {
         end = if is_alias { past(OpenStatic, end + 2) } else { past(Let, end) };
         Some(Self { name, start, end, is_generic, is_alias })
     }
+
+    /// Whether it can be read with no arguments: its static parameters are constants, and no size
+    /// and no other static argument is made of them. They are then inputs like any other.
+    fn stands_alone(&self, tokens: &[Spanned]) -> bool {
+        use Token::*;
+        if self.is_alias || token_at(tokens, self.start + 2) != OpenStatic {
+            return false;
+        }
+        let rest = after(tokens, self.start + 2).min(tokens.len());
+        let parameters = &tokens[self.start + 2..rest];
+        let is_parameter = |(token, _): &Spanned| {
+            parameters.windows(2).any(|pair| (pair[0].0, pair[1].0) == (Const, *token))
+        };
+        let has_parameter = |at: usize| {
+            tokens.get(at..after(tokens, at)).is_some_and(|own| own.iter().any(is_parameter))
+        };
+        let needs_arguments = |at: usize| match token_at(tokens, at) {
+            Caret => has_parameter(at + 1),
+            OpenBracket | OpenStatic => has_parameter(at),
+            token => token == Name("with".into()) && token_at(tokens, at + 1) != OpenBracket,
+        };
+        !parameters.iter().any(|it| matches!(it.0, Type | Node | Function))
+            && !(rest..self.end).any(needs_arguments)
+    }
 }
 
 pub(super) fn generics_and_aliases(tokens: &[Spanned]) -> NameMap<Header> {
@@ -67,5 +91,12 @@ pub(super) fn generics_and_aliases(tokens: &[Spanned]) -> NameMap<Header> {
         headers.extend(header.filter(|it| it.is_generic || it.is_alias).map(|it| (it.name, it)));
         position = header.map_or(position + 1, |it| it.end);
     }
+    let mut mentions = NameMap::<usize>::default();
+    for (token, _) in tokens.iter().filter(|_| !headers.is_empty()) {
+        if let Token::Name(name) = token {
+            *mentions.entry(*name).or_default() += 1;
+        }
+    }
+    headers.retain(|name, header| mentions[name] > 1 || !header.stands_alone(tokens));
     headers
 }

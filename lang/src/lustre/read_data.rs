@@ -185,7 +185,14 @@ impl Parser<'_> {
     fn indexed(&mut self, array: Expr) -> Parsed<(Pending, Vec<Expr>)> {
         let index = self.expr()?;
         Ok(match self.tokens.advance() {
-            Token::Dots => (Pending::Slice(true), vec![index, self.subscript()?, array]),
+            Token::Dots => {
+                let last = self.expr()?;
+                if self.at_word(0, "step") {
+                    return self.tokens.unsupported("slices with a step");
+                }
+                self.expect(Token::CloseBracket, "]")?;
+                (Pending::Slice(true), vec![index, last, array])
+            }
             Token::Becomes => {
                 let (start, value) = (array.span, self.expr()?);
                 // Kind 2 updates a record so too.

@@ -149,7 +149,6 @@ pub(super) fn foreign(token: Token) -> Option<&'static str> {
         Token::Name(word) => match word.as_str() {
             "struct" => "records with no name",
             "rec" | "lemma" => "recursive definitions",
-            "step" => "slices with a step",
             "include" => "included files",
             "extern" | "external" | "imported" | "unsafe" => "external nodes",
             "opaque" | "transparent" => "opacity modifiers",
