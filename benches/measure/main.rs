@@ -4,6 +4,7 @@ mod instants;
 mod nights;
 mod power;
 mod scaling;
+mod shapes;
 mod shrinking;
 mod soundness;
 mod throughput;
@@ -24,6 +25,7 @@ const USAGE: &str = "give one of:
   nights [first|quiet|pairs|experiments] [SEEDS] [FAULT,...]
                           whether a known fault hides a new one, and whether it stays known
   shrinking SEEDS         the runs that a failure takes to shrink, and the lines that are left
+  shapes DIALECT=DIR...   the counts and depths of the programs there, beside those of ours
   events                  what generated programs do when they run
   zrun DIR                `run` against ZRun, on programs that have a NAME.in.csv
   instant                 an instant of the fast engine against one of generated C
@@ -63,6 +65,7 @@ fn main() {
         ["feedback", seeds] => power::feedback(number(seeds)),
         ["nights", ref words @ ..] => nights::main(words),
         ["shrinking", seeds] => shrinking::all(number(seeds)),
+        ["shapes", ref folders @ ..] => shapes::compare(folders),
         ["events"] => power::events(),
         ["zrun", folder] => instants::against_zrun(folder.as_ref()),
         ["instant"] => instants::against_c(),

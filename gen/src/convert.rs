@@ -2,7 +2,7 @@
 
 use syncsmith_lang::ast::{Arm, Expr, ExprKind};
 use syncsmith_lang::data::shape;
-use syncsmith_lang::{BinaryOp, Name, Type, UnaryOp};
+use syncsmith_lang::{BinaryOp, Name, Operator, Type, UnaryOp};
 
 use crate::Feature;
 use crate::context::{Built, Generator, Place, STORED, VarId};
@@ -27,7 +27,9 @@ impl Generator<'_, '_> {
             (Type::Int, Type::Float) if self.has(Feature::Casts) => {
                 value.map(|e| Expr::unary(UnaryOp::FloatOfInt, e))
             }
-            (Type::Float, Type::Int) if self.has(Feature::Casts) => {
+            (Type::Float, Type::Int)
+                if self.has(Feature::Casts) && self.may_write(Operator::IntOfFloat) =>
+            {
                 value.map(|e| Expr::unary(UnaryOp::IntOfFloat, e))
             }
             (Type::Bool, _) => {

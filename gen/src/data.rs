@@ -11,10 +11,13 @@ use crate::Structure;
 use crate::context::{Built, Callee, Generator, Place, STORED};
 use crate::expressions::Request;
 use crate::operators::{COMPARISONS, int, truth};
-use crate::sizes::Extent;
+use crate::sizes::{Extent, long_tail};
 
 /// How many programs have structured data, where it is asked for.
 const PERCENT: usize = 60;
+/// Long arrays are common in real programs, so this share of the arrays has up to so many cells.
+const LONG_PERCENT: usize = 12;
+const USUAL_CELLS: usize = 40;
 /// A value is read by at most so many of its scalars at once.
 const MAX_DIGESTED: usize = 9;
 
@@ -98,7 +101,11 @@ impl Generator<'_, '_> {
             return (0..count).map(size).fold(cell, |cell, size| array_type(&cell, size));
         }
         let cell = self.part_type(self.allows(Structure::NestedArrays));
-        array_type(&cell, self.large.or(Extent::Cells, self.choices.pick(&[2, 3, 2, 3, 1, 4])))
+        let usual = match shape(&cell).is_none() && self.choices.percent(LONG_PERCENT) {
+            true => long_tail(&mut self.choices, self.config.size.clamp(1, USUAL_CELLS)),
+            false => self.choices.pick(&[2, 3, 2, 3, 1, 4]),
+        };
+        array_type(&cell, self.large.or(Extent::Cells, usual))
     }
 
     fn part_type(&mut self, may_be_array: bool) -> Type {
@@ -139,6 +146,12 @@ impl Generator<'_, '_> {
             _ => Operation::Array(parts(ty).len()),
         };
         made(operation, parts(ty).into_iter().map(|(_, ty)| part(self, ty)).collect())
+    }
+
+    /// An array or a record where no variable has its type. A literal would be folded away.
+    pub fn of_leaves(&mut self, ty: &Type, place: Place) -> Option<Built> {
+        let part = |g: &mut Self, part: &Type| g.leaf(part, place.defined()).expr;
+        (!parts(ty).is_empty()).then(|| self.assembled(ty, part))
     }
 
     pub fn data_literal(&mut self, ty: &Type) -> Built {
@@ -205,12 +218,22 @@ impl Generator<'_, '_> {
         rules.iter().filter(|it| self.allows(it.0)).map(|it| it.1).collect()
     }
 
+    /// Whether a variable has this type. What is read from one goes through a compiler's passes on
+    /// memory, and what is read from a literal is only folded.
+    pub fn is_held(&self, ty: &Type) -> bool {
+        self.variables.iter().any(|it| it.ty == *ty)
+    }
+
     /// A part of a structure that is at hand, converted to the requested type.
     pub fn extract(&mut self, request: &Request) -> Built {
         let holds = |ty: &&Type| parts(ty).iter().any(|part| *part.1 == request.ty);
         let exact: Vec<_> = self.data.pool.iter().filter(holds).cloned().collect();
         let is_any = exact.is_empty() || self.choices.percent(25);
-        let whole = self.choices.pick(if is_any { &self.data.pool } else { &exact });
+        let mut types = if is_any { self.data.pool.clone() } else { exact };
+        if types.iter().any(|it| self.is_held(it)) {
+            types.retain(|it| self.is_held(it));
+        }
+        let whole = self.choices.pick(&types);
         let (place, all) = (request.place.defined(), parts(&whole));
         let rules = self.rules(&[
             (Structure::DynamicIndex, Bounds::Undefined),

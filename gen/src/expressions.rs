@@ -50,8 +50,9 @@ const EXPRESSIONS: &[Production<Request, Built>] = {
         rule(Some(Current),     2,  |g, r| can_nest(r) && !r.place.stateless && g.has(Arrow), |g, r| g.current(r)),
         rule(Some(Atomic),      1,  |_, r| r.size > 2,                         |g, r| g.atomic_expr(r)),
         rule(Some(Annotations), 1,  |_, r| r.size > 3,                         |g, r| g.annotated(r)),
-        rule(None,              2,  |g, r| r.size > 1 && is_plain(r) && !g.is_in_twin, |g, r| g.twins(r)),
-        rule(None,              16, |g, _| !g.data.pool.is_empty(),            |g, r| g.extract(r)),
+        rule(None,              4,  |g, r| r.size > 1 && is_plain(r) && !g.is_in_twin, |g, r| g.twins(r)),
+        rule(None,              4,  |g, _| !g.data.pool.is_empty(),            |g, r| g.extract(r)),
+        rule(None,              14, |g, _| g.data.pool.iter().any(|it| g.is_held(it)), |g, r| g.extract(r)),
         rule(None,              7,  |g, r| g.may_iterate(r.place) && !is_list(&r.ty), |g, r| g.iterator(r)),
         rule(None,              2,  |g, r| g.allows(Structure::Bitwise) && r.ty == Type::Int, |g, r| g.bitwise(r)),
         rule(Some(ExtremeLiterals),     3, |_, r| matches!(r.ty, Type::Int | Type::Float), |g, r| g.extreme(r)),
@@ -183,9 +184,11 @@ impl Generator<'_, '_> {
 
     pub fn leaf(&mut self, ty: &Type, place: Place) -> Built {
         let literal_percent = if *ty == Type::Bool { 4 } else { 20 };
-        let variable =
-            if self.choices.percent(literal_percent) { None } else { self.variable(ty, place) };
-        variable.unwrap_or_else(|| self.literal(ty))
+        if self.choices.percent(literal_percent) {
+            return self.literal(ty);
+        }
+        let varying = self.variable(ty, place).or_else(|| self.of_leaves(ty, place));
+        varying.unwrap_or_else(|| self.literal(ty))
     }
 
     fn sizes<const N: usize>(&mut self, total: usize) -> [usize; N] {
@@ -307,10 +310,12 @@ impl Generator<'_, '_> {
         let fits = |callee: &Callee| {
             let has_one_result = callee.outputs.len() == 1
                 || (callee.outputs.len() == 2 && is_pair_usable && callee.clocked_output.is_none());
-            // Only `()` can give its clock to a call with no argument, and that goes with tuples.
-            let needs_base = callee.clocked_input.is_some()
-                || (callee.inputs.is_empty() && !self.has(Feature::Tuples));
-            if needs_base && place.clock.is_some() {
+            // Only `()` can give its clock to a call with no argument, and that goes with tuples as values.
+            let needs_base =
+                callee.clocked_input.is_some() || (callee.inputs.is_empty() && !is_pair_usable);
+            let is_barred = place.branches > 0 && self.config.forbids(Feature::ControlledClocks);
+            let has_clock = callee.clocked_input.is_some() || callee.clocked_output.is_some();
+            if (needs_base && place.clock.is_some()) || (is_barred && has_clock) {
                 return false;
             }
             !(callee.stateful && place.stateless)

@@ -2,7 +2,7 @@
 
 use syncsmith_lang::ast::Expr;
 use syncsmith_lang::data::shape;
-use syncsmith_lang::{BinaryOp, Type, UnaryOp};
+use syncsmith_lang::{BinaryOp, Operator, Type, UnaryOp};
 
 use crate::Feature;
 use crate::context::{Built, Generator, INTERMEDIATE, STORED};
@@ -43,6 +43,10 @@ impl Generator<'_, '_> {
             }
             Type::Unit | Type::Variable(_) => Built::new(Expr::default(), 0.0),
         }
+    }
+
+    pub fn may_write(&self, operator: Operator) -> bool {
+        !self.config.without_operators.contains(&operator)
     }
 
     /// Brings a number within `limit`. Tuples and constructors are built from parts that are.
@@ -158,9 +162,10 @@ impl Generator<'_, '_> {
     }
 
     fn integer(&mut self, request: &Request) -> Built {
-        let casts = self.weight(Feature::Casts) * usize::from(self.has(Feature::Floats));
-        let weights =
-            [10, 5, 3, 1, self.weight(Feature::Division), self.weight(Feature::Abs).min(1), casts];
+        let has_cast = self.has(Feature::Floats) && self.may_write(Operator::IntOfFloat);
+        let casts = self.weight(Feature::Casts) * usize::from(has_cast);
+        let abs = usize::from(self.has(Feature::Abs) && self.may_write(Operator::IntAbs));
+        let weights = [10, 5, 3, 1, self.weight(Feature::Division), abs, casts];
         let op = match self.choices.weighted(&weights) {
             Some(1) => BinaryOp::Sub,
             Some(2) => BinaryOp::Mul,
@@ -175,7 +180,6 @@ impl Generator<'_, '_> {
 
     /// The divisor itself is guarded: `if` steps both branches, so a guard around it would not do.
     fn quotient(&mut self, request: &Request) -> Built {
-        let dividend = self.expr(&Type::Int, request.place, request.size);
         let constant: i64 = self.choices.pick(&[2, 3, -2, 5, -1, 4, 1, -3]);
         let constant = int(if self.config.linear { constant.abs() } else { constant });
         let variable = if !self.config.linear && self.choices.percent(50) {
@@ -193,6 +197,9 @@ impl Generator<'_, '_> {
             }
             None => self.compound_divisor(constant, request),
         };
+        // Nil divided by anything is nil, so the oracle would not see a divisor of zero.
+        let place = if divisor.expr.is_literal() { request.place } else { request.place.defined() };
+        let dividend = self.expr(&Type::Int, place, request.size);
         match self.choices.percent(50) {
             true => Built::new(
                 Expr::binary(BinaryOp::Mod, dividend.expr, divisor.expr),
@@ -242,6 +249,8 @@ impl Generator<'_, '_> {
 
     fn function(&mut self, request: &Request) -> Built {
         let op = self.choices.pick(&[UnaryOp::Sin, UnaryOp::Cos, UnaryOp::Sqrt]);
+        let op =
+            if op == UnaryOp::Sqrt && !self.may_write(Operator::Sqrt) { UnaryOp::Sin } else { op };
         if op != UnaryOp::Sqrt {
             return Built::new(self.unary(op, &Type::Float, request).expr, 1.0);
         }

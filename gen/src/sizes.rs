@@ -16,6 +16,8 @@ const PERCENT: [usize; 3] = [27, 40, 40];
 const LEAST: usize = 4;
 /// It is past each power of two up to 64. A second count stays low, since two can multiply.
 const MOST: [usize; 3] = [70, 12, 12];
+/// Real programs have hundreds of ports, locals and cells, so those go so many times as far: past 256.
+const FURTHER: usize = 4;
 
 /// A count or a depth.
 #[derive(Clone, Copy, PartialEq, EnumCount, VariantArray)]
@@ -92,8 +94,13 @@ impl Large {
                 break;
             }
             let extent = choices.pick(&Extent::VARIANTS[..usable]);
-            large.0[extent as usize] =
-                extent.scaled(long_tail(choices, most.min(2 * config.size.max(1))));
+            let goes_further = most == MOST[0]
+                && matches!(
+                    extent,
+                    Extent::Inputs | Extent::Outputs | Extent::Locals | Extent::Cells
+                );
+            let most = most.min(2 * config.size.max(1)) * if goes_further { FURTHER } else { 1 };
+            large.0[extent as usize] = extent.scaled(long_tail(choices, most));
         }
         large
     }

@@ -15,6 +15,9 @@ use crate::sizes::Large;
 
 /// Most changes give the same expression, or one of another shape.
 const TRIES: usize = 24;
+/// Most of the others change a variable or a literal, so half of the twins first get so many tries
+/// at an operator, an index, a label or a callee.
+const TRIES_INSIDE: usize = 48;
 /// To copy a larger expression would make the program larger, and no likelier to fail.
 const MAX_TERMS: usize = 30;
 
@@ -33,6 +36,15 @@ fn terms(expr: &Expr) -> usize {
     let mut count = 0;
     Term::Expr(expr).walk(&mut |_| count += 1);
     count
+}
+
+fn leaves(expr: &Expr) -> Vec<&Expr> {
+    let mut all = Vec::new();
+    Term::Expr(expr).walk(&mut |term| match term {
+        Term::Expr(own) if terms(own) == 1 => all.push(own),
+        _ => {}
+    });
+    all
 }
 
 impl Generator<'_, '_> {
@@ -71,8 +83,9 @@ impl Generator<'_, '_> {
         let make = |g: &mut Self| g.remembering(ty, *place, (*size).clamp(2, 4));
         self.is_in_twin = true;
         let (before, first, after) = (self.bookmark(), make(self), self.bookmark());
-        let tries = if terms(&first.expr) <= MAX_TERMS { TRIES } else { 0 };
-        let mut attempt = || {
+        let inside = TRIES_INSIDE * dice.below(2);
+        let tries = if terms(&first.expr) <= MAX_TERMS { inside + TRIES } else { 0 };
+        let attempt = |number: usize| {
             self.go_to(before.clone());
             let position = before.position + dice.below(after.position - before.position);
             self.choices.patch = Some((position, dice.below(256) as u8));
@@ -81,9 +94,10 @@ impl Generator<'_, '_> {
             let is_apart =
                 self.clocked == before.counts[2] && self.data.needed == after.data.needed;
             let is_near = twin.expr != first.expr && terms(&twin.expr) == terms(&first.expr);
-            (is_apart && is_near).then_some(twin)
+            let is_wanted = || number >= inside || leaves(&twin.expr) == leaves(&first.expr);
+            (is_apart && is_near && is_wanted()).then_some(twin)
         };
-        let twin = (0..tries).find_map(|_| attempt());
+        let twin = (0..tries).find_map(attempt);
         (self.is_in_twin, self.choices.patch) = (false, None);
         let Some(twin) = twin else {
             self.go_to(after);
