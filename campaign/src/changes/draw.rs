@@ -73,11 +73,12 @@ pub struct Draw<'d> {
 }
 
 impl Draw<'_> {
-    /// A small or plain program is likelier to get through a compiler that has bugs.
-    fn config(&self, dice: &mut Dice) -> Config {
+    /// A small or plain program is likelier to get through a compiler that has bugs. One that is to
+    /// resemble a lead may need its structured data.
+    fn config(&self, is_near: bool, dice: &mut Dice) -> Config {
         let mut config = self.judge.profile.clone();
         config.size = config.size.div_ceil([1, 2, 2, 3][dice.below(4)]);
-        if dice.below(HALF) == 0 {
+        if !is_near && dice.below(HALF) == 0 {
             config.structures.clear();
         }
         config
@@ -87,11 +88,11 @@ impl Draw<'_> {
         let Self { judge, source, .. } = self;
         let (target, mut dice) = (&judge.description, source.dice(index, Decision::Change));
         let is_generated = source.given.is_empty() && source.language == Language::Dataflow;
-        let (mut config, mut widest) = (self.config(&mut dice), judge.profile.clone());
-        self.open_meanings.iter().for_each(|(freedom, _)| freedom.grant(&mut widest));
         let leads = self.leads.filter(|_| is_generated && dice.below(HALF) == 0);
-        let open_one_in =
-            if leads.is_some_and(|it| it.smallest().is_some()) { HALF } else { OPEN_ONE_IN };
+        let has_lead = leads.is_some_and(|it| it.smallest().is_some());
+        let (mut config, mut widest) = (self.config(has_lead, &mut dice), judge.profile.clone());
+        self.open_meanings.iter().for_each(|(freedom, _)| freedom.grant(&mut widest));
+        let open_one_in = if has_lead { HALF } else { OPEN_ONE_IN };
         let open = self.open_meanings.get(dice.below(self.open_meanings.len()));
         let open = open.filter(|_| is_generated && dice.below(open_one_in) == 0);
         open.iter().for_each(|(freedom, _)| freedom.grant(&mut config));

@@ -97,7 +97,7 @@ impl Leads {
         let lead = &pool[dice.below(pool.len())];
         let case = match dice.below(8) {
             0 if example.is_none() => variant(lead.subject.kernel(), dice.seed(), 0),
-            1..6 if example.is_none() => mutant(lead.subject.kernel(), dice),
+            1..5 if example.is_none() => mutant(lead.subject.kernel(), dice),
             _ => lead.lookalike(config, &example.map(features).unwrap_or_default(), dice),
         };
         Some((case, lead.flags.clone()))
