@@ -43,6 +43,16 @@ fn each_law_turns_one_side_into_the_other() {
 }
 
 #[test]
+fn the_outputs_of_a_node_stay_apart() {
+    let program = zls::parse("let node f(a, b) = (a, b)").unwrap();
+    let expected = ["(a -> a, b)", "(a, b -> b)"].map(|it| format!("let node f(a, b) = {it}"));
+    assert_eq!(
+        Law::ArrowIdempotent.rewrites(&program, Direction::Forwards),
+        expected.map(|it| zls::parse(&it).unwrap())
+    );
+}
+
+#[test]
 fn a_division_stays_at_the_instants_where_it_ran() {
     let sampled = "let node f(x, y, b) = current ((x when b) / (y when b))";
     assert_eq!(

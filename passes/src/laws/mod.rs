@@ -51,6 +51,12 @@ fn keeps_validity(before: Validity, program: &Program) -> bool {
     after[0] && before.into_iter().zip(after).all(|(before, after)| after || !before)
 }
 
+/// A trace has a column for each part of a tuple that a node returns, but only one for `(a, b) -> c`.
+fn keeps_outputs(before: &Program, after: &Program) -> bool {
+    let width = |node: &Node| node.output_names().len();
+    before.nodes().map(width).eq(after.nodes().map(width))
+}
+
 /// The program with its `index`th term, in the order of a rewrite, changed.
 fn with_term(program: &Program, index: usize, change: impl FnOnce(TermMut<'_>)) -> Program {
     let (mut copy, mut change, mut count) = (program.clone(), Some(change), 0);
@@ -101,7 +107,7 @@ impl Law {
         places
             .into_iter()
             .map(|place| replaced(&program, place))
-            .filter(|variant| keeps_validity(before, variant))
+            .filter(|variant| keeps_outputs(&program, variant) && keeps_validity(before, variant))
             .collect()
     }
 
@@ -120,7 +126,7 @@ impl Law {
         tries
             .take(4)
             .map(|place| replaced(&program, place))
-            .find(|variant| keeps_validity(before, variant))
+            .find(|variant| keeps_outputs(&program, variant) && keeps_validity(before, variant))
     }
 }
 
