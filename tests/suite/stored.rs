@@ -197,7 +197,7 @@ fn an_interrupted_run_goes_on_with_its_own_options() {
 }
 
 #[test]
-fn a_resumed_run_meets_the_program_that_was_set_aside() {
+fn a_resumed_run_goes_on_from_the_number_that_was_set_aside() {
     let stored = Stored::new();
     let then = stored.summary("backlog");
     assert_eq!(then["set_aside"], 1);
@@ -210,7 +210,8 @@ fn a_resumed_run_meets_the_program_that_was_set_aside() {
         summary["findings"].as_array().unwrap().iter().map(|it| count(&it["hits"])).sum()
     };
     let now = stored.summary("backlog");
-    assert_eq!((hits(&now), count(&now["set_aside"])), (hits(&then) + 1, 0));
+    assert_eq!((count(&now["programs"]), count(&now["set_aside"])), (index + 1, 0));
+    assert!(hits(&now) >= hits(&then));
 }
 
 #[test]

@@ -81,6 +81,8 @@ impl Book {
             options: plan.options.clone(),
             max_findings: plan.max_findings,
             ending: Ending::Unfinished,
+            // Release b576100 stored none of them, and left their numbers to be tested again.
+            set_aside: 0,
             // Only a round that ends shows that the target does not hang where it was cut off.
             gaps: summary.gaps.into_iter().filter(|it| *it == Self::stall(A_PROGRAM)).collect(),
             ..summary
