@@ -6,8 +6,8 @@ use syncsmith_adapters::{Description, Job};
 use syncsmith_engine::Engine;
 use syncsmith_gen::Config;
 use syncsmith_lang::ast::{Expr, ExprKind};
-use syncsmith_lang::check::check;
-use syncsmith_lang::walk::Term;
+use syncsmith_lang::check::{Typed, check};
+use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{BinaryOp, Case, Trace, data};
 use syncsmith_oracle::{Run, Settings};
 use syncsmith_passes::Pass;
@@ -25,6 +25,39 @@ fn divides_by_zero(case: &Case) -> bool {
         }
     });
     is_found
+}
+
+/// Whether nil can reach a division that may be by zero. The oracle then gives nil, and compiled
+/// code may stop.
+fn divides_nil(case: &Case) -> bool {
+    let is_doubtful = |term: Term<'_>| match term {
+        Term::Expr(Expr {
+            kind: ExprKind::Binary(BinaryOp::Div | BinaryOp::Mod, _, by), ..
+        }) => !by.unsampled().is_literal() || *by.unsampled() == Expr::int(0),
+        _ => false,
+    };
+    let mut has_one = false;
+    for node in case.program.nodes().filter(|it| !data::is_library(it.name)) {
+        node.walk(&mut |term| has_one |= is_doubtful(term));
+    }
+    if !has_one {
+        return false;
+    }
+    // The check of initialisation lets no nil into a delay.
+    let mut program = case.program.clone();
+    for node in program.nodes_mut().filter(|it| !data::is_library(it.name)) {
+        node.stateful = true;
+        node.rewrite(&mut |term| {
+            if is_doubtful(term.as_term())
+                && let TermMut::Expr(Expr { kind: ExprKind::Binary(_, left, right), .. }) = term
+            {
+                for operand in [left, right] {
+                    **operand = Expr::fby(Expr::int(1), operand.take());
+                }
+            }
+        });
+    }
+    Typed::without_clocks(&program).is_ok_and(|it| it.check_initialisation().is_err())
 }
 
 /// A first state may give a variable its last value, which the check cannot see once the automaton
@@ -86,6 +119,7 @@ impl Subject for Case {
         let mut departures = syncsmith_gen::departures(&self.program, profile);
         // The oracle has infinities, but a language of reals does not.
         departures.extend(divides_by_zero(self).then_some("division-by-zero"));
+        departures.extend(divides_nil(self).then_some("division-of-nil"));
         departures
     }
 
@@ -137,5 +171,27 @@ impl Subject for Case {
 
     fn format_1_id(&self, symptom: &Symptom, said: &str, flags: &[String]) -> String {
         format_1::id(symptom, said, flags, &self.program, None)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_division_on_which_compiled_code_may_stop_is_outside_every_profile() {
+        let departs = |body: &str| {
+            let text = format!("let half(a, b) = a / b\nlet node top(i) returns (o) o = {body}");
+            let program = syncsmith_lang::zls::parse(&text).unwrap();
+            let case = Case { program, node: "top".into(), inputs: Vec::new() };
+            case.departures(&Config::default()).contains("division-of-nil")
+        };
+        for body in ["0 -> pre i / 0", "0 -> 1 mod pre i", "0 -> pre i / i", "0 -> half(1, pre i)"]
+        {
+            assert!(departs(body), "{body}");
+        }
+        for body in ["0 -> pre i / 2", "i / (1 -> pre i)", "0 -> pre (1 / i)", "half(i, i)"] {
+            assert!(!departs(body), "{body}");
+        }
     }
 }
