@@ -270,9 +270,13 @@ impl Generator<'_, '_> {
     /// Puts an input on the clock of another, or the last output on that of the first.
     pub fn clock_interface(&mut self, callee: &mut Callee, is_top: bool) {
         let tag = Tag::Bool(!self.choices.percent(30));
+        if is_top && self.config.main_on_base {
+            return;
+        }
         let sampler = callee.inputs.iter().position(|input| *input == (Type::Bool, 0));
+        // Lustre declares a clock before what is on it.
         let clocked = (0..callee.inputs.len())
-            .rfind(|&index| Some(index) != sampler && callee.inputs[index].1 == 0);
+            .rfind(|&index| Some(index) > sampler && callee.inputs[index].1 == 0);
         if self.uses(Feature::ClockedInterfaces, 45) && (!is_top || callee.inputs.len() > 2) {
             callee.clocked_input =
                 clocked.zip(sampler).map(|(clocked, sampler)| (clocked, sampler, tag));

@@ -196,6 +196,8 @@ pub struct Config {
     pub unsigned_headers: bool,
     /// The main node has one output.
     pub single_output: bool,
+    /// Each input and output of the main node is on the base clock.
+    pub main_on_base: bool,
     /// No variable is a number, so that inputs and memory are finite.
     pub finite: bool,
     /// Products have a constant factor, and divisors are positive constants.
@@ -233,6 +235,7 @@ impl Default for Config {
             flat_clocks: false,
             unsigned_headers: false,
             single_output: false,
+            main_on_base: false,
             finite: false,
             linear: false,
             int_bits: 32,

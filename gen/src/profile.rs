@@ -66,6 +66,10 @@ pub fn departures(program: &Program, config: &Config) -> BTreeSet<&'static str> 
         };
         survey.note("single-output", program.nodes().next_back().is_some_and(|top| count(top) > 1));
     }
+    if let Some(top) = program.nodes().next_back().filter(|_| config.main_on_base) {
+        let mut ports = top.params.iter().chain(top.outputs());
+        survey.note("main-on-base", ports.any(|port| port.clock.is_some()));
+    }
     if survey.lacks(Feature::KeywordNames) && has_keyword_name(program) {
         survey.uses(Feature::KeywordNames);
     }

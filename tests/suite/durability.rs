@@ -6,7 +6,8 @@ use serde_json::Value;
 
 use crate::common::{BINARY, Scratch, wait_for};
 
-const FUZZ: &str = "fuzz --pass automata --fault history-lost --seed 3 --programs 1500 --jobs 1";
+/// With this seed the fault shows in the first round, before a write can fail.
+const FUZZ: &str = "fuzz --pass automata --fault history-lost --seed 5 --programs 1500 --jobs 1";
 
 fn outcome(scratch: &Scratch, folder: &str) -> [Value; 5] {
     let summary = scratch.json(&format!("{folder}/summary.json"));

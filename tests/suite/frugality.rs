@@ -37,10 +37,10 @@ fn counted<T>(inner: T, batch: Option<usize>) -> Counted<T> {
     Counted { inner, batch, runs: AtomicUsize::new(0) }
 }
 
-/// The runs and the lines that the first eight failures take to shrink.
+/// The runs and the lines that the first twelve failures take to shrink.
 fn cost_of_shrinking(target: &Counted<Passes<'_>>) -> [usize; 2] {
     let cases = (0..).map(|index| seeded(7, index, &Config::default()));
-    let failing = cases.filter(|case| check_target(case, &target.inner).is_err()).take(8);
+    let failing = cases.filter(|case| check_target(case, &target.inner).is_err()).take(12);
     let lines =
         failing.map(|case| check_target(&case, target).unwrap_err().shrunk().unwrap().lines());
     [lines.sum(), target.runs.load(Ordering::Relaxed)]

@@ -86,7 +86,7 @@ fn a_resumed_run_does_not_forget_that_the_target_stalled() {
 #[test]
 fn a_suppression_that_is_withdrawn_does_not_hold_in_a_resumed_run() {
     let scratch = Scratch::new();
-    let fuzz = "fuzz --fault history-lost --seed 3 --programs 16";
+    let fuzz = "fuzz --fault history-lost --seed 3 --programs 64";
     scratch.run(&format!("{fuzz} --out first")).is(1, "");
     let id = scratch.findings("first")[0]["id"].as_str().unwrap().to_owned();
     scratch.write("known.txt", format!("{id} Later."));

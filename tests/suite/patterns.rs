@@ -7,7 +7,7 @@ use syncsmith::{
 };
 use syncsmith_reports::{Report, Store};
 
-const PROGRAMS: u64 = 1000;
+const PROGRAMS: u64 = 1500;
 
 /// It crashes, with no place, on the programs that have a term for which its test holds.
 struct Picky(fn(Term<'_>) -> bool);

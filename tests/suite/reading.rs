@@ -3,7 +3,7 @@
 
 use crate::common::{Scratch, corpus, runs};
 use syncsmith::lang::lustre::{self, Reader};
-use syncsmith::{Config, Settings, Structure, seeded};
+use syncsmith::{Config, Feature, Settings, Structure, seeded};
 use syncsmith_adapters::{Syntax, TargetFile};
 
 /// `c` holds at instants 1, 2 and 4.
@@ -221,6 +221,11 @@ fn long_each_dialect_reads_back_what_it_writes() {
         let (file, mut config, mut settings) =
             (TargetFile::of_dialect(name).unwrap(), Config::default(), Settings::default());
         config.structures = Structure::all().to_vec();
+        // No reader opens a library.
+        if ["heptagon", "lustrec"].contains(&name) {
+            config.without = vec![Feature::Casts, Feature::FloatFunctions, Feature::Abs];
+            config.without.extend((name == "heptagon").then_some(Feature::Assert));
+        }
         file.narrow(&mut config, &mut settings);
         let mut compared = 0;
         for index in 0..40 {

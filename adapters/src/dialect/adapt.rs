@@ -63,7 +63,8 @@ impl Syntax {
             give_inputs(&mut program);
         }
         if self.form(Form::SamplingVariable).is_some_and(|form| !form.is_bare()) {
-            program.nodes_mut().for_each(keep_samplers_local);
+            let clock_inputs = clock_inputs(&program);
+            program.nodes_mut().for_each(|node| keep_samplers_local(node, &clock_inputs));
             program.nodes_mut().for_each(copy_samplers_by_value);
         }
         self.rewrite_constructs(&mut program)?;
@@ -202,20 +203,38 @@ fn copy_samplers_by_value(node: &mut Node) {
     });
 }
 
-/// Only a variable of a `clock` type may sample, and that type does not cross a call: a local
-/// copy samples in place of each input or output.
-fn keep_samplers_local(node: &mut Node) {
+/// For each node, the positions of the inputs that are the clocks of others.
+fn clock_inputs(program: &Program) -> NameMap<Vec<usize>> {
+    let positions = |node: &Node| {
+        let clocks = node.params.iter().filter_map(|port| Some(port.clock?.variable));
+        clocks.filter_map(|clock| node.params.iter().position(|it| it.name == clock)).collect()
+    };
+    program.nodes().map(|node| (node.name, positions(node))).collect()
+}
+
+/// Only a variable of a `clock` type may sample, and that type crosses a call only as the clock of
+/// a port: a local copy samples in place of any other input or output.
+fn keep_samplers_local(node: &mut Node, clock_inputs: &NameMap<Vec<usize>>) {
     let mut ports = [&node.params, node.outputs()].concat();
-    let samplers = samplers(node);
+    let mut samplers = samplers(node);
+    ports.iter().filter_map(|port| port.clock).for_each(|it| _ = samplers.remove(&it.variable));
     ports.retain(|port| samplers.contains(&port.name));
     for port in ports {
         let local = port.like(Name::new(&format!("{}_clock", port.name)));
-        node.rewrite(&mut |term| {
+        node.rewrite(&mut |mut term| {
             if sampler(term.as_term()) == Some(port.name)
-                && let TermMut::Expr(expr) = term
+                && let TermMut::Expr(expr) = term.reborrow()
                 && let ExprKind::When { clock, .. } | ExprKind::Merge { clock, .. } = &mut expr.kind
             {
                 **clock = Expr::var(local.name);
+            } else if let TermMut::Expr(expr) = term
+                && let ExprKind::Call { callee, argument, .. } = &mut expr.kind
+                && let ExprKind::Tuple(arguments) = &mut argument.kind
+            {
+                for &at in clock_inputs.get(callee).into_iter().flatten() {
+                    let own = arguments.get_mut(at).filter(|it| it.as_var() == Some(port.name));
+                    own.into_iter().for_each(|it| *it = Expr::var(local.name));
+                }
             }
         });
         let mut copy = Equation::define(local.name, Expr::var(port.name));

@@ -172,7 +172,7 @@ impl Printer<'_> {
             ExprKind::Match { subject, arms } => self.case(writer, subject, arms),
             ExprKind::Merge { clock, arms } => self.merge(writer, clock, arms),
             ExprKind::Call { restart: Some(condition), .. } => {
-                self.call(writer, Form::Restart, expr, &|writer, _| writer.atom(condition))
+                self.call(writer, Form::Restart, expr, &|writer, _| writer.operand(condition))
             }
             ExprKind::Present { cases, otherwise } => self.choice(writer, cases, otherwise)?,
             _ => return None,

@@ -15,6 +15,9 @@ pub(crate) const PRINTER_FLAGS: [&str; 5] =
 /// It is never drawn, and tells the printer of [`Job::has_open_meaning`](crate::Job::has_open_meaning).
 pub(crate) const OPEN_MEANING: &str = "(open meaning)";
 
+/// It is never drawn, and holds whenever a built-in adapter runs its own tool.
+const ADAPTER: &str = "(adapter)";
+
 pub(crate) fn has_flag(flags: &[String], flag: &str) -> bool {
     flags.iter().any(|own| own == flag)
 }
@@ -22,6 +25,12 @@ pub(crate) fn has_flag(flags: &[String], flag: &str) -> bool {
 impl Syntax {
     pub(crate) fn has_manner(&self, flag: &str) -> bool {
         self.manners.iter().any(|(own, _)| own == flag)
+    }
+
+    /// With all that the dialect's own tool has, its libraries too.
+    pub(crate) fn for_adapter(&self) -> Self {
+        let own = self.manners.iter().find(|(flag, _)| flag == ADAPTER);
+        own.and_then(|(_, table)| table.applied_to(self).ok()).unwrap_or_else(|| self.clone())
     }
 
     /// With only one of the forms that write the same thing, and only those that the flags ask for.

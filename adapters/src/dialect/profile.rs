@@ -43,7 +43,7 @@ impl Syntax {
         let has_automata = has(Form::Automaton);
         match feature {
             Floats => says(Word::Float),
-            Assert => says(Word::Assert),
+            Assert => says(Word::Assert) || has(Form::Assertion),
             Pre => says(Word::Pre) && says(Word::Arrow),
             Arrow => says(Word::Arrow),
             Fby => says(Word::Fby) || self.can_write(Pre),

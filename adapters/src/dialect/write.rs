@@ -25,6 +25,8 @@ pub(super) struct Printer<'s> {
     pub extras: Extras,
     /// Those of the node at hand.
     pub outputs: RefCell<Vec<Name>>,
+    /// The ports of the node at hand that are the clocks of others.
+    pub port_clocks: RefCell<Vec<Name>>,
     /// Those of the node at hand if it is the last. A driver knows their types by no other name.
     pub main_ports: RefCell<Vec<Name>>,
 }
@@ -74,7 +76,7 @@ pub(super) fn needs_last(writer: &Writer<'_>, name: Name) -> bool {
 
 impl<'s> Printer<'s> {
     pub fn new(syntax: &'s Syntax) -> Self {
-        let (statics, extras, outputs, main_ports) = Default::default();
+        let (statics, extras, outputs, port_clocks, main_ports) = Default::default();
         Self {
             syntax,
             entry: None,
@@ -82,6 +84,7 @@ impl<'s> Printer<'s> {
             statics,
             extras,
             outputs,
+            port_clocks,
             main_ports,
         }
     }
@@ -158,11 +161,12 @@ impl<'s> Printer<'s> {
                 _ => self.aliased(writer, &writer.type_of_variable(variable.name)),
             })
         };
-        let marked: Fill<'_> =
-            &|writer, _| match writer.any(|term| sampler(term) == Some(variable.name)) {
-                true => self.write(writer, Form::SamplingVariable, typed),
-                false => self.placed(writer, Form::PlacedVariable, variable.name, typed),
-            };
+        let is_sampler = self.port_clocks.borrow().contains(&variable.name)
+            || writer.any(|term| sampler(term) == Some(variable.name));
+        let marked: Fill<'_> = &|writer, _| match is_sampler {
+            true => self.write(writer, Form::SamplingVariable, typed),
+            false => self.placed(writer, Form::PlacedVariable, variable.name, typed),
+        };
         let whole: Fill<'_> = &|writer, part| match (part, &variable.init, variable.clock) {
             ("value", Some(init), _) => writer.expr(init),
             (_, _, None) => marked(writer, part),
@@ -361,6 +365,9 @@ impl Dialect for Printer<'_> {
     fn equation(&self, writer: &mut Writer<'_>, equation: &Equation) -> Option<Written> {
         Some(match &equation.kind {
             EquationKind::Define(pattern, value) => self.definition(writer, pattern, value),
+            EquationKind::Assert(claim) if self.syntax.has(Form::Assertion) => {
+                self.write(writer, Form::Assertion, &|writer, _| writer.expr(claim))
+            }
             EquationKind::Assert(_) if self.lacks(Word::Assert) => Err(Unprintable("`assert`")),
             EquationKind::Assert(_) | EquationKind::Atomic(_) => return None,
             _ => self.control(writer, equation),
@@ -370,6 +377,7 @@ impl Dialect for Printer<'_> {
     /// Each form has its own.
     fn needs_semicolon(&self, equation: &Equation) -> bool {
         matches!(equation.kind, EquationKind::Assert(_))
+            && !self.syntax.has(Form::Assertion)
             && !self.syntax.has(Form::EquationSeparator)
     }
 
@@ -428,6 +436,8 @@ impl Dialect for Printer<'_> {
             }
         }
         self.outputs.replace(node.output_names());
+        let clocks = node.params.iter().chain(&outputs.variables).filter_map(|port| port.clock);
+        self.port_clocks.replace(clocks.map(|it| it.variable).collect());
         if writer.program.nodes().next_back().is_some_and(|last| last.name == node.name) {
             self.main_ports.replace([node.input_names(), node.output_names()].concat());
         }

@@ -52,13 +52,19 @@ pub(super) const TOOL: Tool = Tool {
     locate,
     print,
     run,
+    further: {
+        use Feature::*;
+        &[Tuples, ClockedInterfaces]
+    },
+    runs_quickly: false,
+    is_linked_by_cc: false,
     prover: None,
 };
 
 fn narrow(generator: &mut Config, _: &mut Settings) {
     use Feature::*;
     // Its grammar is plain Lustre, with no `current` and no declared types. Not written yet:
-    // clocked ports, operators on tuples, and the casts of `chandeliers-std`.
+    // the casts of `chandeliers-std`.
     generator.without.extend(BEYOND_LUSTRE.into_iter().chain(AUTOMATA));
     // `depends.rs` orders whole equations, and `positivity.rs` wants each free of nil.
     generator.without.extend([Enums, TupleFeedback, NilVariables, Current, Restart]);

@@ -19,9 +19,9 @@ use super::session::Constructors;
 use super::traces::{Layout, Traces, compiled};
 use super::velus::VELUS;
 use super::{TOOLS, TargetFile, Tool};
-use crate::CommandLine;
 use crate::dialect::Table;
 use crate::mistake::{Mistake, mistake, one_of};
+use crate::{CommandLine, Syntax};
 
 pub(super) type Word = Spanned<String>;
 
@@ -246,7 +246,8 @@ impl Fields {
                 let stem = file.source_file.split('.').next().unwrap_or_default();
                 file.source_file = format!("{stem}.{}", syntax.extension());
             }
-            (file.syntax, file.with) = (Some(syntax), table.get_ref().brings());
+            file.syntax = Some(syntax);
+            file.with.extend(table.get_ref().brings());
         }
         let Some(entry) = self.entry.take() else { return Ok(()) };
         let name = entry.get_ref();
@@ -276,6 +277,9 @@ impl Fields {
         if self.extends.is_none() {
             (file.flags, file.checks, file.stricter, file.decimals, file.batch) =
                 (Vec::new(), Vec::new(), Vec::new(), None, 1);
+        }
+        if self.run.is_some() || self.transform.is_some() {
+            (file.syntax, file.with) = (Syntax::built_in(tool.name).cloned(), Vec::new());
         }
         // A manner brings constructs that a changed compiler may lack, so a file must ask for it.
         if let Some(syntax) = &file.syntax {

@@ -85,11 +85,11 @@ impl TargetFile {
             decimals: tool.decimals,
             batch: tool.batch,
             digits: None,
-            syntax: Syntax::built_in(tool.name).cloned(),
+            syntax: Syntax::built_in(tool.name).map(Syntax::for_adapter),
             source_file: tool.file.to_owned(),
             entry: None,
             here: PathBuf::new(),
-            with: Vec::new(),
+            with: tool.further.to_vec(),
             structures: if tool.executable.is_empty() {
                 Vec::new()
             } else {
@@ -218,10 +218,10 @@ impl TargetFile {
         Ok((text, names, node))
     }
 
-    /// Whether a thousand instants cost about what twenty do. An interpreter might seem to hang.
+    /// As [`Tool::runs_quickly`].
     fn runs_quickly(&self) -> bool {
         match &self.recipe {
-            None => ["heptagon", "lustrec", "velus", "copilot"].contains(&self.tool.name),
+            None => self.tool.runs_quickly,
             Some(Recipe::Transform(_)) => true,
             Some(Recipe::Compiler(own)) => own.takes_long_traces(),
         }
@@ -233,6 +233,8 @@ impl TargetFile {
         (self.tool.narrow)(generator, oracle);
         generator.without.retain(|feature| own.contains(feature) || !self.with.contains(feature));
         generator.constructive = false;
+        // A program reads and prints a value for each port at every instant.
+        generator.main_on_base = true;
         generator.long_traces &= self.runs_quickly();
         let asked = [&generator.structures[..], &self.structures].concat();
         generator.structures =

@@ -9,13 +9,14 @@ use syncsmith_oracle::Settings;
 use super::session::{C_FILES, Constructors, Session, Source, Stop};
 use super::stricter::Delays;
 use super::{
-    FEW_PARENTHESES, INLINE_LEAVES, Installation, STATIC_PARAMETERS, Tool, ask, by_table,
-    first_line, has_flag, heptagon_java,
+    FEW_PARENTHESES, INLINE_LEAVES, Installation, Printed, STATIC_PARAMETERS, TargetFile, Tool,
+    ask, by_table, first_line, has_flag, heptagon_java,
 };
 use crate::lacks::STRICTER_CLOCKS;
 use crate::process::Sandbox;
 use crate::{CommandLine, Unavailable};
 
+const DECLARED_CLOCKS: &str = "(declared clocks)";
 const LINEAR_MANNERS: [&str; 2] = ["(linear updates)", "(linear calls)"];
 
 pub(super) const TOOL: Tool = Tool {
@@ -46,7 +47,7 @@ pub(super) const TOOL: Tool = Tool {
         &["(named sizes)"],
         &["(contracts)"],
         &["(local blocks)"],
-        &["(declared clocks)"],
+        &[DECLARED_CLOCKS],
         &["(other operators)"],
     ],
     checks: &[Flaw::Type, Flaw::Clock, Flaw::Causality, Flaw::Initialisation],
@@ -76,7 +77,7 @@ pub(super) const TOOL: Tool = Tool {
     },
     decimals: Some(6),
     batch: 32,
-    print: by_table,
+    print,
     flag_for_clocks: None,
     stricter: &[
         ("Causality error", "Heptagon's causality analysis is stricter", |refused| {
@@ -96,6 +97,12 @@ pub(super) const TOOL: Tool = Tool {
     narrow,
     locate,
     run,
+    further: {
+        use Feature::*;
+        &[Tuples, ClockedInterfaces, Assert, Casts, FloatFunctions]
+    },
+    runs_quickly: true,
+    is_linked_by_cc: true,
     prover: None,
 };
 
@@ -107,10 +114,9 @@ fn narrow(generator: &mut Config, oracle: &mut Settings) {
     generator.without.extend([StateParameters, InitialState, Actions, Current, Restart]);
     // `causality.ml` joins the parts of a tuple, the results of a call, and all branches.
     generator.without.extend([TupleFeedback, CallFeedback, BranchOrder]);
-    // No type is a tuple, and no library has `abs`. Not written yet: `if` and `fby` on tuples.
-    generator.without.extend([Tuples, Abs]);
-    // Not written yet, though it has them. `Mathlib` has `sin`, `cos` and the cast to `float`.
-    generator.without.extend([FloatFunctions, Casts, Assert, ClockedInterfaces]);
+    // No library has it.
+    generator.without.push(Abs);
+    generator.without.extend(TOOL.further);
     // It takes a clock that a branch declares. It refuses others, for no reason in its manual.
     generator.without.push(ControlledClocks);
     // A first value is static. The manual gives the other two no meaning, but it takes them.
@@ -124,6 +130,14 @@ fn locate(heptc: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Una
     let version = first_line(&ask(&mut sandbox, heptc, &["-version"])?);
     let root = first_line(&ask(&mut sandbox, heptc, &["-where"])?);
     Ok(Installation::with_library(version, format!("{root}/c"), &root, "{compiler} -where"))
+}
+
+/// A declaration cannot have `whenot`, and the manner for declared clocks writes none.
+fn print(file: &TargetFile, program: Program, flags: &[String]) -> Printed {
+    let has_one =
+        |node: &Node| node.params.iter().chain(node.outputs()).any(|it| it.clock.is_some());
+    let manner = program.nodes().any(has_one).then(|| DECLARED_CLOCKS.to_owned());
+    by_table(file, program, &[flags, manner.as_slice()].concat())
 }
 
 fn leaves(program: &Program) -> impl Iterator<Item = Name> {
@@ -163,11 +177,12 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
     options.extend(leaves.iter().flat_map(|leaf| ["-inline", leaf]));
     let is_linear = LINEAR_MANNERS.iter().any(|manner| has_flag(session.job.flags, manner));
     options.extend(is_linear.then_some("-only-linear"));
+    let libraries: &[_] = if text.contains("Mathlib.") { &["mathlib.c"] } else { &[] };
     session.compile(&options, text, if is_java { &[] } else { C_FILES })?;
     if is_java {
         return heptagon_java::run(session, &source);
     }
-    session.link(&[])?;
+    session.link(libraries)?;
     let case = session.case;
     let outputs = |inputs: &Trace| {
         let command = CommandLine::new("./program").args([inputs.rows.len().to_string()]);

@@ -53,6 +53,12 @@ pub(super) const TOOL: Tool = Tool {
     locate,
     print: by_table,
     run,
+    further: {
+        use Feature::*;
+        &[Tuples, Assert, Casts]
+    },
+    runs_quickly: false,
+    is_linked_by_cc: false,
     prover: Some(&Prover {
         // Each set of engines can give both verdicts.
         flags: &[
@@ -73,7 +79,7 @@ pub(super) const TOOL: Tool = Tool {
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
     // `Lustre.g4` is plain Lustre with `condact`, and with no clocks or restart. Not written yet:
-    // casts, operators on tuples, feedback through a call, and `assert`, which it assumes.
+    // feedback through a call.
     generator.without.extend(
         BEYOND_LUSTRE.into_iter().filter(|feature| *feature != PresentExpr).chain(AUTOMATA),
     );

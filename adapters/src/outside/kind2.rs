@@ -69,6 +69,12 @@ pub(super) const TOOL: Tool = Tool {
     locate,
     print: by_table,
     run,
+    further: {
+        use Feature::*;
+        &[Tuples, Casts]
+    },
+    runs_quickly: false,
+    is_linked_by_cc: false,
     prover: Some(&Prover {
         // Each set of engines can give both verdicts.
         flags: &[
@@ -92,7 +98,7 @@ fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
     let own = [PresentExpr, IfEquation, PresentEquation, Init, Last, Omission];
     // `lustreParser.mly` has no `reset`, local block, declared `default` or function on numbers.
-    // Not written yet: tuples, datatypes with `match`, casts, and feedback through a call.
+    // Not written yet: datatypes with `match`, and feedback through a call.
     generator.without.extend(BEYOND_LUSTRE.into_iter().filter(|it| !own.contains(it)));
     // It has no automata, and `lustreSyntaxChecks.ml` refuses a variable on a slower clock. Not
     // written yet: `assert`, which it assumes, and `when` in the arms of a `merge`.

@@ -2,11 +2,12 @@
 
 use syncsmith_gen::{Config, Feature, Flaw};
 use syncsmith_lang::Trace;
+use syncsmith_lang::ast::Program;
 use syncsmith_oracle::Settings;
 
 use super::session::{Constructors, Session, Source, Stop};
 use super::stricter::Delays;
-use super::{FEW_PARENTHESES, Installation, Tool, ask, by_table, first_line};
+use super::{FEW_PARENTHESES, Installation, Printed, TargetFile, Tool, ask, by_table, first_line};
 use crate::lacks::{BEYOND_LUSTRE, STRICTER_CLOCKS};
 use crate::process::Sandbox;
 use crate::{CommandLine, Unavailable};
@@ -36,7 +37,7 @@ pub(super) const TOOL: Tool = Tool {
     },
     decimals: None,
     batch: 32,
-    print: by_table,
+    print,
     flag_for_clocks: None,
     stricter: &[
         ("algebraic loop", "LustreC's causality analysis is stricter", |refused| {
@@ -49,13 +50,18 @@ pub(super) const TOOL: Tool = Tool {
     narrow,
     locate,
     run,
+    further: {
+        use Feature::*;
+        &[Tuples, ClockedInterfaces, Casts, FloatFunctions, Abs]
+    },
+    runs_quickly: true,
+    is_linked_by_cc: true,
     prover: None,
 };
 
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
-    // `parser_lustre.mly` is plain Lustre with automata, less `current`. Not written yet: clocked
-    // ports, operators on tuples, and the libraries `lustrec_math` and `conv`.
+    // `parser_lustre.mly` is plain Lustre with automata, less `current`.
     generator.without.extend(BEYOND_LUSTRE.into_iter().chain([Current]));
     // By `automata_spec.org` a state is a node, which waits for all that it reads. The first two
     // are left out for want of an agreed meaning, but it takes them.
@@ -74,6 +80,22 @@ fn locate(lustrec: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, U
     Ok(Installation::with_library(first_line(&said), library.to_owned(), library, asking))
 }
 
+/// Each library that a program must open, and its functions that we call.
+const LIBRARIES: [(&str, &[&str]); 2] = [
+    ("conv", &["int_to_real(", "real_to_int("]),
+    ("lustrec_math", &["fabs(", "sqrt(", "sin(", "cos("]),
+];
+
+fn print(file: &TargetFile, program: Program, flags: &[String]) -> Printed {
+    let (text, names) = by_table(file, program, flags)?;
+    let is_called = |call: &&str| {
+        let is_start = |at: usize| !text[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_');
+        text.match_indices(call).any(|(at, _)| is_start(at))
+    };
+    let needed = LIBRARIES.iter().filter(|(_, calls)| calls.iter().any(is_called));
+    Ok((String::from_iter(needed.map(|(name, _)| format!("#open <{name}>\n"))) + &text, names))
+}
+
 /// Enough to print any double exactly.
 const DECIMALS: &str = "1074";
 const ADA_OPTIONS: [&str; 6] = ["-q", "-gnat2012", "-gnatws", "ada_main.adb", "-o", "program"];
@@ -84,6 +106,8 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
     let [is_ada, is_lustre] = ["-ada", "-lustre"].map(|own| session.options().any(|it| it == own));
     let options = ["-verbose", "0", "-real-print-prec", DECIMALS, "-node", node.as_str()];
     let endings: &[_] = if is_lustre { &[] } else { &[".c", ".h", ".adb", ".ads"] };
+    let mut files = vec!["io_frontend.c", "arrow.c"];
+    files.extend(text.contains("#open <conv>").then_some("conv.c"));
     session.compile(&options, text, endings)?;
     if is_lustre {
         // It must take its own Lustre. A module's name has no dot.
@@ -92,7 +116,7 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
     }
     match is_ada {
         true => session.build(&CommandLine::new("gnatmake").args(ADA_OPTIONS)),
-        false => session.link(&["io_frontend.c", "arrow.c"]),
+        false => session.link(&files),
     }?;
     // Each line is `'name': 'value'`.
     let read = |printed: &str| {

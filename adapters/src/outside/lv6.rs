@@ -67,14 +67,19 @@ pub(super) const TOOL: Tool = Tool {
     locate,
     print: by_table,
     run: |session| run(session).map_err(|stop| stop.reworded(cause_first)),
+    further: {
+        use Feature::*;
+        &[Tuples, ClockedInterfaces]
+    },
+    runs_quickly: false,
+    is_linked_by_cc: true,
     prover: None,
 };
 
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
     let own = [PresentExpr, Casts];
-    // `lv6parser.mly` is plain Lustre with casts and `condact`, and has no automata. Not written
-    // yet: clocked ports, and operators on tuples.
+    // `lv6parser.mly` is plain Lustre with casts and `condact`, and has no automata.
     generator.without.extend(BEYOND_LUSTRE.into_iter().filter(|it| !own.contains(it)));
     generator.without.extend(AUTOMATA);
     // A `condact` is a call, which waits for all of its arguments. Its C has `int`.

@@ -34,7 +34,7 @@ mod zrun;
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
-use syncsmith_gen::{Config, Flaw, Structure};
+use syncsmith_gen::{Config, Feature, Flaw, Structure};
 use syncsmith_lang::ast::{Program, Span};
 use syncsmith_lang::check::specialise;
 use syncsmith_lang::lustre::Unprintable;
@@ -91,6 +91,13 @@ struct Tool {
     decimals: Option<u8>,
     batch: usize,
     narrow: fn(&mut Config, &mut Settings),
+    /// What `narrow` leaves out only for another compiler of this dialect, which may lack it. The
+    /// manner `adapter` of the dialect's table writes it.
+    further: &'static [Feature],
+    /// A thousand instants cost about what twenty do. An interpreter might seem to hang.
+    runs_quickly: bool,
+    /// The program that runs is linked by the C compiler.
+    is_linked_by_cc: bool,
     locate: fn(&CommandLine, Sandbox) -> Result<Installation, Unavailable>,
     /// Gets a program in which every type is settled, and the flags.
     print: fn(&TargetFile, Program, &[String]) -> Printed,

@@ -32,6 +32,9 @@ pub(super) const TOOL: Tool = Tool {
     locate,
     print: |_, _, _| Err(ONLY_SL),
     run,
+    further: &[],
+    runs_quickly: false,
+    is_linked_by_cc: false,
     prover: None,
 };
 

@@ -26,6 +26,9 @@ pub(super) const ZLS: Tool = Tool {
     locate: |_, _| Ok(Installation::default()),
     print: |_, program, _| Ok((program.to_string(), Default::default())),
     run: |_| Err(Stop::skipped("there is no command to run")),
+    further: &[],
+    runs_quickly: false,
+    is_linked_by_cc: false,
     prover: None,
 };
 

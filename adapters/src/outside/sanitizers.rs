@@ -1,8 +1,8 @@
 //! Builds generated C so that undefined behaviour shows, where it would often print the right values.
 
+use super::Outside;
 use super::recipe::Recipe;
 use super::session::{Session, Stop};
-use super::{Outside, copilot, heptagon, lustrec, lv6};
 use crate::{CommandLine, Description, Outcome};
 
 /// A variable that is read before it is set holds a pattern, and so gives a wrong output. Nil holds
@@ -21,10 +21,9 @@ const MARKS: [&str; 2] = ["ERROR: AddressSanitizer: ", ": runtime error: "];
 impl Outside {
     /// Whether the program that runs is linked by the C compiler.
     pub(super) fn has_sanitizers(&self) -> bool {
-        let names = [&heptagon::TOOL, &lustrec::TOOL, &lv6::TOOL, &copilot::TOOL].map(|it| it.name);
         self.file.may_sanitize
             && match &self.file.recipe {
-                None => names.contains(&self.tool.name),
+                None => self.tool.is_linked_by_cc,
                 Some(Recipe::Transform(_)) => false,
                 Some(Recipe::Compiler(own)) => own.is_linked_by_cc(),
             }

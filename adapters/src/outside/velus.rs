@@ -32,6 +32,8 @@ pub(super) const TOOL: Tool = Tool {
     // It has no arrays or records. Not written yet: its machine integers, which are those of C.
     structures: &[Structure::Bitwise],
     batch: 8,
+    further: &[Feature::Tuples, Feature::ClockedInterfaces],
+    runs_quickly: true,
     locate,
     run: |session| run(session).map_err(|stop| stop.reworded(without_warnings)),
     ..VELUS
@@ -40,8 +42,8 @@ pub(super) const TOOL: Tool = Tool {
 fn narrow(generator: &mut Config, oracle: &mut Settings) {
     use Feature::*;
     let own = [MatchEquation, MatchExpr, ResetEquation, Init, Last, Omission, Casts, BranchOrder];
-    // `LustreParser.vy` adds these and automata to plain Lustre. Not written yet: clocked ports,
-    // operators on tuples, `_` in a `case`, a computed first value or initial state, and `external`.
+    // `LustreParser.vy` adds these and automata to plain Lustre. Not written yet: `_` in a `case`,
+    // a computed first value or initial state, and `external`.
     generator.without.extend(BEYOND_LUSTRE.into_iter().filter(|it| !own.contains(it)));
     // `LustreElab.v` refuses them.
     generator.without.push(MixedAutomata);

@@ -244,8 +244,8 @@ impl Survey<'_> {
         };
         self.uses_if(Feature::Nodes, node.stateful);
         match (node.params.len(), argument.unsampled().components().len()) {
-            // Only `()` can give its clock to such a call, and that goes with tuples.
-            (0, 0) => self.uses_if(Feature::Tuples, !argument.components().is_empty()),
+            // Only `()` can give its clock to such a call, and that goes with tuples as values.
+            (0, 0) => self.uses_if(Feature::Projections, !argument.components().is_empty()),
             (1, _) => self.expr(argument, around),
             (inputs, given) => {
                 self.note(if inputs == 0 { "unit" } else { "packed-arguments" }, inputs != given);
@@ -295,8 +295,8 @@ impl Survey<'_> {
     pub(super) fn clock(&mut self, tag: Tag, around: Around) {
         self.uses(Feature::Clocks);
         self.uses_if(Feature::EnumClocks, matches!(tag, Tag::Constructor(_)));
-        // These two bring their clocks wherever they stand.
-        let is_avoided = self.lacks(Feature::Current) && self.lacks(Feature::ClockedInterfaces);
+        // It brings its clock wherever it stands.
+        let is_avoided = self.lacks(Feature::Current);
         self.uses_if(Feature::ControlledClocks, around.is_controlled && is_avoided);
     }
 }

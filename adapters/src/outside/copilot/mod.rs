@@ -49,6 +49,9 @@ pub(super) const TOOL: Tool = Tool {
     locate,
     print,
     run,
+    further: &[],
+    runs_quickly: true,
+    is_linked_by_cc: true,
     prover: None,
 };
 

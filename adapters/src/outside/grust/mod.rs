@@ -45,6 +45,9 @@ pub(super) const TOOL: Tool = Tool {
     locate,
     print,
     run,
+    further: &[],
+    runs_quickly: false,
+    is_linked_by_cc: false,
     prover: None,
 };
 
