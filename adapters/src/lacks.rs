@@ -85,9 +85,11 @@ pub(crate) fn has_documented_meaning(program: &Program, automaton: &Automaton) -
 
 /// An error for tuples other than arguments and the results of an equation.
 pub(crate) fn refuse_tuples(writer: &Writer<'_>, expr: &Expr) -> Written {
-    let is_tuple =
-        |part: &Expr| is_list(&writer.type_of(part)) || writer.type_of(part) == Type::Unit;
-    match (&expr.kind, writer.type_of(expr)) {
+    let is_tuple = |part: &Expr| {
+        let ty = writer.abbreviated_type_of(part);
+        is_list(ty) || *ty == Type::Unit
+    };
+    match (&expr.kind, writer.abbreviated_type_of(expr)) {
         (ExprKind::Call { argument, .. }, _) if argument.components().iter().any(is_tuple) => {
             Err(Unprintable("tuples as arguments"))
         }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use syncsmith_lang::Case;
 use syncsmith_lang::check::Typed;
+use syncsmith_lang::limits::check_extent;
 use syncsmith_passes::{Fault, Pass};
 
 use super::dialect::{Dialect, DialectOption};
@@ -47,6 +48,7 @@ pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
     let mut case = Case { program: source.program.clone(), node: "".into(), inputs: Vec::new() };
     if !arguments.pass.is_empty() {
         case = syncsmith_lang::data::expanded(&case);
+        check_extent(&case.program).map_err(|error| source.problem(&error))?;
     }
     let result = arguments.pass.iter().try_fold(case.program, apply)?;
     let text = match (arguments.to, &arguments.target) {

@@ -1,6 +1,6 @@
 //! From values to scalars: one operation for each leaf.
 
-use syncsmith_lang::limits::MAX_TERMS;
+use syncsmith_lang::limits::{MAX_COMPONENTS, MAX_TERMS};
 use syncsmith_lang::{BinaryOp, UnaryOp};
 
 use crate::graph::{Graph, Id, Node, Port};
@@ -25,6 +25,8 @@ impl Flat {
     pub fn new(graph: &mut Graph) -> Option<Self> {
         let mut leaves = Vec::with_capacity(2 * graph.nodes.len());
         let mut starts = Vec::with_capacity(graph.nodes.len() + 1);
+        // Each copy of a wide value has leaves of its own here, and none in the oracle.
+        let most_leaves = (10 * MAX_COMPONENTS + 8 * graph.nodes.len()).min(4 * MAX_TERMS);
         for ty in &mut graph.node_types {
             if *ty > FLOAT {
                 *ty = graph.types.root(*ty);
@@ -35,7 +37,7 @@ impl Flat {
                 Shape::Float => leaves.push(Leaf::Float),
                 Shape::Int | Shape::Unit | Shape::Open => leaves.push(Leaf::Word),
                 _ => (graph.types.leaves(*ty, &mut |leaf| leaves.push(leaf))
-                    && leaves.len() < 4 * MAX_TERMS)
+                    && leaves.len() < most_leaves)
                     .then_some(())?,
             }
         }

@@ -149,7 +149,7 @@ fn of_type(ty: &Type, used: &mut BTreeSet<Structure>) {
         (Some(Shape::Integer(_)), _) => _ = used.insert(Structure::MachineIntegers),
         _ => {}
     }
-    if let Type::Tuple(parts) = ty {
+    if let Type::Tuple(parts) = ty.in_full() {
         parts.iter().for_each(|part| of_type(part, used));
     }
 }
@@ -187,7 +187,7 @@ fn used(program: &Program) -> BTreeSet<Structure> {
         return used;
     };
     let (mut types, mut is_compared) =
-        (typed.expression_types().unwrap_or_default().into_iter(), false);
+        (typed.abbreviated_types().unwrap_or_default().into_iter(), false);
     for declaration in &typed.program().declarations {
         let is_own = !is_library(declaration.name());
         declaration.each_declared(&mut |it| it.ty.iter().for_each(|ty| of_type(ty, &mut used)));

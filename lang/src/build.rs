@@ -207,7 +207,7 @@ impl StateRef {
 impl Program {
     /// The simplest constant of a type, unless the type is left open or not declared.
     pub fn zero(&self, ty: &Type) -> Option<Expr> {
-        match ty {
+        match ty.in_full() {
             Type::Unit => Some(Expr::default()),
             Type::Bool => Some(Expr::bool(false)),
             Type::Int => Some(Expr::int(0)),

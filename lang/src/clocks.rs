@@ -105,6 +105,12 @@ impl Clocks {
         });
     }
 
+    /// Lets a caller put the variables aside, and come back to them without a new walk.
+    #[doc(hidden)]
+    pub fn swap_variables(&mut self, variables: &mut NameMap<Sampler>) {
+        std::mem::swap(&mut self.variables, variables);
+    }
+
     pub fn declare(&mut self, variable: &VarDecl) {
         self.variables.extend(variable.clock.map(|sampler| (variable.name, sampler)));
     }

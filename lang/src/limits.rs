@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use crate::ast::{Declaration, ExprKind, Program, Span};
+use crate::data::Read;
 use crate::walk::Term;
 use crate::{Diagnostic, ErrorKind, NameMap};
 
@@ -16,6 +17,12 @@ pub const MAX_TERMS: usize = 10_000_000;
 pub const MAX_COMPONENTS: usize = 200_000;
 /// The deepest nesting of tuples and constructors in one value, type or pattern.
 pub const MAX_VALUE_DEPTH: usize = 100;
+/// The most cells and fields in the types that a program states, all together.
+pub(crate) const MAX_DECLARED: usize = 2_000_000;
+/// The most cells and fields that a program's different operations on whole values cover together.
+pub(crate) const MAX_OPERATED: usize = 1_000_000;
+/// The most steps that the inference of a program's types takes through wide values.
+pub(crate) const MAX_TYPING_STEPS: usize = 10_000_000;
 
 /// Runs one level of a recursion over the tree, on a new stack segment if this one is nearly full.
 #[inline]
@@ -63,7 +70,8 @@ struct Extent {
     depth: usize,
 }
 
-/// Refuses a program whose nodes would be too large or too deep with their calls expanded.
+/// Refuses a program whose nodes would be too large or too deep with their calls expanded. A read of a
+/// cell or a field is not expanded.
 pub fn check_extent(program: &Program) -> Result<(), Diagnostic> {
     let mut nodes = NameMap::default();
     for declaration in &program.declarations {
@@ -78,7 +86,9 @@ pub fn check_extent(program: &Program) -> Result<(), Diagnostic> {
                 format!("`{name}` has over {MAX_TERMS} terms once its calls are expanded");
             return Err(Diagnostic::new(ErrorKind::Limit, declaration.span(), message));
         }
-        if let Declaration::Node(node) = declaration {
+        if let Declaration::Node(node) = declaration
+            && Read::named(node.name).is_none()
+        {
             nodes.insert(node.name, whole);
         }
     }

@@ -61,8 +61,9 @@ impl fmt::Display for Type {
 }
 
 impl Type {
-    /// Refuses a type past the limits, which abbreviations can reach in a few lines.
-    pub(crate) fn check_size(&self, span: Span) -> Result<(), Diagnostic> {
+    /// Refuses a type past the limits, which abbreviations can reach in a few lines. Gives how many
+    /// components it has.
+    pub(crate) fn check_size(&self, span: Span) -> Result<usize, Diagnostic> {
         let mut pending = vec![(self, 0)];
         let mut seen = 0;
         while let Some((ty, depth)) = pending.pop() {
@@ -74,6 +75,6 @@ impl Type {
                 pending.extend(components.iter().map(|component| (component, depth + 1)));
             }
         }
-        Ok(())
+        Ok(seen)
     }
 }

@@ -1,18 +1,22 @@
 //! Figure 2, its last rules: the call and the definition of a node, here with clocks and `restart`.
 
+use std::rc::Rc;
+
 use syncsmith_lang::ast::{Body, Expr, Node, Span};
-use syncsmith_lang::data::Operation;
+use syncsmith_lang::data::{Operation, is_library};
 use syncsmith_lang::{ErrorKind, Name, Value};
 
 use crate::blocks::Declared;
 use crate::clocks::{Chain, Tick};
 use crate::init::{Init, Stream, stream};
-use crate::instant::{Instance, Instant, Slot, Step, check_size, fail};
+use crate::instant::{Instance, Instant, Region, Slot, Step, check_size, fail};
 use crate::lifting::{Decision, decide, type_error};
+use crate::shortcuts::shortcut;
 
 /// The paper's CoP(step, initial state): one instance of a node.
 pub struct Process {
-    instance: Instance,
+    /// None if several calls share it.
+    instance: Option<Instance>,
     name: Name,
     span: Span,
     atomic: bool,
@@ -63,7 +67,7 @@ impl Process {
 
     /// The body steps only when its base clock ticks.
     pub fn step(&self, now: &mut Instant, argument: Value) -> Step<Value> {
-        now.answer(self.instance, argument, |now, argument| {
+        let step = |now: &mut Instant, argument: &Value| {
             let base = self.bind(now, argument)?;
             if base != Tick::Present || (self.atomic && argument.has_bottom()) {
                 return self.idle(now, base, Value::Bottom);
@@ -72,7 +76,11 @@ impl Process {
             let result = (self.body)(now)?;
             self.params.remember(now);
             check_size(&result, self.span).map(|()| result)
-        })
+        };
+        match self.instance {
+            Some(instance) => now.answer(instance, argument, step),
+            None => step(now, &argument),
+        }
     }
 
     /// The definition of an operation on data is in no file, so its errors are its call's.
@@ -116,11 +124,17 @@ impl Init<'_> {
         let restart = restart
             .map(|condition| self.expr(condition).map(|step| (step, condition.span)))
             .transpose()?;
-        let (process, region) = self.region(|init| init.node(index, node))?;
-        let failure = Operation::named(callee).and_then(Operation::failure);
+        let (process, region) = self.process(index, node)?;
+        let operation = Operation::named(callee);
+        let failure = operation.and_then(Operation::failure);
         stream(move |now| {
             let argument = argument(now)?;
             let Some((condition, span)) = &restart else {
+                if let Some(part) =
+                    operation.and_then(|it| shortcut(it, &argument, now.settings.conditional))
+                {
+                    return Ok(part);
+                }
                 return match failure {
                     Some(failure) => process.operate(now, argument, (span, failure)),
                     None => process.step(now, argument),
@@ -139,6 +153,19 @@ impl Init<'_> {
                 }
             }
         })
+    }
+
+    /// An operation on data has no memory, unless it iterates a node. So one copy serves all its calls.
+    fn process(&mut self, index: usize, node: &Node) -> Step<(Rc<Process>, Region)> {
+        let iterates = matches!(Operation::named(node.name), Some(Operation::Iterate(_)));
+        if !is_library(node.name) || iterates || node.stateful {
+            return self.region(|init| init.node(index, node).map(Rc::new));
+        }
+        if !self.operations.contains_key(&node.name) {
+            let process = Process { instance: None, ..self.node(index, node)? };
+            self.operations.insert(node.name, Rc::new(process));
+        }
+        Ok((self.operations[&node.name].clone(), Region::default()))
     }
 
     /// ⟦let node f p = e⟧, where `returns (q) E` is `= local q do E in q`.
@@ -163,7 +190,7 @@ impl Init<'_> {
                 }
             };
             Ok(Process {
-                instance: init.now.new_instance(),
+                instance: Some(init.now.new_instance()),
                 name: node.name,
                 span: node.span,
                 atomic: node.atomic,

@@ -1,10 +1,13 @@
 //! The context of ⟦·⟧Init: the global environment γ, and what each name in scope stands for.
 
+use std::rc::Rc;
+
 use syncsmith_lang::ast::{Declaration, Node, Program, Span};
 use syncsmith_lang::limits::recurse;
 use syncsmith_lang::{ErrorKind, Name, NameMap, Scopes, Value};
 
 use crate::Settings;
+use crate::calls::Process;
 use crate::clocks::Chain;
 use crate::instant::{Cell, Instant, Region, Slot, Step, fail};
 
@@ -52,6 +55,7 @@ pub struct Init<'p> {
     /// Where each global name is declared, in order.
     declared_at: NameMap<Vec<usize>>,
     constants: Vec<Option<Value>>,
+    pub operations: NameMap<Rc<Process>>,
     pub frame: Frame,
     pub now: Instant,
     pub chains: Vec<Chain>,
@@ -70,6 +74,7 @@ impl<'p> Init<'p> {
             program,
             declared_at,
             constants,
+            operations: NameMap::default(),
             frame,
             reads,
             chains,

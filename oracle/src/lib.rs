@@ -45,6 +45,7 @@ mod instant;
 mod lifting;
 mod machine;
 mod mask;
+mod shortcuts;
 mod transitions;
 
 pub use machine::{Conditional, Machine, Run, RunError, Settings};

@@ -156,7 +156,7 @@ fn without_field(case: &mut Case, record: &Record, field: usize) {
     fn others<T: Clone>(items: &[T], dropped: usize) -> Vec<T> {
         [&items[..dropped], &items[dropped + 1..]].concat()
     }
-    let smaller = Record { name: record.name, fields: others(&record.fields, field) };
+    let smaller = Record { name: record.name, fields: others(&record.fields, field).into() };
     if !is_last {
         case.program.declarations.push(declare_record(
             &smaller,

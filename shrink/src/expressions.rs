@@ -31,7 +31,7 @@ pub fn reduce(search: &mut Search<'_>) {
 
 fn types_by_site(search: &Search<'_>) -> FxHashMap<usize, Type> {
     let types =
-        search.typed.as_ref().and_then(|typed| typed.expression_types().ok()).unwrap_or_default();
+        search.typed.as_ref().and_then(|typed| typed.abbreviated_types().ok()).unwrap_or_default();
     let (mut sites, mut index) = (Vec::new(), 0);
     search.best.program.walk(&mut |term| {
         sites.extend(matches!(term, Term::Expr(_)).then_some(index));
@@ -90,7 +90,7 @@ fn proposals(
     types: &FxHashMap<usize, Type>,
 ) -> Vec<Expr> {
     let ty = types.get(&site.index);
-    let mut proposals = plain_streams(search, site, ty.unwrap_or(&Type::Int));
+    let mut proposals = plain_streams(search, site, &ty.map_or(Type::Int, Type::written_out));
     let mut index = site.index;
     let limit = proposals.len() + MAX_PARTS;
     Term::Expr(expr).walk(&mut |term| {

@@ -50,3 +50,4 @@ mod symptoms;
 mod target_files;
 mod totality;
 mod undefined_c;
+mod wide;

@@ -8,7 +8,7 @@ use syncsmith_lang::walk::Term;
 
 use super::choices::calls_any;
 use super::entries::Form;
-use super::write::{Printer, needs_last, show};
+use super::write::{Printer, show};
 
 pub(super) fn is_branching(term: Term<'_>) -> bool {
     use EquationKind::*;
@@ -40,7 +40,7 @@ impl Printer<'_> {
         let mut all = Vec::new();
         Term::Equation(&node.equation)
             .walk(&mut |term| term.blocks(&mut |block| all.extend(block.variables.clone())));
-        let has_memory = |it: &VarDecl| it.init.is_some() || needs_last(writer, it.name);
+        let has_memory = |it: &VarDecl| it.init.is_some() || writer.needs_last(it.name);
         let is_needed = all.len() > Writer::split(&node.equation).0.len()
             || node.variables.iter().chain(&all).any(has_memory);
         is_needed.then_some(all)

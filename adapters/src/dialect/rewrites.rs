@@ -43,7 +43,7 @@ impl Syntax {
             return Ok(());
         }
         let typed = Typed::without_clocks(program).map_err(|_| ILL_TYPED)?;
-        let types = typed.expression_types().map_err(|_| ILL_TYPED)?.into_iter();
+        let types = typed.abbreviated_types().map_err(|_| ILL_TYPED)?.into_iter();
         let (original, clocks) = (typed.program(), Clocks::new(program));
         let mut rewriter = Rewriter { syntax: self, original, clocks, types, count: 0 };
         for declaration in &mut program.declarations {
@@ -93,7 +93,7 @@ impl Rewriter<'_> {
                 self.rewritten(Expr::arrow(*first, Expr::pre(*delayed)), ty)
             }
             ExprKind::Fby(first, delayed) if wants_literal(Operand::FbyFirst) => {
-                match (literal(&first), zero(self.original, ty)) {
+                match (literal(&first), zero(self.original, &ty.written_out())) {
                     (Some(first), _) => Expr::fby(first, *delayed),
                     (None, Some(zero)) => {
                         let is_first = Expr::fby(Expr::bool(true), never);
@@ -103,7 +103,7 @@ impl Rewriter<'_> {
                 }
             }
             ExprKind::Arrow(first, later) if wants_literal(Operand::ArrowFirst) => {
-                match (literal(&first), zero(self.original, ty)) {
+                match (literal(&first), zero(self.original, &ty.written_out())) {
                     (Some(first), _) => Expr::arrow(first, *later),
                     // An analysis of initialisation takes only `->` to hide a first nil.
                     (None, Some(zero)) => {

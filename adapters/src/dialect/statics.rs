@@ -105,8 +105,9 @@ impl Statics {
     }
 
     pub fn of_node(&self, program: &Program, name: Name) -> Parameters {
+        let is_own = !self.nodes.is_empty() && !is_library(name);
         let position =
-            own_nodes(program).position(|node| node.name == name && !self.nodes.is_empty());
+            is_own.then(|| own_nodes(program).position(|node| node.name == name)).flatten();
         position.and_then(|at| self.nodes.get(at)).cloned().unwrap_or_default()
     }
 }

@@ -14,7 +14,7 @@ use super::extras::Extras;
 use super::folds::{as_fold, last_first};
 use super::statics::Statics;
 use super::template::{Piece, Spelling, Template};
-use crate::lacks::{in_case, omits, refuse_rich_pattern, refuse_undefined, sampler};
+use crate::lacks::{in_case, refuse_rich_pattern, refuse_undefined};
 
 pub(super) struct Printer<'s> {
     pub syntax: &'s Syntax,
@@ -64,14 +64,6 @@ pub(super) fn construct(form: Form) -> &'static str {
         _ if form as usize >= ArrayType as usize => "such operations on arrays",
         _ => "control structures on equations",
     }
-}
-
-/// Whether the variable's last value is read, or kept by a branch that omits it.
-pub(super) fn needs_last(writer: &Writer<'_>, name: Name) -> bool {
-    writer.any(|term| match term {
-        Term::Expr(expr) => expr.kind == ExprKind::Last(name),
-        Term::Equation(equation) => omits(equation, name),
-    })
 }
 
 impl<'s> Printer<'s> {
@@ -161,8 +153,8 @@ impl<'s> Printer<'s> {
                 _ => self.aliased(writer, &writer.type_of_variable(variable.name)),
             })
         };
-        let is_sampler = self.port_clocks.borrow().contains(&variable.name)
-            || writer.any(|term| sampler(term) == Some(variable.name));
+        let is_sampler =
+            self.port_clocks.borrow().contains(&variable.name) || writer.is_sampler(variable.name);
         let marked: Fill<'_> = &|writer, _| match is_sampler {
             true => self.write(writer, Form::SamplingVariable, typed),
             false => self.placed(writer, Form::PlacedVariable, variable.name, typed),
@@ -181,7 +173,7 @@ impl<'s> Printer<'s> {
             Some(_) if !self.syntax.has(Form::InitialEquation) => {
                 self.write(writer, Form::InitialVariable, whole)
             }
-            None if !needs_last(writer, variable.name) => whole(writer, "variable"),
+            None if !writer.needs_last(variable.name) => whole(writer, "variable"),
             _ => self.write(writer, Form::LastVariable, whole),
         }
     }
@@ -427,10 +419,7 @@ impl Dialect for Printer<'_> {
         }
         if self.syntax.has(Form::LastVariable) {
             refuse_undefined(node)?;
-            if node
-                .params
-                .iter()
-                .any(|input| input.init.is_some() || needs_last(writer, input.name))
+            if node.params.iter().any(|input| input.init.is_some() || writer.needs_last(input.name))
             {
                 return Err(Unprintable("last value of an input"));
             }

@@ -2,10 +2,15 @@
 
 use syncsmith_lang::Name;
 use syncsmith_lang::ast::{Body, Declaration, Node};
+use syncsmith_lang::data::{Operation, Read};
 
 use super::clocks::BASE;
 use super::{Builder, Context, Frame, Stream};
 use crate::graph::FALSE;
+
+/// A graph needs a node for each cell that an index or an update may reach. Past so many, the oracle is
+/// the quicker, and needs far less memory.
+const MAX_OPERATED: usize = 1_000_000;
 
 impl<'p> Builder<'p> {
     pub(super) fn callee(&self, name: Name) -> Option<(usize, &'p Node)> {
@@ -15,6 +20,31 @@ impl<'p> Builder<'p> {
     }
 
     pub(super) fn call(&mut self, name: Name, argument: Stream, restart: Option<Stream>) -> Stream {
+        let operation = Operation::named(name).filter(|it| !matches!(it, Operation::Iterate(_)));
+        let before = self.graph.nodes.len();
+        let result = match (operation.and_then(Operation::read), restart) {
+            (Some(Read::Fixed { width, position }), None) => {
+                self.component(argument, width, position)
+            }
+            _ => self.expand(name, argument, restart),
+        };
+        self.operated += operation.map_or(0, |_| self.graph.nodes.len() - before);
+        self.graph.is_declined |= self.operated > MAX_OPERATED;
+        result
+    }
+
+    /// A value is taken apart once, however often it is read.
+    fn component(&mut self, whole: Stream, width: usize, position: usize) -> Stream {
+        if self.graph.is_declined {
+            return whole;
+        }
+        let parts = self.components.entry((whole.value, width));
+        let part = parts.or_insert_with(|| self.graph.split(whole.value, width))[position];
+        let clock = self.one(whole.clock);
+        self.on(clock, part)
+    }
+
+    fn expand(&mut self, name: Name, argument: Stream, restart: Option<Stream>) -> Stream {
         let Some((horizon, node)) = self.callee(name) else {
             return Stream::on_base(self.graph.decline());
         };

@@ -83,6 +83,9 @@ struct Builder<'p> {
     subclocks: FxHashMap<(ClockId, Id, Tag), ClockId>,
     gates: FxHashMap<(Id, ClockId), Id>,
     first_flags: FxHashMap<(Id, Id), Id>,
+    components: FxHashMap<(Id, usize), Vec<Id>>,
+    /// How many nodes the operations on data have made.
+    operated: usize,
     depth: usize,
 }
 
@@ -107,6 +110,8 @@ pub fn build(
         frame: Frame { horizon: 0, stateful: false },
         context: Context { is_active: TRUE, is_reset: FALSE },
         clocks: vec![Clock::On { parent: BASE, tick: TRUE }],
+        components: FxHashMap::default(),
+        operated: 0,
         depth: 0,
         globals,
         readable,

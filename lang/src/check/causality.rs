@@ -19,9 +19,7 @@ const MAX_NAMED: usize = 12;
 pub(super) fn check(typed: &Typed) -> Result<(), Diagnostic> {
     let called = typed.called();
     let (mut summaries, mut clocks) = (NameMap::default(), Clocks::new(&typed.program));
-    for (index, declaration) in typed.program.declarations.iter().enumerate() {
-        let (Declaration::Node(_) | Declaration::Constant(_)) = declaration else { continue };
-        let signature = &typed.signatures[&declaration.name()];
+    for (index, declaration, signature) in typed.with_flows() {
         clocks.enter(declaration);
         let mut analysis = Analysis::new(&signature.variables, &summaries, &clocks);
         let output = analysis.graph.fresh(&signature.output);
@@ -184,8 +182,12 @@ impl<'a> Analysis<'a> {
             }
             ExprKind::Binary(_, left, right) => self.joined([&**left, right]),
             ExprKind::Call { callee, argument, restart } => {
-                let (argument, restart) = (self.expr(argument), self.joined(restart.as_deref()));
-                let results = self.graph.call(&self.summaries[callee], &argument).1;
+                let argument = self.expr(argument);
+                let restart = restart.as_ref().map_or(Flow::Constant, |it| self.expr(it));
+                let results = match self.summaries.get(callee) {
+                    Some(summary) => self.graph.call(summary, &argument).1,
+                    None => self.graph.wire(*callee, argument),
+                };
                 self.graph.merge(restart, results)
             }
             ExprKind::When { stream, clock, .. } => {
@@ -320,7 +322,7 @@ impl<'a> Analysis<'a> {
                     }
                     _ => {}
                 });
-                let control = self.graph.join(Flow::Tuple(free));
+                let control = self.graph.join(Flow::Tuple(free.into()));
                 self.control(&control, &defined);
                 self.equation(body);
             }

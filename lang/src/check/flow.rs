@@ -2,7 +2,12 @@
 //!
 //! Causality and initialisation are both questions about paths in such a graph.
 
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
 use crate::ast::{Pattern, Span};
+use crate::data::{Bounds, Operation, Read};
 use crate::{Name, Type, UnaryOp};
 
 pub(super) type Vertex = usize;
@@ -13,7 +18,7 @@ pub(super) enum Flow {
     /// Nothing flows into it.
     Constant,
     Leaf(Vertex),
-    Tuple(Vec<Flow>),
+    Tuple(Rc<[Flow]>),
 }
 
 impl Flow {
@@ -32,7 +37,7 @@ impl Flow {
     }
 
     pub fn tuple(mut parts: Vec<Self>) -> Self {
-        if parts.len() == 1 { parts.remove(0) } else { Self::Tuple(parts) }
+        if parts.len() == 1 { parts.remove(0) } else { Self::Tuple(parts.into()) }
     }
 
     fn component(&self, index: usize) -> &Self {
@@ -62,12 +67,22 @@ pub(super) struct Summary {
     paths: Graph,
 }
 
-/// With more leaves in its input, a search from each would cost more than a copy of the node's graph.
+/// With more leaves on both sides, a search from each would cost more than a copy of the node's graph.
 const MOST_LEAVES_TO_SEARCH: usize = 256;
 
 #[derive(Default)]
 pub(super) struct Graph {
     pub successors: Vec<Vec<Vertex>>,
+    /// What any cell of an array may be, by the array's address. The array is kept, to keep that.
+    any_cells: FxHashMap<*const Flow, (Flow, Flow)>,
+}
+
+/// Whether [`Graph::wire`] knows it. A summary would cost the width of the value at each call, and
+/// would take each cell as one leaf, even if it has parts.
+pub(super) fn is_wiring(name: Name) -> bool {
+    Operation::named(name).is_some_and(|it| {
+        matches!(it, Operation::Array(_) | Operation::Update(..)) || it.read().is_some()
+    })
 }
 
 impl Graph {
@@ -95,7 +110,7 @@ impl Graph {
     pub fn connect(&mut self, from: &Flow, to: &Flow) {
         match (from, to) {
             (Flow::Tuple(from), Flow::Tuple(to)) if from.len() == to.len() => {
-                from.iter().zip(to).for_each(|(from, to)| self.connect(from, to));
+                from.iter().zip(to.iter()).for_each(|(from, to)| self.connect(from, to));
             }
             _ => from.each(&mut |from| to.each(&mut |to| self.successors[from].push(to))),
         }
@@ -115,9 +130,9 @@ impl Graph {
             (Flow::Constant, other) | (other, Flow::Constant) => other,
             (Flow::Tuple(parts), other) | (other, Flow::Tuple(parts)) => {
                 let merge = |(index, part)| self.merge(part, other.component(index).clone());
-                Flow::Tuple(parts.into_iter().enumerate().map(merge).collect())
+                Flow::Tuple(parts.iter().cloned().enumerate().map(merge).collect())
             }
-            (a, b) => self.join(Flow::Tuple(vec![a, b])),
+            (a, b) => self.join(Flow::Tuple([a, b].into())),
         }
     }
 
@@ -128,6 +143,47 @@ impl Graph {
             UnaryOp::Snd => operand.component(1).clone(),
             _ => operand,
         }
+    }
+
+    /// The result of an operation that only puts parts together, takes one out or replaces one.
+    pub fn wire(&mut self, name: Name, argument: Flow) -> Flow {
+        let Some(operation) = Operation::named(name) else { return argument };
+        let operand = |at| if operation.arity() == 1 { &argument } else { argument.component(at) };
+        if let Operation::Update(sizes, _) = operation {
+            let others = (1..operation.arity()).map(|at| operand(at).clone());
+            let new = others.fold(Flow::Constant, |new, own| self.merge(new, own));
+            return self.updated(operand(0), sizes, &new);
+        }
+        match operation.read() {
+            Some(Read::Fixed { position, .. }) => argument.component(position).clone(),
+            Some(Read::Computed(sizes, bounds)) => {
+                let cell = sizes.iter().fold(operand(0).clone(), |array, _| self.any_cell(array));
+                // An index has no say among one cell, unless there is a default.
+                let has_say = |at: &usize| bounds == Bounds::Default || sizes[at - 1] > 1;
+                let others = (1..operation.arity()).filter(has_say);
+                others.fold(cell, |flow, at| self.merge(flow, operand(at).clone()))
+            }
+            None => {
+                let cells = (0..operation.arity()).map(|at| operand(at).clone());
+                Flow::Tuple([Flow::Constant].into_iter().chain(cells).collect())
+            }
+        }
+    }
+
+    fn updated(&mut self, old: &Flow, sizes: &[usize], new: &Flow) -> Flow {
+        let [size, inner @ ..] = sizes else { return self.merge(old.clone(), new.clone()) };
+        let cells = (1..=*size).map(|at| self.updated(old.component(at), inner, new));
+        Flow::Tuple([Flow::Constant].into_iter().chain(cells).collect())
+    }
+
+    fn any_cell(&mut self, array: Flow) -> Flow {
+        let Flow::Tuple(parts) = &array else { return array };
+        if let Some((_, known)) = self.any_cells.get(&parts.as_ptr()) {
+            return known.clone();
+        }
+        let any = parts[1..].iter().fold(Flow::Constant, |any, cell| self.merge(any, cell.clone()));
+        self.any_cells.insert(parts.as_ptr(), (array, any.clone()));
+        any
     }
 
     /// For each vertex, the index of a source that reaches it.
@@ -145,20 +201,32 @@ impl Graph {
         reached
     }
 
-    /// For each vertex, whether it reaches one of the sinks.
-    pub fn reaching(&self, sinks: impl Iterator<Item = Vertex>) -> Vec<bool> {
-        let mut reversed = Self { successors: vec![Vec::new(); self.successors.len()] };
+    fn reversed(&self) -> Self {
+        let mut reversed =
+            Self { successors: vec![Vec::new(); self.successors.len()], ..Self::default() };
         for (from, successors) in self.successors.iter().enumerate() {
             successors.iter().for_each(|&to| reversed.successors[to].push(from));
         }
-        reversed.reached_from(sinks).iter().map(Option::is_some).collect()
+        reversed
+    }
+
+    /// For each vertex, whether it reaches one of the sinks.
+    pub fn reaching(&self, sinks: impl Iterator<Item = Vertex>) -> Vec<bool> {
+        self.reversed().reached_from(sinks).iter().map(Option::is_some).collect()
     }
 
     pub fn summarise(&self, input: Flow, output: Flow) -> Summary {
         let (inputs, outputs) = (input.leaves(), output.leaves());
         let ports = inputs.len() + outputs.len();
         let mut successors = vec![Vec::new(); ports];
-        if inputs.len() > MOST_LEAVES_TO_SEARCH {
+        if inputs.len() > MOST_LEAVES_TO_SEARCH && outputs.len() <= MOST_LEAVES_TO_SEARCH {
+            let reversed = self.reversed();
+            for (end, &leaf) in (inputs.len()..).zip(&outputs) {
+                let reached = reversed.reached_from(std::iter::once(leaf));
+                let starts = inputs.iter().enumerate().filter(|(_, it)| reached[**it].is_some());
+                starts.for_each(|(port, _)| successors[port].push(end));
+            }
+        } else if inputs.len() > MOST_LEAVES_TO_SEARCH {
             let copy = |own: &Vec<Vertex>| own.iter().map(|to| ports + to).collect();
             successors.extend(self.successors.iter().map(copy));
             inputs.iter().enumerate().for_each(|(port, leaf)| successors[port].push(ports + leaf));
@@ -170,7 +238,7 @@ impl Graph {
                 successors[port] = ends.map(|(end, _)| end).collect();
             }
         }
-        Summary { input, output, paths: Self { successors } }
+        Summary { input, output, paths: Self { successors, ..Self::default() } }
     }
 
     /// Adds one call. Returns the leaves of the callee's input, and its output.

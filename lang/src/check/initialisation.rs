@@ -33,10 +33,8 @@ pub(super) fn check(typed: &Typed) -> Result<(), Diagnostic> {
     let called = typed.called();
     let main = typed.program.main_node().map(|node| node.name);
     let (mut callees, mut clocks) = (NameMap::default(), Clocks::new(&typed.program));
-    for (index, declaration) in typed.program.declarations.iter().enumerate() {
-        let (Declaration::Node(_) | Declaration::Constant(_)) = declaration else { continue };
+    for (index, declaration, signature) in typed.with_flows() {
         let name = declaration.name();
-        let signature = &typed.signatures[&name];
         clocks.enter(declaration);
         let mut analysis = Analysis::new(&signature.variables, &callees, &clocks);
         analysis.stateful = matches!(declaration, Declaration::Node(Node { stateful: true, .. }));
@@ -345,8 +343,8 @@ impl<'a> Analysis<'a> {
     }
 
     fn call(&mut self, name: Name, argument: &Expr, span: Span) -> Flow {
-        let callee = &self.callees[&name];
         let argument = self.expr(argument);
+        let Some(callee) = self.callees.get(&name) else { return self.graph.wire(name, argument) };
         let (inputs, output) = self.graph.call(&callee.summary, &argument);
         for (leaf, _) in
             inputs.into_iter().zip(&callee.strict_inputs).filter(|(_, strict)| **strict)

@@ -17,7 +17,7 @@ pub use scope::{Resolved, resolve};
 pub use specialise::specialise;
 pub use typing::Signature;
 
-use crate::ast::{Expr, ExprKind, Program};
+use crate::ast::{Declaration, Expr, ExprKind, Program};
 use crate::walk::Term;
 use crate::{Diagnostic, Name, NameMap, NameSet, Type, data};
 
@@ -52,7 +52,7 @@ impl Typed {
         }
     }
 
-    /// As [`Self::without_clocks`] and then [`Self::expression_types`], by one inference.
+    /// As [`Self::without_clocks`] and then [`Self::abbreviated_types`], by one inference.
     pub(crate) fn with_expression_types(
         program: &Program,
     ) -> Result<(Self, Vec<Type>), Diagnostic> {
@@ -89,8 +89,16 @@ impl Typed {
         self.signatures.get(&name)
     }
 
-    /// The type of every expression, in the order in which [`Program::walk`] meets them.
+    /// The type of every expression, in the order in which [`Program::walk`] meets them. It is left
+    /// open in the library's functions that read a part of a wide array or record.
     pub fn expression_types(&self) -> Result<Vec<Type>, Diagnostic> {
+        Ok(self.abbreviated_types()?.iter().map(Type::written_out).collect())
+    }
+
+    /// As [`Self::expression_types`], but a wide array or record is a name that only
+    /// [`data::shape`] and [`Program::zero`] see through.
+    #[doc(hidden)]
+    pub fn abbreviated_types(&self) -> Result<Vec<Type>, Diagnostic> {
         let mut types = Vec::new();
         typing::infer(&self.program, Some(&mut types))?;
         Ok(types)
@@ -103,6 +111,16 @@ impl Typed {
     /// A node that another calls may return nil at first, unless it is the main node.
     pub fn check_initialisation(&self) -> Result<(), Diagnostic> {
         initialisation::check(self)
+    }
+
+    /// The nodes and constants whose flows must be worked out, each with its index.
+    fn with_flows(&self) -> impl Iterator<Item = (usize, &Declaration, &Signature)> {
+        let all = self.program.declarations.iter().enumerate();
+        all.filter_map(|(index, declaration)| match declaration {
+            Declaration::Type(_) => None,
+            Declaration::Node(node) if !node.atomic && flow::is_wiring(node.name) => None,
+            _ => Some((index, declaration, self.signature(declaration.name())?)),
+        })
     }
 
     fn called(&self) -> NameSet {

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Typed;
 use crate::ast::*;
+use crate::data::Operation;
 use crate::walk::{Term, TermMut};
 use crate::{Case, Diagnostic, ErrorKind, Name, NameMap, NameSupply, Type, Value, data};
 
@@ -11,7 +12,7 @@ use crate::{Case, Diagnostic, ErrorKind, Name, NameMap, NameSupply, Type, Value,
 type Substitution = Vec<(u32, Type)>;
 
 fn apply(ty: &Type, substitution: &Substitution) -> Type {
-    match ty {
+    match ty.in_full() {
         Type::Variable(index) => substitution
             .iter()
             .find(|(own, _)| own == index)
@@ -161,7 +162,6 @@ impl Specialiser<'_> {
         if let Some((_, name)) = copies.iter().find(|(own, _)| *own == substitution) {
             return *name;
         }
-        // The library stays polymorphic. Its copies only lead on to the nodes that it iterates.
         let name =
             if copies.is_empty() || data::is_library(node) { node } else { self.names.fresh(node) };
         copies.push((substitution.clone(), name));
@@ -208,6 +208,10 @@ impl Specialiser<'_> {
             else {
                 return;
             };
+            // The library stays polymorphic, and only an iterator leads on to a node of the program.
+            if Operation::named(*callee).is_some_and(|it| !matches!(it, Operation::Iterate(_))) {
+                return;
+            }
             let mut learnt = Substitution::new();
             learn(
                 &Type::product(signature.inputs.clone()),

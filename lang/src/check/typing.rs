@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::coverage;
 use super::unify::{Numbering, Ty, Unifier};
 use crate::ast::*;
+use crate::data::{Bounds, Mark, Operation, Pending, Read, is_halving, is_library};
 use crate::limits::{MAX_COMPONENTS, MAX_VALUE_DEPTH, recurse, too_large};
 use crate::walk::Term;
 use crate::{BinaryOp, Diagnostic, ErrorKind, Name, NameMap, NameSet, Type, UnaryOp};
@@ -40,27 +41,56 @@ pub(super) fn infer<'p>(
     program: &'p Program,
     mut expressions: Option<&mut Vec<Type>>,
 ) -> Checked<Globals<'p>> {
-    let mut globals = Globals::default();
+    let (mut globals, mut steps) = (Globals::default(), 0);
     for declaration in &program.declarations {
         if let Declaration::Type(decl) = declaration {
             globals.declare_type(decl)?;
             continue;
         }
+        if is_halving(declaration.name()) {
+            expressions.iter_mut().for_each(|types| leave_open(declaration, types));
+            continue;
+        }
         let mut inference = Inference {
             globals: &globals,
-            unifier: Unifier::default(),
+            unifier: Unifier::after(steps),
             variables: NameMap::default(),
+            constants: NameMap::default(),
             order: Vec::new(),
             stateful: matches!(declaration, Declaration::Node(Node { stateful: true, .. })),
             expressions: expressions.is_some().then(FxHashMap::default),
         };
-        let signature = inference.declaration(declaration, expressions.as_deref_mut())?;
+        let signature = inference
+            .declaration(declaration, expressions.as_deref_mut())
+            .map_err(|error| at_first_call(error, program, declaration.name()))?;
+        steps = inference.unifier.steps;
         globals.signatures.insert(declaration.name(), signature);
         if let Declaration::Constant(constant) = declaration {
             globals.constants.insert(constant.name);
         }
     }
     Ok(globals)
+}
+
+fn leave_open(declaration: &Declaration, types: &mut Vec<Type>) {
+    declaration.terms(&mut |term| {
+        term.walk(&mut |term| {
+            types.extend(matches!(term, Term::Expr(_)).then_some(Type::Variable(0)))
+        })
+    });
+}
+
+/// A function of the library is in no file, so the place of an error in it is that of its first call.
+fn at_first_call(mut error: Diagnostic, program: &Program, name: Name) -> Diagnostic {
+    program.walk(&mut |term| match term {
+        Term::Expr(Expr { kind: ExprKind::Call { callee, .. }, span })
+            if *callee == name && is_library(name) && error.span.end == 0 =>
+        {
+            error.span = *span
+        }
+        _ => {}
+    });
+    error
 }
 
 impl<'p> Globals<'p> {
@@ -114,6 +144,7 @@ struct Inference<'g, 'p> {
     globals: &'g Globals<'p>,
     unifier: Unifier,
     variables: NameMap<Ty>,
+    constants: NameMap<Ty>,
     /// The variables as they were met, so that type variables are numbered alike on all machines.
     order: Vec<Name>,
     stateful: bool,
@@ -150,7 +181,8 @@ impl Inference<'_, '_> {
             declaration.terms(&mut |term| term.walk(&mut |term| walked.push(term)));
             for term in walked {
                 if let Term::Expr(expr) = term {
-                    types.push(export(found[&std::ptr::from_ref(expr)])?);
+                    let ty = found[&std::ptr::from_ref(expr)];
+                    types.push(self.unifier.abbreviated(ty, &mut numbering, expr.span)?);
                 }
             }
         }
@@ -227,6 +259,38 @@ impl Inference<'_, '_> {
         let unknowns: Vec<_> = signature.ordered.iter().map(|&o| self.unifier.unknown(o)).collect();
         let inputs = signature.inputs.iter().map(|ty| self.unifier.import(ty, &unknowns)).collect();
         (self.unifier.tuple(inputs), self.unifier.import(&signature.output, &unknowns))
+    }
+
+    /// The uses of one that is not polymorphic share their type, which may be that of a long table.
+    fn constant(&mut self, name: Name, signature: &Signature) -> Ty {
+        let ty =
+            self.constants.get(&name).copied().unwrap_or_else(|| self.instantiate(signature).1);
+        self.constants.extend(signature.ordered.is_empty().then_some((name, ty)));
+        ty
+    }
+
+    fn read(&mut self, read: Read<'_>, mark: &Mark, argument: &Expr) -> Checked<Ty> {
+        let (found, span) = (self.expr(argument)?, argument.span);
+        let (sizes, bounds) = match read {
+            Read::Computed(sizes, bounds) => (sizes, bounds),
+            Read::Fixed { width, position } => {
+                return Ok(self.unifier.structure(found, mark, width, span)?[position]);
+            }
+        };
+        let [array, default] = [(); 2].map(|()| self.unifier.unknown(false));
+        let mut operands = vec![array];
+        operands.extend(sizes.iter().map(|_| self.known(&Type::Int)));
+        operands.extend((bounds == Bounds::Default).then_some(default));
+        // Unification would look through the whole array for a circular type.
+        let array =
+            self.unifier.first_part(found).inspect(|own| operands[0] = *own).unwrap_or(array);
+        let expects = self.unifier.tuple(operands);
+        self.unifier.unify(found, expects, span)?;
+        let cell = sizes.iter().try_fold(array, |ty, size| self.unifier.cell(ty, *size, span))?;
+        if bounds == Bounds::Default {
+            self.unifier.unify(default, cell, span)?;
+        }
+        Ok(cell)
     }
 
     /// The types of a constructor's argument and result.
@@ -352,7 +416,7 @@ impl Inference<'_, '_> {
             ExprKind::Literal(literal) => Ok(self.literal(*literal)),
             ExprKind::Var(name) => match globals.signatures.get(name) {
                 Some(constant) if globals.constants.contains(name) => {
-                    Ok(self.instantiate(constant).1)
+                    Ok(self.constant(*name, constant))
                 }
                 _ => Ok(self.variable(*name)),
             },
@@ -398,6 +462,14 @@ impl Inference<'_, '_> {
                 restart
                     .iter()
                     .try_for_each(|condition| self.expect_known(condition, &Type::Bool))?;
+                if let Some(operation) = Operation::named(*callee)
+                    && let Some(read) = operation.read()
+                {
+                    return self.read(read, &operation.mark(), argument);
+                }
+                if Pending::named(*callee).is_some() {
+                    return self.expr(argument).map(|_| self.unifier.unknown(false));
+                }
                 let signature = &globals.signatures[callee];
                 if signature.stateful {
                     self.needs_memory(&format!("the node `{callee}`"), span)?;

@@ -1,9 +1,10 @@
 //! Types with unknowns, and their unification.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ast::Span;
-use crate::limits::{MAX_COMPONENTS, MAX_VALUE_DEPTH, too_large};
+use crate::data::{Mark, WIDE};
+use crate::limits::{MAX_COMPONENTS, MAX_TYPING_STEPS, MAX_VALUE_DEPTH, too_large};
 use crate::{Diagnostic, ErrorKind, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,9 +52,30 @@ pub(super) struct Numbering {
 #[derive(Default)]
 pub(super) struct Unifier {
     entries: Vec<Entry>,
+    /// The arrays whose cells are known to have one type.
+    uniform: FxHashSet<Ty>,
+    abbreviations: FxHashMap<Ty, Type>,
+    /// Those through wide values, in this declaration and those before it.
+    pub steps: usize,
 }
 
 impl Unifier {
+    pub fn after(steps: usize) -> Self {
+        Self { steps, ..Self::default() }
+    }
+
+    /// The later checks cost as much for a wide value as this one does, so this limit is theirs too.
+    fn count(&mut self, Budget(steps): Budget, span: Span) -> Result<(), Diagnostic> {
+        self.steps += steps.saturating_sub(WIDE);
+        if self.steps > MAX_TYPING_STEPS {
+            let message = format!(
+                "with this, the program's uses of whole arrays, records and tuples take over {MAX_TYPING_STEPS} steps to check"
+            );
+            return Err(Diagnostic::new(ErrorKind::Limit, span, message));
+        }
+        Ok(())
+    }
+
     fn add(&mut self, entry: Entry) -> Ty {
         self.entries.push(entry);
         Ty(self.entries.len() - 1)
@@ -80,8 +102,18 @@ impl Unifier {
                 None => self.unknown(false),
             },
             Type::Tuple(components) => {
-                let components = components.iter().map(|ty| self.import(ty, variables)).collect();
-                self.tuple(components)
+                let mut parts: Vec<Ty> = Vec::with_capacity(components.len());
+                for (at, own) in components.iter().enumerate() {
+                    // The cells of an array share one entry.
+                    let is_repeated =
+                        components.len() > WIDE && at > 0 && components[at - 1] == *own;
+                    parts.push(if is_repeated {
+                        parts[at - 1]
+                    } else {
+                        self.import(own, variables)
+                    });
+                }
+                self.tuple(parts)
             }
             _ => self.add(Entry::Scalar(ty.clone())),
         }
@@ -97,30 +129,102 @@ impl Unifier {
         ty
     }
 
+    fn parts(&self, root: Ty) -> &[Ty] {
+        if let Entry::Tuple(parts) = &self.entries[root.0] { parts } else { &[] }
+    }
+
+    pub fn first_part(&mut self, ty: Ty) -> Option<Ty> {
+        let root = self.find(ty);
+        self.parts(root).first().copied()
+    }
+
+    /// Makes it a tuple of this width that starts with the mark, and gives its components. That takes
+    /// no time if it is one already.
+    pub fn structure(
+        &mut self,
+        ty: Ty,
+        mark: &Mark,
+        width: usize,
+        span: Span,
+    ) -> Result<&[Ty], Diagnostic> {
+        let (first, root) = (self.first_part(ty).map(|it| self.find(it)), self.find(ty));
+        let has_mark = first.is_some_and(|first| {
+            matches!(self.entries[first.0], Entry::Scalar(Type::Named(name)) if Mark::of(name) == Some(mark))
+        });
+        if !has_mark || self.parts(root).len() != width {
+            let (first, cell) = (self.import(&Type::Named(mark.name()), &[]), self.unknown(false));
+            let parts =
+                (1..width).map(|_| if *mark == Mark::Array { cell } else { self.unknown(false) });
+            let parts = [first].into_iter().chain(parts).collect();
+            let expects = self.tuple(parts);
+            self.unify(ty, expects, span)?;
+        }
+        let root = self.find(ty);
+        Ok(self.parts(root))
+    }
+
+    /// Makes it an array of this size, and gives the type of all its cells.
+    pub fn cell(&mut self, array: Ty, size: usize, span: Span) -> Result<Ty, Diagnostic> {
+        let first = self.structure(array, &Mark::Array, size + 1, span)?[1];
+        let root = self.find(array);
+        if self.uniform.insert(root) {
+            (2..=size).try_for_each(|at| self.unify(self.parts(root)[at], first, span))?;
+        }
+        Ok(first)
+    }
+
     pub fn export(
         &mut self,
         ty: Ty,
         numbering: &mut Numbering,
         span: Span,
     ) -> Result<Type, Diagnostic> {
-        self.export_within(ty, numbering, &mut Budget(0), 0).map_err(|_| too_large(span))
+        self.export_as(ty, (numbering, false), span)
+    }
+
+    /// Only for when all is unified, since it keeps the abbreviations.
+    pub fn abbreviated(
+        &mut self,
+        ty: Ty,
+        numbering: &mut Numbering,
+        span: Span,
+    ) -> Result<Type, Diagnostic> {
+        self.export_as(ty, (numbering, true), span)
+    }
+
+    fn export_as(
+        &mut self,
+        ty: Ty,
+        how: (&mut Numbering, bool),
+        span: Span,
+    ) -> Result<Type, Diagnostic> {
+        let mut budget = Budget(0);
+        let ty = self.export_within(ty, how, &mut budget, 0).map_err(|_| too_large(span))?;
+        self.count(budget, span).map(|()| ty)
     }
 
     fn export_within(
         &mut self,
         ty: Ty,
-        numbering: &mut Numbering,
+        (numbering, abbreviates): (&mut Numbering, bool),
         budget: &mut Budget,
         depth: usize,
     ) -> Result<Type, Clash> {
         budget.spend(depth)?;
         let ty = self.find(ty);
+        if let Some(known) = self.abbreviations.get(&ty).filter(|_| abbreviates) {
+            return Ok(known.clone());
+        }
         match self.entries[ty.0].clone() {
             Entry::Scalar(scalar) => Ok(scalar),
             Entry::Tuple(parts) => {
-                let parts =
-                    parts.into_iter().map(|t| self.export_within(t, numbering, budget, depth + 1));
-                Ok(Type::Tuple(parts.collect::<Result<_, _>>()?))
+                let part = |t| self.export_within(t, (numbering, abbreviates), budget, depth + 1);
+                let whole = Type::Tuple(parts.into_iter().map(part).collect::<Result<_, _>>()?);
+                let whole = if abbreviates { whole.abbreviation() } else { whole };
+                if let Type::Named(_) = whole {
+                    self.abbreviations.insert(ty, whole.clone());
+                }
+                Ok(whole)
             }
             open => Ok(Type::Variable(*numbering.numbers.entry(ty).or_insert_with(|| {
                 numbering.ordered.push(matches!(open, Entry::Unknown { ordered: true }));
@@ -131,8 +235,9 @@ impl Unifier {
 
     /// Makes the type `found` at `span` the one that its context `expects`.
     pub fn unify(&mut self, found: Ty, expects: Ty, span: Span) -> Result<(), Diagnostic> {
-        let Err(clash) = self.unify_within(found, expects, &mut Budget(0), 0) else {
-            return Ok(());
+        let mut budget = Budget(0);
+        let Err(clash) = self.unify_within(found, expects, &mut budget, 0) else {
+            return self.count(budget, span);
         };
         let mut numbering = Numbering::default();
         let found = self.export(found, &mut numbering, span)?.to_string();

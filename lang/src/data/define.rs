@@ -2,9 +2,10 @@
 //!
 //! Cells are independent: one that is nil, or not yet determined, leaves the others as they are.
 
-use super::{Bounds, Iteration, Mark, Operation, Rearrangement};
+use super::reads::Step;
+use super::{Bounds, Iteration, Mark, Operation, Read, Rearrangement, WIDE};
 use crate::ast::*;
-use crate::{BinaryOp, Name, Type};
+use crate::{BinaryOp, Name};
 
 /// The body of a function, as it is built.
 #[derive(Default)]
@@ -65,11 +66,6 @@ fn array(cells: Vec<Expr>, sizes: &[usize]) -> Expr {
     nest(cells, sizes, |row| Mark::Array.on_exprs(row))
 }
 
-fn marked(mark: &Mark, parts: Vec<Pattern>) -> Pattern {
-    let first = Pattern::Annotated(Box::new(Pattern::Wildcard), Type::Named(mark.name()));
-    Pattern::Tuple([first].into_iter().chain(parts).collect())
-}
-
 impl Function {
     fn variables(&mut self, count: usize) -> Vec<Name> {
         let first = self.variables.len();
@@ -100,7 +96,7 @@ impl Function {
     pub fn parts(&mut self, value: &Expr, mark: &Mark, sizes: &[usize]) -> Vec<Expr> {
         let names = self.variables(sizes.iter().product());
         let patterns = names.iter().copied().map(Pattern::var).collect();
-        self.define(nest(patterns, sizes, |row| marked(mark, row)), value.clone());
+        self.define(nest(patterns, sizes, |row| mark.on_patterns(row)), value.clone());
         names.into_iter().map(Expr::var).collect()
     }
 
@@ -189,6 +185,11 @@ impl Function {
 
     fn result(&mut self, operation: &Operation, operands: &[Expr]) -> Expr {
         let record_mark = |record: &super::Record| Mark::Record(record.clone());
+        if let Some(Read::Fixed { width, position }) = operation.read()
+            && width > WIDE
+        {
+            return Step::Component { width, position }.result(operands[0].clone());
+        }
         match operation {
             Operation::Array(_) => {
                 operands[1..].iter().for_each(|cell| self.of_one_type(&operands[0], cell));

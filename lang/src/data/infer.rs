@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::table::each_own_name;
-use super::{Operation, Pending, Record, close, is_library, is_list};
+use super::{Operation, Pending, Record, close_within_limits, is_library, is_list};
 use crate::ast::*;
 use crate::check::Typed;
 use crate::cursor::Parsed;
@@ -20,7 +20,7 @@ type Site = (Name, u32, u32, Name);
 
 /// The types of each call's arguments.
 fn argument_types(program: &Program) -> Parsed<FxHashMap<Site, Vec<Type>>> {
-    let mut types = Typed::without_data(program)?.expression_types()?.into_iter();
+    let mut types = Typed::without_data(program)?.abbreviated_types()?.into_iter();
     let (mut sites, mut call) = (FxHashMap::default(), None);
     for declaration in &program.declarations {
         declaration.terms(&mut |term| {
@@ -104,7 +104,7 @@ fn settle(
 
 /// None if a part is left open, unless `is_last_resort` makes that part of a structure an `int`.
 fn known(ty: &Type, is_last_resort: bool) -> Option<Type> {
-    match ty {
+    match ty.in_full() {
         Type::Variable(_) => None,
         Type::Tuple(parts) => {
             let part = |part| known(part, is_last_resort).or(is_last_resort.then_some(Type::Int));
@@ -169,7 +169,7 @@ pub(crate) fn infer(program: &mut Program, records: &[Record]) -> Parsed<Vec<Spa
         program.declarations.iter().filter(|it| is_library(it.name())).cloned().collect();
     for round in 0.. {
         program.declarations.extend(declared.iter().cloned());
-        close(program);
+        close_within_limits(program)?;
         let waiting = program.declarations.iter().enumerate().rev();
         let waiting: Vec<_> =
             waiting.filter_map(|(at, it)| Some((at, first_pending(it)?))).collect();

@@ -3,10 +3,12 @@
 use std::cell::RefCell;
 
 use super::table::{Item, each_own_name};
+use super::take_apart::taken_apart;
 use super::{IntOp, Mark, Operation, Record, is_library};
 use crate::ast::*;
-use crate::walk::TermMut;
-use crate::{Case, Name, NameMap, NameSet, NameSupply, Role, Type, Value};
+use crate::limits::MAX_OPERATED;
+use crate::walk::{Term, TermMut};
+use crate::{Case, Diagnostic, ErrorKind, Name, NameMap, NameSet, NameSupply, Role, Type, Value};
 
 pub fn has_data(program: &Program) -> bool {
     program.declarations.iter().any(|declaration| is_library(declaration.name()))
@@ -114,16 +116,15 @@ impl Closer {
                 }
                 self.add_needing(declared, &needs);
             }
-            Item::Pending(_) => self.closed.push(Declaration::Node(any_to_any(name))),
+            // Typing lets it take any type and give any other, so it only has to be in scope.
+            Item::Pending(_) => {
+                let node = Node::new(name, Vec::new(), Body::Expr(Expr::default()));
+                self.closed.push(Declaration::Node(node))
+            }
+            Item::Step(step) => self.add(Declaration::Node(step.definition(name))),
+            Item::Abbreviation(_) => {}
         }
     }
-}
-
-/// A function from any type to any other, so that what is around a pending operation can be typed.
-fn any_to_any(name: Name) -> Node {
-    let result = || Expr::var("y".into());
-    let body = Body::Expr(Expr::let_in(true, Equation::define("y".into(), result()), result()));
-    Node { stateful: false, ..Node::new(name, vec![VarDecl::new("x".into())], body) }
 }
 
 /// Puts each definition that the program needs just before its first use, and takes out all others.
@@ -141,12 +142,36 @@ pub fn close(program: &mut Program) {
     program.declarations = closer.closed;
 }
 
+/// As [`close`], unless the definitions would be too long to make.
+pub(crate) fn close_within_limits(program: &mut Program) -> Result<(), Diagnostic> {
+    let (mut seen, mut cells, mut excess) = (NameSet::default(), 0, None);
+    program.walk(&mut |term| {
+        if let Term::Expr(Expr { kind: ExprKind::Call { callee, .. }, span }) = term
+            && is_library(*callee)
+            && seen.insert(*callee)
+        {
+            cells += Operation::named(*callee).map_or(0, Operation::cells);
+            excess = excess.or((cells > MAX_OPERATED).then_some(*span));
+        }
+    });
+    if let Some(span) = excess {
+        let message = format!(
+            "with this, the program's different operations on arrays and records cover over {MAX_OPERATED} cells"
+        );
+        return Err(Diagnostic::new(ErrorKind::Limit, span, message));
+    }
+    close(program);
+    Ok(())
+}
+
 fn stem(item: &Item, role: Role) -> String {
     let words = match item {
         Item::Mark(mark) => format!("{mark:?}_mark"),
         Item::Operation(Operation::Iterate(it)) => it.iterator().to_owned(),
         Item::Operation(operation) => format!("{operation:?}"),
         Item::Pending(pending) => format!("{pending:?}"),
+        Item::Step(step) => format!("{step:?}"),
+        Item::Abbreviation(_) => "Type".to_owned(),
     };
     let first = words.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default();
     if role == Role::Constructor { first.to_owned() } else { first.to_ascii_lowercase() + "_of" }
@@ -155,7 +180,9 @@ fn stem(item: &Item, role: Role) -> String {
 /// The same case with ordinary names for the library. It has nothing but tuples and functions, so any
 /// pass over the kernel takes it.
 pub fn expanded(case: &Case) -> Case {
-    let (mut case, mut supply) = (case.clone(), NameSupply::default());
+    let program = taken_apart(&case.program).unwrap_or_else(|| case.program.clone());
+    let mut case = Case { program, node: case.node, inputs: case.inputs.clone() };
+    let mut supply = NameSupply::default();
     for declaration in &mut case.program.declarations {
         declaration.each_whole_name(&mut |name, role| {
             each_own_name(name, role, &mut |own, _| _ = supply.reserve(*own))

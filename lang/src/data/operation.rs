@@ -130,6 +130,22 @@ impl Operation {
         }
     }
 
+    /// How many cells or fields its definition names.
+    pub(super) fn cells(&self) -> usize {
+        match self {
+            Self::Get { .. } | Self::Field(..) | Self::Integer { .. } => 1,
+            Self::Array(size) | Self::Repeat(size) | Self::Slice { size, .. } => *size,
+            Self::Index(sizes, _) | Self::Update(sizes, _) | Self::Rearrange(sizes, _) => {
+                sizes.iter().product()
+            }
+            Self::Concat(left, right) => left + right,
+            Self::Iterate(it) => {
+                it.sizes.iter().product::<usize>() * (it.arrays + it.results).max(1)
+            }
+            Self::Record(record) | Self::With(record, _) => record.fields.len(),
+        }
+    }
+
     /// Whether it makes a literal of literals.
     pub fn is_constructor(&self) -> bool {
         matches!(self, Self::Array(_) | Self::Repeat(_) | Self::Record(_))

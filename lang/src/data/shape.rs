@@ -1,19 +1,38 @@
 //! Which tuples are structured data, and how their types and values are written.
 
 use std::fmt;
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use rustc_hash::FxBuildHasher;
 
 use super::Width;
 use super::table::Item;
-use crate::ast::Expr;
+use crate::ast::{Expr, Pattern};
 use crate::{Name, Type, Value};
 
 /// The most scalars in one value.
 pub const MAX_CELLS: usize = 65_536;
 
-#[derive(Clone, Debug, PartialEq)]
+/// A value with more parts than this is not written out again for each read of it.
+pub(crate) const WIDE: usize = 64;
+
+#[derive(Clone, PartialEq)]
 pub struct Record {
     pub name: Name,
-    pub fields: Vec<Name>,
+    pub fields: Arc<[Name]>,
+}
+
+/// The name of each operation on the record holds this, so a digest stands for many fields.
+impl fmt::Debug for Record {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut record = out.debug_struct("Record");
+        record.field("name", &self.name);
+        match self.fields.len() > WIDE {
+            true => record.field("digest", &FxBuildHasher.hash_one(&self.fields)).finish(),
+            false => record.field("fields", &self.fields).finish(),
+        }
+    }
 }
 
 impl Record {
@@ -21,7 +40,7 @@ impl Record {
         let mut seen = crate::NameSet::default();
         match fields.iter().find(|field| !seen.insert(**field)) {
             Some(field) => Err(format!("the field `{field}` is declared twice")),
-            None => Ok(Self { name, fields }),
+            None => Ok(Self { name, fields: fields.into() }),
         }
     }
 }
@@ -50,6 +69,11 @@ impl Mark {
 
     pub(super) fn on_exprs(&self, parts: impl IntoIterator<Item = Expr>) -> Expr {
         Expr::tuple([Expr::constructor(self.name(), None)].into_iter().chain(parts).collect())
+    }
+
+    pub(super) fn on_patterns(&self, parts: impl IntoIterator<Item = Pattern>) -> Pattern {
+        let first = Pattern::Annotated(Box::new(Pattern::Wildcard), Type::Named(self.name()));
+        Pattern::Tuple([first].into_iter().chain(parts).collect())
     }
 
     pub fn on_values(&self, parts: impl IntoIterator<Item = Value>) -> Value {
@@ -90,7 +114,7 @@ pub enum Shape<'t> {
 }
 
 pub fn shape(ty: &Type) -> Option<Shape<'_>> {
-    let Type::Tuple(parts) = ty else { return None };
+    let Type::Tuple(parts) = ty.in_full() else { return None };
     let [Type::Named(name), parts @ ..] = &parts[..] else { return None };
     Some(match Mark::of(*name)? {
         Mark::Array => Shape::Array(parts.first()?, parts.len()),
@@ -110,7 +134,7 @@ pub fn array_type(cell: &Type, size: usize) -> Type {
 
 /// The sizes of the arrays in a type, the outer ones first.
 pub fn sizes(ty: &Type) -> Vec<usize> {
-    match (shape(ty), ty) {
+    match (shape(ty), ty.in_full()) {
         (Some(Shape::Array(cell, size)), _) => [vec![size], sizes(cell)].concat(),
         (_, Type::Tuple(parts)) => parts.iter().flat_map(sizes).collect(),
         _ => Vec::new(),
@@ -118,7 +142,7 @@ pub fn sizes(ty: &Type) -> Vec<usize> {
 }
 
 fn scalars(ty: &Type) -> usize {
-    match (shape(ty), ty) {
+    match (shape(ty), ty.in_full()) {
         (Some(Shape::Array(cell, size)), _) => size * scalars(cell),
         (Some(Shape::Integer(_)), _) => 1,
         (_, Type::Tuple(parts)) => parts.iter().map(scalars).sum(),

@@ -7,7 +7,7 @@ use super::table::each_own_name;
 use super::{Pending, each_type};
 use crate::ast::*;
 use crate::cursor::Parsed;
-use crate::limits::{MAX_VALUE_DEPTH, recurse, too_large};
+use crate::limits::{MAX_DECLARED, MAX_VALUE_DEPTH, recurse, too_large};
 use crate::walk::{Term, TermMut};
 use crate::{BinaryOp, Diagnostic, ErrorKind, Name, NameMap, NameSupply, Role, Type, UnaryOp};
 
@@ -28,6 +28,8 @@ pub(crate) struct Statics {
     instances: rustc_hash::FxHashMap<(Name, Vec<Option<i64>>), Name>,
     done: Vec<Declaration>,
     names: NameSupply,
+    /// How many cells and fields the types have so far.
+    declared: usize,
     /// The last error came of an input whose value is not known.
     lacks_input: bool,
 }
@@ -140,7 +142,7 @@ impl Statics {
     }
 
     fn ty(&mut self, ty: &mut Type, scope: &Scope, (span, fuel): (Span, &mut usize)) -> Parsed<()> {
-        *fuel = fuel.checked_sub(1).ok_or(too_large(span))?;
+        *fuel = fuel.checked_sub(1).ok_or_else(|| too_large(span))?;
         recurse(|| match ty {
             Type::Named(name) if self.sized.contains_key(name) => {
                 let (mut cell, size) = self.sized[name].clone();
@@ -161,6 +163,17 @@ impl Statics {
             }
             _ => Ok(()),
         })
+    }
+
+    fn count(&mut self, ty: &Type, span: Span) -> Parsed<()> {
+        self.declared += ty.check_size(span)? - 1;
+        if self.declared > MAX_DECLARED {
+            let message = format!(
+                "with those of this declaration, the program's variables have over {MAX_DECLARED} cells and fields"
+            );
+            return Err(Diagnostic::new(ErrorKind::Limit, span, message));
+        }
+        Ok(())
     }
 
     fn instance(
@@ -228,7 +241,7 @@ impl Statics {
         each_type(declaration, &mut |ty| {
             if outcome.is_ok() {
                 outcome =
-                    self.ty(ty, &scope, (span, &mut { FUEL })).and_then(|()| ty.check_size(span));
+                    self.ty(ty, &scope, (span, &mut { FUEL })).and_then(|()| self.count(ty, span));
             }
         });
         if outcome.is_ok() {

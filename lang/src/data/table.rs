@@ -1,9 +1,10 @@
 //! The names of the library, and what each stands for. They last as long as every other name does.
 
-use std::sync::{LazyLock, PoisonError, RwLock};
+use std::sync::{Arc, LazyLock, PoisonError, RwLock};
 
+use super::reads::Step;
 use super::{Mark, Operation, Pending, Record};
-use crate::{Name, NameMap, Role};
+use crate::{Name, NameMap, Role, Type};
 
 /// No reader takes a name that starts so.
 const PREFIX: char = '#';
@@ -13,6 +14,8 @@ pub(super) enum Item {
     Mark(Mark),
     Operation(Operation),
     Pending(Pending),
+    Step(Step),
+    Abbreviation(Type),
 }
 
 static TABLE: LazyLock<RwLock<NameMap<&'static Item>>> = LazyLock::new(RwLock::default);
@@ -65,7 +68,13 @@ pub fn each_own_name(name: &mut Name, role: Role, visit: &mut dyn FnMut(&mut Nam
             | Operation::With(Record { name, fields }, _),
         ) => {
             visit(name, Role::Type);
-            fields.iter_mut().for_each(|field| visit(field, Role::Variable));
+            for at in 0..fields.len() {
+                let mut field = fields[at];
+                visit(&mut field, Role::Variable);
+                if field != fields[at] {
+                    Arc::make_mut(fields)[at] = field;
+                }
+            }
         }
         Item::Operation(Operation::Iterate(iteration))
         | Item::Pending(Pending::Iterate(iteration)) => visit(&mut iteration.node, Role::Node),

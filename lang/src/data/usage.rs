@@ -7,7 +7,7 @@ use crate::walk::Term;
 use crate::{BinaryOp, Diagnostic, ErrorKind, Type, UnaryOp};
 
 fn takes_apart(pattern: &Pattern, ty: &Type) -> bool {
-    match (pattern, ty) {
+    match (pattern, ty.in_full()) {
         (Pattern::Tuple(patterns), Type::Tuple(types)) => {
             shape(ty).is_some() || patterns.iter().zip(types).any(|(own, ty)| takes_apart(own, ty))
         }

@@ -12,7 +12,7 @@ use crate::limits::recurse;
 use crate::walk::TermMut;
 use crate::{BinaryOp, Diagnostic, ErrorKind, Name, NameMap, NameSet, NameSupply, Type, UnaryOp};
 
-/// The type of each value in a list, where it is declared.
+/// The type of each value in a list, where it is declared. Wide ones are abbreviated.
 pub(super) type List = Vec<Option<Type>>;
 
 #[derive(Default)]
@@ -69,6 +69,10 @@ fn first(list: List) -> Option<Type> {
     list.into_iter().next().flatten()
 }
 
+fn abbreviated(ty: &Option<Type>) -> Option<Type> {
+    ty.as_ref().map(Type::abbreviated)
+}
+
 fn is_machine(list: &List) -> bool {
     matches!(&list[..], [Some(ty)] if matches!(shape(ty), Some(Shape::Integer(_))))
 }
@@ -99,8 +103,10 @@ impl Elaborator {
 
     pub(super) fn note_interface(&mut self, node: &Node) {
         self.stateful.extend(node.stateful.then_some(node.name));
-        self.results
-            .insert(node.name, node.outputs().iter().map(|output| output.ty.clone()).collect());
+        self.results.insert(
+            node.name,
+            node.outputs().iter().map(|output| abbreviated(&output.ty)).collect(),
+        );
     }
 
     /// Brings variables into scope, and gives the types that they hide.
@@ -108,7 +114,7 @@ impl Elaborator {
         let enter = |VarDecl { name, ty, clock, init, .. }: &mut VarDecl| {
             init.iter_mut().for_each(|init| _ = self.apart(init));
             self.clocks.extend(clock.map(|clock| (*name, clock)));
-            (*name, self.variables.insert(*name, ty.clone()))
+            (*name, self.variables.insert(*name, abbreviated(ty)))
         };
         variables.iter_mut().map(enter).collect()
     }
@@ -262,7 +268,7 @@ impl Elaborator {
                     (Some(Type::Float), Type::Int) => Some(UnaryOp::IntOfFloat),
                     _ => None,
                 };
-                let ty = ty.clone();
+                let ty = ty.abbreviated();
                 if let Some(op) = cast {
                     expr.kind = Expr::unary(op, inner.take()).kind;
                 }
@@ -311,7 +317,7 @@ impl Elaborator {
                 whole.kind = ExprKind::Call { callee: operation.name(), argument, restart };
                 results
                     .into_iter()
-                    .map(|ty| Some(ty).filter(|ty| !matches!(ty, Type::Variable(_))))
+                    .map(|ty| Some(ty.abbreviation()).filter(|ty| !matches!(ty, Type::Variable(_))))
                     .collect()
             }
             Err(reason) => self.fail(

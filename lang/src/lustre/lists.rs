@@ -31,7 +31,7 @@ impl Elaborator {
         span: Span,
     ) -> Vec<VarDecl> {
         let declared = |ty: &Option<Type>| VarDecl {
-            ty: ty.clone(),
+            ty: ty.as_ref().map(Type::written_out),
             span,
             ..VarDecl::new(self.names.fresh(stem))
         };

@@ -30,6 +30,7 @@ mod read_expr;
 mod read_generic;
 mod scopes;
 mod token;
+mod uses;
 mod write;
 
 pub use dialect::{Dialect, Spelling, Standard};
@@ -142,7 +143,7 @@ impl Reader {
         }
         elaborate::elaborate(&mut program, &parser.records, !self.has_undefined_overflow)?;
         if parser.has_data {
-            data::close(&mut program);
+            data::close_within_limits(&mut program)?;
             check_extent(&program)?;
         }
         infer_clocks::infer_clocks(&mut program, self.is_heptagon, &parser.constant_variables)?;

@@ -3,9 +3,12 @@
 //! The family agrees on little, so parentheses are left out only around sums, products, `and` and
 //! `or`, by the dialect's precedence.
 
+use std::cell::OnceCell;
+
 use rustc_hash::FxHashMap;
 
 use super::scopes::flatten_scopes;
+use super::uses::Uses;
 use super::{Dialect, Group, Spelling};
 use crate::ast::*;
 use crate::check::{Typed, resolve};
@@ -88,12 +91,13 @@ fn write_noting(
         expressions,
         variables: &none,
         declaration: None,
+        uses: OnceCell::new(),
         keeps_samplers: false,
         has_few_parentheses,
         quotation: quotation.take(),
     };
     for declaration in &typed.program().declarations {
-        writer.declaration = Some(declaration);
+        (writer.declaration, writer.uses) = (Some(declaration), OnceCell::new());
         writer.variables =
             typed.signature(declaration.name()).map_or(&none, |signature| &signature.variables);
         if data::is_library(declaration.name()) {
@@ -125,6 +129,7 @@ pub struct Writer<'w> {
     expressions: FxHashMap<*const Expr, Type>,
     variables: &'w NameMap<Type>,
     declaration: Option<&'w Declaration>,
+    uses: OnceCell<Uses>,
     /// Where no context gives a constant its clock.
     keeps_samplers: bool,
     has_few_parentheses: bool,
@@ -141,8 +146,30 @@ impl Writer<'_> {
         is_found
     }
 
+    /// Whether the variable's last value is read, or kept by a branch that omits it.
+    #[doc(hidden)]
+    pub fn needs_last(&self, name: Name) -> bool {
+        self.uses().with_last.contains(&name)
+    }
+
+    /// Whether the variable is the clock of a `when` or a `merge`.
+    #[doc(hidden)]
+    pub fn is_sampler(&self, name: Name) -> bool {
+        self.uses().samplers.contains(&name)
+    }
+
+    fn uses(&self) -> &Uses {
+        self.uses.get_or_init(|| self.declaration.map(Uses::of).unwrap_or_default())
+    }
+
     pub fn type_of(&self, expr: &Expr) -> Type {
-        self.expressions.get(&std::ptr::from_ref(expr)).cloned().unwrap_or(Type::Int)
+        self.abbreviated_type_of(expr).written_out()
+    }
+
+    /// As [`Typed::abbreviated_types`] gives it.
+    #[doc(hidden)]
+    pub fn abbreviated_type_of(&self, expr: &Expr) -> &Type {
+        self.expressions.get(&std::ptr::from_ref(expr)).unwrap_or(&Type::Int)
     }
 
     pub fn type_of_variable(&self, name: Name) -> Type {

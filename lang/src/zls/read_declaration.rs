@@ -177,7 +177,7 @@ impl Parser<'_> {
     pub(super) fn annotation(&mut self) -> Parsed<Option<Type>> {
         let span = self.tokens.span();
         let ty = self.tokens.eat(Token::Colon).then(|| self.ty()).transpose()?;
-        ty.iter().try_for_each(|ty| ty.check_size(span))?;
+        ty.iter().try_for_each(|ty| ty.check_size(span).map(drop))?;
         Ok(ty)
     }
 

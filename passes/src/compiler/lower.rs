@@ -340,9 +340,11 @@ impl<'l> Lowering<'l> {
     fn inside<T>(&mut self, declaration: Name, work: impl FnOnce(&mut Self) -> T) -> T {
         let (source, scope) =
             (std::mem::replace(&mut self.source, declaration), std::mem::take(&mut self.scope));
+        let mut outer = NameMap::default();
+        self.clocks.swap_variables(&mut outer);
         self.clocks.enter(self.declarations[&declaration]);
         let result = recurse(|| work(self));
-        self.clocks.enter(self.declarations[&source]);
+        self.clocks.swap_variables(&mut outer);
         (self.source, self.scope) = (source, scope);
         result
     }

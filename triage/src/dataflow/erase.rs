@@ -13,7 +13,7 @@ use super::survey::Survey;
 
 fn mentions(ty: &Type, gone: &[&Type]) -> bool {
     gone.contains(&ty)
-        || matches!(ty, Type::Tuple(parts) if parts.iter().any(|part| mentions(part, gone)))
+        || matches!(ty.in_full(), Type::Tuple(parts) if parts.iter().any(|part| mentions(part, gone)))
 }
 
 /// An array or a record that holds such a type goes with it.
@@ -45,7 +45,7 @@ pub fn without_types(case: &Case, survey: &Survey, sites: &[usize]) -> Option<Ca
     };
     let retype = |program: &mut Program| {
         for declaration in program.declarations.iter_mut().filter(|it| !is_library(it.name())) {
-            each_type(declaration, &mut |ty| *ty = erased(ty, &gone));
+            each_type(declaration, &mut |ty| *ty = erased(&ty.abbreviated(), &gone).written_out());
         }
     };
     let own: Vec<_> = (0..survey.is_own.len()).filter(|site| survey.is_own[*site]).collect();

@@ -46,7 +46,7 @@ impl Survey {
     pub fn of(source: &Program) -> Self {
         let typed = Typed::without_clocks(source).ok();
         let program = typed.as_ref().map_or(source, Typed::program);
-        let types = typed.as_ref().and_then(|typed| typed.expression_types().ok());
+        let types = typed.as_ref().and_then(|typed| typed.abbreviated_types().ok());
         let mut surveyor = Surveyor {
             variables: Variables::new(program),
             defining: Vec::new(),

@@ -149,7 +149,7 @@ fn parts_of(automaton: &Automaton) -> Labels {
 }
 
 pub fn of_type(ty: &Type) -> Labels {
-    Labels::of(match ty {
+    Labels::of(match ty.in_full() {
         Type::Bool => Label::Boolean,
         Type::Int => Label::Integer,
         Type::Float => Label::Float,
