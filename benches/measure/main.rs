@@ -1,5 +1,6 @@
 //! Every figure of the manual: `cargo bench --bench measure -- NAME ARGUMENTS`.
 
+mod cells;
 mod instants;
 mod nights;
 mod power;
@@ -33,6 +34,7 @@ const USAGE: &str = "give one of:
   release BINARY          whole campaigns against those of another build of syncsmith
   outside TARGET NIGHT [OPTIONS]
                           programs a second against a compiler whose bugs NIGHT has found
+  cells                   each command on a file that reads each cell or field of a wide value
   scaling                 larger programs, longer traces, deeper nesting and larger arrays";
 
 /// The least of three times, in seconds.
@@ -72,6 +74,7 @@ fn main() {
         ["campaign"] => throughput::in_process(),
         ["release", binary] => throughput::against(binary),
         ["outside", target, night, ref options @ ..] => throughput::outside(target, night, options),
+        ["cells"] => cells::all(),
         ["scaling"] => scaling::all(),
         _ => println!("{USAGE}"),
     }

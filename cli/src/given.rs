@@ -58,14 +58,13 @@ fn load(
     target: Option<&Dialect>,
 ) -> Result<Given, Problem> {
     let source = Source::load(path, dialect)?;
-    let checked = Typed::new(&source.program).and_then(|typed| {
-        typed.check_causality()?;
-        let is_harmless = target.is_some_and(|it| {
-            !has_trap(&source.program) || it.syntax().is_some_and(Syntax::has_solver_numbers)
-        });
-        if is_harmless { Ok(()) } else { typed.check_initialisation() }
+    let is_harmless = target.is_some_and(|it| {
+        !has_trap(&source.program) || it.syntax().is_some_and(Syntax::has_solver_numbers)
     });
-    checked.map_err(|error| source.problem(&error))?;
+    source.causal().and_then(|typed| match is_harmless {
+        true => Ok(()),
+        false => typed.check_initialisation().map_err(|error| source.problem(&error)),
+    })?;
     let node = source.node(None)?;
     let inputs = Some(path.with_extension("in.csv")).filter(|inputs| inputs.exists());
     let stimulus = Stimulus { node: None, inputs, steps: None };

@@ -143,10 +143,15 @@ impl Source {
         self.sl.as_ref().and_then(|program| program.kernel_of(program.module(node.name)?).ok())
     }
 
+    /// Runs every check but that of initialisation.
+    pub fn causal(&self) -> Result<Typed, Problem> {
+        let typed = Typed::new(&self.program).and_then(|it| it.check_causality().map(|()| it));
+        typed.map_err(|error| self.problem(&error))
+    }
+
     /// As its dialect checks it. Where that takes a nil, one is only noted.
     pub fn check(&self) -> Result<Typed, Problem> {
-        let typed = Typed::new(&self.program).and_then(|it| it.check_causality().map(|()| it));
-        let typed = typed.map_err(|error| self.problem(&error))?;
+        let typed = self.causal()?;
         let takes_nil =
             self.dialect.as_ref().and_then(Dialect::syntax).is_some_and(Syntax::takes_nil);
         match typed.check_initialisation().map_err(|error| self.problem(&error)) {

@@ -153,14 +153,26 @@ impl LexError {
     }
 }
 
-/// The length of a comment that nests, from after its `start` to after its `end`.
-pub(crate) fn nested_comment(rest: &str, start: &str, end: &str) -> Option<usize> {
-    let (mut depth, mut index) = (1_usize, 0);
-    while depth > 0 {
-        match rest.as_bytes().get(index..index + 2)? {
-            pair if pair == start.as_bytes() => (depth, index) = (depth + 1, index + 2),
-            pair if pair == end.as_bytes() => (depth, index) = (depth - 1, index + 2),
-            _ => index += 1,
+/// The length of a comment, from after its start to after its `end`. `inner` has the start and the end
+/// of each kind of comment that may be inside it.
+pub(crate) fn comment_length<'m>(
+    rest: &str,
+    end: &'m str,
+    inner: &[(&str, &'m str)],
+) -> Option<usize> {
+    let (mut ends, mut index) = (vec![end], 0);
+    while let Some(end) = ends.last() {
+        let ahead = rest.as_bytes().get(index..).filter(|it| !it.is_empty())?;
+        if ahead.starts_with(end.as_bytes()) {
+            index += end.len();
+            ends.pop();
+        } else if let Some((start, end)) =
+            inner.iter().find(|it| ahead.starts_with(it.0.as_bytes()))
+        {
+            index += start.len();
+            ends.push(end);
+        } else {
+            index += 1;
         }
     }
     Some(index)

@@ -89,6 +89,9 @@ fn comments_nest_only_where_the_tool_nests_them() {
     let text = "TOP let o = 1 (* a (* b *) + 2 -- *)\n; tel";
     ["lustrec", "velus"].into_iter().for_each(|it| assert_streams(it, &[(text, "1 1 1")]));
     ["kind2", "lv6"].into_iter().for_each(|it| assert_streams(it, &[(text, "3 3 3")]));
+    let text = "TOP let o = 1 (* a /* b *) + 2 -- */ *)\n; tel";
+    assert_streams("velus", &[(text, "1 1 1")]);
+    assert_streams("lustrec", &[(text, "3 3 3")]);
 }
 
 #[test]

@@ -198,6 +198,7 @@ impl Syntax {
             (self.precedence, self.follows(Rule::ReadsAsHeptagon));
         reader.has_undefined_overflow = self.follows(Rule::UndefinedOverflow);
         reader.nests_comments = self.follows(Rule::NestedComments);
+        reader.mixes_comments = self.follows(Rule::MixedComments);
         reader.defines_parts = self.follows(Rule::IteratesAsV6);
         reader.samples_arms = self.follows(Rule::SampledArms);
         reader.is_last_main = self.follows(Rule::LastIsMain);

@@ -2,57 +2,12 @@
 //! its arguments.
 
 use super::elaborate::{Elaborator, List};
+use super::operators;
 use super::read_expr::count;
 use crate::ast::*;
 use crate::data::{Functional, Iteration, Pending, Shape, each_own_name, shape};
 use crate::walk::Term;
-use crate::{BinaryOp, Name, Role, Type, UnaryOp};
-
-/// `name` is that in the package `Lustre`, where `iplus` and `rplus` are `plus` on one type.
-fn operator(name: &str, operands: Vec<Expr>) -> Option<Expr> {
-    use BinaryOp::*;
-    let overloaded = [
-        ("plus", Add),
-        ("minus", Sub),
-        ("times", Mul),
-        ("slash", Div),
-        ("lt", Lt),
-        ("lte", Le),
-        ("gt", Gt),
-        ("gte", Ge),
-    ];
-    let others = [
-        ("div", Div),
-        ("mod", Mod),
-        ("and", And),
-        ("or", Or),
-        ("xor", Ne),
-        ("eq", Eq),
-        ("neq", Ne),
-    ];
-    let stem = name.strip_prefix(['i', 'r']).unwrap_or(name);
-    let binary = overloaded
-        .into_iter()
-        .find(|it| it.0 == stem)
-        .or(others.into_iter().find(|it| it.0 == name));
-    let cast = |operand: &Expr, ty| ExprKind::Annotated(Box::new(operand.clone()), ty).into();
-    let not = |operand: &Expr| Expr::unary(UnaryOp::Not, operand.clone());
-    Some(match (name, &operands[..]) {
-        ("not", [a]) => not(a),
-        (_, [a]) if stem == "uminus" => Expr::unary(UnaryOp::Neg, a.clone()),
-        ("pre", [a]) => Expr::pre(a.clone()),
-        ("real2int", [a]) => cast(a, Type::Int),
-        ("int2real", [a]) => cast(a, Type::Float),
-        ("impl", [a, b]) => Expr::binary(Or, not(a), b.clone()),
-        ("fby", [a, b]) => Expr::fby(a.clone(), b.clone()),
-        ("arrow", [a, b]) => Expr::arrow(a.clone(), b.clone()),
-        ("if", [a, b, c]) => Expr::if_then_else(a.clone(), b.clone(), c.clone()),
-        ("nor", _) => Expr::binary(Le, count(operands), Expr::int(0)),
-        ("diese", _) => Expr::binary(Le, count(operands), Expr::int(1)),
-        (_, [a, b]) => Expr::binary(binary?.1, a.clone(), b.clone()),
-        _ => return None,
-    })
-}
+use crate::{BinaryOp, Name, Role, Type};
 
 fn cells(array: &Option<Type>) -> Result<(Option<Type>, usize), String> {
     match array.as_ref().and_then(shape) {
@@ -124,7 +79,7 @@ impl Elaborator {
         let node = match (function, sizes, inputs) {
             (Functional::Node(name), ..) => return Ok(*name),
             (Functional::Operator(name), ..) => {
-                self.node_of(name, inputs, span, |all| operator(name, all))?
+                self.node_of(name, inputs, span, |all| operators::applied(name, all))?
             }
             (Functional::Count, [least, most, size], [array])
                 if *size == Expr::int(cells(array)?.1 as i64) =>

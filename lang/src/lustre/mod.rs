@@ -16,10 +16,12 @@ mod headers;
 mod infer_clocks;
 mod lists;
 mod main_node;
+mod operators;
 mod order;
 mod packages;
 mod parts;
 mod precedence;
+mod read_arms;
 mod read_automaton;
 mod read_call;
 mod read_contract;
@@ -65,6 +67,9 @@ pub struct Reader {
     /// A comment may hold others.
     #[doc(hidden)]
     pub nests_comments: bool,
+    /// `(* *)` and `/* */` may hold each other too.
+    #[doc(hidden)]
+    pub mixes_comments: bool,
     /// `a[n] = e` defines one cell. Otherwise `n` ranges over them all.
     #[doc(hidden)]
     pub defines_parts: bool,

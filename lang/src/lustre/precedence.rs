@@ -80,7 +80,10 @@ impl Group {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Precedence([u8; Group::COUNT]);
+pub struct Precedence {
+    levels: [u8; Group::COUNT],
+    on_right: [u8; Group::COUNT],
+}
 
 impl Precedence {
     /// `levels` go from the loosest to the tightest. The error is a group that they lack or repeat.
@@ -99,20 +102,26 @@ impl Precedence {
                 table[group as usize] = group.usual_level(&table).ok_or(group)?;
             }
         }
-        Ok(Self(table))
+        // `->`, `=>` and `fby` group to the right, unless they share their level with operators that
+        // group to the left.
+        let on_right = table.map(|level| {
+            let mut alike = Group::VARIANTS.iter().filter(|it| table[**it as usize] == level);
+            level
+                + u8::from(
+                    !alike.all(|it| matches!(it, Group::Arrow | Group::Implies | Group::Fby)),
+                )
+        });
+        Ok(Self { levels: table, on_right })
     }
 
     /// A higher level binds tighter.
     pub(super) fn level(self, group: Group) -> u8 {
-        self.0[group as usize]
+        self.levels[group as usize]
     }
 
-    /// The weakest level in the operand on the right of the group. `->`, `=>` and `fby` group to
-    /// the right, unless they share their level with operators that group to the left.
+    /// The weakest level in the operand on the right of the group.
     pub(super) fn on_right_of(self, group: Group) -> u8 {
-        let level = self.level(group);
-        let mut alike = Group::VARIANTS.iter().filter(|it| self.level(**it) == level);
-        level + u8::from(!alike.all(|it| matches!(it, Group::Arrow | Group::Implies | Group::Fby)))
+        self.on_right[group as usize]
     }
 
     pub(super) fn heptagon() -> Self {

@@ -6,7 +6,7 @@ use super::headers::Header;
 use super::packages::BUILT_IN;
 use super::read_call::condact;
 use super::token::{EQUALS, Token};
-use super::{Group, Parser};
+use super::{Group, Parser, operators};
 use crate::ast::*;
 use crate::cursor::Parsed;
 use crate::data::{Functional, Pending};
@@ -62,32 +62,6 @@ impl Generics {
     pub fn bound(&self, name: Name) -> Option<&Static> {
         self.bindings.iter().find(|it| it.0 == name).map(|it| &it.1)
     }
-}
-
-/// Its name in the package `Lustre`.
-fn operator(token: Token) -> Option<&'static str> {
-    use BinaryOp::*;
-    let binary = [
-        (Add, "plus"),
-        (Sub, "minus"),
-        (Mul, "times"),
-        (Div, "div"),
-        (Mod, "mod"),
-        (And, "and"),
-        (Or, "or"),
-    ];
-    let comparisons = [(Eq, "eq"), (Ne, "neq"), (Lt, "lt"), (Le, "lte"), (Gt, "gt"), (Ge, "gte")];
-    Some(match token {
-        Token::Op(op) => binary.into_iter().chain(comparisons).find(|it| it.0 == op)?.1,
-        Token::Not => "not",
-        Token::Xor => "xor",
-        Token::Implies => "impl",
-        Token::If => "if",
-        Token::Pre => "pre",
-        Token::Fby => "fby",
-        Token::Arrow => "arrow",
-        _ => return None,
-    })
 }
 
 impl Parser<'_> {
@@ -247,7 +221,7 @@ impl Parser<'_> {
 
     fn callee(&mut self) -> Parsed<Callee> {
         _ = self.tokens.eat(Token::Node) || self.tokens.eat(Token::Function);
-        if let Some(name) = operator(self.tokens.peek()) {
+        if let Some(name) = operators::name_of(self.tokens.peek()) {
             self.tokens.advance();
             return Ok(Functional::Operator(name).into());
         }

@@ -4,7 +4,7 @@ use logos::{FilterResult, Logos};
 
 use super::Reader;
 use crate::ast::Span;
-use crate::cursor::{LexError, Parsed, Tokens, end_of, float, integer, nested_comment};
+use crate::cursor::{LexError, Parsed, Tokens, comment_length, end_of, float, integer};
 use crate::data::IntOp;
 use crate::{BinaryOp, Name};
 
@@ -25,6 +25,7 @@ pub(super) struct Annotations {
 pub(super) struct Extras {
     is_heptagon: bool,
     nests_comments: bool,
+    mixes_comments: bool,
     annotations: Annotations,
 }
 
@@ -122,11 +123,13 @@ fn skip_to(lexer: &mut logos::Lexer<'_, Token>, end: &str) -> FilterResult<(), L
         (Span { start, end: start + 2 }, &mut lexer.extras.annotations);
     skipped.extend(annotation.map(|(_, what)| (span, what)));
     mains.extend(["%MAIN", "!MAIN"].iter().any(|mark| rest.starts_with(mark)).then_some(span));
-    let length = match lexer.extras.nests_comments && end != "\n" {
-        true => nested_comment(rest, lexer.slice(), end),
-        false => rest.find(end).map(|length| length + end.len()),
+    let inner: &[_] = match lexer.extras {
+        _ if end == "\n" => &[],
+        Extras { mixes_comments: true, .. } => &[("(*", "*)"), ("/*", "*/")],
+        Extras { nests_comments: true, .. } => &[(lexer.slice(), end)],
+        _ => &[],
     };
-    match length {
+    match comment_length(rest, end, inner) {
         Some(length) => lexer.bump(length),
         None if end == "\n" => lexer.bump(rest.len()),
         None => return FilterResult::Error(LexError::OpenComment),
@@ -192,7 +195,12 @@ pub(super) fn tokenize(
 ) -> Parsed<Tokens<Token>> {
     let (is_heptagon, nests_comments) =
         (reader.is_heptagon, reader.is_heptagon || reader.nests_comments);
-    let extras = Extras { is_heptagon, nests_comments, ..Extras::default() };
+    let extras = Extras {
+        is_heptagon,
+        nests_comments,
+        mixes_comments: reader.mixes_comments,
+        ..Extras::default()
+    };
     let (mut lexer, mut tokens) = (Token::lexer_with_extras(source, extras), Vec::new());
     while let Some(mut token) = lexer.next() {
         let own = lexer.span();

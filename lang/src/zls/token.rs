@@ -3,7 +3,7 @@
 use logos::{FilterResult, Logos};
 
 use crate::ast::Span;
-use crate::cursor::{LexError, end_of, float, integer, nested_comment};
+use crate::cursor::{LexError, comment_length, end_of, float, integer};
 use crate::data::IntOp;
 use crate::{BinaryOp, Diagnostic, ErrorKind, Name};
 
@@ -84,7 +84,7 @@ pub(super) const MINUS: Token = Token::Op(BinaryOp::Sub);
 
 /// Skips a comment. Comments nest.
 fn comment(lexer: &mut logos::Lexer<'_, Token>) -> FilterResult<(), LexError> {
-    let Some(length) = nested_comment(lexer.remainder(), "(*", "*)") else {
+    let Some(length) = comment_length(lexer.remainder(), "*)", &[("(*", "*)")]) else {
         return FilterResult::Error(LexError::OpenComment);
     };
     lexer.bump(length);
