@@ -12,6 +12,7 @@
 //! | `budget.rs` | chooses the next task from the book and the time |
 //! | `night.rs` | does those tasks |
 
+mod assumptions;
 mod batch;
 mod book;
 mod budget;

@@ -10,6 +10,7 @@ use syncsmith_lang::check::check;
 use syncsmith_lang::{Case, Type, data};
 use syncsmith_oracle::Settings;
 
+use crate::assumptions::keep_to_assertions;
 use crate::lively::{DRAWS, lively};
 use crate::{Language, Subject};
 
@@ -121,8 +122,9 @@ impl Programs {
             None => self.language.seeded(self.seed, number, &self.generator),
             Some(Given { subject, input_types, .. }) => {
                 let (Config { traces, instants, .. }, case) = (&self.generator, subject.kernel());
-                let seed = Dice::new(self.seed, number).seed();
-                let random = syncsmith_gen::random_inputs(
+                let mut dice = Dice::new(self.seed, number);
+                let seed = dice.seed();
+                let mut random = syncsmith_gen::random_inputs(
                     &case.program,
                     case.node,
                     input_types,
@@ -130,6 +132,7 @@ impl Programs {
                     *traces,
                     *instants,
                 );
+                keep_to_assertions(case, &mut random, &mut dice);
                 subject.with_inputs([&case.inputs[..], &random].concat())
             }
         }

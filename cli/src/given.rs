@@ -4,14 +4,15 @@ use std::path::{Path, PathBuf};
 
 use syncsmith_adapters::Syntax;
 use syncsmith_campaign::Given;
-use syncsmith_lang::ast::{Declaration, Expr, ExprKind, Program};
-use syncsmith_lang::check::{Typed, specialise};
-use syncsmith_lang::data::{Operation, is_library};
+use syncsmith_lang::ast::{Declaration, Expr, ExprKind, Program, Span};
+use syncsmith_lang::check::{Signature, Typed, specialise};
+use syncsmith_lang::data::{Operation, close, is_library};
 use syncsmith_lang::walk::Term;
-use syncsmith_lang::{BinaryOp, Case, Name, zls};
+use syncsmith_lang::{BinaryOp, Case, Diagnostic, ErrorKind, Name, NameSet, Type, UnaryOp, zls};
 
 use super::dialect::Dialect;
 use super::outcome::{Problem, note};
+use super::scalar_ports::{add_output, with_scalar_ports};
 use super::source::{Language, Source, Stimulus};
 
 fn collect(folder: &Path, files: &mut Vec<PathBuf>) -> std::io::Result<()> {
@@ -37,11 +38,19 @@ fn has_trap(program: &Program) -> bool {
         }
         _ => false,
     };
-    let mut has_trap = false;
+    has_expression(program, is_trap)
+}
+
+fn is_cast_to_int(expr: &Expr) -> bool {
+    matches!(expr.kind, ExprKind::Unary(UnaryOp::IntOfFloat, _))
+}
+
+fn has_expression(program: &Program, test: impl Fn(&Expr) -> bool) -> bool {
+    let mut is_found = false;
     for node in program.nodes().filter(|node| !is_library(node.name)) {
-        node.walk(&mut |term| has_trap |= matches!(term, Term::Expr(expr) if is_trap(expr)));
+        node.walk(&mut |term| is_found |= matches!(term, Term::Expr(expr) if test(expr)));
     }
-    has_trap
+    is_found
 }
 
 fn is_constant(program: &Program, name: Name) -> bool {
@@ -51,16 +60,39 @@ fn is_constant(program: &Program, name: Name) -> bool {
         .any(|it| matches!(it, Declaration::Constant(own) if own.name == name))
 }
 
+fn keep_what_is_called(program: &mut Program, main: Name) {
+    let mut called = NameSet::from_iter([main]);
+    program.declarations.reverse();
+    program.declarations.retain(|declaration| {
+        let is_kept = !matches!(declaration, Declaration::Node(node) if !called.remove(&node.name));
+        declaration.terms(&mut |term| {
+            term.walk(&mut |term| {
+                if let Term::Expr(Expr { kind: ExprKind::Call { callee, .. }, .. }) = term {
+                    called.extend(is_kept.then_some(*callee));
+                }
+            })
+        });
+        is_kept || is_library(declaration.name())
+    });
+    program.declarations.reverse();
+    close(program);
+}
+
 /// A program that may not be initialised is compared wherever its outputs are defined.
 fn load(
     path: &Path,
     dialect: Option<&Dialect>,
     target: Option<&Dialect>,
 ) -> Result<Given, Problem> {
-    let source = Source::load(path, dialect)?;
-    let is_harmless = target.is_some_and(|it| {
-        !has_trap(&source.program) || it.syntax().is_some_and(Syntax::has_solver_numbers)
-    });
+    let mut source = Source::load(path, dialect)?;
+    let main = source.node(None)?.name;
+    // A fault in a node that is not run is no reason to leave the others untested.
+    let is_whole = source.causal().is_ok() || source.sl.is_some();
+    if !is_whole {
+        keep_what_is_called(&mut source.program, main);
+    }
+    let is_solver = target.and_then(Dialect::syntax).is_some_and(Syntax::has_solver_numbers);
+    let is_harmless = is_solver || target.is_some() && !has_trap(&source.program);
     source.causal().and_then(|typed| match is_harmless {
         true => Ok(()),
         false => typed.check_initialisation().map_err(|error| source.problem(&error)),
@@ -74,14 +106,28 @@ fn load(
         inputs: stimulus.given(&source, node)?.into_iter().collect(),
     };
     case.respell(&zls::legal_name);
-    // Random inputs must have the types that the given ones settle.
-    let typed = specialise(&case)
-        .and_then(|program| Typed::new(&program))
-        .map_err(|error| source.problem(&error))?;
-    let input_types =
-        typed.signature(case.node).map(|signature| signature.inputs.clone()).unwrap_or_default();
-    let is_theirs = target.is_some_and(|it| it.file().reads(path));
-    Ok(Given { subject: source.subject(case), input_types, path: is_theirs.then_some(source.path) })
+    let mut signature = signature_in(&case).map_err(|error| source.problem(&error))?;
+    let mut is_theirs = is_whole && target.is_some_and(|it| it.file().reads(path));
+    // A solver's cast rounds down. A campaign's truncates, and only our print says so.
+    is_theirs &= !(is_solver && has_expression(&case.program, is_cast_to_int));
+    if target.is_some() {
+        if add_output(&mut case, &signature) {
+            (signature.output, is_theirs) = (Type::Bool, false);
+        }
+        if let Some((around, inputs)) = with_scalar_ports(&case, &signature) {
+            (case, signature.inputs, is_theirs) = (around, inputs, false);
+        }
+    }
+    let (subject, input_types) = (source.subject(case), signature.inputs);
+    Ok(Given { subject, input_types, path: is_theirs.then_some(source.path) })
+}
+
+/// That of its node. Random inputs must have the types that the given ones settle.
+fn signature_in(case: &Case) -> Result<Signature, Diagnostic> {
+    let typed = Typed::new(&specialise(case)?)?;
+    let message = format!("there is no node `{}`", case.node);
+    let signature = typed.signature(case.node).cloned();
+    signature.ok_or(Diagnostic::new(ErrorKind::Unbound, Span::default(), message))
 }
 
 /// Whether its extension is that of a language which we read.

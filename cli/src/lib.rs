@@ -16,6 +16,7 @@ mod printer;
 mod replay;
 mod report;
 mod run;
+mod scalar_ports;
 mod settings;
 mod shrink;
 mod source;

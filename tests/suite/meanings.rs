@@ -183,6 +183,15 @@ fn the_constants_of_a_generic_node_that_nothing_calls_are_inputs() {
 }
 
 #[test]
+fn an_alias_of_an_operator_on_one_type_can_be_run() {
+    let said = run("lv6", "node top = red<<Lustre::iplus, 2>>;", "check");
+    said.is(0, "node top : int * ([2]int) -> int");
+    run("lv6", "node top = map<<Lustre::rlt, 2>>;", "check")
+        .is(0, "([2]float) * ([2]float) -> [2]bool");
+    run("lv6", "node top = map<<+, 2>>;", "check").is(2, "no node to run");
+}
+
+#[test]
 fn packages_keep_their_names_apart() {
     let text = "model adder needs const n : int; provides function add(x : int) returns (y : int);
         body const k = n; function add(x : int) returns (y : int); let y = x + k; tel end
@@ -247,6 +256,33 @@ fn a_target_gets_a_file_as_it_is_written() {
     scratch.write("own/sign.lus", node("i (*@contract nonsense *)"));
     let fuzz = "fuzz --target t.toml --from own --variants 0 --programs 4";
     scratch.run(fuzz).is(0, "1 program not compared: the target refuses the file as it is written");
+}
+
+#[test]
+fn a_file_is_tested_whatever_its_ports_and_its_unused_nodes() {
+    let scratch = Scratch::new();
+    std::fs::create_dir(scratch.path("own")).unwrap();
+    // The command subtracts where it should add.
+    let script = format!(
+        "sed 's/+/-/' $1 > wrong.lus; exec {BINARY} run wrong.lus --inputs $2 --format csv"
+    );
+    scratch
+        .write("run.sh", script)
+        .write("t.toml", "dialect = 'lus'\nrun = 'sh {here}/run.sh {source} {inputs}'");
+    for text in [
+        "node top(a : int^2) returns (b : int^2); let b = [a[1], a[0] OP a[1]]; tel",
+        "type t = { x : int; y : bool^1 };
+         node top(r : t) returns (s : t); let s = t { x = r.x OP 1; y = r.y }; tel",
+        "node top(c : bool; i : int when c) returns (o : int when c); let o = i OP i; tel",
+        "node unused(i : int) returns (o : int); let o = o; tel TOP let o = i OP 1; tel",
+        "node top(i : int) returns (); let assert i OP 1 <> i - 1; tel",
+    ] {
+        for (operator, status, message) in [("*", 0, "2 programs agreed"), ("+", 1, "new: ")] {
+            scratch.write("own/a.lus", text.replace("TOP", TOP).replace("OP", operator));
+            let fuzz = "fuzz --target t.toml --from own --variants 0 --programs 2 --seed 1";
+            scratch.run(fuzz).is(status, message);
+        }
+    }
 }
 
 #[test]

@@ -169,8 +169,8 @@ fn answer(report: &str, property: &str) -> Answer {
 
 fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
     let (case, Source { text, node, ports, names, .. }) = (session.case, session.source()?);
-    // It takes only one main node, and a user's file may have its own.
-    let text = text.replace("--%MAIN", "-- MAIN");
+    // A user's file may have its own main node, and properties whose counterexamples come before ours.
+    let text = text.replace("--%", "-- ");
     let traces: Vec<_> =
         case.inputs.iter().enumerate().filter(|(_, trace)| !trace.rows.is_empty()).collect();
     let instants = traces.iter().map(|(_, trace)| trace.rows.len()).max().unwrap_or(1);

@@ -2,6 +2,8 @@
 
 use serde_json::Value as Json;
 use syncsmith_gen::{Config, Feature, Flaw};
+use syncsmith_lang::ast::{Equation, EquationKind, Pattern, Program};
+use syncsmith_lang::walk::Term;
 use syncsmith_lang::{Trace, Value};
 use syncsmith_oracle::Settings;
 
@@ -10,9 +12,9 @@ use super::ports::Port;
 use super::prover::{ALL_INPUTS, Answer, Prover, Streams};
 use super::session::{Blunder, Session, Source, Stop};
 use super::stricter::Delays;
-use super::{Installation, Tool, ask, by_table, first_line};
+use super::{Installation, Printed, TargetFile, Tool, ask, by_table, first_line};
 use crate::dialect::{FEW_PARENTHESES, LAZY_CHOICES, MERGED_CHOICES, STRICT_BLOCKS, has_flag};
-use crate::lacks::{AUTOMATA, BEYOND_LUSTRE};
+use crate::lacks::{AUTOMATA, BEYOND_LUSTRE, refuse, refuse_structures};
 use crate::process::Sandbox;
 use crate::{CommandLine, Outcome, Unavailable};
 
@@ -67,7 +69,7 @@ pub(super) const TOOL: Tool = Tool {
     batch: 1,
     narrow,
     locate,
-    print: by_table,
+    print,
     run,
     further: {
         use Feature::*;
@@ -110,6 +112,18 @@ fn narrow(generator: &mut Config, oracle: &mut Settings) {
     (generator.size, generator.instants) =
         (generator.size.div_ceil(2), generator.instants.div_ceil(3));
     generator.traces = 1;
+}
+
+/// A user's file may have what the table can write and Kind 2 does not take.
+fn print(file: &TargetFile, program: Program, flags: &[String]) -> Printed {
+    refuse_structures(&program, TOOL.structures)?;
+    refuse(&program, |term| {
+        let Term::Equation(Equation { kind: EquationKind::Define(left, _), .. }) = term else {
+            return None;
+        };
+        (*left == Pattern::Wildcard || *left == Pattern::vars([])).then_some("empty left sides")
+    })?;
+    by_table(file, program, flags)
 }
 
 fn locate(kind2: &CommandLine, mut sandbox: Sandbox) -> Result<Installation, Unavailable> {
@@ -267,7 +281,12 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
             }
             other => other,
         }?;
-        Ok(session.read_with(ports, &report, &read))
+        let outputs = session.read_with(ports, &report, &read);
+        // It takes a contract's assumptions, and a subrange, to hold of the inputs.
+        if session.is_as_written() && outputs.rows.len() < inputs.rows.len() {
+            return Err(Stop::skipped("the file as it is written rules out these inputs"));
+        }
+        Ok(outputs)
     };
     case.inputs.iter().map(outputs).collect()
 }

@@ -61,3 +61,19 @@ pub(super) fn applied(name: &str, operands: Vec<Expr>) -> Option<Expr> {
         _ => return None,
     })
 }
+
+/// The types of its operands and of its result. None unless it takes just one type.
+pub(super) fn signature(name: &str) -> Option<(Vec<Type>, Type)> {
+    let on_numbers = |prefix, ty: Type| {
+        let stem = name.strip_prefix(prefix)?;
+        let Token::Op(op) = OVERLOADED.into_iter().find(|it| it.0 == stem)?.1 else { return None };
+        Some((vec![ty.clone(); 2], op.operand_type().map_or(Type::Bool, |_| ty)))
+    };
+    match OTHERS.into_iter().find(|it| it.0 == name).map(|it| it.1) {
+        Some(Token::Not) => Some((vec![Type::Bool], Type::Bool)),
+        Some(Token::Op(And | Or) | Token::Xor | Token::Implies) => {
+            Some((vec![Type::Bool; 2], Type::Bool))
+        }
+        _ => on_numbers('i', Type::Int).or_else(|| on_numbers('r', Type::Float)),
+    }
+}

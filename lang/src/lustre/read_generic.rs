@@ -309,7 +309,7 @@ impl Parser<'_> {
         Ok(if holds { then } else { otherwise })
     }
 
-    /// None for an operator, which has no one type.
+    /// None for an operator that has no one type.
     fn ports_of(
         &mut self,
         function: &Functional,
@@ -331,7 +331,14 @@ impl Parser<'_> {
                 }
                 Some(ports)
             }
-            Functional::Operator(_) | Functional::Count => None,
+            Functional::Operator(name) => {
+                let (inputs, output) = operators::signature(name)?;
+                let mut port =
+                    |stem, ty| VarDecl { ty: Some(ty), ..VarDecl::new(self.names.fresh(stem)) };
+                let inputs = inputs.into_iter().map(|ty| port("input", ty)).collect();
+                Some([inputs, vec![port("output", output)]])
+            }
+            Functional::Count => None,
         }
     }
 
