@@ -67,6 +67,11 @@ impl Patience {
         }
     }
 
+    /// Such a run costs as much as a dozen others, so it gets no place among the recorded outcomes.
+    pub fn finds_slow(self, time: Duration) -> bool {
+        self.limit().is_some_and(|limit| time * 4 > limit)
+    }
+
     pub fn times(self, factor: u32) -> Self {
         self.at_least(self.limit().unwrap_or_default() * factor)
     }

@@ -130,23 +130,26 @@ impl Refused<'_> {
         })
     }
 
-    /// Whether a variable that samples is defined in a state, or goes through a tuple or the
-    /// results of a call. Its clock would then be part of the signature of a node.
+    /// Whether a variable that samples is defined in a state, goes through a tuple or the results
+    /// of a call, or is the output on which another is. Its clock would then be part of the
+    /// signature of a node.
     pub fn has_exported_sampler(&self) -> bool {
         self.any_suspect(|node| {
             let samplers = samplers(node);
             let samples = |name: &Name| samplers.contains(name);
-            any_in(node, |term| {
-                let Term::Equation(equation) = term else { return false };
-                match &equation.kind {
-                    EquationKind::Automaton(_) => equation.defined().iter().any(samples),
-                    EquationKind::Define(pattern @ Pattern::Tuple(_), value) => {
-                        let copied = value.components().iter().filter_map(Expr::as_var);
-                        copied.chain(pattern.names()).any(|name| samples(&name))
+            let mut clocks = node.outputs().iter().filter_map(|it| it.clock);
+            clocks.any(|it| node.output_names().contains(&it.variable))
+                || any_in(node, |term| {
+                    let Term::Equation(equation) = term else { return false };
+                    match &equation.kind {
+                        EquationKind::Automaton(_) => equation.defined().iter().any(samples),
+                        EquationKind::Define(pattern @ Pattern::Tuple(_), value) => {
+                            let copied = value.components().iter().filter_map(Expr::as_var);
+                            copied.chain(pattern.names()).any(|name| samples(&name))
+                        }
+                        _ => false,
                     }
-                    _ => false,
-                }
-            })
+                })
         })
     }
 

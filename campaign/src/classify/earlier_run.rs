@@ -15,8 +15,6 @@ use crate::{Failure, Purpose, Subject, Trial, Verdict};
 
 /// One outcome in so many is run whatever its code, which may rest on a file that no command names.
 const WHOLE_ONE_IN: usize = 32;
-/// A run that takes one part in so many of the limit for a hang costs as much as a dozen others.
-const SLOW: u32 = 4;
 
 /// What has become of a recorded outcome.
 pub enum Rerun {
@@ -79,7 +77,7 @@ impl Classifier<'_> {
             && (finding.is_some() || before.outcome == Recorded::AGREES)
             && Dice::new(seed, before.index).below(WHOLE_ONE_IN) > 0;
         let code = before.code.as_deref().filter(|_| is_trusted);
-        let is_slow = |time: Duration| patience.limit().is_some_and(|limit| time * SLOW > limit);
+        let is_slow = |time| patience.finds_slow(time);
         let hurried = Trial { patience, ..trial.clone() };
         let (is_same_code, time) =
             self.judge.timed(|| self.judge.writes(code, &*subject, &hurried));

@@ -262,7 +262,9 @@ impl<'r> Round<'r> {
             Verdict::Agreed { is_unchanged, unused_flags, code } => {
                 (tested.is_unchanged, tested.time, tested.flags) =
                     (is_unchanged, run.time_alone, used(&unused_flags));
-                if run.time_alone.is_some() && matches!(tested.steering, Steering::Untouched) {
+                if run.time_alone.is_some_and(|it| !self.patience.finds_slow(it))
+                    && matches!(tested.steering, Steering::Untouched)
+                {
                     let outcome = self.to_record(subject, trial, tested.index);
                     tested.outcomes.extend(outcome.map(|it| Recorded { code, ..it }));
                 }
