@@ -95,6 +95,13 @@ fn comments_nest_only_where_the_tool_nests_them() {
 }
 
 #[test]
+fn an_arrow_in_a_merge_starts_no_arm_for_velus() {
+    let text = "TOP let o = if (merge c (true -> false when c) (false -> true whenot c)) then 1 else 0; tel";
+    assert_streams("velus", &[(text, "1 0 0"), (&text.replace("->", "=>"), "0 1 0")]);
+    assert_streams("lustrec", &[(&text.replace("whenot", "when not"), "0 1 0")]);
+}
+
+#[test]
 fn an_automaton_on_a_slower_clock_is_refused_by_name() {
     let scratch = Scratch::new();
     let automaton = "automaton state A do x = 1 until true then B state B do x = 2 end";

@@ -158,7 +158,7 @@ pub(super) enum Rule {
     MostPorts, LiteralConstants, LiteralFloatConstants, TightFby, PlainFloats, SingleFloats, Tuples, AnyOrder, ReadsAsHeptagon,
     UndefinedOverflow, NamedIndices, NamedUpdates, NamedRecords, FlatUpdates, CastsKeepSign, IteratesAsV6, NamedSizes,
     CalledUpdates, SplitEquations, LastOnLocals, NeedsEquation, BareConstants, OrderedArms, NoLeastLiteral,
-    NestedComments, MixedComments, LastIsMain, UncalledIsMain, SampledArms, TakesNil, SolverNumbers,
+    NestedComments, MixedComments, LastIsMain, UncalledIsMain, SampledArms, ImpliesInArms, TakesNil, SolverNumbers,
 }
 
 /// A place in which an expression stands, or else, as a result, the place of a construct itself.

@@ -201,6 +201,7 @@ impl Syntax {
         reader.mixes_comments = self.follows(Rule::MixedComments);
         reader.defines_parts = self.follows(Rule::IteratesAsV6);
         reader.samples_arms = self.follows(Rule::SampledArms);
+        reader.needs_implies_in_arms = self.follows(Rule::ImpliesInArms);
         reader.is_last_main = self.follows(Rule::LastIsMain);
         reader.is_uncalled_main = self.follows(Rule::UncalledIsMain);
         let words =

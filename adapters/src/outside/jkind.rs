@@ -168,6 +168,7 @@ fn answer(report: &str, property: &str) -> Answer {
 }
 
 fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
+    session.refuse_open_division()?;
     let (case, Source { text, node, ports, names, .. }) = (session.case, session.source()?);
     // A user's file may have its own main node, and properties whose counterexamples come before ours.
     let text = text.replace("--%", "-- ");

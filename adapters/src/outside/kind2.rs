@@ -229,7 +229,9 @@ fn streams(nodes: &Json) -> Streams {
         let values = stream["instantValues"].as_array()?.iter().map(|pair| word(&pair[1]));
         Some((stream["name"].as_str()?.to_owned(), values.collect()))
     };
-    nodes[0]["streams"].as_array().into_iter().flatten().filter_map(stream).collect()
+    // A variable of a contract may have the name of an output.
+    let all = nodes[0]["streams"].as_array().into_iter().flatten();
+    all.filter(|it| it["class"] != "ghost").filter_map(stream).collect()
 }
 
 /// Every digit of a power of two is printed.
@@ -253,6 +255,7 @@ fn input_file(source: &Source, inputs: &Trace, has_decimals: bool) -> String {
 }
 
 fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
+    session.refuse_open_division()?;
     let (case, source) = (session.case, session.source_with_named_outputs()?);
     let Source { text, node, ports, output_names, .. } = &source;
     let has_decimals = has_flag(session.job.flags, DECIMAL_INPUTS);
@@ -281,12 +284,7 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
             }
             other => other,
         }?;
-        let outputs = session.read_with(ports, &report, &read);
-        // It takes a contract's assumptions, and a subrange, to hold of the inputs.
-        if session.is_as_written() && outputs.rows.len() < inputs.rows.len() {
-            return Err(Stop::skipped("the file as it is written rules out these inputs"));
-        }
-        Ok(outputs)
+        Ok(session.read_with(ports, &report, &read))
     };
     case.inputs.iter().map(outputs).collect()
 }

@@ -76,6 +76,9 @@ pub struct Reader {
     /// An arm of a `merge` needs no `when`.
     #[doc(hidden)]
     pub samples_arms: bool,
+    /// Only `=>` follows the tag of an arm, so `(true -> x)` in a `merge` is an initialisation.
+    #[doc(hidden)]
+    pub needs_implies_in_arms: bool,
     /// With no `--%MAIN`, the last node of the file is the main one.
     #[doc(hidden)]
     pub is_last_main: bool,

@@ -111,11 +111,12 @@ impl Parser<'_> {
 
     /// The tag of an arm that starts here. `(x -> y)` is an operand, unless `x` is a constructor.
     fn arm_tag(&self) -> Option<Tag> {
-        let [Token::Open, token, Token::Arrow | Token::Implies] =
+        let [Token::Open, token, sign @ (Token::Arrow | Token::Implies)] =
             [0, 1, 2].map(|ahead| self.tokens.peek_at(ahead))
         else {
             return None;
         };
+        (sign == Token::Implies || !self.reader.needs_implies_in_arms).then_some(())?;
         self.as_tag(token).filter(
             |tag| !matches!(tag, Tag::Constructor(name) if !self.constructors.contains_key(name)),
         )

@@ -2,6 +2,7 @@
 
 mod building;
 mod code;
+mod division;
 mod flags;
 mod reading;
 mod refusals;

@@ -33,11 +33,6 @@ impl Session<'_> {
         is_usable.then(|| (text + end, node.clone()))
     }
 
-    /// Whether the source that it gave is a user's own text.
-    pub fn is_as_written(&self) -> bool {
-        self.is_as_written.get()
-    }
-
     fn ports(&self) -> Result<Ports, Stop> {
         Ok(Ports::new(&self.settled()?, self.case)?)
     }
