@@ -21,9 +21,11 @@ fn typed(name: Name, ty: &Type) -> VarDecl {
     VarDecl { ty: Some(ty.clone()), ..VarDecl::new(name) }
 }
 
-/// The operation that builds a value of the type. For each of its parts, the operation that reads it,
-/// what a name calls it, and its type.
-fn parts(ty: &Type) -> Option<(Operation, Vec<(Operation, String, &Type)>)> {
+/// The operation that reads a part of a value, what a name calls that part, and its type.
+type Part<'t> = (Operation, String, &'t Type);
+
+/// The operation that builds a value of the type, and its parts.
+fn parts(ty: &Type) -> Option<(Operation, Vec<Part<'_>>)> {
     let cast = |from, width| Operation::Integer { op: IntOp::From(from), width, wraps: true };
     Some(match shape(ty)? {
         Shape::Array(cell, size) => {
@@ -126,8 +128,7 @@ pub fn add_output(case: &mut Case, signature: &Signature) -> bool {
     case.program.declarations.iter().for_each(|it| _ = names.reserve(it.name()));
     signature.variables.keys().for_each(|name| _ = names.reserve(*name));
     let is_silent = signature.output == Type::Unit && !is_called;
-    let Some(node) = case.program.nodes_mut().filter(|it| is_silent && it.name == main).last()
-    else {
+    let Some(node) = case.program.nodes_mut().rfind(|it| is_silent && it.name == main) else {
         return false;
     };
     let own = match &mut node.body {
