@@ -5,6 +5,7 @@
 
 use std::collections::BTreeSet;
 
+use strum::VariantArray;
 use syncsmith_lang::ast::{Declaration, Expr, ExprKind, Literal, Program, VarDecl};
 use syncsmith_lang::check::Typed;
 use syncsmith_lang::data::is_library;
@@ -13,8 +14,14 @@ use syncsmith_lang::{BinaryOp, Operator, Type, UnaryOp};
 
 use crate::{Config, Feature};
 
-/// The type of the left operand of each binary operator, in the order of a walk.
-fn operand_types(program: &Program) -> Vec<Type> {
+/// The type of the left operand of each binary operator, in the order of a walk. Typing is costly,
+/// so there are none if only unary operators are `lacking`.
+fn operand_types(program: &Program, lacking: &[Operator]) -> Vec<Type> {
+    let is_unary =
+        |own: &Operator| UnaryOp::VARIANTS.iter().any(|it| Operator::unary(*it) == Some(*own));
+    if lacking.iter().all(is_unary) {
+        return Vec::new();
+    }
     let Ok(typed) = Typed::without_clocks(program) else { return Vec::new() };
     let (all, mut index, mut types) = (typed.expression_types().unwrap_or_default(), 0, Vec::new());
     typed.program().walk(&mut |term| {
@@ -54,7 +61,7 @@ pub(crate) fn used(program: &Program, lacking: &[Operator]) -> BTreeSet<Operator
     if lacking.is_empty() {
         return found;
     }
-    let mut types = operand_types(program).into_iter();
+    let mut types = operand_types(program, lacking).into_iter();
     program.walk(&mut |term| match term {
         Term::Expr(Expr { kind: ExprKind::Literal(literal), .. }) => {
             found.extend(of_sign(*literal))
@@ -79,7 +86,8 @@ pub(crate) fn do_without(program: &mut Program, lacking: &[Operator]) {
         }
     }
     if !lacking.is_empty() {
-        let (mut types, builder) = (operand_types(program).into_iter(), Builder(lacking.to_vec()));
+        let (mut types, builder) =
+            (operand_types(program, lacking).into_iter(), Builder(lacking.to_vec()));
         for declaration in &mut program.declarations {
             declaration.terms_mut(&mut |term| visit(term, &mut types, &builder));
         }

@@ -46,6 +46,9 @@ pub trait Lab<S> {
         false
     }
 
+    /// Whether no more can be observed, so that what is learnt will not be used.
+    fn is_closed(&self) -> bool;
+
     /// Whether the target may be given the program.
     fn admits(&self, program: &S) -> bool;
 
@@ -216,7 +219,7 @@ impl<S: Specimen, L: Lab<S>> Study<'_, S, L> {
 
     /// The narrowest pattern for this cure, and the example without it.
     fn respelt(&self, site: usize, respelling: Respelling) -> Option<(Pattern, Respelt<S>)> {
-        let mut needs = self.sites[site];
+        let mut needs = (!self.lab.is_closed()).then_some(self.sites[site])?;
         // A name can stand anywhere, so the rest of the program says nothing about it.
         if needs[Relation::Is].has(Label::Program) {
             let left = self.example.respelt(respelling, &[site])?.sites().pop()?;

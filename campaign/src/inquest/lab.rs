@@ -130,9 +130,8 @@ fn key(subject: &dyn Subject, flags: &[String]) -> Key {
 
 impl Lab<Box<dyn Subject>> for Bench<'_> {
     fn observe(&mut self, subject: &Box<dyn Subject>, flags: &[String]) -> Observation {
-        let judge = self.inquest.classifier.judge;
-        if self.trouble.is_none() && judge.is_late(judge.deadline()) {
-            self.trouble = Some(Unavailable::Interrupted);
+        if self.is_closed() {
+            self.trouble.get_or_insert(Unavailable::Interrupted);
         }
         let key = key(&**subject, flags);
         if let Some(seen) =
@@ -174,6 +173,11 @@ impl Lab<Box<dyn Subject>> for Bench<'_> {
 
     fn has_seen(&self, subject: &Box<dyn Subject>, flags: &[String]) -> bool {
         self.seen.contains_key(&key(&**subject, flags))
+    }
+
+    fn is_closed(&self) -> bool {
+        let judge = self.inquest.classifier.judge;
+        self.trouble.is_some() || judge.is_late(judge.deadline())
     }
 
     /// An edit to an invalid program is likelier to take away its flaw than the bug.
@@ -246,9 +250,10 @@ impl Inquest<'_> {
         let outline = Pattern::of_outline(&example.sites(), pattern.flags.clone())
             .filter(|_| is_fragile && failure.symptom.is_known_by_words());
         let patterns = [pattern].into_iter().chain(outline).collect();
-        bench
-            .trouble
-            .map_or(Ok(Lesson { patterns, examples: bench.examples, other_form: None }), Err)
+        match bench.is_closed() {
+            true => Err(bench.trouble.unwrap_or(Unavailable::Interrupted)),
+            false => Ok(Lesson { patterns, examples: bench.examples, other_form: None }),
+        }
     }
 
     /// The flags with which a program works, if it fails with a message and with no flag.

@@ -48,12 +48,13 @@ struct Descent<'d, 's> {
     is_stuck: &'d Cell<bool>,
 }
 
-/// Adds each case that it goes on from to `taken`, which starts with the first.
+/// Adds each case that it goes on from to `taken`, which starts with the first. None if it gave up at
+/// a case that only a batch has shown to fail.
 pub fn descend(
     steps: &mut Steps<'_>,
     trial: &Trial,
     taken: &mut Vec<Box<dyn Subject>>,
-) -> Box<dyn Subject> {
+) -> Option<Box<dyn Subject>> {
     // A batch is slow for its size, which would pass for a hang.
     let joins = steps.judge.joins(trial)
         && steps.care != Care::Report
@@ -63,9 +64,9 @@ pub fn descend(
     let in_batch = if joins { InBatch::Untried } else { InBatch::Hides };
     let mut descent =
         Descent { steps, trial, taken, in_batch, spoils: false, is_on_trust: false, is_stuck };
-    Box::new(
-        shrink_frugally(first, &|| judge.is_late(deadline) || is_stuck.get(), &mut descent).case,
-    )
+    let shrunk =
+        shrink_frugally(first, &|| judge.is_late(deadline) || is_stuck.get(), &mut descent);
+    (!is_stuck.get() || descent.steps.is_at_edge_of_time_out()).then(|| shrunk.case.boxed())
 }
 
 impl Descent<'_, '_> {

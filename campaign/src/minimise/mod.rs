@@ -219,25 +219,30 @@ impl Judge<'_> {
         let is_costly = self.description.is_costly || self.description.batch > 1;
         let shrunk = match is_costly && subject.source().is_none() {
             // Any smaller program would be our own print, which the target gets right.
-            _ if trial.is_as_written() => subject.boxed(),
+            _ if trial.is_as_written() => Some(subject.boxed()),
             true => descend(&mut steps, &trial, &mut taken),
-            false => subject.shrink(&|| self.is_late(deadline), &mut |step| {
+            false => Some(subject.shrink(&|| self.is_late(deadline), &mut |step| {
                 steps.fails(step, &trial).then(|| taken.push(step.boxed())).is_some()
-            }),
+            })),
         };
         let is_cut_short = self.is_late(deadline) || steps.is_at_edge_of_time_out();
         let state = if is_cut_short { State::Unfinished } else { State::Shrunk };
-        let trial = steps.plainest_flags(&*shrunk, trial);
+        let trial = match &shrunk {
+            Some(shrunk) => steps.plainest_flags(&**shrunk, trial),
+            None => trial,
+        };
         steps.trouble.map_or(Ok(()), Err)?;
-        if let Some(failure) = self.again(&*shrunk, first, &trial, Purpose::Report)? {
-            let failure = self.blamed(&*shrunk, failure, guard)?;
-            return Ok(Some(Minimal { subject: shrunk, failure, state }));
-        }
-        if first.symptom.kind == Kind::Hang {
-            if shrunk.kernel().program != subject.kernel().program {
-                first.evidence.add_slow_part(&shrunk.text());
+        if let Some(shrunk) = shrunk {
+            if let Some(failure) = self.again(&*shrunk, first, &trial, Purpose::Report)? {
+                let failure = self.blamed(&*shrunk, failure, guard)?;
+                return Ok(Some(Minimal { subject: shrunk, failure, state }));
             }
-            return self.last_hang(&taken[1..], first, &trial);
+            if first.symptom.kind == Kind::Hang {
+                if shrunk.kernel().program != subject.kernel().program {
+                    first.evidence.add_slow_part(&shrunk.text());
+                }
+                return self.last_hang(&taken[1..], first, &trial);
+            }
         }
         let care = match care {
             Care::Report => return Ok(None),
