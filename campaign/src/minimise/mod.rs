@@ -119,11 +119,12 @@ impl Judge<'_> {
                 // Otherwise each step of a slow program would pass for a hang.
                 confirmed.trial.patience = confirmed.trial.patience.at_least(2 * time);
                 let minimal = self.smallest(subject, *confirmed, deadline, guard)?;
-                // A flaky failure can be confirmed by luck.
+                // A flaky failure can be confirmed by luck. It is also why shrinking ends early.
                 let Minimal { subject, failure, .. } = &minimal;
                 if guard.is_done()
                     || self.is_late(deadline)
-                    || self.always(true, &**subject, failure, Purpose::Report)?
+                    || (minimal.is_shrunk()
+                        && self.always(true, &**subject, failure, Purpose::Report)?)
                 {
                     return Ok(Some(minimal));
                 }
