@@ -221,10 +221,9 @@ fn long_each_dialect_reads_back_what_it_writes() {
         let (file, mut config, mut settings) =
             (TargetFile::of_dialect(name).unwrap(), Config::default(), Settings::default());
         config.structures = Structure::all().to_vec();
-        // No reader opens a library.
-        if ["heptagon", "lustrec"].contains(&name) {
+        // The reader does not take LustreC's `#open`.
+        if name == "lustrec" {
             config.without = vec![Feature::Casts, Feature::FloatFunctions, Feature::Abs];
-            config.without.extend((name == "heptagon").then_some(Feature::Assert));
         }
         file.narrow(&mut config, &mut settings);
         let mut compared = 0;

@@ -74,6 +74,12 @@ impl Parser<'_> {
             return self.by_cell(*array, *span).map(|value| EquationKind::Define(pattern, value));
         }
         self.expect(EQUALS, "=")?;
+        // In Heptagon it is a function that has no result.
+        let is_assert = self.tokens.peek() == Token::Assert || self.at_word(0, "assert");
+        if self.reader.is_heptagon && pattern == Pattern::Wildcard && is_assert {
+            self.tokens.advance();
+            return self.expr().map(EquationKind::Assert);
+        }
         Ok(EquationKind::Define(pattern, self.expr()?))
     }
 

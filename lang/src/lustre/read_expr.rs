@@ -377,10 +377,24 @@ impl Parser<'_> {
                     None => self.call(name)?,
                 }
             }
-            Token::Name(name) => self.refuse_module(name).map(|()| self.variable(name))?,
+            Token::Name(name) => match self.mathlib_function(name) {
+                Some(op) => Expr::unary(op, self.parenthesised()?),
+                None => self.refuse_module(name).map(|()| self.variable(name))?,
+            },
             _ => self.parenthesised()?,
         };
         Ok(self.located(start, whole))
+    }
+
+    /// Takes `.sin(` or the like, after Heptagon's name `Mathlib`.
+    fn mathlib_function(&mut self, module: Name) -> Option<UnaryOp> {
+        let is_call = self.reader.is_heptagon
+            && module.as_str() == "Mathlib"
+            && [self.tokens.peek(), self.tokens.peek_at(2)] == [Token::Dot, Token::Open];
+        let all = [("sin", UnaryOp::Sin), ("cos", UnaryOp::Cos), ("float", UnaryOp::FloatOfInt)];
+        let (_, op) = all.into_iter().find(|(name, _)| is_call && self.at_word(1, name))?;
+        (0..3).for_each(|_| _ = self.tokens.advance());
+        Some(op)
     }
 
     /// A variable, or the value of a static parameter.
