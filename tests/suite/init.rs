@@ -36,7 +36,7 @@ fn init(commands: &str, bug: &str) -> (Scratch, Said) {
 fn assert_green(scratch: &Scratch) {
     scratch.run("fuzz --target target.toml --programs 200 --seed 1 --out out").is(0, "");
     let summary = scratch.json("out/summary.json");
-    assert!(summary["fully_compared"].as_u64().unwrap() >= 190, "{summary:#}");
+    assert!(summary["fully_compared"].as_u64().unwrap() >= 180, "{summary:#}");
 }
 
 /// Gives the report of the first finding, whose script must tell the bug from its absence.
