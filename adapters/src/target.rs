@@ -66,6 +66,12 @@ pub struct Description {
     /// Its last stage can give a wrong verdict.
     #[doc(hidden)]
     pub has_provers: bool,
+    /// Its last stage takes [`Job::specification`] too, in this dialect.
+    #[doc(hidden)]
+    pub specifications: Option<syncsmith_spec::Dialect>,
+    /// Those of its flags that are never drawn for a dataflow program, and never for a specification.
+    #[doc(hidden)]
+    pub unfit_flags: [Vec<String>; 2],
     /// It takes the flag [`Self::SANITIZERS`] too.
     #[doc(hidden)]
     pub has_sanitizers: bool,
@@ -107,6 +113,8 @@ impl Description {
             reads_structures: false,
             solitary_flags: Vec::new(),
             has_provers: false,
+            specifications: None,
+            unfit_flags: Default::default(),
             has_sanitizers: false,
             notes: Vec::new(),
         }
@@ -119,6 +127,9 @@ pub struct Job<'a> {
     pub case: &'a Case,
     /// The module of which the case is the translation, for a target that reads SL.
     pub sl: Option<&'a syncsmith_sl::Program>,
+    /// What a model checker gets in place of the case, which is then empty.
+    #[doc(hidden)]
+    pub specification: Option<&'a syncsmith_spec::Specification>,
     /// An index into [`Description::stages`].
     pub stage: usize,
     /// Some of [`Description::flags`].
@@ -169,6 +180,7 @@ impl<'a> Job<'a> {
             flags: &[],
             flaw: None,
             sl: None,
+            specification: None,
             is_front_end_only: false,
             keeps_code: false,
             engine: Engine::Fast,

@@ -23,7 +23,7 @@ const USAGE: &str = "give one of:
   faults SEEDS            how soon each planted fault is found
   faults SEEDS BINARY     the same, against another build of syncsmith
   feedback SEEDS          the same, with programs and inputs chosen by what they do
-  nights [first|quiet|pairs|experiments] [SEEDS] [FAULT,...]
+  nights [first|quiet|pairs|previous|experiments] [SEEDS] [FAULT,...]
                           whether a known fault hides a new one, and whether it stays known
   shrinking SEEDS         the runs that a failure takes to shrink, and the lines that are left
   shapes DIALECT=DIR...   the counts and depths of the programs there, beside those of ours

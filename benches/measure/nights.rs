@@ -38,7 +38,7 @@ pub fn main(words: &[&str]) {
             fault.unwrap_or_else(|| panic!("`{name}` is no part, and no fault in {CHAIN:?}"))
         };
         match (word, word.parse()) {
-            ("first" | "quiet" | "pairs" | "experiments", _) => parts.push(word),
+            ("first" | "quiet" | "pairs" | "previous" | "experiments", _) => parts.push(word),
             (_, Ok(number)) if word.starts_with('+') => shift = number,
             (_, Ok(number)) => seeds = number,
             _ => faults = word.split(',').map(fault).collect(),
@@ -54,10 +54,13 @@ pub fn main(words: &[&str]) {
         quiet(&known, seeds);
     }
     if is_wanted("pairs") {
-        pairs(&known, &[Evidence::Baseline, Evidence::Previous]);
+        pairs(&known, Evidence::Baseline);
+    }
+    if is_wanted("previous") {
+        pairs(&known, Evidence::Previous);
     }
     if is_wanted("experiments") {
-        pairs(&known, &[Evidence::Experiments]);
+        pairs(&known, Evidence::Experiments);
     }
 }
 
@@ -220,7 +223,7 @@ fn quiet(known: &[Known], seeds: u64) {
     table("Green nights", &[Evidence::Baseline, Evidence::Previous].map(row));
 }
 
-fn pairs(known: &[Known], kinds: &[Evidence]) {
+fn pairs(known: &[Known], evidence: Evidence) {
     let builds = |old: &Known, new: Fault| [&[old.fault][..], &[old.fault, new]].map(Build::with);
     let all: Vec<_> = known
         .iter()
@@ -235,23 +238,19 @@ fn pairs(known: &[Known], kinds: &[Evidence]) {
         let (old, seed) = (old.fault, pair_seed(old, new));
         println!("not counted: pairs {old},{new}, seed {seed}: no program shows the second");
     }
-    let row = |evidence| {
-        let one = |&(old, new): &(&Known, Fault)| {
-            let ([before, after], seed) = (builds(old, new), pair_seed(old, new));
-            let which =
-                format!("pairs {},{new}, seed {seed}, {evidence}{}", old.fault, old.caveat());
-            if !old.is_tested() {
-                return score(&old.night, None, &which);
-            }
-            let night = old.followed_by(&after, seed, evidence, &["--max-findings", "1"]);
-            let is_caught = night.colour == Colour::Red
-                && (night.new_findings().iter())
-                    .any(|finding| before.differs_from(&after, &night::shrunk(finding)));
-            score(&night, (!is_caught).then(|| night.describe()), &which)
-        };
-        (evidence, visible.par_iter().with_max_len(1).map(one).collect())
+    let one = |&(old, new): &(&Known, Fault)| {
+        let ([before, after], seed) = (builds(old, new), pair_seed(old, new));
+        let which = format!("pairs {},{new}, seed {seed}, {evidence}{}", old.fault, old.caveat());
+        if !old.is_tested() {
+            return score(&old.night, None, &which);
+        }
+        let night = old.followed_by(&after, seed, evidence, &["--max-findings", "1"]);
+        let is_caught = night.colour == Colour::Red
+            && (night.new_findings().iter())
+                .any(|finding| before.differs_from(&after, &night::shrunk(finding)));
+        score(&night, (!is_caught).then(|| night.describe()), &which)
     };
-    let rows: Vec<_> = kinds.iter().copied().map(row).collect();
-    table("Nights red for the second fault", &rows);
+    let scores = visible.par_iter().with_max_len(1).map(one).collect();
+    table("Nights red for the second fault", &[(evidence, scores)]);
     println!("{} pairs are not counted, since the second fault never shows.", hidden.len());
 }

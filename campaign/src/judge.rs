@@ -15,7 +15,6 @@ use syncsmith_triage::{Kind, Symptom, hash};
 
 use crate::code::Stamps;
 use crate::comparison::{Wrong, fingerprint, wrong_traces};
-use crate::invalid::has_only;
 use crate::trial::{Patience, Reach, Standing};
 use crate::{Clock, Purpose, Subject, SystemClock, Trial};
 
@@ -181,8 +180,8 @@ impl<'t> Judge<'t> {
         &self,
         start: &dyn Subject,
     ) -> impl Fn(&dyn Subject) -> bool + use<'_> {
-        let allowed = start.departures(&self.profile);
-        move |subject| subject.departures(&self.profile).is_subset(&allowed)
+        let allowed = start.departures(&self.profile, &self.description);
+        move |subject| subject.departures(&self.profile, &self.description).is_subset(&allowed)
     }
 
     /// Those of the trial, and those that the program gets anyway.
@@ -209,7 +208,7 @@ impl<'t> Judge<'t> {
         let expected = match trial.flaw() {
             None if trial.standing == Standing::Open => self.as_before(subject, trial, purpose)?,
             None => self.expect(subject, purpose),
-            Some(flaw) if has_only(flaw, subject.kernel()) => {
+            Some(flaw) if subject.has_only(flaw) => {
                 Ok(Expected { subject, case: Cow::Borrowed(subject.kernel()), outputs: Vec::new() })
             }
             Some(flaw) => Err(format!("the oracle does not confirm an error of {flaw}")),
@@ -398,7 +397,7 @@ impl<'t> Judge<'t> {
     /// Adds what only a reader needs.
     pub(crate) fn complete(&self, evidence: &mut Evidence, subject: &dyn Subject) {
         let case = subject.kernel();
-        (evidence.program, evidence.sl) = (case.program.to_string(), subject.source());
+        (evidence.program, evidence.own) = (case.program.to_string(), subject.source());
         let circuit = Circuit::new(&case.program, case.node, &case.inputs, self.settings);
         evidence.states =
             circuit.map(|circuit| circuit.active_states(&evidence.inputs)).unwrap_or_default();

@@ -9,6 +9,7 @@ use syncsmith_lang::ast::Program;
 use syncsmith_lang::check::check;
 use syncsmith_lang::{Case, Type, data};
 use syncsmith_oracle::Settings;
+use syncsmith_reports::Source;
 
 use crate::assumptions::keep_to_assertions;
 use crate::lively::{DRAWS, lively};
@@ -74,6 +75,19 @@ impl Programs {
         Dice::new(self.seed ^ ((decision as u64) << 56), index)
     }
 
+    /// That of the generated program which this one is, or is a variant of.
+    pub(crate) fn language_of(&self, index: u64) -> Language {
+        self.language.at(index / (self.variants + 1))
+    }
+
+    pub(crate) fn is_specification(&self, index: u64) -> bool {
+        let number = index / (self.variants + 1) % self.given.len().max(1) as u64;
+        match self.given.get(number as usize) {
+            Some(given) => matches!(given.subject.source(), Some(Source::Specification(_))),
+            None => matches!(self.language_of(index), Language::Specifications(_)),
+        }
+    }
+
     /// Neighbours share their flags, so that they can share a run of the compiler.
     pub fn flags(&self, index: u64, target: &Description) -> Vec<String> {
         // Each file goes to the target as it is in the first round, and then in every other one.
@@ -84,13 +98,15 @@ impl Programs {
         {
             return vec![Description::as_written(path)];
         }
-        let groups =
-            Vec::from_iter(target.flags.iter().filter(|it| **it != [Description::SANITIZERS]));
+        let unfit = &target.unfit_flags[usize::from(self.is_specification(index))];
+        let is_fit = |flag: &&String| *flag != Description::SANITIZERS && !unfit.contains(flag);
+        let groups = target.flags.iter().map(|group| Vec::from_iter(group.iter().filter(is_fit)));
+        let groups = Vec::from_iter(groups.filter(|group| !group.is_empty()));
         let mut dice = self.dice(index / target.batch.clamp(1, NEIGHBOURS) as u64, Decision::Flags);
         let all: Vec<_> = groups
             .iter()
             .enumerate()
-            .flat_map(|(group, flags)| flags.iter().map(move |flag| (group, flag)))
+            .flat_map(|(group, flags)| flags.iter().map(move |flag| (group, *flag)))
             .collect();
         let count = [0, 0, 0, 1, 1, 1, 1, 1, 2, 3][dice.below(10)];
         let count = match all.len() > USUAL_FLAGS {
@@ -104,7 +120,7 @@ impl Programs {
             for (group, flags) in groups.iter().enumerate() {
                 let is_of_manners = flags.iter().all(|flag| is_manner(flag));
                 if is_of_manners && dice.below(MANNER_ONE_IN) == 0 {
-                    drawn.extend(flags.get(dice.below(flags.len())).map(|flag| (group, flag)));
+                    drawn.extend(flags.get(dice.below(flags.len())).map(|flag| (group, *flag)));
                 }
             }
         }
@@ -116,10 +132,13 @@ impl Programs {
     /// In its own language, and before any variant of it is made.
     pub fn original(&self, number: u64) -> Box<dyn Subject> {
         match self.given.get((number % self.given.len().max(1) as u64) as usize) {
-            None if self.is_lively && self.language == Language::Dataflow => {
+            None if self.is_lively && self.language.at(number) == Language::Dataflow => {
                 Box::new(lively(self.seed, number, &self.generator, DRAWS))
             }
             None => self.language.seeded(self.seed, number, &self.generator),
+            Some(Given { subject, .. }) if self.is_specification(number * (self.variants + 1)) => {
+                subject.boxed()
+            }
             Some(Given { subject, input_types, .. }) => {
                 let (Config { traces, instants, .. }, case) = (&self.generator, subject.kernel());
                 let mut dice = Dice::new(self.seed, number);

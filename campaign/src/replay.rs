@@ -28,7 +28,7 @@ pub enum Replayed {
 pub(crate) fn example(
     Finding { record, shrunk, .. }: &Finding,
 ) -> Result<Box<dyn Subject>, String> {
-    subject::read((&shrunk.program, shrunk.sl.as_deref()), &record.node, |_| {
+    subject::read((&shrunk.program, shrunk.own.as_ref()), &record.node, |_| {
         Ok(vec![shrunk.inputs.clone()])
     })
 }
@@ -36,7 +36,7 @@ pub(crate) fn example(
 /// The dataflow program that it was cut from.
 pub(crate) fn original(finding: &Finding) -> Option<Box<dyn Subject>> {
     let program =
-        zls::parse(&finding.original_program).ok().filter(|_| finding.shrunk.sl.is_none())?;
+        zls::parse(&finding.original_program).ok().filter(|_| finding.shrunk.own.is_none())?;
     let (node, mut inputs) = (program.main_node()?.name, finding.original_inputs.clone());
     // A node with no input has no rows in its file.
     inputs.rows.resize(

@@ -3,21 +3,53 @@
 use std::path::PathBuf;
 
 use syncsmith_lang::Type;
+use syncsmith_spec::{ClaimKind, Specification, Verdict};
 
 use super::dialect::DialectOption;
 use super::outcome::{Exit, Problem, emit};
 use super::source::Source;
+use super::specification;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     file: PathBuf,
     #[command(flatten)]
     reading: DialectOption,
+    /// Read the file as Kind 2 does, and print the verdict of each claim in it
+    #[arg(long)]
+    verdicts: bool,
+}
+
+fn show_verdicts(specification: &Specification) -> Result<Exit, Problem> {
+    for (claim, verdict) in &specification.verdicts().claims {
+        let calls = claim.calls.iter().rev().map(|it| specification.position(*it));
+        let calls = calls.map(|(line, column)| format!(", as called at {line}:{column}"));
+        let is_sought = matches!(claim.kind, ClaimKind::Unreachable | ClaimKind::Vacuity);
+        let verdict = match (verdict, is_sought) {
+            (Verdict::True, false) => "true".to_owned(),
+            (Verdict::True, true) => "unreachable".to_owned(),
+            (Verdict::False(it), false) => format!("false at instant {}", it.run.len() - 1),
+            (Verdict::False(it), true) => format!("reached at instant {}", it.run.len() - 1),
+            (Verdict::Unknown, _) => "not known".to_owned(),
+        };
+        let (what, calls) = (claim.kind.words(), String::from_iter(calls));
+        emit(format!(
+            "{what} on line {}{calls}: {verdict}\n",
+            specification.position(claim.place).0
+        ))?;
+    }
+    Ok(Exit::Clean)
 }
 
 /// Prints the type of each node and function.
 pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
-    let source = Source::load(&arguments.file, arguments.reading.dialect.as_ref())?;
+    let (path, dialect) = (&arguments.file, arguments.reading.dialect.as_ref());
+    let source = match (!arguments.verdicts).then(|| Source::load(path, dialect)) {
+        Some(Err(problem)) if !specification::is_for_kind2(path, dialect) => return Err(problem),
+        Some(Ok(source)) => source,
+        Some(Err(problem)) => return show_verdicts(&specification::instead(path, problem)?),
+        None => return show_verdicts(&specification::load(path)?),
+    };
     source.node(None)?;
     let typed = source.check()?;
     for (node, written) in typed.program().nodes().zip(source.program.nodes()) {

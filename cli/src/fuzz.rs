@@ -174,16 +174,23 @@ pub fn main(mut arguments: Arguments) -> Result<Exit, Problem> {
         .dialect
         .clone()
         .map_or_else(|| arguments.choice.dialect(), |it| Ok(Some(it)))?;
+    let usual = if arguments.choice.is_described_by_user() { "dataflow" } else { "mixed" };
+    let language = arguments.shaping.language(&arguments.choice, usual)?;
     let source = Programs {
         seed,
         generator,
-        language: arguments.shaping.language(),
+        language,
         is_lively: arguments.shaping.lively,
         given: arguments
             .from
             .as_deref()
             .map(|folder| {
-                programs_in(folder, dialect.as_ref(), arguments.choice.dialect()?.as_ref())
+                programs_in(
+                    folder,
+                    dialect.as_ref(),
+                    arguments.choice.dialect()?.as_ref(),
+                    language,
+                )
             })
             .transpose()?
             .unwrap_or_default(),

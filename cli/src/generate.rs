@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use syncsmith_campaign::subject::specification;
 use syncsmith_campaign::{Language, Programs};
 use syncsmith_gen::{Capability, Config, Structure};
 use syncsmith_lang::{Case, Role};
@@ -26,9 +27,12 @@ pub struct Shaping {
     /// Of several programs and input traces, take those that fire, resume and reset the most
     #[arg(long)]
     pub lively: bool,
-    /// What to generate. A dataflow target gets SL in translation
-    #[arg(long, default_value = "dataflow", value_parser = ["dataflow", "sl"])]
-    language: String,
+    /// What to generate [default: dataflow, or mixed in a campaign on `kind2` or `jkind`]
+    ///
+    /// A dataflow target gets SL in translation. Only a model checker takes specifications, and
+    /// `mixed` is six of those to one dataflow program.
+    #[arg(long, value_parser = ["dataflow", "sl", "specifications", "mixed"])]
+    language: Option<String>,
     /// Leave these features out of every program (see `syncsmith features`), or all structured data with `structures`
     #[arg(long, value_name = "FEATURE[,FEATURE...]", value_delimiter = ',', value_parser = Capability::named)]
     without: Vec<Vec<Capability>>,
@@ -38,8 +42,19 @@ pub struct Shaping {
 }
 
 impl Shaping {
-    pub fn language(&self) -> Language {
-        if self.language == "sl" { Language::Sl } else { Language::Dataflow }
+    /// `usual` is the language if none is asked for and the target is a model checker.
+    pub fn language(&self, choice: &Choice, usual: &str) -> Result<Language, Problem> {
+        let prover = choice.dialect()?.and_then(|it| it.file().specifications());
+        Ok(match (self.language.as_deref().or(prover.and(Some(usual))), prover) {
+            (None | Some("dataflow"), _) => Language::Dataflow,
+            (Some("sl"), _) => Language::Sl,
+            (Some("mixed"), Some(dialect)) => Language::Mixed(dialect),
+            (_, Some(dialect)) => Language::Specifications(dialect),
+            (Some(name), None) => {
+                let targets = "the targets `kind2` and `jkind`, and a file that extends one and has no commands";
+                return Err(Problem::usage(format!("--language {name} goes with {targets}")));
+            }
+        })
     }
 
     pub fn config(&self) -> Config {
@@ -81,18 +96,32 @@ pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
     let choice = Choice::named(arguments.target);
     choice.narrow(&mut config, &mut settings)?;
     arguments.out.as_deref().map(Store::create).transpose()?;
-    let language = if choice.reads_sl() { Language::Sl } else { arguments.shaping.language() };
+    let language = if choice.reads_sl() {
+        Language::Sl
+    } else {
+        arguments.shaping.language(&choice, "dataflow")?
+    };
     let source = Programs {
         language,
         is_lively: arguments.shaping.lively,
         ..Programs::new(arguments.seed, config)
     };
     let (extension, [open, close]) = match language {
-        Language::Dataflow => ("zls", ["(* ", " *)"]),
         Language::Sl => ("sl", ["% ", ""]),
+        _ => ("zls", ["(* ", " *)"]),
     };
-    let dialect = choice.dialect()?.filter(|_| !arguments.zls && language == Language::Dataflow);
+    let dialect = choice.dialect()?.filter(|_| !arguments.zls && language != Language::Sl);
     for index in arguments.first..arguments.first.saturating_add(arguments.count) {
+        let heading = format!("{open}seed {}, program {index}{close}\n", arguments.seed);
+        let show = |text: String| {
+            emit(if arguments.count == 1 { text } else { format!("{heading}{text}\n") })
+        };
+        let stem = arguments.out.as_ref().map(|folder| folder.join(format!("program_{index:05}")));
+        if let Language::Specifications(prover) = language.at(index) {
+            let text = specification::seeded(arguments.seed, index, prover).text_in(prover);
+            stem.map_or_else(|| show(text.clone()), |stem| write(&stem, "lus", &text))?;
+            continue;
+        }
         let mut subject = source.original(index);
         let theirs =
             dialect.as_ref().and_then(|dialect| match dialect.file().write(subject.kernel()) {
@@ -115,21 +144,13 @@ pub fn main(arguments: Arguments) -> Result<Exit, Problem> {
                 }
             });
         let text = theirs.as_ref().map_or_else(|| subject.text(), |(_, text)| text.clone());
-        match &arguments.out {
-            Some(folder) => {
+        match stem {
+            Some(stem) => {
                 let theirs = theirs.filter(|(own, _)| *own != extension);
                 let sources = [(extension, subject.text())].into_iter().chain(theirs).collect();
-                save(
-                    subject.kernel(),
-                    sources,
-                    settings,
-                    &folder.join(format!("program_{index:05}")),
-                )?
+                save(subject.kernel(), sources, settings, &stem)?
             }
-            None if arguments.count == 1 => emit(text)?,
-            None => {
-                emit(format!("{open}seed {}, program {index}{close}\n{text}\n", arguments.seed))?
-            }
+            None => show(text)?,
         }
     }
     if let Some(folder) = &arguments.out {
@@ -149,10 +170,11 @@ fn save(
     let outputs = machine.run(&case.inputs[0]).outputs;
     (sources.into_iter())
         .chain([("in.csv", case.inputs[0].to_csv()), ("out.csv", outputs.to_csv())])
-        .try_for_each(|(extension, text)| {
-            let path = stem.with_extension(extension);
-            std::fs::write(&path, text).map_err(|error| {
-                Problem::usage(format!("cannot write {}: {error}", path.display()))
-            })
-        })
+        .try_for_each(|(extension, text)| write(stem, extension, &text))
+}
+
+fn write(stem: &Path, extension: &str, text: &str) -> Result<(), Problem> {
+    let path = stem.with_extension(extension);
+    std::fs::write(&path, text)
+        .map_err(|error| Problem::usage(format!("cannot write {}: {error}", path.display())))
 }

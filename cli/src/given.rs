@@ -3,17 +3,20 @@
 use std::path::{Path, PathBuf};
 
 use syncsmith_adapters::Syntax;
-use syncsmith_campaign::Given;
+use syncsmith_campaign::subject::specification::boxed;
+use syncsmith_campaign::{Given, Language as Generated};
 use syncsmith_lang::ast::{Declaration, Expr, ExprKind, Program, Span};
 use syncsmith_lang::check::{Signature, Typed, specialise};
 use syncsmith_lang::data::{Operation, close, is_library};
 use syncsmith_lang::walk::Term;
 use syncsmith_lang::{BinaryOp, Case, Diagnostic, ErrorKind, Name, NameSet, Type, UnaryOp, zls};
+use syncsmith_spec::Dialect as Prover;
 
 use super::dialect::Dialect;
 use super::outcome::{Problem, note};
 use super::scalar_ports::{add_output, with_scalar_ports};
 use super::source::{Language, Source, Stimulus};
+use super::specification;
 
 fn collect(folder: &Path, files: &mut Vec<PathBuf>) -> std::io::Result<()> {
     for entry in std::fs::read_dir(folder)? {
@@ -149,6 +152,7 @@ pub fn programs_in(
     folder: &Path,
     dialect: Option<&Dialect>,
     target: Option<&Dialect>,
+    language: Generated,
 ) -> Result<Vec<Given>, Problem> {
     let (files, others): (Vec<_>, Vec<_>) =
         files_in(folder)?.into_iter().partition(|it| is_program(it, dialect));
@@ -169,7 +173,16 @@ pub fn programs_in(
             let place = if summary.contains(&name) { String::new() } else { name + ": " };
             note(format!("note: left out: {place}{summary}"));
         };
-        load(path, dialect, target).map_err(skip).ok()
+        let with_claims = |it| Given { subject: boxed(it), input_types: Vec::new(), path: None };
+        let given = match (language, specification::is_for_kind2(path, dialect)) {
+            (Generated::Specifications(Prover::Kind2), true) => {
+                specification::load(path).map(with_claims)
+            }
+            (Generated::Mixed(Prover::Kind2), true) => load(path, dialect, target)
+                .or_else(|it| specification::instead(path, it).map(with_claims)),
+            _ => load(path, dialect, target),
+        };
+        given.map_err(skip).ok()
     };
     let given: Vec<_> = files.iter().filter_map(load).collect();
     if given.is_empty() {

@@ -20,6 +20,7 @@ mod scalar_ports;
 mod settings;
 mod shrink;
 mod source;
+mod specification;
 mod target;
 mod targets;
 mod test_command;

@@ -172,8 +172,12 @@ fn by_target(
     let case = minimal.subject.kernel();
     let theirs = dialect.filter(|it| it.syntax().is_some() || source.language == Language::Zls);
     let theirs = theirs.and_then(|it| Some((it.file().write(case).ok()?.0, it.extension())));
-    let (text, extension) =
-        evidence.sl.clone().map(|module| (module, "sl")).or(theirs).unwrap_or_else(|| {
+    let (text, extension) = evidence
+        .own
+        .as_ref()
+        .map(|module| (module.text().to_owned(), "sl"))
+        .or(theirs)
+        .unwrap_or_else(|| {
             let (text, printer) = Printer::first_able(&source.printers(), &case.program);
             (text, printer.extension())
         });

@@ -18,13 +18,41 @@ const BRIEF_PROGRAM: usize = 25;
 const BRIEF_MESSAGES: usize = 6;
 const BRIEF_WIDTH: usize = 200;
 
+/// A program that the target gets in another language than ours.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Source {
+    /// The module of which the `.zls` is the translation.
+    Sl(String),
+    /// In the syntax of Kind 2. The `.zls` is empty.
+    Specification(String),
+}
+
+impl Source {
+    /// Each kind, by the name of its file in a finding.
+    pub(crate) const FILES: [(&str, fn(String) -> Self); 2] =
+        [("shrunk.sl", Self::Sl), ("specification.lus", Self::Specification)];
+
+    pub fn text(&self) -> &str {
+        let (Self::Sl(text) | Self::Specification(text)) = self;
+        text
+    }
+
+    pub(crate) fn file(&self) -> &'static str {
+        Self::FILES[usize::from(matches!(self, Self::Specification(_)))].0
+    }
+
+    pub fn extension(&self) -> &'static str {
+        &self.file()[self.file().find('.').unwrap_or(0)..]
+    }
+}
+
 /// A failure, as a person needs to see it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Evidence {
     /// As `.zls`.
     pub program: String,
-    /// The module of which `program` is the translation, if the target reads SL.
-    pub sl: Option<String>,
+    pub own: Option<Source>,
     pub inputs: Trace,
     pub expected: Trace,
     /// None unless the target got as far as running the program.
@@ -41,7 +69,7 @@ pub struct Evidence {
 impl Evidence {
     /// The program in the language in which it was shrunk.
     pub fn source(&self) -> &str {
-        self.sl.as_ref().unwrap_or(&self.program)
+        self.own.as_ref().map_or(&self.program, Source::text)
     }
 
     /// The name of the file that the target was given, and its text.
@@ -49,13 +77,13 @@ impl Evidence {
         let is_given = |(name, _): &&(String, String)| {
             name.split_once('.').is_some_and(|(stem, _)| GIVEN_STEMS.contains(&stem))
         };
-        let own = (if self.sl.is_some() { "shrunk.sl" } else { "shrunk.zls" }, self.source());
+        let own = (self.own.as_ref().map_or("shrunk.zls", Source::file), self.source());
         self.files.iter().find(is_given).map_or(own, |(name, text)| (name, text))
     }
 
     /// Our own text with its extension, unless the target was given that language too.
     pub fn second(&self) -> Option<(&'static str, &str)> {
-        let extension = if self.sl.is_some() { ".sl" } else { ".zls" };
+        let extension = self.own.as_ref().map_or(".zls", Source::extension);
         (!self.given().0.ends_with(extension)).then(|| (extension, self.source()))
     }
 

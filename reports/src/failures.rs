@@ -88,7 +88,7 @@ impl StoredFailure {
             flaw: record.signature.flaw().map(str::to_owned),
             node: record.node.clone(),
             program: shrunk.program.clone(),
-            sl: shrunk.sl.clone(),
+            own: shrunk.own.clone(),
             inputs: vec![Recorded::trace(&shrunk.inputs)],
             ..Recorded::default()
         };
@@ -120,7 +120,7 @@ impl StoredFailure {
         let trace = |stored| restored_trace(stored, &program);
         Ok(Evidence {
             program: self.case.program.clone(),
-            sl: self.case.sl.clone(),
+            own: self.case.own.clone(),
             inputs: trace(&self.inputs)?,
             expected: trace(&self.expected)?,
             actual: self.actual.as_ref().map(trace).transpose()?,

@@ -32,7 +32,7 @@ mod vcd;
 mod verdict;
 
 pub use changes::{ChangedCode, Changes};
-pub use evidence::{Evidence, SCRIPT, printable};
+pub use evidence::{Evidence, SCRIPT, Source, printable};
 pub use failures::{Origin, StoredFailure};
 pub use finding::{Counted, Finding, History, Rate, Record, Status, StoredTrigger};
 pub use index::{IndexEntry, Likeness};

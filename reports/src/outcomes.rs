@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 use syncsmith_lang::Trace;
 use syncsmith_lang::ast::Program;
 
+use crate::Source;
+
 /// As CSV, with its length, which a node with no input has no rows to show.
 pub type StoredTrace = (String, usize);
 
@@ -51,8 +53,8 @@ pub struct Recorded {
     pub node: String,
     /// As `.zls`.
     pub program: String,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub sl: Option<String>,
+    #[serde(flatten)]
+    pub own: Option<Source>,
     pub inputs: Vec<StoredTrace>,
 }
 
@@ -64,6 +66,7 @@ impl Recorded {
     }
 
     pub fn is_same_case(&self, other: &Self) -> bool {
-        (&self.program, &self.flags, &self.inputs) == (&other.program, &other.flags, &other.inputs)
+        (&self.program, &self.own, &self.flags, &self.inputs)
+            == (&other.program, &other.own, &other.flags, &other.inputs)
     }
 }

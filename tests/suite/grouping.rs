@@ -439,8 +439,8 @@ fn the_ids_of_the_first_release_can_still_be_computed() {
         let symptom = Symptom::new(how, &shrunk.messages, &program, std::iter::empty());
         let case = syncsmith::Case { program, node: "top".into(), inputs: Vec::new() };
         let subject: Box<dyn Subject> = match shrunk
-            .sl
-            .map(|text| syncsmith_sl::parse(&text).unwrap().into())
+            .own
+            .map(|it| syncsmith_sl::parse(it.text()).unwrap().into())
         {
             Some(program) => Box::new(syncsmith_campaign::subject::sl::Module { program, case }),
             None => Box::new(case),

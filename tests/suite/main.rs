@@ -44,6 +44,7 @@ mod respelling;
 mod simulation;
 mod sizes;
 mod sl;
+mod specifications;
 mod steering;
 mod stored;
 mod symptoms;

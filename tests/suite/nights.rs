@@ -29,7 +29,8 @@ pub struct Labelled {
 struct Compact {
     record: Record,
     program: String,
-    sl: Option<String>,
+    #[serde(flatten)]
+    own: Option<syncsmith_reports::Source>,
     messages: String,
     /// Only [`BLAME`] has its text.
     files: Vec<(String, String)>,
@@ -37,15 +38,15 @@ struct Compact {
 
 impl From<Finding> for Compact {
     fn from(Finding { record, shrunk, .. }: Finding) -> Self {
-        let Evidence { program, sl, messages, mut files, .. } = shrunk;
+        let Evidence { program, own, messages, mut files, .. } = shrunk;
         files.iter_mut().filter(|(name, _)| name != BLAME).for_each(|(_, text)| text.clear());
-        Self { record, program, sl, messages, files }
+        Self { record, program, own, messages, files }
     }
 }
 
 impl From<Compact> for Finding {
-    fn from(Compact { record, program, sl, messages, files }: Compact) -> Self {
-        let shrunk = Evidence { program, sl, messages, files, ..Evidence::default() };
+    fn from(Compact { record, program, own, messages, files }: Compact) -> Self {
+        let shrunk = Evidence { program, own, messages, files, ..Evidence::default() };
         Self { record, shrunk, original_program: String::new(), original_inputs: Trace::default() }
     }
 }

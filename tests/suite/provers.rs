@@ -5,7 +5,7 @@ use crate::common::Scratch;
 /// Answers as Kind 2 does for the program `o = i`. Its counterexample is the stream that the true
 /// property states. `planted.sh` may then change its verdicts or that stream, and `interpreter.sh`
 /// may name a digit that the interpreter adds to each output.
-const PROVER: &str = r#"
+pub const PROVER: &str = r#"
 stream() { awk -v name="$1" '
   { values = values (NR > 1 ? "," : "") "[" NR - 1 "," $0 "]" }
   END { printf "[{\"streams\": [{\"name\": \"%s\", \"instantValues\": [%s]}]}]", name, values }'; }

@@ -69,6 +69,33 @@ pub enum Label {
     Iterator,
     /// `assert`
     Assert,
+    // The constructs of specifications.
+    /// a call of an imported node
+    ImportedCall,
+    /// a call of a polymorphic node
+    PolymorphicCall,
+    /// a call of a recursive function
+    RecursiveCall,
+    /// `condact`
+    Condact,
+    /// a frame
+    Frame,
+    /// a definition of an array by its index
+    CellDefinition,
+    /// a quantifier
+    Quantifier,
+    /// a subrange or a refinement type
+    Refinement,
+    /// an ascription
+    Ascription,
+    /// `any` or `choose`
+    AnyValue,
+    /// a contract
+    Contract,
+    /// a mode
+    Mode,
+    /// a reachability property
+    Reachability,
     // Other terms.
     /// a literal
     Literal,
@@ -147,6 +174,10 @@ pub enum Label {
     Field,
     /// an update of a field
     FieldUpdate,
+    /// a set or a map that is written out
+    Collection,
+    /// `in`
+    Membership,
     /// an operation on machine integers or bits
     MachineOperation,
     // Families, which `Label::families` fills.
@@ -240,6 +271,12 @@ pub enum Label {
     Record,
     /// of a machine type
     Machine,
+    /// of a set type
+    Set,
+    /// of a map type
+    Map,
+    /// of a type that is a parameter
+    Parameter,
     /// of a tuple type
     Product,
     // What a control structure has.
@@ -339,6 +376,9 @@ impl Label {
             Register | Arrow => &[Delay],
             Delay => &[Memory],
             Restart => &[Call, Resettable],
+            ImportedCall | PolymorphicCall | RecursiveCall => &[Call],
+            Mode => &[Contract],
+            Collection | Membership => &[Operation],
             Present | PresentExpression => &[AnyPresent],
             Match | MatchExpression => &[AnyMatch],
             If | AnyPresent | AnyMatch => &[Choice],
@@ -489,7 +529,9 @@ impl Labels {
     pub(crate) fn structure() -> Self {
         use Label::*;
         let plain = Self::exactly(&[Local, IfExpression, Nothing, Stop, Emit, Sequence]);
-        (Self::span(Pre, Assert) | Self::span(Register, Sampling) | Self::span(Nothing, Iteration))
+        (Self::span(Pre, Reachability)
+            | Self::span(Register, Sampling)
+            | Self::span(Nothing, Iteration))
             - plain
     }
 }

@@ -30,6 +30,7 @@ mod pattern;
 mod place;
 mod respelling;
 pub mod sl;
+pub mod specification;
 mod specimen;
 mod steering;
 mod symptom;

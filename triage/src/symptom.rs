@@ -49,6 +49,11 @@ pub struct Symptom {
     pub place: Place,
 }
 
+/// An adapter says which rule a specification breaks, so that two rules make two findings.
+fn broken_rule(said: &str) -> Option<&str> {
+    said.lines().next()?.strip_prefix(syncsmith_spec::BREACH)
+}
+
 impl Symptom {
     /// `said` is what the target said about `program`, which it got in the files of these names.
     pub fn new<'f>(
@@ -64,6 +69,7 @@ impl Symptom {
                 message::of(said, program, place.is_in_generated_code)
             }
             Kind::WrongVerdict => said.lines().next().unwrap_or_default().to_owned(),
+            Kind::AcceptsInvalid => broken_rule(said).unwrap_or_default().to_owned(),
             _ => String::new(),
         };
         Self { kind, stage: stage.to_owned(), flaw, message, place }
@@ -72,7 +78,8 @@ impl Symptom {
     /// For a title, the reason that the target gives in `said`, with its own names and punctuation.
     pub fn reason(&self, said: &str) -> Option<String> {
         let has_one = matches!(self.kind, Kind::Crash | Kind::InvalidCode | Kind::RejectsValid);
-        has_one.then(|| message::reason(said)).flatten()
+        let rule = broken_rule(said).filter(|_| self.kind == Kind::AcceptsInvalid);
+        has_one.then(|| message::reason(said)).flatten().or(rule.map(str::to_owned))
     }
 
     /// The words of the message and of the place, which any build with this bug prints.

@@ -59,6 +59,11 @@ pub struct TargetFile {
 }
 
 impl TargetFile {
+    /// The dialect in which its tool takes specifications, if that is a model checker.
+    pub fn specifications(&self) -> Option<syncsmith_spec::Dialect> {
+        self.tool.prover.filter(|_| self.recipe.is_none()).map(|it| it.dialect)
+    }
+
     pub(super) fn of(tool: &'static Tool) -> Self {
         let owned = |words: &&[&str]| words.iter().copied().map(str::to_owned).collect();
         Self {
@@ -67,7 +72,7 @@ impl TargetFile {
             flags: tool
                 .flags
                 .iter()
-                .chain(tool.prover.iter().flat_map(|it| it.flags))
+                .chain(tool.prover.iter().flat_map(|it| it.all_flags()))
                 .map(owned)
                 .collect(),
             needs: Need::of_tool(tool.name),

@@ -6,14 +6,20 @@ use std::fmt::Write;
 use syncsmith_gen::{Config, Feature, Flaw};
 use syncsmith_lang::{Name, Renaming, Trace};
 use syncsmith_oracle::Settings;
+use syncsmith_spec::tree::{Item, ItemKind};
+use syncsmith_spec::{Dialect, Specification, property_name};
 
 use super::ports::{Port, Ports};
 use super::prover::{ALL_INPUTS, Answer, Prover};
 use super::session::{Session, Source, Stop};
+use super::verdicts::{Address, Answers, Finding, Obligation};
 use super::{FEW_PARENTHESES, Installation, Tool, ask, by_table, first_line};
 use crate::lacks::{AUTOMATA, BEYOND_LUSTRE};
 use crate::process::Sandbox;
 use crate::{CommandLine, Outcome, Unavailable};
+
+/// Its engines would else go on until the time is up, on a claim that they cannot settle.
+const MOST_STEPS: &str = "8";
 
 pub(super) const TOOL: Tool = Tool {
     name: "jkind",
@@ -69,10 +75,15 @@ pub(super) const TOOL: Tool = Tool {
             &[ALL_INPUTS],
         ],
         property: |name| format!("--%PROPERTY {name};"),
-        check: |session, source, seconds| {
-            session.submit(&["-xml_to_stdout", "-timeout", &seconds.to_string()], source)
-        },
+        check,
         answer,
+        dialect: Dialect::JKind,
+        flags_for_specifications: &[&[
+            "-no_k_induction -no_inv_gen -pdr_max 0",
+            "-no_bmc -no_k_induction -no_inv_gen",
+            "-no_k_induction -no_inv_gen",
+        ]],
+        settle,
     }),
 };
 
@@ -147,6 +158,55 @@ fn signal<'r>(report: &'r str, name: &str) -> Vec<&'r str> {
         .filter(|value| value.contains("<Value"))
         .filter_map(|value| value.rsplit('>').next())
         .collect()
+}
+
+fn check(session: &mut Session<'_>, source: String, seconds: u64) -> Result<String, Stop> {
+    session.submit(&["-xml_to_stdout", "-timeout", &seconds.to_string()], source)
+}
+
+/// Its only obligations are the properties of the main node.
+fn settle(
+    session: &mut Session<'_>,
+    specification: &Specification,
+    seconds: u64,
+) -> Result<Answers, Stop> {
+    let options = ["-xml_to_stdout", "-n", MOST_STEPS, "-timeout", &seconds.to_string()];
+    let report = match session.submit(&options, specification.text_in(Dialect::JKind)) {
+        Err(Stop::Ended(Outcome::Hung, _)) if session.job.flaw.is_none() => String::new(),
+        other => other?,
+    };
+    let items = specification
+        .program()
+        .main()
+        .iter()
+        .flat_map(|it| &it.body)
+        .flat_map(|it| &it.items)
+        .collect::<Vec<_>>();
+    let obligation = |(position, check): (usize, &&Item)| {
+        let name = property_name(position);
+        let (finding, word, length) = match answer(&report, &name) {
+            Answer::Valid => (Finding::Proved, "valid", 0),
+            Answer::Refuted(streams) => {
+                let length = streams.values().map(Vec::len).max().unwrap_or(0);
+                (Finding::Refuted(length), "falsifiable", length)
+            }
+            Answer::Unknown => (Finding::Open, "unknown", 0),
+        };
+        let address =
+            Address { line: specification.position(check.span.start).0, ..Address::default() };
+        Obligation {
+            address,
+            name,
+            finding,
+            quotes: [format!(">{word}<"), format!("<K>{length}<")],
+        }
+    };
+    let checks = items.iter().filter(|it| it.kind == ItemKind::Check);
+    Ok(Answers {
+        obligations: checks.enumerate().map(obligation).collect(),
+        report,
+        ..Answers::default()
+    })
 }
 
 /// A property can be given up as unknown by one engine, and then be settled by another.

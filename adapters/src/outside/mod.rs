@@ -28,6 +28,7 @@ mod stricter;
 mod support;
 mod traces;
 mod velus;
+mod verdicts;
 mod zelus;
 mod zrun;
 
@@ -262,6 +263,8 @@ impl Target for Outside {
         Description {
             notes: Vec::from_iter(BTreeSet::from_iter(notes)),
             stages: [name.clone()].into_iter().chain(provers).collect(),
+            unfit_flags: self.prover().map(|it| it.unfit_among(&flags)).unwrap_or_default(),
+            specifications: self.file.specifications(),
             flags,
             checks: checks.clone(),
             decimals: *decimals,
@@ -295,6 +298,16 @@ impl Target for Outside {
             return Ok(Execution::new(Outcome::Skipped(need.reason())));
         }
         let mut session = Session::new(self, job)?;
+        if let Some(specification) = job.specification {
+            let ending = match self.prover() {
+                Some(_) if job.stage == 0 => {
+                    return Ok(Execution::new(Outcome::Unchanged).without_flags_of(job));
+                }
+                Some(prover) => verdicts::run(prover, specification, &mut session),
+                None => Err(Stop::skipped("only a model checker takes a specification")),
+            };
+            return session.finish(ending);
+        }
         let ending = match (&self.file.recipe, self.prover().filter(|_| job.stage > 0)) {
             (Some(recipe), _) => recipe.run(&mut session),
             // An invalid program is for the front end, which the stages share.

@@ -4,9 +4,11 @@
 use std::collections::BTreeMap;
 
 use syncsmith_lang::{Trace, Value};
+use syncsmith_spec::{Dialect, Specification};
 
 use super::claims::{Claims, FALSE_PROPERTY, TRUE_PROPERTY, output_name};
 use super::session::{Blunder, Session, Source, Stop};
+use super::verdicts::Answers;
 use crate::Outcome;
 use crate::dialect::has_flag;
 use crate::reproduction::words;
@@ -26,6 +28,29 @@ pub(super) struct Prover {
     pub check: fn(&mut Session<'_>, String, u64) -> Result<String, Stop>,
     /// What such a report says of the property of this name.
     pub answer: fn(&str, &str) -> Answer,
+    pub dialect: Dialect,
+    /// More flags, under which it may give only one of the two verdicts, or need contracts.
+    pub flags_for_specifications: &'static [&'static [&'static str]],
+    /// What it says of each claim of a specification, given so many seconds.
+    pub settle: fn(&mut Session<'_>, &Specification, u64) -> Result<Answers, Stop>,
+}
+
+/// The tool then gets no option that chooses engines.
+pub(super) const ALL_ENGINES: &str = "(all engines)";
+
+impl Prover {
+    pub fn all_flags(&self) -> impl Iterator<Item = &'static &'static [&'static str]> + use<> {
+        self.flags.iter().chain(self.flags_for_specifications)
+    }
+
+    /// As [`crate::Description::unfit_flags`]. A specification has only one way to be written.
+    pub fn unfit_among(&self, flags: &[Vec<String>]) -> [Vec<String>; 2] {
+        let own =
+            Vec::from_iter(self.flags_for_specifications.concat().into_iter().map(str::to_owned));
+        let is_manner = |it: &String| it.starts_with('(') && it != ALL_ENGINES && !own.contains(it);
+        let manners = flags.concat().into_iter().filter(is_manner).collect();
+        [own, manners]
+    }
 }
 
 /// The values of each variable, as words.

@@ -155,7 +155,10 @@ impl Book {
         let mut finding =
             Finding { record, shrunk: Default::default(), original_program, original_inputs };
         finding.set_example(failure.evidence);
-        finding.shrunk.files.extend(source.map(|text| ("original.sl".to_owned(), text)));
+        finding
+            .shrunk
+            .files
+            .extend(source.map(|it| (format!("original{}", it.extension()), it.text().to_owned())));
         let index = self.add(finding);
         self.known[index].symptom = failure.symptom;
         self.add_lesson(index, lesson);

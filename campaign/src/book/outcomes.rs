@@ -63,8 +63,9 @@ impl Outcomes {
     }
 
     pub(super) fn add(&mut self, outcome: Recorded) {
-        let bytes =
-            outcome.program.len() + outcome.inputs.iter().map(|it| it.0.len()).sum::<usize>();
+        let bytes = outcome.program.len()
+            + outcome.own.as_ref().map_or(0, |it| it.text().len())
+            + outcome.inputs.iter().map(|it| it.0.len()).sum::<usize>();
         let has_place = bytes <= MAX_BYTES && self.has_room(Class::of(&outcome));
         if has_place && !self.all.iter().any(|own| own.is_same_case(&outcome)) {
             self.all.push(outcome);
@@ -146,7 +147,7 @@ impl Trial {
             flaw: self.flaw().map(|flaw| flaw.to_string()),
             node: node.to_string(),
             program: program.to_string(),
-            sl: subject.source(),
+            own: subject.source(),
             inputs: inputs.iter().map(Recorded::trace).collect(),
             ..Recorded::default()
         }
@@ -171,7 +172,7 @@ pub(super) fn failing_case(
 pub(super) fn subject_of(case: &Recorded) -> Result<Box<dyn Subject>, String> {
     let inputs =
         |own: &Case| case.inputs.iter().map(|it| restored_trace(it, &own.program)).collect();
-    subject::read((&case.program, case.sl.as_deref()), &case.node, inputs)
+    subject::read((&case.program, case.own.as_ref()), &case.node, inputs)
 }
 
 impl Judge<'_> {
@@ -187,7 +188,7 @@ impl Judge<'_> {
         };
         let is_allowed = outcome.flags.iter().all(|flag| offers(target, flag))
             && outcome.stage.iter().all(|stage| target.stages.contains(stage))
-            && (outcome.flaw.is_some() || subject.departures(&self.profile).is_empty());
+            && (outcome.flaw.is_some() || subject.departures(&self.profile, target).is_empty());
         let trial = Trial::of_stage(outcome.stage.as_deref(), target);
         is_allowed
             .then(|| (subject, trial.with_flags(outcome.flags.clone()).with_standing(standing)))

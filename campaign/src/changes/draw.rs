@@ -87,7 +87,8 @@ impl Draw<'_> {
     pub fn at(&self, index: u64) -> Drawn {
         let Self { judge, source, .. } = self;
         let (target, mut dice) = (&judge.description, source.dice(index, Decision::Change));
-        let is_generated = source.given.is_empty() && source.language == Language::Dataflow;
+        let is_generated =
+            source.given.is_empty() && source.language_of(index) == Language::Dataflow;
         let leads = self.leads.filter(|_| is_generated && dice.below(HALF) == 0);
         let has_lead = leads.is_some_and(|it| it.smallest().is_some());
         let (mut config, mut widest) = (self.config(has_lead, &mut dice), judge.profile.clone());
@@ -98,7 +99,7 @@ impl Draw<'_> {
         open.iter().for_each(|(freedom, _)| freedom.grant(&mut config));
         let near = leads.and_then(|it| it.neighbour(&config, open.map(|it| &it.1), &mut dice));
         let near = near.filter(|(it, _)| {
-            check(&it.program).is_ok() && Subject::departures(it, &widest).is_empty()
+            check(&it.program).is_ok() && Subject::departures(it, &widest, target).is_empty()
         });
         let is_near = near.is_some();
         let (mut subject, flags) = match near {
@@ -119,8 +120,8 @@ impl Draw<'_> {
             }
         }
         let is_open = || {
-            let departures = subject.departures(&judge.profile);
-            !departures.is_empty() && departures != subject.departures(&widest)
+            let departures = subject.departures(&judge.profile, target);
+            !departures.is_empty() && departures != subject.departures(&widest, target)
         };
         if (open.is_some() || is_near) && is_open() {
             trial = trial.with_standing(Standing::Open);

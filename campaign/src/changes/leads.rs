@@ -29,7 +29,7 @@ pub struct Lead {
 
 impl Lead {
     pub fn new(subject: Box<dyn Subject>, flags: Vec<String>) -> Self {
-        Self { lines: subject.kernel().lines(), subject, flags }
+        Self { lines: subject.lines(), subject, flags }
     }
 
     /// A new program with its features and the `wanted` ones, and with fewer of the others.

@@ -193,11 +193,11 @@ impl Comparison {
                     let lead = |subject| Lead::new(subject, trial.flags.clone());
                     if let Behaviour::WrongInTwoWays(subject) = behaviour {
                         self.splits.push((*index, lead(subject.clone())));
-                        self.splits.sort_by_cached_key(|it| it.1.subject.kernel().lines());
+                        self.splits.sort_by_cached_key(|it| it.1.subject.lines());
                         self.splits.truncate(MAX_SPLITS);
                     }
                     self.note_fix(*index, behaviour, book);
-                    if trial.flaw().is_none() {
+                    if trial.flaw().is_none() && !subject.kernel().program.declarations.is_empty() {
                         self.leads
                             .add(lead(subject.clone()), matches!(behaviour, Behaviour::Alike));
                     }

@@ -26,7 +26,7 @@ impl Guard for Race<'_, '_> {
     fn allows(&mut self, step: &dyn Subject, failure: &Failure) -> Result<bool, Unavailable> {
         let is_allowed = self.watch.allows(step, failure)?;
         if is_allowed {
-            self.is_larger = step.kernel().lines() > self.goal;
+            self.is_larger = step.lines() > self.goal;
         }
         Ok(is_allowed)
     }
@@ -84,8 +84,8 @@ impl Inquest<'_> {
                 Cause::Other if watch.allows(&*lowered, &failure)? => {}
                 _ => return Ok(Core::Itself),
             }
-            let lines = |it: &Minimal| it.subject.kernel().lines();
-            let is_larger = lowered.kernel().lines() > lines(minimal);
+            let lines = |it: &Minimal| it.subject.lines();
+            let is_larger = lowered.lines() > lines(minimal);
             let mut race = Race { watch, goal: lines(minimal), is_larger, misses: 0 };
             let core = self
                 .classifier

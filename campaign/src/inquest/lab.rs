@@ -125,7 +125,7 @@ impl Bench<'_> {
 type Key = (String, Vec<String>);
 
 fn key(subject: &dyn Subject, flags: &[String]) -> Key {
-    (format!("{:?}", subject.kernel()), flags.to_vec())
+    (format!("{:?}", (subject.kernel(), subject.source())), flags.to_vec())
 }
 
 impl Lab<Box<dyn Subject>> for Bench<'_> {

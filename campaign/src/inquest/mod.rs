@@ -104,7 +104,7 @@ impl<'i> Inquest<'i> {
             return Ok(Conclusion::Dismissed(UNCONFIRMED));
         };
         let small = &*minimal.subject;
-        if small.departures(&judge.profile).is_empty() {
+        if small.departures(&judge.profile, &judge.description).is_empty() {
             let trial = minimal.failure.trial.with_standing(Standing::Valid);
             let failure = judge.judge(small, &trial, Purpose::Search)?.failure();
             failure.into_iter().for_each(|failure| self.meet(small, failure));

@@ -90,8 +90,7 @@ impl Descent<'_, '_> {
     /// To try every edit of a large program in vain costs far more than a run of it.
     fn check_trust(&mut self) -> Result<(), Unavailable> {
         let is_due = std::mem::take(&mut self.is_on_trust);
-        if let Some(best) = self.taken.last().filter(|it| is_due && it.kernel().lines() > FEW_LINES)
-        {
+        if let Some(best) = self.taken.last().filter(|it| is_due && it.lines() > FEW_LINES) {
             let (verdict, _) = self.steps.run_each(&[&**best], self.trial).swap_remove(0)?;
             let symptom = &self.steps.first.symptom;
             self.is_stuck.set(verdict.failure().is_none_or(|it| !it.symptom.is_like(symptom)));

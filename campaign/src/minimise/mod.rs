@@ -163,7 +163,7 @@ impl Judge<'_> {
             }
         }
         let minimal = self.smallest(subject, first.clone(), deadline, guard)?;
-        let has_hung = minimal.subject.kernel().program != subject.kernel().program
+        let has_hung = minimal.subject.text() != subject.text()
             || minimal.is_shrunk()
             || self.again(subject, &first, &first.trial, Purpose::Report)?.is_some();
         Ok(has_hung.then_some(minimal))
@@ -239,7 +239,7 @@ impl Judge<'_> {
                 return Ok(Some(Minimal { subject: shrunk, failure, state }));
             }
             if first.symptom.kind == Kind::Hang {
-                if shrunk.kernel().program != subject.kernel().program {
+                if shrunk.text() != subject.text() {
                     first.evidence.add_slow_part(&shrunk.text());
                 }
                 return self.last_hang(&taken[1..], first, &trial);

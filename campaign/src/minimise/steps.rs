@@ -120,7 +120,7 @@ impl<'s> Steps<'s> {
             (Verdict::Agreed { .. }, time) => {
                 if symptom.kind == Kind::Hang {
                     self.pace.add(time);
-                    self.quick_tries += usize::from(step.kernel().lines() > FEW_LINES);
+                    self.quick_tries += usize::from(step.lines() > FEW_LINES);
                 }
                 self.guard.note_miss();
                 return Ok(Answer::Lost);

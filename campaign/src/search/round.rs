@@ -12,7 +12,7 @@ use super::batching::Batching;
 use crate::batch::Run;
 use crate::book::{Book, Class, Steering, Tested, Witness};
 use crate::classify::Classifier;
-use crate::invalid::{INVALID_ONE_IN, broken};
+use crate::invalid::INVALID_ONE_IN;
 use crate::programs::Decision;
 use crate::trial::{Patience, Standing};
 use crate::{Judge, Plan, Purpose, Subject, Trial, Verdict};
@@ -319,22 +319,23 @@ impl<'r> Round<'r> {
         let Self { judge, plan, .. } = self;
         let (checks, mut dice) =
             (&judge.description.checks, plan.source.dice(tested.index, Decision::Flaw));
-        let is_due =
-            tested.failed.is_none() && !checks.is_empty() && dice.below(INVALID_ONE_IN) == 0;
+        // A specification has many more rules to break, and a refusal takes a prover no time.
+        let one_in = if plan.source.is_specification(tested.index) { 1 } else { INVALID_ONE_IN };
+        let is_due = tested.failed.is_none() && !checks.is_empty() && dice.below(one_in) == 0;
         let Some((flaw, twin)) =
-            is_due.then(|| broken(subject.kernel(), checks, &mut dice)).flatten()
+            is_due.then(|| subject.broken(&judge.description, &mut dice)).flatten()
         else {
             return Ok(());
         };
         let trial = Trial { patience: self.patience, ..judge.trial() }
             .with_standing(Standing::Flawed(flaw));
-        let verdict = judge.judge(&twin, &trial, Purpose::Search)?;
+        let verdict = judge.judge(&*twin, &trial, Purpose::Search)?;
         tested.had_invalid_twin = verdict.outcome().is_some();
         if verdict.agrees() && self.has_room[2] {
             let place = (plan.source.seed, tested.index);
-            tested.outcomes.push(trial.agreeing_case(&twin, &judge.description, place));
+            tested.outcomes.push(trial.agreeing_case(&*twin, &judge.description, place));
         }
-        tested.failed = verdict.failure().map(|failure| Box::new((twin.boxed(), failure)));
+        tested.failed = verdict.failure().map(|failure| Box::new((twin, failure)));
         Ok(())
     }
 }

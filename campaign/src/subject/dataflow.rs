@@ -11,6 +11,7 @@ use syncsmith_lang::walk::{Term, TermMut};
 use syncsmith_lang::{BinaryOp, Case, Trace, data};
 use syncsmith_oracle::{Run, Settings};
 use syncsmith_passes::Pass;
+use syncsmith_reports::Source;
 use syncsmith_triage::{Facts, Respelling, Specimen, Symptom, Variant, format_1};
 
 use super::Subject;
@@ -80,7 +81,7 @@ impl Subject for Case {
         self
     }
 
-    fn source(&self) -> Option<String> {
+    fn source(&self) -> Option<Source> {
         None
     }
 
@@ -115,7 +116,7 @@ impl Subject for Case {
 
     fn complete<'s>(&'s self, _: &mut Job<'s>) {}
 
-    fn departures(&self, profile: &Config) -> BTreeSet<&'static str> {
+    fn departures(&self, profile: &Config, _: &Description) -> BTreeSet<&'static str> {
         let mut departures = syncsmith_gen::departures(&self.program, profile);
         // The oracle has infinities, but a language of reals does not.
         departures.extend(divides_by_zero(self).then_some("division-by-zero"));
@@ -184,7 +185,8 @@ mod tests {
             let text = format!("let half(a, b) = a / b\nlet node top(i) returns (o) o = {body}");
             let program = syncsmith_lang::zls::parse(&text).unwrap();
             let case = Case { program, node: "top".into(), inputs: Vec::new() };
-            case.departures(&Config::default()).contains("division-of-nil")
+            case.departures(&Config::default(), &Description::new("", ""))
+                .contains("division-of-nil")
         };
         for body in ["0 -> pre i / 0", "0 -> 1 mod pre i", "0 -> pre i / i", "0 -> half(1, pre i)"]
         {

@@ -2,22 +2,30 @@
 
 mod dataflow;
 pub mod sl;
+pub mod specification;
 
 use std::collections::BTreeSet;
 
 use syncsmith_adapters::{Description, Job};
 use syncsmith_engine::Engine;
-use syncsmith_gen::Config;
+use syncsmith_gen::{Config, Dice, Flaw};
 use syncsmith_lang::{Case, Name, Trace, zls};
 use syncsmith_oracle::Settings;
+use syncsmith_reports::Source;
+use syncsmith_spec::{Dialect, Specification};
 use syncsmith_triage::{Facts, Respelling, Specimen, Symptom, Variant};
+
+use crate::invalid;
+
+/// Of a model checker's programs, one in so many is dataflow. Those take several times as long.
+const DATAFLOW_ONE_IN: u64 = 7;
 
 pub trait Subject: Send + Sync {
     /// What it means, as a dataflow program with the same inputs.
     fn kernel(&self) -> &Case;
 
     /// Its own text, unless it is its kernel.
-    fn source(&self) -> Option<String>;
+    fn source(&self) -> Option<Source>;
 
     fn with_inputs(&self, inputs: Vec<Trace>) -> Box<dyn Subject>;
 
@@ -32,7 +40,7 @@ pub trait Subject: Send + Sync {
     fn complete<'s>(&'s self, job: &mut Job<'s>);
 
     /// The ways in which it lies outside a target's profile.
-    fn departures(&self, profile: &Config) -> BTreeSet<&'static str>;
+    fn departures(&self, profile: &Config, target: &Description) -> BTreeSet<&'static str>;
 
     /// The smallest subject of which `holds` is true, or the best by the time that `stop` is.
     fn shrink(
@@ -60,7 +68,22 @@ pub trait Subject: Send + Sync {
     }
 
     fn text(&self) -> String {
-        self.source().unwrap_or_else(|| self.kernel().program.to_string())
+        self.source().map_or_else(|| self.kernel().program.to_string(), |it| it.text().to_owned())
+    }
+
+    fn lines(&self) -> usize {
+        self.kernel().lines()
+    }
+
+    /// Whether this is what makes it invalid, so that a front end must refuse it.
+    fn has_only(&self, flaw: Flaw) -> bool {
+        invalid::has_only(flaw, self.kernel())
+    }
+
+    /// With one of the flaws that the target checks for, if a few tries give one.
+    fn broken(&self, target: &Description, dice: &mut Dice) -> Option<(Flaw, Box<dyn Subject>)> {
+        let (flaw, case) = invalid::broken(self.kernel(), &target.checks, dice)?;
+        Some((flaw, Box::new(case)))
     }
 
     /// Itself, or its kernel for a target that does not read its language.
@@ -73,6 +96,9 @@ pub trait Subject: Send + Sync {
 pub enum Language {
     Dataflow,
     Sl,
+    Specifications(Dialect),
+    /// Specifications, and now and then a dataflow program.
+    Mixed(Dialect),
 }
 
 impl Language {
@@ -81,9 +107,21 @@ impl Language {
         if target.reads_sl { Self::Sl } else { self }
     }
 
+    /// That of program number `index`.
+    pub fn at(self, index: u64) -> Self {
+        match self {
+            Self::Mixed(_) if index.is_multiple_of(DATAFLOW_ONE_IN) => Self::Dataflow,
+            Self::Mixed(dialect) => Self::Specifications(dialect),
+            other => other,
+        }
+    }
+
     /// Program number `index` of a campaign.
     pub(crate) fn seeded(self, seed: u64, index: u64, config: &Config) -> Box<dyn Subject> {
-        match self {
+        match self.at(index) {
+            Self::Specifications(dialect) | Self::Mixed(dialect) => {
+                specification::boxed(specification::seeded(seed, index, dialect))
+            }
             Self::Dataflow => Box::new(syncsmith_gen::seeded(seed, index, config)),
             Self::Sl => Box::new(sl::Module::seeded(seed, index, config)),
         }
@@ -92,17 +130,20 @@ impl Language {
 
 /// From what a finding or a recorded outcome stores: a kernel, and perhaps a source.
 pub(crate) fn read(
-    (kernel, source): (&str, Option<&str>),
+    (kernel, source): (&str, Option<&Source>),
     node: &str,
     inputs: impl FnOnce(&Case) -> Result<Vec<Trace>, String>,
 ) -> Result<Box<dyn Subject>, String> {
     let program = zls::parse(kernel).map_err(|error| error.to_string())?;
     let mut case = Case { program, node: Name::new(node), inputs: Vec::new() };
     case.inputs = inputs(&case)?;
-    Ok(match source.map(syncsmith_sl::parse).transpose().map_err(|error| error.to_string())? {
-        Some(program) => Box::new(sl::Module { program: program.into(), case }),
-        None => Box::new(case),
-    })
+    let subject = match source {
+        None => Ok(Box::new(case) as Box<dyn Subject>),
+        Some(Source::Sl(text)) => syncsmith_sl::parse(text)
+            .map(|it| Box::new(sl::Module { program: it.into(), case }) as _),
+        Some(Source::Specification(text)) => Specification::read(text).map(specification::boxed),
+    };
+    subject.map_err(|error| error.to_string())
 }
 
 impl Clone for Box<dyn Subject> {

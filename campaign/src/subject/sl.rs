@@ -8,6 +8,7 @@ use syncsmith_engine::Engine;
 use syncsmith_gen::{Config, Dice, random_inputs};
 use syncsmith_lang::{Case, Trace, Type, zls};
 use syncsmith_oracle::Settings;
+use syncsmith_reports::Source;
 use syncsmith_sl::Program;
 use syncsmith_triage::{Facts, Respelling, Specimen, Symptom, Variant, Weight, format_1};
 
@@ -58,8 +59,8 @@ impl Subject for Module {
         &self.case
     }
 
-    fn source(&self) -> Option<String> {
-        Some(self.program.to_string())
+    fn source(&self) -> Option<Source> {
+        Some(Source::Sl(self.program.to_string()))
     }
 
     fn with_inputs(&self, inputs: Vec<Trace>) -> Box<dyn Subject> {
@@ -79,7 +80,7 @@ impl Subject for Module {
         job.sl = Some(&self.program);
     }
 
-    fn departures(&self, _: &Config) -> BTreeSet<&'static str> {
+    fn departures(&self, _: &Config, _: &Description) -> BTreeSet<&'static str> {
         BTreeSet::new()
     }
 

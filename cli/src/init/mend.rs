@@ -242,10 +242,11 @@ impl Prober {
                 minimal.map(|it| self.refusal(it.subject.kernel(), &it.failure.evidence.messages))
             }
             Answer::Unasked(reason) => {
-                let (file, allowed) = (self.file(&self.draft)?, case.departures(&judge.profile));
+                let (file, allowed) =
+                    (self.file(&self.draft)?, case.departures(&judge.profile, &judge.description));
                 let is_alike = &mut |step: &dyn Subject| {
                     file.write(step.kernel()).is_err_and(|lack| lack.to_string() == reason)
-                        && step.departures(&judge.profile).is_subset(&allowed)
+                        && step.departures(&judge.profile, &judge.description).is_subset(&allowed)
                 };
                 Some(self.refusal(case.shrink(&|| false, is_alike).kernel(), &reason))
             }

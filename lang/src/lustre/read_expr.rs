@@ -6,7 +6,7 @@
 use super::precedence::TIGHT;
 use super::read_generic::Static;
 use super::token::{Token, foreign};
-use super::{Group, Parser};
+use super::{Group, Parser, Precedence};
 use crate::ast::*;
 use crate::cursor::{Parsed, signed};
 use crate::data::{IntOp, Iteration, Pending};
@@ -259,9 +259,12 @@ impl Parser<'_> {
         Ok(self.located(start, whole))
     }
 
-    /// Where `not` is looser than a comparison, it still covers no `fby` that a sign would not. On
-    /// booleans, `not a = b` means the same on both readings.
+    /// With no dialect, `not` covers a comparison only where no tighter operator stands before it,
+    /// and no `fby` that a sign would not. On booleans, `not a = b` means the same on both readings.
     fn operand_of_not(&mut self, weakest: u8) -> Parsed<Expr> {
+        if self.precedence != Precedence::default() {
+            return self.operand(Group::Not);
+        }
         let [own, sign, comparison] =
             [Group::Not, Group::Minus, Group::Comparison].map(|it| self.precedence.on_right_of(it));
         let (start, operand) = (self.tokens.span(), self.binary(own.max(sign))?);

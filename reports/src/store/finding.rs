@@ -11,9 +11,8 @@ use syncsmith_lang::{Trace, text, zls};
 
 use super::{RECORD, Store, StoreError, at, entries, invalid, json, read_json, write_durably};
 use crate::outcomes::MAX_TICKS;
-use crate::{Evidence, Finding, Kind, Record, SCRIPT, Status};
+use crate::{Evidence, Finding, Kind, Record, SCRIPT, Source, Status};
 
-const SL: &str = "shrunk.sl";
 /// How the name of a symptom's file starts and ends.
 const SYMPTOM: [&str; 2] = ["symptom-", ".txt"];
 /// The files of a finding that are not the target's own.
@@ -59,11 +58,12 @@ impl Store {
         let targets = shrunk
             .files
             .iter()
-            .filter_map(|(name, text)| Some((Path::new(name).file_name()?, text)));
-        let targets = targets.chain(shrunk.sl.iter().map(|text| (SL.as_ref(), text)));
+            .filter_map(|(name, text)| Some((Path::new(name).file_name()?, text.as_str())));
+        let targets = targets.chain(shrunk.own.iter().map(|it| (it.file().as_ref(), it.text())));
         let symptoms: Vec<_> =
             shrunk.symptoms.iter().map(|(id, text)| (SYMPTOM.join(id), text)).collect();
-        let targets = targets.chain(symptoms.iter().map(|(name, text)| (name.as_ref(), *text)));
+        let targets =
+            targets.chain(symptoms.iter().map(|(name, text)| (name.as_ref(), text.as_str())));
         let path = self.root.join(record.folder());
         self.staged(|staging| {
             let draft = staging.join("finding");
@@ -71,9 +71,12 @@ impl Store {
                 [&draft, path.parent().unwrap_or(&self.root)]
                     .into_iter()
                     .try_for_each(std::fs::create_dir_all)?;
-                for (name, text) in
-                    targets.chain(OWN_FILES.map(std::ffi::OsStr::new).into_iter().zip(&own))
-                {
+                for (name, text) in targets.chain(
+                    OWN_FILES
+                        .map(std::ffi::OsStr::new)
+                        .into_iter()
+                        .zip(own.iter().map(String::as_str)),
+                ) {
                     write_durably(&draft.join(name), text)?;
                     if name == SCRIPT {
                         std::fs::set_permissions(draft.join(name), Permissions::from_mode(0o755))?;
@@ -129,7 +132,7 @@ pub fn read_finding(folder: &Path) -> Result<Finding, StoreError> {
     let (mut files, mut symptoms) = (Vec::new(), BTreeMap::new());
     for path in entries(folder)?.iter().filter(|path| path.is_file()) {
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        if !OWN_FILES.contains(&name.as_str()) && name != SL {
+        if !OWN_FILES.contains(&name.as_str()) && Source::FILES.iter().all(|it| it.0 != name) {
             let text =
                 String::from_utf8_lossy(&std::fs::read(path).map_err(at(path))?).into_owned();
             match name.strip_prefix(SYMPTOM[0]).and_then(|rest| rest.strip_suffix(SYMPTOM[1])) {
@@ -141,6 +144,7 @@ pub fn read_finding(folder: &Path) -> Result<Finding, StoreError> {
     let inputs = trace("inputs.csv", &tree)?;
     let messages =
         std::fs::read(folder.join("messages.txt")).map_err(at(&folder.join("messages.txt")))?;
+    let own = Source::FILES.into_iter().find(|it| folder.join(it.0).exists());
     let shrunk = Evidence {
         inputs: if inputs.names.is_empty() {
             Trace::ticks(record.instants.min(MAX_TICKS))
@@ -152,7 +156,7 @@ pub fn read_finding(folder: &Path) -> Result<Finding, StoreError> {
             .filter(|_| record.signature.kind == Kind::Mismatch),
         states: trace("states.csv", &tree)?,
         messages: String::from_utf8_lossy(&messages).into_owned(),
-        sl: folder.join(SL).exists().then(|| read(SL)).transpose()?,
+        own: own.map(|(name, source)| read(name).map(source)).transpose()?,
         program,
         files,
         symptoms,

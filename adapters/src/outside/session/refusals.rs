@@ -57,6 +57,13 @@ impl<'s> Session<'s> {
 
     /// Why this refusal of a valid program is by design, if it is.
     fn excuse(&self, messages: &str) -> Result<Option<String>, Stop> {
+        if let Some((own, dialect)) = self.job.specification.zip(self.target.file.specifications())
+        {
+            return Ok(own
+                .departures(dialect)
+                .first()
+                .map(|it| format!("the target may refuse {it}")));
+        }
         if self.job.sl.is_none()
             && Typed::new(&self.case.program).is_ok_and(|it| it.check_initialisation().is_err())
         {
@@ -92,6 +99,9 @@ impl<'s> Session<'s> {
             return Ok((printed.outcome != Outcome::Rejected).then(|| reason.to_owned()));
         }
         let own = self.excuse(messages)?;
+        if self.job.specification.is_some() {
+            return Ok(own);
+        }
         let flags: Vec<_> =
             self.job.flags.iter().filter(|flag| !self.is_option(flag)).cloned().collect();
         let may_be_stricter =

@@ -1,5 +1,7 @@
 //! Kind 2, a model checker: its interpreter, and then its provers.
 
+mod obligations;
+
 use serde_json::Value as Json;
 use syncsmith_gen::{Config, Feature, Flaw};
 use syncsmith_lang::ast::{Equation, EquationKind, Pattern, Program};
@@ -9,7 +11,7 @@ use syncsmith_oracle::Settings;
 
 use super::claims::{FALSE_PROPERTY, TRUE_PROPERTY};
 use super::ports::Port;
-use super::prover::{ALL_INPUTS, Answer, Prover, Streams};
+use super::prover::{ALL_ENGINES, ALL_INPUTS, Answer, Prover, Streams};
 use super::session::{Blunder, Session, Source, Stop};
 use super::stricter::Delays;
 use super::{Installation, Printed, TargetFile, Tool, ask, by_table, first_line};
@@ -22,8 +24,8 @@ use crate::{CommandLine, Outcome, Unavailable};
 const DECIMAL_INPUTS: &str = "(decimal inputs)";
 /// Each engine starts solvers of its own, so these two are much quicker than all of them.
 const FEWEST_ENGINES: [&str; 4] = ["--enable", "BMC", "--enable", "IND"];
-/// Kind 2 then gets no option that chooses engines.
-const ALL_ENGINES: &str = "(all engines)";
+/// Without it, a specification's report may have line breaks in its formulas, as most reports do.
+const STRICT_JSON: &str = "(strict JSON)";
 /// It is logged as an error, and is none.
 const TIME_OUT: &str = "Wallclock timeout";
 
@@ -35,9 +37,8 @@ pub(super) const TOOL: Tool = Tool {
         &[LAZY_CHOICES, MERGED_CHOICES],
         &[STRICT_BLOCKS],
         &[FEW_PARENTHESES],
-        &["(type aliases)", "(generic types)", "(refinement types)"],
+        &["(type aliases)", "(generic types)"],
         &["(named sizes)"],
-        &["(contracts)", "(quantifiers)"],
         &["(other operators)", "(generic functions)", "(algebraic types)"],
         &[DECIMAL_INPUTS],
         &["--lus_push_pre true"],
@@ -93,6 +94,22 @@ pub(super) const TOOL: Tool = Tool {
         property: |name| format!("--%PROPERTY \"{name}\" {name};"),
         check,
         answer,
+        dialect: syncsmith_spec::Dialect::Kind2,
+        flags_for_specifications: &[
+            &[
+                "--enable BMC",
+                "--enable IC3QE",
+                "--enable IC3IA",
+                "--enable BMC --enable IND2",
+                "--enable BMC --enable IC3QE",
+                "--enable BMC --enable INVGEN",
+                "--enable IND --enable IC3IA",
+                "--enable CONTRACTCK",
+            ],
+            &["--modular true", "--compositional true", "--modular true --compositional true"],
+            &[STRICT_JSON],
+        ],
+        settle: obligations::settle,
     }),
 };
 
@@ -139,6 +156,17 @@ fn parsed(report: &str) -> impl Iterator<Item = (&str, serde_json::Result<Json>)
 
 fn objects(report: &str) -> impl Iterator<Item = Json> {
     parsed(report).filter_map(|(_, object)| object.ok())
+}
+
+/// It breaks a long formula into lines within a string, which JSON does not allow.
+fn with_flat_formulas(report: &str) -> String {
+    const START: &str = "\"expr\" : \"";
+    let flat = |rest: &str| match rest.split_once("\",\n") {
+        Some((formula, rest)) => format!("{}\",\n{rest}", formula.replace('\n', " ")),
+        None => rest.to_owned(),
+    };
+    let mut parts = report.split(START);
+    Vec::from_iter(parts.next().map(str::to_owned).into_iter().chain(parts.map(flat))).join(START)
 }
 
 fn syntax_error(report: &str) -> Option<Blunder> {
@@ -190,6 +218,7 @@ fn errors(report: &str) -> (String, bool) {
 fn submit(session: &mut Session<'_>, options: &[&str], source: String) -> Result<String, Stop> {
     let options = [&["-json", "--exit_code_mode", "only_errors"], options].concat();
     let result = session.submit(&options, source);
+    let is_strict = session.job.specification.is_none() || has_flag(session.job.flags, STRICT_JSON);
     let (said, is_internal) = match &result {
         Ok(report) | Err(Stop::Ended(Outcome::Rejected | Outcome::Crashed, report)) => {
             errors(report)
@@ -210,7 +239,11 @@ fn submit(session: &mut Session<'_>, options: &[&str], source: String) -> Result
         _ if is_internal => Err(Stop::Ended(Outcome::Crashed, said)),
         Err(Stop::Ended(outcome, _)) if !said.is_empty() => Err(Stop::Ended(outcome, said)),
         Err(Stop::Ended(Outcome::Rejected, report)) if report.contains(TIME_OUT) => Ok(report),
-        Ok(report) => match syntax_error(&report) {
+        Ok(report) => match syntax_error(&if is_strict {
+            report.clone()
+        } else {
+            with_flat_formulas(&report)
+        }) {
             Some(fault) => Err(session.wrong_report(Outcome::InvalidCode, &report, fault)),
             None => Ok(report),
         },
@@ -289,11 +322,15 @@ fn run(session: &mut Session<'_>) -> Result<Vec<Trace>, Stop> {
     case.inputs.iter().map(outputs).collect()
 }
 
-fn check(session: &mut Session<'_>, source: String, seconds: u64) -> Result<String, Stop> {
+/// The options that choose engines, unless a flag does.
+fn engines(session: &Session<'_>) -> &'static [&'static str] {
     let has_choice = has_flag(session.job.flags, ALL_ENGINES)
         || session.options().any(|option| ["--enable", "--disable"].contains(&option));
-    let engines: &[_] = if has_choice { &[] } else { &FEWEST_ENGINES };
-    submit(session, &[&["--timeout", &seconds.to_string()], engines].concat(), source)
+    if has_choice { &[] } else { &FEWEST_ENGINES }
+}
+
+fn check(session: &mut Session<'_>, source: String, seconds: u64) -> Result<String, Stop> {
+    submit(session, &[&["--timeout", &seconds.to_string()], engines(session)].concat(), source)
 }
 
 fn answer(report: &str, property: &str) -> Answer {
