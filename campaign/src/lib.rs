@@ -43,7 +43,7 @@ mod trial;
 pub use book::{Output, Page, Shelf};
 pub use clock::{Clock, SystemClock};
 pub use judge::{Failure, Judge, Verdict};
-pub use merge::{merge, stored_kinship};
+pub use merge::{merge, stored_kinship, stored_kinships};
 pub use minimise::Minimal;
 pub use night::{News, World, run};
 pub use plan::{Baseline, Plan, Trouble};

@@ -11,10 +11,25 @@ pub fn stored_kinship<'k>(known: &'k Finding, other: &Finding) -> Kinship<'k> {
     if known.record.signature.stage != other.record.signature.stage {
         return Kinship::Unrelated;
     }
-    let sites = example(other).map(|subject| subject.sites()).unwrap_or_default();
-    let bug = Bug { symptom: &stored_symptom(known), patterns: &known.record.patterns };
-    let (flags, is_shrunk) = (&other.record.signature.flags, other.record.fully_shrunk);
-    relate(&bug, &Sighting { symptom: &stored_symptom(other), sites: &sites, flags, is_shrunk })
+    stored_kinships([known])(other).remove(0)
+}
+
+/// The same for each of `known`, which are read only once for many other findings.
+pub fn stored_kinships<'k>(
+    known: impl IntoIterator<Item = &'k Finding>,
+) -> impl Fn(&Finding) -> Vec<Kinship<'k>> {
+    let known =
+        Vec::from_iter(known.into_iter().map(|it| (stored_symptom(it), &it.record.patterns)));
+    move |other| {
+        let sites = example(other).map(|subject| subject.sites()).unwrap_or_default();
+        let (flags, is_shrunk) = (&other.record.signature.flags, other.record.fully_shrunk);
+        let sighting =
+            Sighting { symptom: &stored_symptom(other), sites: &sites, flags, is_shrunk };
+        known
+            .iter()
+            .map(|(symptom, patterns)| relate(&Bug { symptom, patterns }, &sighting))
+            .collect()
+    }
 }
 
 /// Whether `other` has a pattern of `known`, and was seen to pass by that pattern's respelling.

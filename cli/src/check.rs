@@ -6,7 +6,7 @@ use syncsmith_lang::Type;
 use syncsmith_spec::{ClaimKind, Specification, Verdict};
 
 use super::dialect::DialectOption;
-use super::outcome::{Exit, Problem, emit};
+use super::outcome::{Exit, Problem, emit, note};
 use super::source::Source;
 use super::specification;
 
@@ -21,7 +21,14 @@ pub struct Arguments {
 }
 
 fn show_verdicts(specification: &Specification) -> Result<Exit, Problem> {
-    for (claim, verdict) in &specification.verdicts().claims {
+    let Some(main) = specification.program().main() else {
+        return Err(Problem::new(
+            Exit::Found,
+            "the file has no node with a body, so nothing is run",
+        ));
+    };
+    let verdicts = specification.verdicts();
+    for (claim, verdict) in &verdicts.claims {
         let calls = claim.calls.iter().rev().map(|it| specification.position(*it));
         let calls = calls.map(|(line, column)| format!(", as called at {line}:{column}"));
         let is_sought = matches!(claim.kind, ClaimKind::Unreachable | ClaimKind::Vacuity);
@@ -38,6 +45,12 @@ fn show_verdicts(specification: &Specification) -> Result<Exit, Problem> {
             specification.position(claim.place).0
         ))?;
     }
+    let extent = if verdicts.is_whole { "every state" } else { "only some states" };
+    let count = verdicts.claims.len();
+    note(format!(
+        "claims met by the runs of `{}`: {count}; the search visited {extent}",
+        main.name
+    ));
     Ok(Exit::Clean)
 }
 

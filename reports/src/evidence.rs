@@ -28,9 +28,11 @@ pub enum Source {
     Specification(String),
 }
 
+type Wrap = fn(String) -> Source;
+
 impl Source {
     /// Each kind, by the name of its file in a finding.
-    pub(crate) const FILES: [(&str, fn(String) -> Self); 2] =
+    pub(crate) const FILES: [(&str, Wrap); 2] =
         [("shrunk.sl", Self::Sl), ("specification.lus", Self::Specification)];
 
     pub fn text(&self) -> &str {

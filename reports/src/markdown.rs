@@ -113,7 +113,13 @@ impl Finding {
                 .map(|text| format!("Another program with this bug:\n\n{}", fenced(text, "text"))),
         );
         let Record { id, first_program, seed, node, .. } = record;
-        more.push(with_code(&format!("This is finding `{id}`, first seen in program {first_program} of seed {seed}. In `.zls`, the node to run is `{node}`.")) + "\n");
+        let mut origin = format!(
+            "This is finding `{id}`, first seen in program {first_program} of seed {seed}."
+        );
+        if !shrunk.program.is_empty() {
+            origin += &format!(" In `.zls`, the node to run is `{node}`.");
+        }
+        more.push(with_code(&origin) + "\n");
         parts.push(folded(
             "What syncsmith, the tester that found this, learnt of it",
             &more.join("\n"),

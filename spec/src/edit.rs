@@ -1,110 +1,12 @@
-//! Literals of any type, and the edits that put plainer things in place of a program's parts.
+//! The edits that take parts out of a program, or put plainer things in their place.
 
-use crate::meaning::Value;
+use rustc_hash::FxHashSet;
+use syncsmith_lang::Name;
+
 use crate::tree::*;
 use crate::walk::{Part, PartMut};
 
-/// A type that holds itself may have no literal of this depth.
-const MAX_DEPTH: usize = 8;
-
-/// A larger number comes of a value that grows for ever, and is not worth a claim.
-pub(crate) fn is_small(number: i64) -> bool {
-    number.unsigned_abs() < 1 << 30
-}
-
 impl Program {
-    /// For a record or each constructor, an expression that lacks its operands, and their types.
-    pub(crate) fn ways_to_build(&self, ty: &Type) -> Vec<(Expr, Vec<Type>)> {
-        let (Type::Named(name, arguments), Some(form)) = (ty, self.form(ty)) else {
-            return Vec::new();
-        };
-        let way = |op: Op, fields| (op.on([]).at(arguments.clone()), self.field_types(ty, fields));
-        match form {
-            Form::Record(fields) => {
-                vec![way(Op::Record(*name, fields.iter().map(|it| it.name).collect()), fields)]
-            }
-            _ => {
-                let op = |(name, fields): &Constructor| {
-                    if fields.is_empty() { Op::Name(*name) } else { Op::Call(*name) }
-                };
-                form.constructors().iter().map(|it| way(op(it), &it.1)).collect()
-            }
-        }
-    }
-
-    pub(crate) fn literal(&self, value: &Value, ty: &Type) -> Option<Expr> {
-        let types = ty.components();
-        let written = |op: Op, all: Vec<&Value>| {
-            let stated = types.iter().filter(|_| all.is_empty()).map(|it| (*it).clone());
-            let all = all.iter().zip(types.iter().cycle()).map(|(it, ty)| self.literal(it, ty));
-            Some(op.on(all.collect::<Option<Vec<_>>>()?).at(stated))
-        };
-        match value {
-            Value::Bool(truth) => Some(Op::Bool(*truth).on([])),
-            Value::Int(number) => is_small(*number).then(|| Expr::int(*number)),
-            Value::Real(above, below) => {
-                let places = (1..=6).find(|it| 10_i64.pow(*it) % below == 0)?;
-                Some(
-                    Op::Real(
-                        above.checked_mul(10_i64.pow(places) / below).filter(|it| is_small(*it))?,
-                        places,
-                    )
-                    .on([]),
-                )
-            }
-            Value::Parts(all) => written(
-                if matches!(ty, Type::Tuple(_)) { Op::Tuple } else { Op::Array },
-                all.iter().collect(),
-            ),
-            Value::Set(all) => written(Op::Set, all.iter().collect()),
-            Value::Map(all) => {
-                written(Op::Map, all.iter().flat_map(|(key, it)| [key, it]).collect())
-            }
-            Value::Built(name, fields) => {
-                let (expr, types) = self
-                    .ways_to_build(ty)
-                    .into_iter()
-                    .find(|it| Part::Expr(&it.0).named() == Some(*name))?;
-                let operands = fields.iter().zip(&types).map(|(it, ty)| self.literal(&it.1, ty));
-                Some(Expr { operands: operands.collect::<Option<_>>()?, ..expr })
-            }
-            Value::Unknown | Value::List(_) => None,
-        }
-    }
-
-    /// The plainest value of a base type.
-    pub(crate) fn zero(&self, ty: &Type) -> Option<Expr> {
-        self.zero_within(ty, MAX_DEPTH)
-    }
-
-    fn zero_within(&self, ty: &Type, depth: usize) -> Option<Expr> {
-        let all = |types: Vec<&Type>| {
-            types
-                .iter()
-                .map(|it| self.zero_within(it, depth.checked_sub(1)?))
-                .collect::<Option<Vec<_>>>()
-        };
-        Some(match ty {
-            Type::Bool => Op::Bool(false).on([]),
-            Type::Int => Expr::int(0),
-            Type::Real => Op::Real(0, 1).on([]),
-            Type::Tuple(_) => Op::Tuple.on(all(ty.components())?),
-            Type::List(_) => Op::List.on(all(ty.components())?),
-            Type::Array(cell, size) => match size.op {
-                Op::Int(size @ 1..=8) => Op::Array.on(all(vec![cell; size as usize])?),
-                Op::Any => return None,
-                _ => Op::Repeat.on(all(vec![cell])?.into_iter().chain([(**size).clone()])),
-            },
-            Type::Set(_) => Op::Set.on([]).at(ty.components().into_iter().cloned()),
-            Type::Map(..) => Op::Map.on([]).at(ty.components().into_iter().cloned()),
-            _ => {
-                let (expr, fields) =
-                    self.ways_to_build(ty).into_iter().min_by_key(|it| it.1.len())?;
-                Expr { operands: all(fields.iter().collect())?, ..expr }
-            }
-        })
-    }
-
     /// With these items in place of each of the parts that are so numbered.
     pub(crate) fn replacing(&self, parts: &[usize], by: &dyn Fn(&Item) -> Vec<Item>) -> Self {
         const MARK: u32 = u32::MAX;
@@ -153,4 +55,120 @@ pub fn without(program: &Program, types: &[Option<Type>], parts: &[usize]) -> Pr
         plainer.all().iter().enumerate().filter(|it| is_marked(it.1)).map(|it| it.0),
     );
     plainer.replacing(&marked, &|item| item.plainer(0))
+}
+
+/// Without any term or variable of which the type holds one of these.
+pub fn without_types(program: &Program, types: &[Option<Type>], doomed: &[Type]) -> Program {
+    let is_doomed =
+        |number: usize| types[number].as_ref().is_some_and(|it| program.holds_any(it, doomed));
+    let (mut around, mut users) = (Vec::new(), Vec::new());
+    let mut number = 0;
+    program.walk(&mut |_, depth| {
+        around.truncate(depth);
+        users.extend(around.last().copied().filter(|it| is_doomed(number) && !is_doomed(*it)));
+        around.push(number);
+        number += 1;
+    });
+    let mut plainer = program.clone();
+    plainer.rewrite(&mut |part, number| match (
+        part,
+        types[number].as_ref().filter(|_| users.contains(&number)),
+    ) {
+        // An assumption or a predicate that is false would leave no run.
+        (PartMut::Expr(expr), Some(Type::Bool)) => *expr = Op::Bool(true).on([]),
+        (PartMut::Expr(expr), Some(ty)) => *expr = program.zero(ty).unwrap_or(expr.clone()),
+        _ => {}
+    });
+    let holds = |it: &&Variable| {
+        program.base(&it.ty, &|_| false).is_some_and(|it| program.holds_any(&it, doomed))
+    };
+    let gone = program.variables().filter(holds).map(|it| it.name);
+    pruned(gone.fold(pruned(plainer), undeclared))
+}
+
+/// Without a variable or a field, its equations, and the arguments for it. A node keeps one output.
+pub fn undeclared(mut program: Program, name: Name) -> Program {
+    fn undefine(items: &mut Vec<Item>, name: Name) {
+        items.retain_mut(|item| {
+            item.blocks.iter_mut().for_each(|it| undefine(it, name));
+            match (&mut item.kind, item.operands.first_mut()) {
+                (ItemKind::Define { names, .. }, Some(Expr { op: Op::List, operands, .. }))
+                    if names.len() == operands.len() =>
+                {
+                    names
+                        .iter()
+                        .position(|it| *it == name)
+                        .into_iter()
+                        .for_each(|at| _ = operands.remove(at));
+                    names.retain(|it| *it != name);
+                    !names.is_empty()
+                }
+                (ItemKind::Define { names, .. } | ItemKind::Frame(names), _) => {
+                    names.retain(|it| *it != name);
+                    !names.is_empty()
+                }
+                (ItemKind::Branch { .. }, _) => item.blocks.iter().any(|it| !it.is_empty()),
+                _ => true,
+            }
+        });
+    }
+    let mut lists = Vec::from_iter(program.nodes.iter_mut().map(|it| (it.name, &mut it.inputs)));
+    for declaration in &mut program.types {
+        match &mut declaration.form {
+            Form::Record(fields) if fields.len() > 1 => lists.push((declaration.name, fields)),
+            Form::Datatype(all) => {
+                lists.extend(all.iter_mut().filter(|it| it.1.len() > 1).map(|it| (it.0, &mut it.1)))
+            }
+            _ => {}
+        }
+    }
+    let take = |(owner, all): (Name, &mut Vec<Variable>)| {
+        let at = all.iter().position(|it| it.name == name)?;
+        all.remove(at);
+        Some((owner, at))
+    };
+    let gone = Vec::from_iter(lists.into_iter().filter_map(take));
+    program.rewrite(&mut |part, _| match part {
+        PartMut::Expr(Expr { op, operands, .. }) => {
+            let at = match op {
+                Op::Call(callee) => gone.iter().find(|it| it.0 == *callee).map(|it| it.1),
+                Op::Record(_, fields) => {
+                    fields.iter().position(|it| *it == name).inspect(|at| _ = fields.remove(*at))
+                }
+                _ => None,
+            };
+            at.filter(|it| *it < operands.len()).into_iter().for_each(|at| _ = operands.remove(at));
+        }
+        PartMut::Item(item) if item.kind == ItemKind::Import => {
+            item.operands.retain(|it| it.op != Op::Name(name))
+        }
+        _ => {}
+    });
+    program.nodes.iter_mut().for_each(|node| node.outputs.retain(|it| it.name != name));
+    for body in program.bodies_mut() {
+        body.locals.retain(|it| it.name != name);
+        undefine(&mut body.items, name);
+    }
+    for node in program.nodes.iter_mut().filter(|it| it.outputs.is_empty()) {
+        node.outputs.push(Variable::new(name, Type::Bool));
+        node.body
+            .iter_mut()
+            .for_each(|it| it.items.insert(0, Item::define(name, Op::Bool(true).on([]))));
+    }
+    program
+}
+
+pub fn used_names(program: &Program) -> FxHashSet<Name> {
+    program.all().into_iter().filter_map(Part::named).collect()
+}
+
+/// Without the types and the nodes that nothing uses, but for the last node.
+pub fn pruned(mut program: Program) -> Program {
+    let (used, main) = (used_names(&program), program.nodes.last().map(|it| it.name));
+    let count = program.nodes.len() + program.types.len();
+    program.nodes.retain(|it| Some(it.name) == main || used.contains(&it.name));
+    program.types.retain(|it| {
+        used.contains(&it.name) || it.form.constructors().iter().any(|it| used.contains(&it.0))
+    });
+    if program.nodes.len() + program.types.len() == count { program } else { pruned(program) }
 }

@@ -14,6 +14,7 @@
 mod check;
 mod edit;
 mod generate;
+mod literals;
 mod meaning;
 mod print;
 mod read;
@@ -104,8 +105,20 @@ impl Specification {
 
     /// With something plainer in place of these parts, which are numbered as in [`Self::types`].
     pub fn without(&self, parts: &[usize]) -> Option<Self> {
-        let plainer = Self::of(&edit::without(&self.program, &self.types(), parts))?;
-        (plainer.program != self.program && plainer.check().is_ok()).then_some(plainer)
+        self.edited(&edit::without(&self.program, &self.types(), parts))
+    }
+
+    /// With nothing that has the type of one of these parts, but for integers and booleans.
+    pub fn without_types_of(&self, parts: &[usize]) -> Option<Self> {
+        let types = self.types();
+        let doomed = parts.iter().filter_map(|it| types.get(*it)?.clone());
+        let doomed = Vec::from_iter(doomed.filter(|it| !matches!(it, Type::Bool | Type::Int)));
+        self.edited(&edit::without_types(&self.program, &types, &doomed))
+            .filter(|_| !doomed.is_empty())
+    }
+
+    fn edited(&self, program: &Program) -> Option<Self> {
+        Self::of(program).filter(|it| it.program != self.program && it.check().is_ok())
     }
 
     /// The line and the column of a byte of the text, both from 1.

@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use syncsmith_lang::Name;
 
 use crate::Specification;
+use crate::edit::{pruned, undeclared, used_names};
 use crate::tree::*;
 use crate::walk::{Part, PartMut};
 
@@ -29,7 +30,7 @@ pub fn shrink(
             .filter(|it| cost(it) < cost(best) && tried.insert(it.text().to_owned()) && holds(it));
         step.map(|it| *best = it).is_some()
     };
-    let passes: [Pass; 5] = [claims, declarations, blocks, terms, variables];
+    let passes: [Pass; 6] = [claims, declarations, imports, blocks, terms, variables];
     loop {
         let before = cost(&best);
         for pass in passes {
@@ -92,6 +93,19 @@ fn declarations(specification: &Specification, position: usize) -> Option<Vec<Pr
     Some(vec![program])
 }
 
+/// Gives a node the contract that it imports as its own, which is valid if their ports have the same names.
+fn imports(specification: &Specification, position: usize) -> Option<Vec<Program>> {
+    let program = specification.program();
+    let items = &program.nodes.get(position)?.contract.items;
+    let imported = items.iter().filter(|it| it.kind == ItemKind::Import).filter_map(|import| {
+        let contract = program.node(Part::Expr(&import.operands[0]).named()?)?.contract.clone();
+        let mut edited = program.clone();
+        edited.nodes[position].contract = contract;
+        Some(edited)
+    });
+    Some(imported.collect())
+}
+
 fn blocks(specification: &Specification, position: usize) -> Option<Vec<Program>> {
     let program = specification.program();
     let Part::Item(item) = *program.all().get(position)? else { return Some(Vec::new()) };
@@ -135,7 +149,10 @@ fn terms(specification: &Specification, position: usize) -> Option<Vec<Program>>
                 .filter_map(|it| it.0.exprs().next());
             let ones = [Op::Bool(true).on([]), Expr::int(1)];
             let literals = ty.and_then(|it| program.zero(it)).into_iter().chain(ones);
-            let all = literals.chain(inner.take(4).cloned()).chain(shorter(expr));
+            let all = literals
+                .chain(inner.take(4).cloned())
+                .chain(shorter(expr))
+                .chain(inlined(expr, program));
             let replaced = |new: Expr| {
                 with(&|part| {
                     if let PartMut::Expr(it) = part {
@@ -170,6 +187,25 @@ fn terms(specification: &Specification, position: usize) -> Option<Vec<Program>>
     })
 }
 
+/// The only equation of a called node, on the call's arguments.
+fn inlined(call: &Expr, program: &Program) -> Option<Expr> {
+    let node =
+        program.node(Part::Expr(call).named().filter(|_| matches!(call.op, Op::Call(_)))?)?;
+    let mut own = Program {
+        constants: node.body.clone().filter(|it| it.items.len() == 1)?,
+        ..Program::default()
+    };
+    own.rewrite(&mut |part, _| {
+        let PartMut::Expr(expr) = part else { return };
+        let position = node.inputs.iter().position(|it| expr.op == Op::Name(it.name));
+        position
+            .and_then(|it| call.operands.get(it))
+            .into_iter()
+            .for_each(|it| expr.clone_from(it));
+    });
+    own.constants.items.pop()?.operands.pop()
+}
+
 /// The expression with one element fewer, or without its type arguments.
 fn shorter(expr: &Expr) -> Vec<Expr> {
     let width = match expr.op {
@@ -193,24 +229,11 @@ fn shorter(expr: &Expr) -> Vec<Expr> {
 /// Puts a variable's definition in its place, takes out a port, or takes out a field.
 fn variables(specification: &Specification, position: usize) -> Option<Vec<Program>> {
     let program = specification.program();
-    let ports = program
-        .nodes
-        .iter()
-        .flat_map(|it| it.inputs.iter().chain(&it.outputs).chain(&it.contract.locals));
-    let locals = program.nodes.iter().flat_map(|it| it.body.iter().flat_map(|it| &it.locals));
     let fields = program.types.iter().flat_map(|it| match &it.form {
         Form::Record(fields) => fields.iter().collect(),
         form => Vec::from_iter(form.constructors().iter().flat_map(|it| &it.1)),
     });
-    let name = program
-        .constants
-        .locals
-        .iter()
-        .chain(ports)
-        .chain(locals)
-        .chain(fields)
-        .nth(position)?
-        .name;
+    let name = program.variables().chain(fields).nth(position)?.name;
     let value = program.all().into_iter().find_map(|part| match part {
         Part::Item(Item { kind: ItemKind::Define { names, indices }, operands, .. }) => {
             (*names == [name] && indices.is_empty()).then(|| operands[0].clone())
@@ -225,15 +248,8 @@ fn variables(specification: &Specification, position: usize) -> Option<Vec<Progr
         });
         undeclared(inlined, name)
     });
-    let mut plain_output = undeclared(program.clone(), name);
-    for node in plain_output.nodes.iter_mut().filter(|it| it.outputs.is_empty()) {
-        node.outputs.push(Variable::new(name, Type::Bool));
-        node.body
-            .iter_mut()
-            .for_each(|it| it.items.insert(0, Item::define(name, Op::Bool(true).on([]))));
-    }
     Some(
-        [plain_output]
+        [undeclared(program.clone(), name)]
             .into_iter()
             .chain(inlined)
             .chain([as_truth(program.clone(), name)])
@@ -260,91 +276,10 @@ fn as_truth(mut program: Program, name: Name) -> Program {
     program
 }
 
-/// Without a variable or a field, its equations, and the arguments for it.
-fn undeclared(mut program: Program, name: Name) -> Program {
-    fn undefine(items: &mut Vec<Item>, name: Name) {
-        items.retain_mut(|item| {
-            item.blocks.iter_mut().for_each(|it| undefine(it, name));
-            match (&mut item.kind, item.operands.first_mut()) {
-                (ItemKind::Define { names, .. }, Some(Expr { op: Op::List, operands, .. }))
-                    if names.len() == operands.len() =>
-                {
-                    names
-                        .iter()
-                        .position(|it| *it == name)
-                        .into_iter()
-                        .for_each(|at| _ = operands.remove(at));
-                    names.retain(|it| *it != name);
-                    !names.is_empty()
-                }
-                (ItemKind::Define { names, .. } | ItemKind::Frame(names), _) => {
-                    names.retain(|it| *it != name);
-                    !names.is_empty()
-                }
-                (ItemKind::Branch { .. }, _) => item.blocks.iter().any(|it| !it.is_empty()),
-                _ => true,
-            }
-        });
-    }
-    let mut lists = Vec::from_iter(program.nodes.iter_mut().map(|it| (it.name, &mut it.inputs)));
-    for declaration in &mut program.types {
-        match &mut declaration.form {
-            Form::Record(fields) if fields.len() > 1 => lists.push((declaration.name, fields)),
-            Form::Datatype(all) => {
-                lists.extend(all.iter_mut().filter(|it| it.1.len() > 1).map(|it| (it.0, &mut it.1)))
-            }
-            _ => {}
-        }
-    }
-    let take = |(owner, all): (Name, &mut Vec<Variable>)| {
-        let at = all.iter().position(|it| it.name == name)?;
-        all.remove(at);
-        Some((owner, at))
-    };
-    let gone = Vec::from_iter(lists.into_iter().filter_map(take));
-    program.rewrite(&mut |part, _| match part {
-        PartMut::Expr(Expr { op, operands, .. }) => {
-            let at = match op {
-                Op::Call(callee) => gone.iter().find(|it| it.0 == *callee).map(|it| it.1),
-                Op::Record(_, fields) => {
-                    fields.iter().position(|it| *it == name).inspect(|at| _ = fields.remove(*at))
-                }
-                _ => None,
-            };
-            at.filter(|it| *it < operands.len()).into_iter().for_each(|at| _ = operands.remove(at));
-        }
-        PartMut::Item(item) if item.kind == ItemKind::Import => {
-            item.operands.retain(|it| it.op != Op::Name(name))
-        }
-        _ => {}
-    });
-    program.nodes.iter_mut().for_each(|node| node.outputs.retain(|it| it.name != name));
-    for body in program.bodies_mut() {
-        body.locals.retain(|it| it.name != name);
-        undefine(&mut body.items, name);
-    }
-    program
-}
-
-fn used_names(program: &Program) -> FxHashSet<Name> {
-    program.all().into_iter().filter_map(Part::named).collect()
-}
-
 fn without_idle_locals(mut program: Program) -> Program {
     let (used, before) = (used_names(&program), program.clone());
     let locals = Vec::from_iter(program.bodies_mut().flat_map(|it| it.locals.clone()));
     let idle = locals.iter().filter(|it| !used.contains(&it.name) && !before.has_claim(&it.ty));
     let program = idle.fold(program, |program, it| undeclared(program, it.name));
     if program == before { program } else { without_idle_locals(program) }
-}
-
-/// Without the types and the nodes that nothing uses, but for the last node.
-fn pruned(mut program: Program) -> Program {
-    let (used, main) = (used_names(&program), program.nodes.last().map(|it| it.name));
-    let count = program.nodes.len() + program.types.len();
-    program.nodes.retain(|it| Some(it.name) == main || used.contains(&it.name));
-    program.types.retain(|it| {
-        used.contains(&it.name) || it.form.constructors().iter().any(|it| used.contains(&it.0))
-    });
-    if program.nodes.len() + program.types.len() == count { program } else { pruned(program) }
 }

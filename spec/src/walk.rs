@@ -112,12 +112,10 @@ impl<'p> Part<'p> {
     /// The variable, node or type that the part itself names.
     pub(crate) fn named(self) -> Option<Name> {
         match self {
-            Self::Expr(Expr { op, .. }) => match *op {
-                Op::Name(name) | Op::Last(name) | Op::Call(name) | Op::Record(name, _) => {
-                    Some(name)
-                }
-                _ => None,
-            },
+            Self::Expr(Expr {
+                op: Op::Name(name) | Op::Last(name) | Op::Call(name) | Op::Record(name, _),
+                ..
+            }) => Some(*name),
             Self::Type(Type::Named(name, _)) => Some(*name),
             _ => None,
         }
@@ -162,6 +160,15 @@ impl Program {
     pub(crate) fn rewrite(&mut self, change: &mut dyn FnMut(PartMut<'_>, usize)) {
         let next = &mut 0;
         self.parts_mut().into_iter().for_each(|it| it.rewrite(next, change));
+    }
+
+    /// The constants, and the variables of each node.
+    pub(crate) fn variables(&self) -> impl Iterator<Item = &Variable> {
+        let own = self.nodes.iter().flat_map(|node| {
+            let locals = [&node.contract].into_iter().chain(&node.body).flat_map(|it| &it.locals);
+            node.inputs.iter().chain(&node.outputs).chain(locals)
+        });
+        self.constants.locals.iter().chain(own)
     }
 
     /// The constants, and each contract and body.

@@ -74,7 +74,7 @@ fn claims_in_types_contracts_and_calls() {
             "const K : subrange [1, 2] of int;",
             "var a : int^K;",
             "a[k] = k; check a[K - 1] = K - 1; check true -> K = pre K;",
-            "true true true",
+            "true true",
         ),
         ("const K : subrange [1, 2] of int = 3;", "", "", "0"),
         ("", "", "assert b -> not b; check o <> (false -> true); check b;", "true 1"),
@@ -106,7 +106,7 @@ fn claims_in_types_contracts_and_calls() {
             "",
             "var a : int^3;",
             "a[k] = if k = 0 then 1 else a[k - 1] * 2; check a = [1, 2, 4];",
-            "true true",
+            "true",
         ),
         (
             "datatype D = A | B (f : int);",

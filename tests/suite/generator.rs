@@ -445,9 +445,16 @@ fn stored_findings_lie_in_their_targets_profiles_but_for_those_listed() {
     for target in Outside::names().filter(|&name| name != "reactiveml") {
         let Ok(folders) = std::fs::read_dir(corpus("findings").join(target)) else { continue };
         for folder in folders.map(|entry| entry.unwrap().path()) {
+            let id = folder.file_name().unwrap().to_string_lossy();
+            if let Ok(text) = std::fs::read_to_string(folder.join("specification.lus")) {
+                let own = syncsmith_spec::Specification::read(&text).unwrap();
+                assert_eq!(own.check().is_err(), id.starts_with("accepts-invalid"), "{id}");
+                let found = own.departures(syncsmith_spec::Dialect::Kind2);
+                departing.extend(found.iter().map(|name| format!("{id} {name}")));
+                continue;
+            }
             let source = std::fs::read_to_string(folder.join("shrunk.zls")).unwrap();
             let found = departures(&zls::parse(&source).unwrap(), &profile_of(target));
-            let id = folder.file_name().unwrap().to_string_lossy();
             departing.extend(found.iter().map(|name| format!("{id} {name}")));
         }
     }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use syncsmith_campaign::stored_kinship;
+use syncsmith_campaign::{stored_kinship, stored_kinships};
 use syncsmith_reports::{Finding, Kind, Likeness, Report, Status};
 use syncsmith_triage::Kinship;
 
@@ -78,9 +78,13 @@ impl Figures {
 
 /// The pairs of findings of two defects that `is_joined` takes for one.
 fn joined(all: &Labelled, is_joined: fn(&Kinship<'_>) -> bool) -> Vec<[String; 2]> {
-    let pairs = all.findings.iter().flat_map(|a| all.findings.iter().map(move |b| (a, b)));
-    let pairs = pairs.filter(|(a, b)| a.0 != b.0 && is_joined(&stored_kinship(&a.1, &b.1)));
-    pairs.map(|(a, b)| [&a.1, &b.1].map(|it| it.record.id.clone())).collect()
+    let (mut joined, kinships) = (Vec::new(), stored_kinships(all.findings.iter().map(|it| &it.1)));
+    for b in &all.findings {
+        let pairs =
+            all.findings.iter().zip(kinships(&b.1)).filter(|(a, it)| a.0 != b.0 && is_joined(it));
+        joined.extend(pairs.map(|(a, _)| [&a.1, &b.1].map(|it| it.record.id.clone())));
+    }
+    joined
 }
 
 #[test]
@@ -93,13 +97,17 @@ fn stored_findings_of_different_defects_stay_apart() {
 
 #[test]
 fn a_stored_finding_knows_its_own_program() {
+    let mut strangers = Vec::new();
     for all in catalogue().iter().chain(NIGHTS.iter()) {
         for (_, finding) in all.findings.iter().filter(|it| !it.1.record.patterns.is_empty()) {
             let kinship = stored_kinship(finding, finding);
             let is_own = matches!(kinship, Kinship::Same(_) | Kinship::Testable(_));
-            assert!(is_own || !finding.record.fully_shrunk, "{}", finding.record.id);
+            if !is_own && finding.record.fully_shrunk {
+                strangers.push(finding.record.id.clone());
+            }
         }
     }
+    assert!(strangers.is_empty(), "{strangers:?}");
 }
 
 /// `--nocapture` shows the figures.

@@ -52,3 +52,7 @@ mod target_files;
 mod totality;
 mod undefined_c;
 mod wide;
+
+/// As in the command, since the system's allocator takes a sixth of the time.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

@@ -44,6 +44,13 @@ fn a_solver_s_numbers_are_exact_and_its_operations_total() {
 }
 
 #[test]
+fn a_loose_not_keeps_its_reach_after_a_tight_prefix() {
+    let text = "TOP let o = if true -> pre not c <> c then 1 else 0; tel";
+    assert_streams("lustrec", &[(text, "1 1 1")]);
+    assert_streams("jkind", &[(text, "1 0 0")]);
+}
+
+#[test]
 fn what_only_kind_2_writes() {
     let twice = "node twice<T; U>(a : T) returns (b : T^2); let b = [a, a]; tel";
     assert_streams(

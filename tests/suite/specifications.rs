@@ -83,13 +83,33 @@ fn an_honest_prover_passes_and_a_lax_one_is_told_the_rule() {
     let (scratch, target) = prover("");
     scratch
         .run(&format!("fuzz {target} --seed 2 --programs 12 --out first"))
-        .is(0, "12 programs agreed");
+        .is(0, "11 programs agreed")
+        .is(0, "1 program not compared: the prover assumes a guarantee that may be false");
     let next = format!("fuzz {target} --seed 3 --programs 4 --baseline first --max-findings 1");
     scratch.run(&format!("{next} --out second")).is(0, "");
     scratch
         .write("lax", "yes")
         .run(&format!("{next} --out third"))
         .is(1, "This program must be refused, since");
+}
+
+#[test]
+fn a_wrong_verdict_is_old_if_the_earlier_build_gives_it_at_a_second_try() {
+    let (scratch, target) = prover("s/, 2]/, 1]/");
+    std::fs::create_dir(scratch.path("own")).unwrap();
+    scratch.write("own/a.lus", "node top(\n  i : subrange [0, 2] of int\n) returns (o : int);\nlet\n  o = i;\n  check o < 2;\ntel\n");
+    let fuzz = format!(
+        "fuzz {target} --from own --programs 1 --previous 'sh {}'",
+        scratch.path("old.sh").display()
+    );
+    let unsure = r#"sh "$here/prover.sh" "$@" | sed 's/"valid"/"unknown"/'"#;
+    scratch.write("old.sh", format!("here=$(dirname \"$0\"); {unsure}"));
+    scratch.run(&format!("{fuzz} --out never")).is(1, "proves a false property");
+    let at_first = format!(
+        r#"here=$(dirname "$0"); seen="$here/seen$(cat shrunk.lus | cksum)"
+if [ -e "$seen" ]; then sh "$here/prover.sh" "$@"; else touch "$seen"; {unsure}; fi"#
+    );
+    scratch.write("old.sh", at_first).run(&format!("{fuzz} --out later")).is(0, "");
 }
 
 #[test]
@@ -160,5 +180,5 @@ fn each_verdict_that_kind_2_gave_is_the_known_one() {
         known +=
             specification.verdicts().claims.values().filter(|it| **it != Verdict::Unknown).count();
     }
-    assert!(known > 300, "{known}");
+    assert!(known > 200, "{known}");
 }

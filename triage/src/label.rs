@@ -275,6 +275,12 @@ pub enum Label {
     Set,
     /// of a map type
     Map,
+    /// of an algebraic type
+    Datatype,
+    /// of a type with arguments
+    Generic,
+    /// of a type with an array, a set or a map in it
+    Nested,
     /// of a type that is a parameter
     Parameter,
     /// of a tuple type

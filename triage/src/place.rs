@@ -138,13 +138,18 @@ impl Place {
         !self.is_hint && (self.is_stated || self.frames.len() > 1) && self == other
     }
 
+    /// A build with other optimisations may lack the innermost frame, or have one more.
     pub(crate) fn may_have_moved_from(&self, earlier: &Self) -> bool {
-        self.frames.first().zip(earlier.frames.first()).is_none_or(|(now, then)| {
-            now.function
-                .as_ref()
-                .zip(then.function.as_ref())
-                .map_or(now.file == then.file, |(a, b)| a == b)
-        })
+        let functions = |now: usize, then: usize| {
+            let (now, then) = self.frames.get(now).zip(earlier.frames.get(then))?;
+            Some(now.function.as_ref()? == then.function.as_ref()?)
+        };
+        let is_same = self
+            .frames
+            .first()
+            .zip(earlier.frames.first())
+            .is_none_or(|(now, then)| functions(0, 0).unwrap_or(now.file == then.file));
+        is_same || [functions(0, 1), functions(1, 0)].contains(&Some(true))
     }
 
     /// The file and the function of the innermost frame.

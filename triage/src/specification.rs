@@ -12,7 +12,15 @@ fn of_type(ty: &Type, program: &Program) -> Labels {
     } else {
         None
     };
-    Labels::of(match (ty, form) {
+    let is_collection = matches!(ty, Type::Array(..) | Type::Set(_) | Type::Map(..));
+    let is_nested = match ty {
+        Type::Array(part, _) | Type::Map(_, part) => program.has_collection(part),
+        _ => !is_collection && program.has_collection(ty),
+    };
+    let more = Labels::NONE
+        .with_if(is_nested, Label::Nested)
+        .with_if(matches!(ty, Type::Named(_, arguments) if !arguments.is_empty()), Label::Generic);
+    more | Labels::of(match (ty, form) {
         (Type::Bool, _) => Label::Boolean,
         (Type::Int, _) => Label::Integer,
         (Type::Real, _) => Label::Float,
@@ -22,6 +30,7 @@ fn of_type(ty: &Type, program: &Program) -> Labels {
         (Type::Map(..), _) => Label::Map,
         (Type::Tuple(_) | Type::List(_), _) => Label::Product,
         (_, Some(Form::Record(_))) => Label::Record,
+        (_, Some(Form::Datatype(_))) => Label::Datatype,
         (_, Some(_)) => Label::Enumeration,
         (_, None) => Label::Parameter,
     })

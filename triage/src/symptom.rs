@@ -151,6 +151,17 @@ mod tests {
     }
 
     #[test]
+    fn a_crash_goes_on_in_a_build_that_lacks_the_frame_of_its_helper() {
+        let trace = |functions: [&str; 2]| {
+            let frames = functions.map(|it| format!("Called from {it} in file \"a.ml\", line 9\n"));
+            crash(&format!("Fatal error: exception Not_found\n{}", frames.concat()))
+        };
+        let (optimised, plain) = (trace(["A.helper", "A.pass"]), trace(["A.pass", "A.main"]));
+        assert!(plain.continues(&optimised) && optimised.continues(&plain));
+        assert!(!trace(["A.other", "A.main"]).continues(&plain));
+    }
+
+    #[test]
     fn a_crash_that_was_stored_with_its_generated_names_goes_on() {
         let stored = crash("prog: out.c:17: top_step: Assertion `ck' failed.");
         let now = |said| crash(&format!("The compiled program fails:\n{said}"));

@@ -65,13 +65,14 @@ impl TargetFile {
     }
 
     pub(super) fn of(tool: &'static Tool) -> Self {
-        let owned = |words: &&[&str]| words.iter().copied().map(str::to_owned).collect();
+        let owned = |words: Vec<&str>| words.into_iter().map(str::to_owned).collect();
         Self {
             name: tool.name.to_owned(),
             text: String::new(),
             flags: tool
                 .flags
                 .iter()
+                .map(|group| group.to_vec())
                 .chain(tool.prover.iter().flat_map(|it| it.all_flags()))
                 .map(owned)
                 .collect(),

@@ -29,7 +29,8 @@ pub(super) struct Prover {
     /// What such a report says of the property of this name.
     pub answer: fn(&str, &str) -> Answer,
     pub dialect: Dialect,
-    /// More flags, under which it may give only one of the two verdicts, or need contracts.
+    /// More flags, under which it may give only one of the two verdicts, or need contracts. The
+    /// first group chooses engines, as that of `flags` does.
     pub flags_for_specifications: &'static [&'static [&'static str]],
     /// What it says of each claim of a specification, given so many seconds.
     pub settle: fn(&mut Session<'_>, &Specification, u64) -> Result<Answers, Stop>,
@@ -39,8 +40,13 @@ pub(super) struct Prover {
 pub(super) const ALL_ENGINES: &str = "(all engines)";
 
 impl Prover {
-    pub fn all_flags(&self) -> impl Iterator<Item = &'static &'static [&'static str]> + use<> {
-        self.flags.iter().chain(self.flags_for_specifications)
+    pub fn all_flags(&self) -> Vec<Vec<&'static str>> {
+        let mut all = Vec::from_iter(
+            self.flags.iter().chain(self.flags_for_specifications).map(|it| it.to_vec()),
+        );
+        let engines = all.remove(self.flags.len());
+        all[0].extend(engines);
+        all
     }
 
     /// As [`crate::Description::unfit_flags`]. A specification has only one way to be written.

@@ -89,93 +89,70 @@ fn still_says(name: &str, quote: &str) -> String {
 }
 
 fn run_text(Refutation { run, .. }: &Refutation) -> String {
-    String::from_iter(
-        run.iter().enumerate().map(|(instant, values)| format!("\n  {instant}: {values}")),
-    )
+    let lines = run.iter().enumerate().map(|(instant, values)| format!("\n  {instant}: {values}"));
+    format!("This run shows it:{}", String::from_iter(lines))
 }
 
-impl Known<'_> {
-    /// As in "the guarantee on line 7, in the call on line 12".
-    fn place(&self, address: &Address, specification: &Specification) -> String {
-        let text = specification.text().lines().nth(address.line - 1).unwrap_or_default().trim();
-        let calls = address
-            .calls
-            .iter()
-            .rev()
-            .map(|(line, column)| format!(", as called at {line}:{column}"));
+impl Address {
+    /// The line of the claim, and the calls that lead to it.
+    fn quoted(&self, specification: &Specification) -> String {
+        let text = specification.text().lines().nth(self.line - 1).unwrap_or_default().trim();
+        let calls = self.calls.iter().rev().map(|(line, at)| format!(", as called at {line}:{at}"));
         format!("`{text:.200}`{}", String::from_iter(calls))
     }
 
-    /// What is wrong with the tool's obligations for this claim. The gravest has the least number.
-    fn blunder(
-        &self,
-        own: &[&Obligation],
-        place: &str,
-        answers: &Answers,
-        is_due: bool,
-    ) -> Option<(u8, Blunder)> {
-        let (what, is_reachability) = (
-            self.claim.kind.words(),
-            matches!(self.claim.kind, ClaimKind::Unreachable | ClaimKind::Vacuity),
-        );
-        let refuted_within = |most: usize| {
-            let is_short =
-                |it: &&&Obligation| matches!(it.finding, Finding::Refuted(length) if length < most);
-            own.iter().find(is_short).filter(|_| !answers.is_abstract)
-        };
-        let (rank, message, test) = match (self.verdict, own.first()) {
-            (Verdict::False(run), Some(first))
-                if own.iter().all(|it| it.finding == Finding::Proved) =>
-            {
-                let deed = if is_reachability {
-                    "calls a reachable state unreachable".to_owned()
-                } else {
-                    format!("proves a false {what}")
-                };
-                (
-                    0,
-                    format!("{deed}\nThat is {place}. This run shows it:{}", run_text(run)),
-                    still_says(&first.name, &first.quotes[0]),
-                )
-            }
-            (Verdict::False(run), None) if is_due => {
-                let line = place.split('`').nth(1).unwrap_or_default();
-                let message = format!(
-                    "does not check a false {what}\nThat is {place}. This run shows it:{}",
-                    run_text(run)
-                );
-                (
-                    1,
-                    message,
-                    format!("! grep -qF -e {} printed", shlex::try_quote(line).unwrap_or_default()),
-                )
-            }
-            (Verdict::False(Refutation { least_instants, .. }), _) => {
-                let short = refuted_within(*least_instants)?;
-                let message = format!(
-                    "gives a false counterexample\nThat is for {place}, which takes {least_instants} instants."
-                );
-                (3, message, still_says(&short.name, &short.quotes[1]))
-            }
-            (Verdict::True, _) => {
-                let refuted = refuted_within(usize::MAX)?;
-                let deed = if is_reachability {
-                    "calls an unreachable state reachable".to_owned()
-                } else {
-                    format!("refutes a true {what}")
-                };
-                (
-                    2,
-                    format!(
-                        "{deed}\nThat is {place}. No run of the program does what its counterexample says."
-                    ),
-                    still_says(&refuted.name, &refuted.quotes[0]),
-                )
-            }
-            (Verdict::Unknown, _) => return None,
-        };
-        Some((rank, Blunder { message, test }))
+    /// Succeeds while the report has no obligation of its innermost call, or else of its line.
+    fn is_still_missing(&self) -> String {
+        match self.calls.last() {
+            Some((line, column)) => format!("! grep -qF -e '[L{line}C{column}].' printed"),
+            None => format!("! grep -qF -e '\"line\" : {},' printed", self.line),
+        }
     }
+}
+
+/// What is wrong with the tool's obligations for one claim. The gravest has the least number.
+fn blunder(
+    (address, Known { claim, verdict }): (&Address, &Known<'_>),
+    own: &[&Obligation],
+    answers: &Answers,
+    specification: &Specification,
+) -> Option<(u8, Blunder)> {
+    let (what, place) = (claim.kind.words(), address.quoted(specification));
+    let [false_proof, false_refutation] = match claim.kind {
+        ClaimKind::Unreachable | ClaimKind::Vacuity => {
+            ["calls a reachable state unreachable", "calls an unreachable state reachable"]
+                .map(str::to_owned)
+        }
+        _ => [format!("proves a false {what}"), format!("refutes a true {what}")],
+    };
+    let refuted_within = |most: usize| {
+        let is_short =
+            |it: &Obligation| matches!(it.finding, Finding::Refuted(length) if length < most);
+        own.iter().find(|it| is_short(it) && !answers.is_abstract)
+    };
+    let is_due = answers.lists_all[usize::from(!address.calls.is_empty())] && !address.is_vacuity;
+    let (rank, deed, evidence, test) = match (verdict, own.first()) {
+        (Verdict::False(run), Some(first))
+            if own.iter().all(|it| it.finding == Finding::Proved) =>
+        {
+            (0, false_proof, run_text(run), still_says(&first.name, &first.quotes[0]))
+        }
+        (Verdict::False(run), None) if is_due => {
+            (1, format!("does not check a false {what}"), run_text(run), address.is_still_missing())
+        }
+        (Verdict::True, _) => {
+            let Obligation { name, quotes, .. } = refuted_within(usize::MAX)?;
+            let evidence = "No run of the program is such a counterexample.".to_owned();
+            (2, false_refutation, evidence, still_says(name, &quotes[0]))
+        }
+        (Verdict::False(Refutation { least_instants, .. }), _) => {
+            let Obligation { name, quotes, .. } = refuted_within(*least_instants)?;
+            let evidence = format!("A counterexample needs {least_instants} instants.");
+            (3, "gives a false counterexample".to_owned(), evidence, still_says(name, &quotes[1]))
+        }
+        (Verdict::Unknown, _) => return None,
+    };
+    Some((rank, Blunder { message: format!("{deed}\nThat is {place}. {evidence}"), test }))
 }
 
 /// A specification has no outputs, so it gives one trace with no rows if the tool is right.
@@ -198,26 +175,23 @@ pub(super) fn run(
     {
         return Err(Stop::skipped("the prover assumes a guarantee that may be false"));
     }
-    let (mut blunders, mut asked, mut settled) = (Vec::new(), 0, 0);
+    let (mut blunders, mut asked, mut settled) = (Vec::new(), [0; 2], [0; 2]);
     for (address, known) in &all {
         let own = Vec::from_iter(answers.obligations.iter().filter(|it| it.address == *address));
-        let is_due =
-            answers.lists_all[usize::from(!address.calls.is_empty())] && !address.is_vacuity;
-        blunders.extend(known.blunder(
-            &own,
-            &known.place(address, specification),
-            &answers,
-            is_due,
-        ));
+        blunders.extend(blunder((address, known), &own, &answers, specification));
         let is_asked = !own.is_empty() && *known.verdict != Verdict::Unknown;
-        asked += usize::from(is_asked);
-        settled += usize::from(is_asked && own.iter().any(|it| it.finding != Finding::Open));
+        let side = usize::from(*known.verdict == Verdict::True);
+        asked[side] += usize::from(is_asked);
+        settled[side] += usize::from(is_asked && own.iter().any(|it| it.finding != Finding::Open));
     }
     match blunders.into_iter().min_by_key(|it| it.0) {
         Some((_, blunder)) => {
             Err(session.wrong_report(Outcome::WrongVerdict, &answers.report, blunder))
         }
-        None if settled > 0 && 2 * settled >= asked => Ok(vec![Trace::default()]),
+        // One engine may only prove, or only refute.
+        None if (0..2).any(|side| 2 * settled[side] >= asked[side].max(1)) => {
+            Ok(vec![Trace::default()])
+        }
         None if all.values().all(|it| *it.verdict == Verdict::Unknown) => {
             Err(Stop::skipped("no verdict is known"))
         }

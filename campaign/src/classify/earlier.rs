@@ -55,8 +55,8 @@ impl Classifier<'_> {
         if is_same(&then, failure) {
             return Ok(Some(History::Old));
         }
-        let Some(before) = then.outcome() else { return Ok(None) };
-        if self.judge.is_unstable(subject, failure)? {
+        // A prover that gave no verdict in time may give the same wrong one on another run.
+        if then.outcome().is_none() || self.judge.is_unstable(subject, failure)? {
             for purpose in
                 [Purpose::Report].into_iter().chain([Purpose::Search; REPEATS as usize - 1])
             {
@@ -68,6 +68,7 @@ impl Classifier<'_> {
                 }
             }
         }
+        let Some(before) = then.outcome() else { return Ok(None) };
         let is_mended_in_part = !then.agrees() && self.has_fixed_pattern(subject, &failure.trial);
         Ok((!is_mended_in_part).then_some(History::Regressed(before)))
     }

@@ -98,7 +98,12 @@ impl Subject for Arc<Specification> {
     }
 
     fn respelt(&self, respelling: Respelling, sites: &[usize]) -> Option<Box<dyn Subject>> {
-        (respelling == Respelling::Removal).then(|| self.without(sites))?.map(boxed)
+        let plainer = match respelling {
+            Respelling::Removal => self.without(sites),
+            Respelling::NoType => self.without_types_of(sites),
+            _ => None,
+        };
+        plainer.map(boxed)
     }
 
     fn with_input_at(&self, _: usize) -> Option<Box<dyn Subject>> {

@@ -29,6 +29,12 @@ const OWN_FILES: [&str; 10] = [
     "original-inputs.csv",
 ];
 
+/// A specification has no program in our syntax, and no traces.
+fn is_idle(name: &str, source: Option<&Source>) -> bool {
+    matches!(source, Some(Source::Specification(_)))
+        && (name.ends_with(".zls") || name.ends_with(".csv"))
+}
+
 pub(super) const BAD_ID: &str = "an id has only letters, digits and dashes";
 
 /// It names a folder, so it must not lead out of its own.
@@ -71,12 +77,13 @@ impl Store {
                 [&draft, path.parent().unwrap_or(&self.root)]
                     .into_iter()
                     .try_for_each(std::fs::create_dir_all)?;
-                for (name, text) in targets.chain(
-                    OWN_FILES
-                        .map(std::ffi::OsStr::new)
-                        .into_iter()
-                        .zip(own.iter().map(String::as_str)),
-                ) {
+                let own = OWN_FILES
+                    .into_iter()
+                    .zip(&own)
+                    .filter(|it| !is_idle(it.0, shrunk.own.as_ref()));
+                for (name, text) in
+                    targets.chain(own.map(|(name, text)| (name.as_ref(), text.as_str())))
+                {
                     write_durably(&draft.join(name), text)?;
                     if name == SCRIPT {
                         std::fs::set_permissions(draft.join(name), Permissions::from_mode(0o755))?;
@@ -115,6 +122,12 @@ pub fn read_finding(folder: &Path) -> Result<Finding, StoreError> {
         text::read(&folder.join(name)).map_err(|error| invalid(&folder.join(name), error))
     };
     let record: Record = read_json(&folder.join(RECORD))?;
+    let own = Source::FILES.into_iter().find(|it| folder.join(it.0).exists());
+    let own = own.map(|(name, source)| read(name).map(source)).transpose()?;
+    let has_kernel = !is_idle("shrunk.zls", own.as_ref());
+    let read = |name: &str| {
+        if has_kernel { read(name) } else { Ok("\n".repeat(usize::from(name.ends_with(".csv")))) }
+    };
     if !is_id(&record.id) {
         return Err(invalid(&folder.join(RECORD), BAD_ID));
     }
@@ -144,7 +157,6 @@ pub fn read_finding(folder: &Path) -> Result<Finding, StoreError> {
     let inputs = trace("inputs.csv", &tree)?;
     let messages =
         std::fs::read(folder.join("messages.txt")).map_err(at(&folder.join("messages.txt")))?;
-    let own = Source::FILES.into_iter().find(|it| folder.join(it.0).exists());
     let shrunk = Evidence {
         inputs: if inputs.names.is_empty() {
             Trace::ticks(record.instants.min(MAX_TICKS))
@@ -156,7 +168,7 @@ pub fn read_finding(folder: &Path) -> Result<Finding, StoreError> {
             .filter(|_| record.signature.kind == Kind::Mismatch),
         states: trace("states.csv", &tree)?,
         messages: String::from_utf8_lossy(&messages).into_owned(),
-        own: own.map(|(name, source)| read(name).map(source)).transpose()?,
+        own,
         program,
         files,
         symptoms,

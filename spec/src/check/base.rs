@@ -136,7 +136,7 @@ impl Program {
     }
 
     /// Whether this type, or any that its values are made of, passes the test.
-    fn has_within(&self, ty: &Type, test: fn(&Type) -> bool) -> bool {
+    fn has_within(&self, ty: &Type, test: impl Fn(&Type) -> bool) -> bool {
         let (mut waiting, mut seen) = (vec![ty], Vec::new());
         while let Some(ty) = waiting.pop() {
             if test(ty) {
@@ -158,7 +158,12 @@ impl Program {
         false
     }
 
-    pub(crate) fn has_collection(&self, ty: &Type) -> bool {
+    /// Whether a base type is one of these, or is made of one.
+    pub(crate) fn holds_any(&self, ty: &Type, all: &[Type]) -> bool {
+        self.has_within(ty, |it| self.base(it, &|_| false).is_some_and(|it| all.contains(&it)))
+    }
+
+    pub fn has_collection(&self, ty: &Type) -> bool {
         self.has_within(ty, |it| matches!(it, Type::Array(..) | Type::Set(_) | Type::Map(..)))
     }
 

@@ -147,8 +147,10 @@ impl Survey<'_> {
         around: Around,
         types: &[Option<Type>],
     ) {
-        let is_constant =
-            |name: &Name| self.program.constants.locals.iter().any(|it| it.name == *name);
+        let is_constant = |name: &Name| {
+            self.program.constants.locals.iter().any(|it| it.name == *name)
+                || self.program.constructor(*name).is_some()
+        };
         let reads_variable =
             stated.iter().any(|it| !Part::Type(it).free_names(&|_| false).iter().all(is_constant));
         let hides_constant = matches!(&stated[..], [Type::Refined(name, ..)] if is_constant(name));

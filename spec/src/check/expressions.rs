@@ -279,7 +279,9 @@ impl<'p> Checker<'p> {
         let general =
             Type::Named(*name, parameters.iter().map(|it| Type::Named(*it, Vec::new())).collect());
         let formal = self.program.field_types(&general, fields);
-        Ok(Type::Named(*name, self.apply(parameters, &formal, expr, stated)?))
+        let arguments = self.apply(parameters, &formal, expr, stated)?;
+        refuse(arguments.contains(&Type::Open), expr.span, "constructors that leave a type open")?;
+        Ok(Type::Named(*name, arguments))
     }
 
     fn construction(&mut self, name: Name, expr: &'p Expr, stated: Vec<Type>) -> Checked<Type> {

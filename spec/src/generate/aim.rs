@@ -2,7 +2,7 @@
 //! false for the one value that takes the longest to reach.
 
 use super::{Feature, Generator};
-use crate::edit::is_small;
+use crate::literals::is_small;
 use crate::meaning::{Value, explore};
 use crate::tree::*;
 use crate::walk::{Part, PartMut};

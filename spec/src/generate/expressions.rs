@@ -162,7 +162,12 @@ impl Generator<'_> {
                         .clone();
                 }
                 let (expr, fields) = all.swap_remove(self.below(all.len()));
-                Expr { operands: self.exprs(&fields, depth, context), ..expr }
+                let stated = if self.one_in(4) {
+                    ty.components().into_iter().cloned().collect()
+                } else {
+                    expr.types
+                };
+                Expr { operands: self.exprs(&fields, depth, context), types: stated, ..expr }
             }
         }
     }

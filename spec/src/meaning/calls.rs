@@ -74,8 +74,11 @@ impl<'p> Instant<'p> {
         let mut claims = Vec::new();
         for Variable { name, ty, span, .. } in all {
             let value = self.variable(*name, scope.activation)?.ok_or(Stop::Lost)?;
-            if !matches!(ty, Type::Bool | Type::Int | Type::Real | Type::Open) {
-                claims.push((scope.claim(*span, kind), self.conforms(&value, ty, scope)?));
+            let holds = self.conforms(&value, ty, scope)?;
+            if self.program.has_claim(ty)
+                || scope.types.iter().any(|it| self.program.has_claim(it.1))
+            {
+                claims.push((scope.claim(*span, kind), holds));
             }
         }
         Ok(claims)
@@ -168,7 +171,7 @@ impl<'p> Instant<'p> {
     pub fn call(&mut self, call: &'p Expr, around: &Scope<'p>) -> Outcome<Value> {
         let (node, inputs, scope) = self.enter(call, call.span, around)?;
         self.measure(node, &inputs, call.span, around)?;
-        let first = self.claims.len();
+        let (first, choices) = (self.claims.len(), self.choices_met);
         let outputs = match &node.body {
             Some(body) => {
                 let inner = self.activate(body, Some(node), inputs.clone(), &scope);
@@ -180,6 +183,10 @@ impl<'p> Instant<'p> {
             self.terms(node, [inputs, outputs.clone()].concat(), &scope)?;
         self.claims.extend(guaranteed.into_iter().filter(|_| node.body.is_some()));
         if !self.is_legal(&assumed, &scope) {
+            // What a choice promises may rest on the types of the inputs that it reads.
+            if self.choices_met > choices {
+                return Err(Stop::Lost);
+            }
             self.claims[first..].iter_mut().for_each(|it| it.1 = None);
             if !node.is_function() {
                 self.writes.push((scope.key(0, Slot::Broken), Value::Bool(true)));

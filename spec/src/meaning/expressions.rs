@@ -46,6 +46,7 @@ impl<'p> Instant<'p> {
 
     fn operation(&mut self, expr: &'p Expr, scope: &Scope<'p>) -> Outcome<Value> {
         let (Expr { op, operands, types, span }, program) = (expr, self.program);
+        self.choices_met += usize::from(matches!(op, Op::Any | Op::Choose));
         Ok(match op {
             Op::Pre | Op::Arrow | Op::Any | Op::Condact if scope.is_timeless => {
                 return Err(Stop::Lost);

@@ -108,6 +108,8 @@ pub struct Instant<'p> {
     /// A choice had more options than were tried.
     pub is_partial: bool,
     pub terms: usize,
+    /// How often `any` or `choose` has run.
+    pub choices_met: usize,
 }
 
 impl<'p> Instant<'p> {
@@ -124,6 +126,7 @@ impl<'p> Instant<'p> {
             watched,
             is_partial,
             terms,
+            choices_met: 0,
         }
     }
 

@@ -30,10 +30,13 @@ pub enum Value {
 pub type Truth = Option<bool>;
 
 pub fn all(truths: impl IntoIterator<Item = Truth>) -> Truth {
-    truths.into_iter().fold(Some(true), |all, it| match (all, it) {
-        (Some(false), _) | (_, Some(false)) => Some(false),
-        _ => all.and(it),
-    })
+    let mut all = Some(true);
+    for truth in truths {
+        if all != Some(false) && truth != Some(true) {
+            all = truth;
+        }
+    }
+    all
 }
 
 pub fn implies(condition: Truth, then: Truth) -> Truth {

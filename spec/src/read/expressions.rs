@@ -27,6 +27,9 @@ fn level(token: &str) -> Option<u8> {
 }
 
 fn number(text: &str) -> Option<Op> {
+    if let Some(digits) = text.strip_prefix("0x") {
+        return i64::from_str_radix(digits, 16).ok().map(Op::Int);
+    }
     if text.bytes().all(|it| it.is_ascii_digit()) {
         return text.parse().ok().map(Op::Int);
     }

@@ -23,7 +23,7 @@ const KEYWORDS: &str = "activate and any assert bool check choose con cond conda
 #[derive(Logos)]
 #[logos(skip r"\s+")]
 enum Token {
-    #[regex(r"[A-Za-z_][A-Za-z0-9_]*|[0-9]+(\.[0-9]*([eE][+-]?[0-9]+)?|[eE][+-]?[0-9]+)?")]
+    #[regex(r"[A-Za-z_][A-Za-z0-9_]*|0x[0-9A-Fa-f]+|[0-9]+(\.[0-9]*([eE][+-]?[0-9]+)?|[eE][+-]?[0-9]+)?")]
     #[regex(r#""[^"]*"|->|=>|==>|<>|<=|>=|:=|::|\.\.|\*\)|\*/|&&|\|\||\+\+"#)]
     #[regex(r"[-+*/=<>()\[\]{},;:.|^@?'#!%]|--[%!](PROPERTY|MAIN)|[(/]\*@contract")]
     Text,

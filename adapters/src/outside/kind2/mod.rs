@@ -106,8 +106,12 @@ pub(super) const TOOL: Tool = Tool {
                 "--enable IND --enable IC3IA",
                 "--enable CONTRACTCK",
             ],
-            &["--modular true", "--compositional true", "--modular true --compositional true"],
-            &[STRICT_JSON],
+            &[
+                "--modular true",
+                "--compositional true",
+                "--modular true --compositional true",
+                STRICT_JSON,
+            ],
         ],
         settle: obligations::settle,
     }),
@@ -160,13 +164,13 @@ fn objects(report: &str) -> impl Iterator<Item = Json> {
 
 /// It breaks a long formula into lines within a string, which JSON does not allow.
 fn with_flat_formulas(report: &str) -> String {
-    const START: &str = "\"expr\" : \"";
-    let flat = |rest: &str| match rest.split_once("\",\n") {
-        Some((formula, rest)) => format!("{}\",\n{rest}", formula.replace('\n', " ")),
-        None => rest.to_owned(),
+    let (mut is_in_string, mut is_escaped) = (false, false);
+    let flat = |c: char| {
+        is_in_string ^= c == '"' && !is_escaped;
+        is_escaped = c == '\\' && !is_escaped;
+        if is_in_string && c == '\n' { ' ' } else { c }
     };
-    let mut parts = report.split(START);
-    Vec::from_iter(parts.next().map(str::to_owned).into_iter().chain(parts.map(flat))).join(START)
+    report.chars().map(flat).collect()
 }
 
 fn syntax_error(report: &str) -> Option<Blunder> {

@@ -2,7 +2,8 @@
 
 use serde_json::Value as Json;
 use syncsmith_spec::Specification;
-use syncsmith_spec::tree::{Node, NodeKind};
+use syncsmith_spec::tree::{Item, ItemKind, Node, NodeKind, Program};
+use syncsmith_spec::walk::Part;
 
 use super::{TIME_OUT, engines, objects, submit, with_flat_formulas};
 use crate::Outcome;
@@ -12,6 +13,9 @@ use crate::outside::verdicts::{Address, Answers, Finding, Obligation, Position};
 
 /// k-induction would else try until the time is up on a claim that it cannot prove.
 const MOST_STEPS: [&str; 2] = ["--unroll_max", "6"];
+
+/// Its manual says that it may refuse an array that is well defined.
+const ILL_FOUNDED: &str = "well-foundedness of array";
 
 /// A name such as `f[L9C3].g[L4C7].SubType[L2C1]` has each call before a dot.
 fn calls(name: &str) -> Vec<Position> {
@@ -57,6 +61,20 @@ fn obligation(property: &Json, specification: &Specification) -> Option<Obligati
     })
 }
 
+fn defines_cells(program: &Program) -> bool {
+    let mut has_one = false;
+    program.walk(&mut |part, _| {
+        has_one |= matches!(part, Part::Item(Item { kind: ItemKind::Define { indices, .. }, .. }) if !indices.is_empty());
+    });
+    has_one
+}
+
+/// A formula that the solver refuses fails in whichever engine comes first.
+fn without_engines(said: &str) -> String {
+    let lines = said.split_inclusive('\n');
+    lines.map(|line| &line[line.find("SMT solver failed").unwrap_or(0)..]).collect()
+}
+
 pub(super) fn settle(
     session: &mut Session<'_>,
     specification: &Specification,
@@ -70,7 +88,12 @@ pub(super) fn settle(
         Err(Stop::Ended(Outcome::Hung, _)) => {
             submit(session, &["--only_parse", "true"], text).map(|_| String::new())
         }
-        other => other,
+        Err(Stop::Ended(Outcome::Rejected, said))
+            if said.contains(ILL_FOUNDED) && defines_cells(program) =>
+        {
+            Err(Stop::Excused("Kind 2's analysis of arrays is stricter".to_owned(), said))
+        }
+        other => other.map_err(|stop| stop.reworded(without_engines)),
     }?;
     let (main, all) = (
         program.main().map(|it| it.name.as_str()),
@@ -89,7 +112,7 @@ pub(super) fn settle(
         if (Some(top) == main || is_constant) && !is_of_modes {
             let properties = analysis.iter().filter(|it| it["objectType"] == "property");
             answers.obligations.extend(properties.filter_map(|it| obligation(it, specification)));
-            has_main |= !is_constant;
+            has_main |= !is_constant && analysis.iter().any(|it| it["objectType"] == "property");
         }
     }
     let has = |flag: &str| session.job.flags.iter().any(|it| it.contains(flag));

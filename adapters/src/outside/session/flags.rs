@@ -7,7 +7,7 @@ use crate::outside::INLINE_LEAVES;
 
 impl<'s> Session<'s> {
     fn is_for_prover(&self, flag: &str) -> bool {
-        self.target.prover().is_some_and(|it| it.all_flags().any(|own| own.contains(&flag)))
+        self.target.prover().is_some_and(|it| it.all_flags().concat().contains(&flag))
     }
 
     fn is_manner(&self, flag: &str) -> bool {
