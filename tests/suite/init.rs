@@ -16,7 +16,10 @@ const STAGED: &str = "--compile './toy staged {source} BUG' --run './toy vm prog
 static TOY: LazyLock<PathBuf> = LazyLock::new(|| {
     let toy = Path::new(env!("CARGO_TARGET_TMPDIR")).join("toy");
     let mut rustc = Command::new("rustc");
-    rustc.args(["--edition", "2024", "-o"]).arg(&toy).arg(format!("{ROOT}/examples/toy/main.rs"));
+    rustc
+        .args(["--edition", "2024", "-O", "-o"])
+        .arg(&toy)
+        .arg(format!("{ROOT}/examples/toy/main.rs"));
     assert!(rustc.status().unwrap().success());
     toy
 });

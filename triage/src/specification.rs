@@ -124,7 +124,7 @@ fn own(part: Part<'_>, program: &Program) -> Labels {
 /// One for each part, in the order of its walk, and then the specification as a whole.
 pub fn sites(specification: &Specification) -> Vec<Facts> {
     let (program, types) = (specification.program(), specification.types());
-    // Each site around the present one, with how many operands it has had.
+    // Each site around the present one, with the position of its next operand.
     let (mut sites, mut around) = (Vec::<Facts>::new(), Vec::<(usize, usize)>::new());
     program.walk(&mut |part, depth| {
         around.truncate(depth);
@@ -143,7 +143,8 @@ pub fn sites(specification: &Specification) -> Vec<Facts> {
             }
             *count += 1;
         }
-        around.push((sites.len(), 0));
+        // What `pre` delays counts as its second operand.
+        around.push((sites.len(), usize::from(kind.has(Label::Pre))));
         sites.push(facts);
     });
     let mut whole = Facts::default();
