@@ -88,8 +88,11 @@ fn programs_to_find(binary: &str, fault: Fault, seed: u64) -> Option<f64> {
     if ran.expect("it starts").status.code() == Some(2) {
         return None;
     }
-    let summary = Store::open(out.path()).summary().expect("it has a summary");
-    Some(summary.findings.first().expect("the fault is found").first_program as f64 + 1.0)
+    let report = Store::open(out.path()).report().expect("it has a report");
+    // The smallest failure of a round is shrunk, so an earlier one may be in no finding.
+    let waiting = report.failures.iter().map(|it| it.case.index);
+    let first = report.findings.iter().map(|it| it.record.first_program).chain(waiting).min();
+    Some(first.expect("the fault is found") as f64 + 1.0)
 }
 
 /// The *z* of a rank-sum test: above 2, `ours` are larger by more than chance explains.

@@ -200,3 +200,23 @@ fn input_past_a_limit_is_refused() {
     let endless = "function rec f(n : int) returns (r : int); con decreases n; noc let r = f(n + 1) + f(n + 1); tel";
     assert_eq!(verdicts(&in_top(endless, "", "check f(0) = 0;")), "");
 }
+
+#[test]
+fn each_kind_of_comment_is_skipped() {
+    let body =
+        "// check false;\n-- check false;\n(* check false; *) /* check false; */ check true;";
+    assert_eq!(verdicts(&in_top("", "", body)), "true");
+}
+
+#[test]
+fn a_map_is_tried_in_full_only_if_its_keys_are_few() {
+    let with = |keys: &str| {
+        let input = format!("m : map<{keys}, subrange [0, 0] of int>");
+        verdicts(&format!(
+            "node top({input}) returns (o : bool); let o = true; check o; check m = m - {{ 0 }}; tel"
+        ))
+    };
+    assert_eq!(with("subrange [0, 7] of int"), "true 0");
+    assert_eq!(with("subrange [0, 8] of int"), "? 0");
+    assert_eq!(with("subrange [0, 200] of int"), "? 0");
+}

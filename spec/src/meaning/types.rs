@@ -36,14 +36,15 @@ impl<T> Domain<T> {
 
 /// Each way to take one value of each.
 pub fn rows<T: Clone>(all: Vec<Domain<T>>) -> Domain<Vec<T>> {
-    all.into_iter().fold(Domain::new([Vec::new()], true), |rows, next| {
-        let longer = |it: &T| {
-            Vec::from_iter(
-                rows.values.iter().map(|row| [&row[..], std::slice::from_ref(it)].concat()),
-            )
-        };
-        Domain::new(next.values.iter().flat_map(longer), rows.is_whole && next.is_whole)
-    })
+    let count = all.iter().fold(1, |count: usize, it| count.saturating_mul(it.values.len()));
+    let row = |mut number: usize| {
+        Vec::from_iter(all.iter().map(|it| {
+            let digit = number % it.values.len();
+            number /= it.values.len();
+            it.values[digit].clone()
+        }))
+    };
+    Domain::new((0..count).map(row), all.iter().all(|it| it.is_whole))
 }
 
 /// Each map from some of the keys to the values.
@@ -52,7 +53,9 @@ fn maps(keys: Domain<Value>, values: &Domain<Value>) -> Domain<BTreeMap<Value, V
         let present = values.values.iter().map(|it| Some((key.clone(), it.clone())));
         Domain::new([None].into_iter().chain(present), keys.is_whole && values.is_whole)
     };
-    let mut all = rows(keys.values.iter().map(entries).collect());
+    // So many keys already give more maps than are kept.
+    let enough = MAX_VALUES.ilog2() as usize + 1;
+    let mut all = rows(keys.values.iter().take(enough).map(entries).collect());
     all.is_whole &= keys.is_whole;
     all.map(|row| row.into_iter().flatten().collect())
 }

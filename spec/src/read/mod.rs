@@ -28,6 +28,7 @@ enum Token {
     #[regex(r"[-+*/=<>()\[\]{},;:.|^@?'#!%]|--[%!](PROPERTY|MAIN)|[(/]\*@contract")]
     Text,
     #[token("--", |lexer| comment(lexer, "\n", ""))]
+    #[token("//", |lexer| comment(lexer, "\n", ""))]
     #[token("(*", |lexer| comment(lexer, "*)", "(*"))]
     #[token("/*", |lexer| comment(lexer, "*/", ""))]
     Comment,
