@@ -448,7 +448,13 @@ fn stored_findings_lie_in_their_targets_profiles_but_for_those_listed() {
             let id = folder.file_name().unwrap().to_string_lossy();
             if let Ok(text) = std::fs::read_to_string(folder.join("specification.lus")) {
                 let own = syncsmith_spec::Specification::read(&text).unwrap();
-                assert_eq!(own.check().is_err(), id.starts_with("accepts-invalid"), "{id}");
+                let is_invalid = syncsmith_reports::read_finding(&folder)
+                    .unwrap()
+                    .record
+                    .signature
+                    .flaw()
+                    .is_some();
+                assert_eq!(own.check().is_err(), is_invalid, "{id}");
                 let found = own.departures(syncsmith_spec::Dialect::Kind2);
                 departing.extend(found.iter().map(|name| format!("{id} {name}")));
                 continue;

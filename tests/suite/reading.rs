@@ -302,6 +302,10 @@ fn each_stored_finding_reads_back_from_its_targets_dialect() {
     {
         for folder in std::fs::read_dir(corpus("findings").join(target)).unwrap() {
             let folder = folder.unwrap().path();
+            // A specification has no streams to compare.
+            if folder.join("specification.lus").exists() {
+                continue;
+            }
             let options =
                 format!("--node top --format csv --inputs {:?}", folder.join("inputs.csv"));
             let ours = scratch.run(&format!("run {:?} {options}", folder.join("shrunk.zls")));
