@@ -69,15 +69,21 @@ pub struct Description {
     /// Its last stage takes [`Job::specification`] too, in this dialect.
     #[doc(hidden)]
     pub specifications: Option<syncsmith_spec::Dialect>,
-    /// Those of its flags that are never drawn for a dataflow program, and never for a specification.
     #[doc(hidden)]
-    pub unfit_flags: [Vec<String>; 2],
+    pub unfit_flags: UnfitFlags,
     /// It takes the flag [`Self::SANITIZERS`] too.
     #[doc(hidden)]
     pub has_sanitizers: bool,
     /// What the summary of a run must say of it, such as a flag that was dropped.
     #[doc(hidden)]
     pub notes: Vec<String>,
+}
+
+/// Those of a target's flags that are never drawn for one kind of program.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct UnfitFlags {
+    pub for_dataflow: Vec<String>,
+    pub for_specifications: Vec<String>,
 }
 
 impl Description {

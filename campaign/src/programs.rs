@@ -9,7 +9,6 @@ use syncsmith_lang::ast::Program;
 use syncsmith_lang::check::check;
 use syncsmith_lang::{Case, Type, data};
 use syncsmith_oracle::Settings;
-use syncsmith_reports::Source;
 
 use crate::assumptions::keep_to_assertions;
 use crate::lively::{DRAWS, lively};
@@ -83,7 +82,7 @@ impl Programs {
     pub(crate) fn is_specification(&self, index: u64) -> bool {
         let number = index / (self.variants + 1) % self.given.len().max(1) as u64;
         match self.given.get(number as usize) {
-            Some(given) => matches!(given.subject.source(), Some(Source::Specification(_))),
+            Some(given) => given.subject.is_specification(),
             None => matches!(self.language_of(index), Language::Specifications(_)),
         }
     }
@@ -98,7 +97,10 @@ impl Programs {
         {
             return vec![Description::as_written(path)];
         }
-        let unfit = &target.unfit_flags[usize::from(self.is_specification(index))];
+        let unfit = match self.is_specification(index) {
+            true => &target.unfit_flags.for_specifications,
+            false => &target.unfit_flags.for_dataflow,
+        };
         let is_fit = |flag: &&String| *flag != Description::SANITIZERS && !unfit.contains(flag);
         let groups = target.flags.iter().map(|group| Vec::from_iter(group.iter().filter(is_fit)));
         let groups = Vec::from_iter(groups.filter(|group| !group.is_empty()));

@@ -29,8 +29,7 @@ fn show_verdicts(specification: &Specification) -> Result<Exit, Problem> {
     };
     let verdicts = specification.verdicts();
     for (claim, verdict) in &verdicts.claims {
-        let calls = claim.calls.iter().rev().map(|it| specification.position(*it));
-        let calls = calls.map(|(line, column)| format!(", as called at {line}:{column}"));
+        let calls = Vec::from_iter(claim.calls.iter().map(|it| specification.position(*it)));
         let is_sought = matches!(claim.kind, ClaimKind::Unreachable | ClaimKind::Vacuity);
         let verdict = match (verdict, is_sought) {
             (Verdict::True, false) => "true".to_owned(),
@@ -39,7 +38,7 @@ fn show_verdicts(specification: &Specification) -> Result<Exit, Problem> {
             (Verdict::False(it), true) => format!("reached at instant {}", it.run.len() - 1),
             (Verdict::Unknown, _) => "not known".to_owned(),
         };
-        let (what, calls) = (claim.kind.words(), String::from_iter(calls));
+        let (what, calls) = (claim.kind.words(), syncsmith_spec::as_called_at(&calls));
         emit(format!(
             "{what} on line {}{calls}: {verdict}\n",
             specification.position(claim.place).0

@@ -178,11 +178,19 @@ pub fn programs_in(
             (Generated::Specifications(Prover::Kind2), true) => {
                 specification::load(path).map(with_claims)
             }
-            (Generated::Mixed(Prover::Kind2), true) => load(path, dialect, target)
-                .or_else(|it| specification::instead(path, it).map(with_claims)),
+            (Generated::Mixed(Prover::Kind2), true) => match load(path, dialect, target) {
+                // A dataflow program has lost the file's own claims.
+                Ok(own) => {
+                    let claims = specification::load(path)
+                        .ok()
+                        .filter(|it| !it.verdicts().claims.is_empty());
+                    return Some([own].into_iter().chain(claims.map(with_claims)).collect());
+                }
+                Err(problem) => specification::instead(path, problem).map(with_claims),
+            },
             _ => load(path, dialect, target),
         };
-        given.map_err(skip).ok()
+        given.map(|it| vec![it]).map_err(skip).ok()
     };
     let given: Vec<_> = files.iter().filter_map(load).collect();
     if given.is_empty() {
@@ -197,5 +205,5 @@ pub fn programs_in(
         files.len(),
         folder.display()
     ));
-    Ok(given)
+    Ok(given.into_iter().flatten().collect())
 }

@@ -175,7 +175,7 @@ fn by_target(
     let (text, extension) = evidence
         .own
         .as_ref()
-        .map(|module| (module.text().to_owned(), "sl"))
+        .map(|module| (module.text().to_owned(), module.extension().trim_start_matches('.')))
         .or(theirs)
         .unwrap_or_else(|| {
             let (text, printer) = Printer::first_able(&source.printers(), &case.program);

@@ -38,12 +38,22 @@ impl Item {
     }
 }
 
-/// A literal for an expression, its base for a type, and a branch for a block.
+/// A literal for an expression, its base for a type, and a branch for a block. A variable whose type
+/// is its own base goes altogether.
 pub fn without(program: &Program, types: &[Option<Type>], parts: &[usize]) -> Program {
-    let mut plainer = program.clone();
+    let (all, mut plainer) = (program.all(), program.clone());
+    let is_gone = |it: &&Variable| {
+        let is_its = |number: &usize| matches!(all.get(*number), Some(Part::Type(ty)) if std::ptr::eq(*ty, &it.ty));
+        let base = parts.iter().copied().find(is_its).and_then(|it| types[it].as_ref());
+        base.is_some_and(|base| base.to_string() == it.ty.to_string())
+    };
+    let gone = Vec::from_iter(program.variables().filter(is_gone).map(|it| it.name));
+    let is_chosen = |number: usize| {
+        parts.contains(&number) || all[number].named().is_some_and(|it| gone.contains(&it))
+    };
     plainer.rewrite(&mut |part, number| match (
         part,
-        types[number].as_ref().filter(|_| parts.contains(&number)),
+        types[number].as_ref().filter(|_| is_chosen(number)),
     ) {
         (PartMut::Expr(expr), Some(ty)) => *expr = program.zero(ty).unwrap_or(expr.clone()),
         (PartMut::Type(own), Some(ty)) => *own = ty.clone(),
@@ -54,7 +64,7 @@ pub fn without(program: &Program, types: &[Option<Type>], parts: &[usize]) -> Pr
     let marked = Vec::from_iter(
         plainer.all().iter().enumerate().filter(|it| is_marked(it.1)).map(|it| it.0),
     );
-    plainer.replacing(&marked, &|item| item.plainer(0))
+    gone.into_iter().fold(plainer.replacing(&marked, &|item| item.plainer(0)), undeclared)
 }
 
 /// Without any term or variable of which the type holds one of these.

@@ -36,6 +36,11 @@ use tree::{Program, Type};
 /// How a message starts that goes on with [`Specification::broken_rule`].
 pub const BREACH: &str = "This program must be refused, since ";
 
+/// What follows a claim, for the line and the column of each call that leads to it from the main node.
+pub fn as_called_at(calls: &[(usize, usize)]) -> String {
+    calls.iter().rev().map(|(line, column)| format!(", as called at {line}:{column}")).collect()
+}
+
 /// A text in the syntax of Kind 2, with its tree. Claims are known by their places in the text.
 #[derive(Clone, Debug)]
 pub struct Specification {
@@ -79,13 +84,16 @@ impl Specification {
         check::check(&self.program).1
     }
 
-    /// In the same words for any program, if it breaks a rule that a tool must have.
-    pub fn broken_rule(&self) -> Option<String> {
-        let error = self
-            .check()
+    /// The same, if that is a rule which a tool must have.
+    pub fn breach(&self) -> Option<Diagnostic> {
+        self.check()
             .err()
-            .filter(|it| !matches!(it.kind, ErrorKind::Unsupported | ErrorKind::Limit))?;
-        error.message.split(':').next().map(str::to_owned)
+            .filter(|it| !matches!(it.kind, ErrorKind::Unsupported | ErrorKind::Limit))
+    }
+
+    /// That rule, in the same words for any program.
+    pub fn broken_rule(&self) -> Option<String> {
+        self.breach()?.message.split(':').next().map(str::to_owned)
     }
 
     /// For each part in the order of [`Program::walk`], its type without aliases and predicates.

@@ -54,6 +54,9 @@ impl Program {
         match value {
             Value::Bool(truth) => Some(Op::Bool(*truth).on([])),
             Value::Int(number) => is_small(*number).then(|| Expr::int(*number)),
+            Value::Machine(ty, number) => {
+                Some(ty.literal(i64::try_from(*number).ok().filter(|it| *it > i64::MIN)?))
+            }
             Value::Real(above, below) => {
                 let places = (1..=6).find(|it| 10_i64.pow(*it) % below == 0)?;
                 Some(
@@ -100,6 +103,7 @@ impl Program {
             Type::Bool => Op::Bool(false).on([]),
             Type::Int => Expr::int(0),
             Type::Real => Op::Real(0, 1).on([]),
+            Type::Machine(own) => own.literal(0),
             Type::Tuple(_) => Op::Tuple.on(all(ty.components())?),
             Type::List(_) => Op::List.on(all(ty.components())?),
             Type::Array(cell, size) => match size.op {

@@ -52,6 +52,14 @@ fn indented(text: &str) -> String {
     joined(text.lines(), "", |line| format!("  {line}\n"))
 }
 
+/// A cast has a `mark` before the width, unless there is a short name.
+fn machine(Machine { is_signed, width }: Machine, mark: &str) -> String {
+    match [8, 16, 32, 64].contains(&width) {
+        true => format!("{}int{width}", if is_signed { "" } else { "u" }),
+        false => format!("{}int{mark}<{width}>", if is_signed { "s" } else { "u" }),
+    }
+}
+
 fn pattern(Pattern(name, parts): &Pattern) -> String {
     if parts.is_empty() {
         name.to_string()
@@ -71,6 +79,8 @@ impl Printer<'_> {
             Type::Bool => "bool".to_owned(),
             Type::Int => "int".to_owned(),
             Type::Real => "real".to_owned(),
+            Type::Machine(own) => machine(*own, ""),
+            Type::History(stream) => format!("history({})", self.expr(stream)),
             Type::Range(bounds) => {
                 let bound = |it: &Option<Expr>| it.as_ref().map_or("*".into(), |it| self.expr(it));
                 format!("subrange [{}] of int", joined(&**bounds, ", ", bound))
@@ -290,7 +300,7 @@ impl Printer<'_> {
         let is_open = match expr.op {
             Int(value) | Real(value, _) => value < 0,
             Not | Minus | ToInt | ToReal | Binary(_) | If | When | Pre | Arrow | Repeat => true,
-            Forall(_) | Exists(_) | Last(_) | Mode(_) => true,
+            Forall(_) | Exists(_) | Last(_) | Mode(_) | BitNot => true,
             _ => false,
         };
         if is_open { format!("({})", self.expr(expr)) } else { self.expr(expr) }
@@ -322,6 +332,10 @@ impl Printer<'_> {
             Op::Minus => format!("-{}", operand(0)),
             Op::ToInt => format!("{}({})", if self.is_jkind { "floor" } else { "int " }, bare(0)),
             Op::ToReal => format!("real ({})", bare(0)),
+            // A cast takes all that follows it, even a comparison.
+            Op::ToMachine(to) => format!("({} {})", machine(*to, "@"), operand(0)),
+            Op::BitNot => format!("!{}", operand(0)),
+            Op::Extract(high, low) => format!("{}[{high}:{low}]", operand(0)),
             Op::Pre => format!("pre {}", operand(0)),
             Op::Binary(own) => {
                 // A chain of one operator that groups to the left needs no parentheses.

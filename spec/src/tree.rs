@@ -46,6 +46,9 @@ pub enum Type {
     Bool,
     Int,
     Real,
+    Machine(Machine),
+    /// The values that a variable has had so far. Only a quantifier ranges over it.
+    History(Box<Expr>),
     Range(Box<[Option<Expr>; 2]>),
     Refined(Name, Box<Type>, Box<Expr>),
     Named(Name, Vec<Type>),
@@ -55,6 +58,21 @@ pub enum Type {
     Array(Box<Type>, Box<Expr>),
     Set(Box<Type>),
     Map(Box<Type>, Box<Type>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Machine {
+    pub is_signed: bool,
+    pub width: u32,
+}
+
+impl Machine {
+    pub const MAX_WIDTH: u32 = 64;
+    pub const TOO_WIDE: &str = "machine integers of no bits or of more than 64";
+
+    pub fn literal(self, number: i64) -> Expr {
+        Op::ToMachine(self).on([Expr::int(number)])
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -161,6 +179,10 @@ pub enum Op {
     Minus,
     ToInt,
     ToReal,
+    ToMachine(Machine),
+    BitNot,
+    /// The bits from the first down to the second.
+    Extract(u32, u32),
     Binary(Binary),
     If,
     /// The lazy `if`.
@@ -237,6 +259,14 @@ pub enum Binary {
     Divide,
     Div,
     Mod,
+    #[strum(serialize = "&&")]
+    BitAnd,
+    #[strum(serialize = "||")]
+    BitOr,
+    Lsh,
+    Rsh,
+    #[strum(serialize = "++")]
+    Concat,
 }
 
 impl Binary {
@@ -275,6 +305,12 @@ impl From<Name> for Expr {
 impl Expr {
     pub fn int(value: i64) -> Self {
         Op::Int(value).on([])
+    }
+
+    pub fn is_on_bits(&self) -> bool {
+        use Binary::*;
+        matches!(self.op, Op::ToMachine(_) | Op::BitNot | Op::Extract(..))
+            || matches!(self.op, Op::Binary(BitAnd | BitOr | Lsh | Rsh | Concat))
     }
 
     pub fn at(self, types: impl IntoIterator<Item = Type>) -> Self {
@@ -319,6 +355,14 @@ impl Body {
 }
 
 impl Form {
+    /// Those of a record, or of all constructors.
+    pub fn fields(&self) -> Vec<&Variable> {
+        match self {
+            Self::Record(fields) => fields.iter().collect(),
+            _ => self.constructors().iter().flat_map(|it| &it.1).collect(),
+        }
+    }
+
     pub fn constructors(&self) -> &[Constructor] {
         match self {
             Self::Enumeration(all) | Self::Datatype(all) => all,
@@ -328,6 +372,12 @@ impl Form {
 }
 
 impl Node {
+    /// With no ports, no contract and no body.
+    pub fn new(name: Name, kind: NodeKind) -> Self {
+        let (opacity, parameters, inputs, outputs, contract, body, span) = Default::default();
+        Self { name, kind, opacity, parameters, inputs, outputs, contract, body, span }
+    }
+
     pub fn is_opaque(&self) -> bool {
         self.opacity.is_some_and(|it| it.as_str() == "opaque")
     }

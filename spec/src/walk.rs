@@ -33,7 +33,8 @@ macro_rules! children {
                         own.$iter().map(types).chain(operands.$iter().map(exprs)).collect()
                     }
                     Self::Type(ty) => match ty {
-                        Type::Open | Type::Bool | Type::Int | Type::Real => Vec::new(),
+                        Type::Open | Type::Bool | Type::Int | Type::Real | Type::Machine(_) => Vec::new(),
+                        Type::History(stream) => vec![exprs(stream)],
                         Type::Range(bounds) => bounds.$iter().flatten().map(exprs).collect(),
                         Type::Refined(_, ty, it) | Type::Array(ty, it) => vec![types(ty), exprs(it)],
                         Type::Named(_, all) | Type::Tuple(all) | Type::List(all) => {
@@ -151,6 +152,12 @@ impl Program {
     /// `visit` gets each part with how deep it lies.
     pub fn walk<'p>(&'p self, visit: &mut dyn FnMut(Part<'p>, usize)) {
         self.parts().into_iter().for_each(|it| it.walk(0, visit));
+    }
+
+    /// How many parts the declarations of types have, which a walk starts with, and then the constants.
+    pub fn global_counts(&self) -> [usize; 2] {
+        let types = self.types.iter().flat_map(Declaration::parts).collect();
+        [types, self.constants.parts()].map(|all| all.into_iter().flat_map(Part::all).count())
     }
 
     pub(crate) fn all(&self) -> Vec<Part<'_>> {

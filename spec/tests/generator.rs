@@ -19,7 +19,7 @@ fn programs(dialect: Dialect, count: u64) -> Vec<Specification> {
 
 #[test]
 fn each_program_is_valid_and_most_of_its_verdicts_are_known() {
-    for (dialect, count) in [(Dialect::Kind2, 150), (Dialect::JKind, 80)] {
+    for (dialect, count) in [(Dialect::Kind2, 200), (Dialect::JKind, 80)] {
         let (all, mut counts) = (programs(dialect, count), [0; 3]);
         for program in &all {
             assert_eq!(
@@ -41,7 +41,7 @@ fn each_program_is_valid_and_most_of_its_verdicts_are_known() {
         let text = String::from_iter(all.iter().map(|it| it.text_in(dialect)));
         let words = match dialect {
             Dialect::Kind2 => {
-                "subrange,subtype,set<,map<,forall,exists,assume,guarantee,mode ,import ,imported,any,choose,function rec,frame,cond,match,reachable,@<"
+                "subrange,subtype,set<,map<,forall,exists,assume,guarantee,mode ,import ,imported,any,choose,function rec,frame,cond,match,reachable,@<,uint,history(,const i"
             }
             Dialect::JKind => "subrange,assert,condact,struct,enum,function,--%PROPERTY",
         };
@@ -71,6 +71,26 @@ fn a_false_claim_about_a_set_shrinks_to_a_few_lines() {
         let small = shrink(&program, &|| false, &mut |it| holds(it));
         assert!(holds(&small) && small.text().lines().count() <= 14, "{}", small.text());
     }
+}
+
+#[test]
+fn shrinking_takes_out_the_types_that_a_failure_does_without() {
+    let text = "datatype D<T> = A (f : T) | B | C (g : real);
+        node same<U>(x : U) returns (y : U); let y = x -> pre x; tel
+        node top() returns (o : map<int, D<[bool, real]>>);
+        let o = same(map[0 := A('(true, 0.5))]); tel";
+    let holds = |it: &Specification| it.text().contains("pre ") && it.text().contains("same(");
+    let small = shrink(&Specification::read(text).unwrap(), &|| false, &mut |it| holds(it));
+    for word in ["datatype", "map", "real", "<U>"] {
+        assert!(!small.text().contains(word), "{}", small.text());
+    }
+}
+
+#[test]
+fn an_idle_variable_of_a_rare_type_can_be_taken_out() {
+    let text = "const K : set<int> = {}@<int>; node top() returns (o : bool); let o = 1 in K; tel";
+    let plainer = Specification::read(text).unwrap().without(&[0]).unwrap();
+    assert_eq!(plainer.text(), "node top() returns (o : bool);\nlet\n  o = 1 in {}@<int>;\ntel\n");
 }
 
 #[test]

@@ -48,6 +48,61 @@ fn operators_on_sets_maps_and_quantifiers() {
 }
 
 #[test]
+fn machine_integers_wrap_around() {
+    for (claim, verdict) in [
+        ("(uint8 256) = (uint8 0) and (int16 32768) = (int16 -32768)", "true"),
+        ("(uint8 (uint16 300)) = (uint8 44) and (int16 (int8 -3)) = (int16 -3)", "true"),
+        (
+            "(uint@<2> 3) + (uint@<2> 2) = (uint@<2> 1) and (sint@<2> 1) + (sint@<2> 1) < (sint@<2> 0)",
+            "true",
+        ),
+        ("!(uint8 0) = (uint8 255) and (uint8 255) && (uint8 45) = (uint8 45)", "true"),
+        ("(int8 -1) lsh (uint8 1) = (int8 -2) and (int8 -4) rsh (uint8 1) = (int8 -2)", "true"),
+        ("(uint8 1) || (uint8 2) && (uint8 6) = (uint8 3)", "true"),
+        ("(uint@<2> 2) ++ (uint@<3> 1) = (uint@<5> 17) and (uint8 22)[4:2] = (uint@<3> 5)", "true"),
+        ("(uint64 -1) * (uint64 -1) = (uint64 1) and int (int8 200) = -56", "true"),
+        ("forall (k : sint<3>) k < (sint@<3> 3)", "0"),
+        ("(int8 -7) div (int8 2) = (int8 -3)", "?"),
+        ("(uint8 1) lsh (uint8 8) = (uint8 0)", "?"),
+    ] {
+        assert_eq!(verdicts(&in_top("", "", &format!("check {claim};"))), verdict, "{claim}");
+    }
+}
+
+#[test]
+fn histories_predicates_and_arms_have_memory() {
+    let count = "node count() returns (n : int); let n = 0 -> (pre n + 1) mod 4; tel
+        type Rising = subtype { k : int | true -> k > pre k }; datatype D = A | B;";
+    for (locals, body, expected) in [
+        ("var n : int;", "n = count(); check forall (k : history(n)) k <= n;", "4"),
+        ("var n : int;", "n = count(); check exists (k : history(n)) k = 0;", "true"),
+        (
+            "var n : subrange [1, 3] of int;",
+            "n = count(); check forall (k : history(n)) k > 0;",
+            "",
+        ),
+        ("var m, n : Rising;", "n = count(); m = 7 -> 8;", "2"),
+        ("", "check (count() : Rising) < 4;", "true 4"),
+        // An arm's first instant is the first at which it is taken.
+        ("", "check (match (A -> B) with | A : 1 | B : 2 -> 3 end) <> 3;", "2"),
+        (
+            "var n : int;",
+            "n = count(); check (match (if n mod 2 = 0 then A else B) with | A : 0 -> pre n | B : 0 end) <> 1;",
+            "true",
+        ),
+    ] {
+        assert_eq!(verdicts(&in_top(count, locals, body)), expected, "{body}");
+    }
+}
+
+#[test]
+fn a_type_that_lists_its_values_is_tried_in_full() {
+    let text = "node top(s : set<real> | s = { 0.5 } or s = { 7.0, 8.0 }) returns (o : bool);
+        let o = 7.0 in s; check o = (8.0 in s); check o; tel";
+    assert_eq!(verdicts(text), "true 0");
+}
+
+#[test]
 fn claims_in_types_contracts_and_calls() {
     let count = "node count() returns (n : int); let n = 0 -> (pre n + 1) mod 4; tel";
     let half = "function half(n : int | n mod 2 = 0) returns (h : int); con guarantee h + h = n; noc let h = n div 2; tel";
@@ -127,9 +182,34 @@ fn an_input_with_endless_values_gives_only_false_verdicts() {
 
 #[test]
 fn each_static_rule_is_named_at_its_place() {
+    const SIZED: &str = "function f(const n : int) returns (a : int^n); let a = 0^n; tel";
     for (declarations, locals, body, place, rule) in [
         ("", "var x : int;", "", "var", "a variable has no equation"),
         ("", "", "o = true;", "o = true", "a variable has two equations"),
+        ("", "", "check (int8 1) = (uint8 1);", "uint8", "an operand has the wrong type"),
+        ("", "", "check (uint8 1)[8:1] = (uint8 1);", "(uint8", "an operand has the wrong type"),
+        (
+            "type E = enum { A }; type F = enum { A };",
+            "",
+            "",
+            "type F",
+            "a constructor is declared twice",
+        ),
+        (
+            "type T = set<subtype { k : bool | pre k }>;",
+            "",
+            "",
+            "type",
+            "the type of an element has a delay",
+        ),
+        (SIZED, "", "check f(2) = [0];", "[0]", "the size of an operand has the wrong type"),
+        (
+            SIZED,
+            "",
+            "check f(if b then 1 else 1)[0] = 0;",
+            "if b",
+            "the argument for a `const` input is not constant",
+        ),
         (
             "",
             "var x : int;",

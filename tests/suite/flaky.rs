@@ -76,6 +76,37 @@ fn first_night(target: &Moody, programs: u64, out: &std::path::Path) -> Record {
     finding.record.clone()
 }
 
+/// It crashes on every run of a program with `fby`, in the words that `words` gives for the run's number.
+struct Racing(AtomicU64, fn(u64) -> &'static str);
+
+impl Target for Racing {
+    fn describe(&self) -> Description {
+        Description::new("racing", "1")
+    }
+
+    fn run(&self, job: &Job<'_>) -> Result<Execution, Unavailable> {
+        if !job.case.program.to_string().contains(" fby ") {
+            return Ok(Execution::new(Outcome::Unchanged));
+        }
+        let mut execution = Execution::new(Outcome::Crashed);
+        execution.messages = (self.1)(self.0.fetch_add(1, Ordering::Relaxed)).to_owned();
+        Ok(execution)
+    }
+}
+
+#[test]
+fn a_crash_that_varies_is_no_regression_where_the_earlier_build_crashes_too() {
+    let new_findings = |words| {
+        let [now, before] = [words, |_| "the first engine fails"].map(|it| Racing(0.into(), it));
+        let results = Campaign::new(1, 4).run_against(&now, &before).unwrap();
+        matches!(results.verdict(), Verdict::Red)
+    };
+    assert!(!new_findings(
+        |run| ["the second engine fails", "the third engine fails"][run as usize % 2]
+    ));
+    assert!(new_findings(|_| "the second engine fails"));
+}
+
 #[test]
 fn a_batch_that_fails_once_is_a_flaky_finding() {
     for failure in [WRONG, Outcome::Crashed] {

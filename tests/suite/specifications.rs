@@ -113,6 +113,22 @@ if [ -e "$seen" ]; then sh "$here/prover.sh" "$@"; else touch "$seen"; {unsure};
 }
 
 #[test]
+fn a_crash_on_a_program_with_no_claims_gets_a_cure() {
+    let (scratch, target) = prover("");
+    let crash = "! grep -q 'const .*map<' shrunk.lus || { echo 'Fatal error: exception Not_found'; exit 2; }\n";
+    scratch.write("prover.sh", crash.to_owned() + &scratch.read("prover.sh"));
+    scratch
+        .run(&format!("fuzz {target} --seed 1 --programs 200 --max-findings 1 --out out"))
+        .is(1, "Not_found");
+    let pattern = &scratch.findings("out")[0]["id"];
+    let report = scratch.read(&format!("out/findings/{}/report.md", pattern.as_str().unwrap()));
+    assert!(
+        report.contains("inside the declaration of a constant") && report.contains("goes away"),
+        "{report}"
+    );
+}
+
+#[test]
 fn only_the_built_in_targets_get_specifications_unasked() {
     let (scratch, target) = prover("");
     let target = target.replace(" --language specifications", "");
@@ -147,6 +163,13 @@ fn a_users_file_is_checked_and_tested_with_its_claims() {
             .is(0, "property on line 6: false at instant 0");
     }
     scratch.run(&format!("fuzz {target} --from own --programs 1")).is(1, "proves a false property");
+    // A file that is a dataflow program too keeps its claims.
+    let plain = "node top(\n  i : subrange [0, 2] of int\n) returns (o : int);\nlet\n  o = i;\n  --%PROPERTY o < 2;\ntel\n";
+    let mixed = target.replace("language specifications", "language mixed");
+    scratch
+        .write("own/a.lus", plain)
+        .run(&format!("fuzz {mixed} --from own --variants 0 --programs 2 --out both"))
+        .is(1, "proves a false property");
     scratch
         .write("b.lus", text.replace("2 in", "true in"))
         .run("check b.lus --dialect kind2")

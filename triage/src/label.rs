@@ -94,6 +94,12 @@ pub enum Label {
     Contract,
     /// a mode
     Mode,
+    /// a history
+    HistoryType,
+    /// the declaration of a type
+    TypeDeclaration,
+    /// the declaration of a constant
+    ConstantDeclaration,
     /// a reachability property
     Reachability,
     // Other terms.

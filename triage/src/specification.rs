@@ -24,6 +24,7 @@ fn of_type(ty: &Type, program: &Program) -> Labels {
         (Type::Bool, _) => Label::Boolean,
         (Type::Int, _) => Label::Integer,
         (Type::Real, _) => Label::Float,
+        (Type::Machine(_), _) => Label::Machine,
         (Type::Array(cell, _), _) if matches!(**cell, Type::Array(..)) => Label::NestedArray,
         (Type::Array(..), _) => Label::Array,
         (Type::Set(_), _) => Label::Set,
@@ -54,6 +55,8 @@ fn of_operator(op: Binary) -> Label {
         Multiply => Label::Multiply,
         Divide | Div => Label::Divide,
         Mod => Label::Modulo,
+        BitAnd | BitOr | Lsh | Rsh => Label::MachineOperation,
+        Concat => Label::Concatenation,
     }
 }
 
@@ -68,7 +71,10 @@ fn of_expr(Expr { op, operands, .. }: &Expr, program: &Program) -> Labels {
         Op::Last(_) => Label::Last,
         Op::Not => Label::Not,
         Op::Minus => Label::Negation,
-        Op::ToInt | Op::ToReal => Label::Cast,
+        Op::ToMachine(_) if matches!(operands[0].op, Op::Int(_)) => Label::Literal,
+        Op::ToInt | Op::ToReal | Op::ToMachine(_) => Label::Cast,
+        Op::BitNot => Label::MachineOperation,
+        Op::Extract(..) => Label::Slice,
         Op::Binary(op) => of_operator(*op),
         Op::If => Label::IfExpression,
         Op::When => Label::PresentExpression,
@@ -105,6 +111,7 @@ fn own(part: Part<'_>, program: &Program) -> Labels {
         Part::Expr(expr) => return of_expr(expr, program),
         Part::Type(Type::Range(_) | Type::Refined(..)) => Label::Refinement,
         Part::Type(Type::Bool | Type::Int | Type::Real | Type::Open) => return Labels::NONE,
+        Part::Type(Type::History(_)) => Label::HistoryType,
         Part::Type(_) => Label::Annotation,
         Part::Item(item) => match &item.kind {
             ItemKind::Define { indices, .. } if indices.is_empty() => return Labels::NONE,
@@ -126,12 +133,18 @@ pub fn sites(specification: &Specification) -> Vec<Facts> {
     let (program, types) = (specification.program(), specification.types());
     // Each site around the present one, with the position of its next operand.
     let (mut sites, mut around) = (Vec::<Facts>::new(), Vec::<(usize, usize)>::new());
+    let [declared, constant] = program.global_counts();
     program.walk(&mut |part, depth| {
         around.truncate(depth);
         let (mut facts, kind) = (Facts::default(), own(part, program));
         let is_computed = !kind.has(Label::Literal);
         facts[Relation::Is] =
             kind | types[sites.len()].as_ref().map_or(Labels::NONE, |it| of_type(it, program));
+        facts[Relation::Inside] =
+            Labels::NONE.with_if(sites.len() < declared, Label::TypeDeclaration).with_if(
+                (declared..declared + constant).contains(&sites.len()),
+                Label::ConstantDeclaration,
+            );
         for &(outer, _) in &around {
             facts[Relation::Inside] |= sites[outer][Relation::Is] & Labels::structure();
             sites[outer][Relation::Holds] |= kind & Labels::structure();

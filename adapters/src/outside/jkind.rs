@@ -160,8 +160,20 @@ fn signal<'r>(report: &'r str, name: &str) -> Vec<&'r str> {
         .collect()
 }
 
+fn submit(
+    session: &mut Session<'_>,
+    options: &[&str],
+    source: String,
+    seconds: u64,
+) -> Result<String, Stop> {
+    session.submit(
+        &[&["-xml_to_stdout"], options, &["-timeout", &seconds.to_string()]].concat(),
+        source,
+    )
+}
+
 fn check(session: &mut Session<'_>, source: String, seconds: u64) -> Result<String, Stop> {
-    session.submit(&["-xml_to_stdout", "-timeout", &seconds.to_string()], source)
+    submit(session, &[], source, seconds)
 }
 
 /// Its only obligations are the properties of the main node.
@@ -170,8 +182,8 @@ fn settle(
     specification: &Specification,
     seconds: u64,
 ) -> Result<Answers, Stop> {
-    let options = ["-xml_to_stdout", "-n", MOST_STEPS, "-timeout", &seconds.to_string()];
-    let report = match session.submit(&options, specification.text_in(Dialect::JKind)) {
+    let source = specification.text_in(Dialect::JKind);
+    let report = match submit(session, &["-n", MOST_STEPS], source, seconds) {
         Err(Stop::Ended(Outcome::Hung, _)) if session.job.flaw.is_none() => String::new(),
         other => other?,
     };

@@ -12,6 +12,7 @@ use super::verdicts::Answers;
 use crate::Outcome;
 use crate::dialect::has_flag;
 use crate::reproduction::words;
+use crate::target::UnfitFlags;
 
 /// The properties are then invariants over all inputs, if the program has few enough states.
 pub(super) const ALL_INPUTS: &str = "(all inputs)";
@@ -49,13 +50,17 @@ impl Prover {
         all
     }
 
-    /// As [`crate::Description::unfit_flags`]. A specification has only one way to be written.
-    pub fn unfit_among(&self, flags: &[Vec<String>]) -> [Vec<String>; 2] {
+    pub fn has_flag(&self, flag: &str) -> bool {
+        self.flags.iter().chain(self.flags_for_specifications).any(|it| it.contains(&flag))
+    }
+
+    /// A specification has only one way to be written.
+    pub fn unfit_among(&self, flags: &[Vec<String>]) -> UnfitFlags {
         let own =
             Vec::from_iter(self.flags_for_specifications.concat().into_iter().map(str::to_owned));
         let is_manner = |it: &String| it.starts_with('(') && it != ALL_ENGINES && !own.contains(it);
-        let manners = flags.concat().into_iter().filter(is_manner).collect();
-        [own, manners]
+        let for_specifications = flags.concat().into_iter().filter(is_manner).collect();
+        UnfitFlags { for_dataflow: own, for_specifications }
     }
 }
 

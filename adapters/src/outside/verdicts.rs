@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use syncsmith_lang::Trace;
-use syncsmith_spec::{BREACH, Claim, ClaimKind, Refutation, Specification, Verdict};
+use syncsmith_spec::{BREACH, Claim, ClaimKind, Refutation, Specification, Verdict, as_called_at};
 
 use super::prover::Prover;
 use super::session::{Blunder, Session, Stop};
@@ -46,8 +46,10 @@ pub(super) struct Answers {
     pub obligations: Vec<Obligation>,
     /// It has put contracts in place of some calls, so a run that it finds need not be the program's.
     pub is_abstract: bool,
-    /// It lists every obligation of the main node, and with the second every one of a call.
-    pub lists_all: [bool; 2],
+    /// It lists every obligation of the main node.
+    pub is_whole: bool,
+    /// And every one of a call.
+    pub keeps_calls: bool,
 }
 
 struct Known<'s> {
@@ -97,8 +99,7 @@ impl Address {
     /// The line of the claim, and the calls that lead to it.
     fn quoted(&self, specification: &Specification) -> String {
         let text = specification.text().lines().nth(self.line - 1).unwrap_or_default().trim();
-        let calls = self.calls.iter().rev().map(|(line, at)| format!(", as called at {line}:{at}"));
-        format!("`{text:.200}`{}", String::from_iter(calls))
+        format!("`{text:.200}`{}", as_called_at(&self.calls))
     }
 
     /// Succeeds while the report has no obligation of its innermost call, or else of its line.
@@ -130,7 +131,9 @@ fn blunder(
             |it: &Obligation| matches!(it.finding, Finding::Refuted(length) if length < most);
         own.iter().find(|it| is_short(it) && !answers.is_abstract)
     };
-    let is_due = answers.lists_all[usize::from(!address.calls.is_empty())] && !address.is_vacuity;
+    let is_due = answers.is_whole
+        && (answers.keeps_calls || address.calls.is_empty())
+        && !address.is_vacuity;
     let (rank, deed, evidence, test) = match (verdict, own.first()) {
         (Verdict::False(run), Some(first))
             if own.iter().all(|it| it.finding == Finding::Proved) =>
@@ -187,6 +190,10 @@ pub(super) fn run(
     match blunders.into_iter().min_by_key(|it| it.0) {
         Some((_, blunder)) => {
             Err(session.wrong_report(Outcome::WrongVerdict, &answers.report, blunder))
+        }
+        // To take a program with no claims is all that a tool can do, and shows that a crash is gone.
+        None if all.is_empty() && answers.obligations.is_empty() && !answers.report.is_empty() => {
+            Ok(vec![Trace::default()])
         }
         // One engine may only prove, or only refute.
         None if (0..2).any(|side| 2 * settled[side] >= asked[side].max(1)) => {

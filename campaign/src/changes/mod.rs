@@ -197,7 +197,7 @@ impl Comparison {
                         self.splits.truncate(MAX_SPLITS);
                     }
                     self.note_fix(*index, behaviour, book);
-                    if trial.flaw().is_none() && !subject.kernel().program.declarations.is_empty() {
+                    if trial.flaw().is_none() && !subject.is_specification() {
                         self.leads
                             .add(lead(subject.clone()), matches!(behaviour, Behaviour::Alike));
                     }

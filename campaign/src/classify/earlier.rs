@@ -57,6 +57,11 @@ impl Classifier<'_> {
         }
         // A prover that gave no verdict in time may give the same wrong one on another run.
         if then.outcome().is_none() || self.judge.is_unstable(subject, failure)? {
+            // Engines that run side by side race to be the first that crashes.
+            let is_crash = |it: &Failure| it.symptom.kind == Kind::Crash;
+            if is_crash(failure) && matches!(&then, Verdict::Failed(then) if is_crash(then)) {
+                return Ok(Some(History::Old));
+            }
             for purpose in
                 [Purpose::Report].into_iter().chain([Purpose::Search; REPEATS as usize - 1])
             {

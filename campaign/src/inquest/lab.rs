@@ -259,7 +259,7 @@ impl Inquest<'_> {
     /// The flags with which a program works, if it fails with a message and with no flag.
     pub(super) fn curing_flags(&self, subject: &dyn Subject, failure: &Failure) -> Vec<String> {
         // An engine that leaves a claim open would pass for a cure.
-        let is_verdict = failure.symptom.kind == Kind::WrongVerdict && subject.source().is_some();
+        let is_verdict = failure.symptom.kind == Kind::WrongVerdict && subject.is_specification();
         let is_plain =
             failure.trial.flags.is_empty() && failure.symptom.flaw.is_none() && !is_verdict;
         // They are a hint, so a target that has gone is left for the next run to report.

@@ -48,8 +48,7 @@ impl Guard for Watch<'_> {
             return Ok(false);
         }
         self.cause = cause;
-        let mut terms = step.source().map_or(0, |_| step.lines());
-        step.kernel().program.walk(&mut |_| terms += 1);
+        let terms = step.terms();
         if std::mem::replace(&mut self.terms, terms) != terms {
             self.refused.clear();
         }

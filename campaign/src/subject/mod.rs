@@ -75,6 +75,18 @@ pub trait Subject: Send + Sync {
         self.kernel().lines()
     }
 
+    /// Whether it has claims in place of inputs and outputs, so that its kernel is empty.
+    fn is_specification(&self) -> bool {
+        false
+    }
+
+    /// A measure that falls when it loses a part.
+    fn terms(&self) -> usize {
+        let mut count = self.source().map_or(0, |_| self.lines());
+        self.kernel().program.walk(&mut |_| count += 1);
+        count
+    }
+
     /// Whether this is what makes it invalid, so that a front end must refuse it.
     fn has_only(&self, flaw: Flaw) -> bool {
         invalid::has_only(flaw, self.kernel())

@@ -33,7 +33,7 @@ pub fn seeded(seed: u64, index: u64, dialect: Dialect) -> Specification {
 
 /// Every static rule but that on cycles counts as one of typing.
 fn flaw_of(specification: &Specification) -> Option<Flaw> {
-    let kind = specification.broken_rule().and(specification.check().err())?.kind;
+    let kind = specification.breach()?.kind;
     Some(if kind == ErrorKind::Causality { Flaw::Causality } else { Flaw::Type })
 }
 
@@ -48,6 +48,10 @@ impl Subject for Arc<Specification> {
 
     fn lines(&self) -> usize {
         Specification::text(self).lines().count()
+    }
+
+    fn is_specification(&self) -> bool {
+        true
     }
 
     fn with_inputs(&self, _: Vec<Trace>) -> Box<dyn Subject> {

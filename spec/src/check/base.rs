@@ -126,12 +126,7 @@ impl Program {
 
     /// Each field of a record, or of any constructor of a datatype.
     pub(crate) fn fields(&self, ty: &Type) -> Vec<(Name, Type)> {
-        let all = match self.form(ty) {
-            Some(Form::Record(fields)) => fields.clone(),
-            form => {
-                form.iter().flat_map(|it| it.constructors()).flat_map(|it| it.1.clone()).collect()
-            }
-        };
+        let all = Vec::from_iter(self.form(ty).into_iter().flat_map(Form::fields).cloned());
         all.iter().map(|it| it.name).zip(self.field_types(ty, &all)).collect()
     }
 
@@ -172,7 +167,41 @@ impl Program {
     }
 }
 
+impl Part<'_> {
+    /// Whether it has `pre` or `->`, perhaps in a type that it names.
+    pub(crate) fn has_delay(self, program: &Program) -> bool {
+        let is_delay = |it: &Expr| matches!(it.op, Op::Pre | Op::Arrow);
+        let delays = |it: &Type| Part::Type(it).exprs().any(is_delay);
+        self.all().into_iter().any(|part| match part {
+            Part::Expr(expr) => is_delay(expr),
+            Part::Type(ty @ Type::Named(..)) => program.has_within(ty, delays),
+            _ => false,
+        })
+    }
+}
+
 impl Type {
+    /// With `new` in place of each `old` within it.
+    pub(crate) fn replaced(&self, old: &Self, new: &Self) -> Self {
+        match self == old {
+            true => new.clone(),
+            false => {
+                self.around(self.components().iter().map(|it| it.replaced(old, new)).collect())
+            }
+        }
+    }
+
+    /// With the size that is given for each name in its place.
+    pub(crate) fn with_sizes(&self, sizes: &[(Name, Expr)]) -> Self {
+        let mut ty = self.around(self.components().iter().map(|it| it.with_sizes(sizes)).collect());
+        if let Self::Array(_, own) = &mut ty
+            && let Some((_, size)) = sizes.iter().find(|it| own.op == Op::Name(it.0))
+        {
+            **own = size.clone();
+        }
+        ty
+    }
+
     pub(crate) fn components(&self) -> Vec<&Self> {
         match self {
             Self::Named(_, all) | Self::Tuple(all) | Self::List(all) => all.iter().collect(),
@@ -212,6 +241,7 @@ impl Type {
         match (self, other) {
             (Self::Open, it) | (it, Self::Open) => return Some(it.clone()),
             (Self::Named(a, _), Self::Named(b, _)) if a != b => return None,
+            (Self::Machine(a), Self::Machine(b)) if a != b => return None,
             _ if std::mem::discriminant(self) != std::mem::discriminant(other) => return None,
             _ if own.len() != theirs.len() => return None,
             _ => {}

@@ -19,9 +19,20 @@ struct Around {
     /// A quantifier, a refinement or the definition of an array's cells.
     has_binder: bool,
     is_lazy: bool,
-    /// It is part of a type, or of a constant.
-    is_static: bool,
+    is_in_type: bool,
+    /// Both hold in a constant and in most of a type. The outermost predicates of a variable's type
+    /// may have both, and those of an alias a delay.
+    bars_delays: bool,
+    bars_calls: bool,
 }
+
+impl Around {
+    fn as_static(self) -> Self {
+        Self { bars_delays: true, bars_calls: true, ..self }
+    }
+}
+
+const STATIC: &str = "a call or a delay in a type or a constant";
 
 struct Survey<'p> {
     program: &'p Program,
@@ -33,9 +44,14 @@ struct Survey<'p> {
 pub fn departures(program: &Program, dialect: Dialect) -> BTreeSet<&'static str> {
     let types = super::check(program).0.into_iter();
     let mut survey = Survey { program, dialect, types, found: BTreeSet::new() };
-    let globals =
-        program.types.iter().flat_map(Declaration::parts).chain(program.constants.parts());
-    globals.for_each(|it| _ = survey.part(it, Around { is_static: true, ..Around::default() }));
+    let global = Around::default().as_static();
+    for declaration in &program.types {
+        let bars_delays = dialect == Dialect::JKind || !matches!(declaration.form, Form::Alias(_));
+        let around = Around { bars_delays, ..global };
+        declaration.parts().into_iter().for_each(|it| _ = survey.part(it, around));
+        survey.declaration(declaration);
+    }
+    program.constants.parts().into_iter().for_each(|it| _ = survey.part(it, global));
     for node in &program.nodes {
         node.parts().into_iter().for_each(|it| _ = survey.part(it, Around::default()));
         survey.node(node);
@@ -81,7 +97,31 @@ impl Survey<'_> {
         self.found.extend(is_there.then_some(departure));
     }
 
+    fn declaration(&mut self, Declaration { name, form, parameters, .. }: &Declaration) {
+        let is_own = |it: &Type| Part::Type(it).mentions(*name);
+        let is_plain = |it: &&Variable| match &it.ty {
+            Type::Named(own, _) => own == name && parameters.is_empty(),
+            other => matches!(other, Type::Bool | Type::Int | Type::Real | Type::Machine(_)),
+        };
+        let fields = form.fields();
+        self.note(
+            fields.iter().any(|it| is_own(&it.ty)) && !fields.iter().all(is_plain),
+            "a type that holds itself, and more than numbers and truths",
+        );
+        let has_end = form.constructors().iter().any(|it| !it.1.iter().any(|it| is_own(&it.ty)));
+        self.note(
+            fields.iter().any(|it| is_own(&it.ty)) && !has_end,
+            "a type with no finite value",
+        );
+    }
+
     fn node(&mut self, node: &Node) {
+        let constants =
+            node.contract.locals.iter().chain(node.body.iter().flat_map(|it| &it.locals));
+        let varies = |it: &Variable| it.is_constant && Part::Type(&it.ty).has_delay(self.program);
+        self.note(constants.chain(&node.inputs).any(varies), STATIC);
+        let has_history = node.has(&|it| matches!(it.types[..], [Type::History(_)]));
+        self.note(has_history && node.is_function(), "a history in a function");
         let mut bodies = [(&[][..], &node.contract)]
             .into_iter()
             .chain(node.body.iter().map(|it| (&node.outputs[..], it)));
@@ -122,6 +162,10 @@ impl Survey<'_> {
         });
         match part {
             Part::Expr(expr) => self.expr(expr, around, &types),
+            Part::Type(Type::Named(..)) => {
+                self.note(around.bars_delays && part.has_delay(self.program), STATIC)
+            }
+            Part::Type(Type::History(_)) => self.note(around.is_in_type, STATIC),
             Part::Item(Item { kind: ItemKind::Define { indices, .. }, operands, .. })
                 if !indices.is_empty() =>
             {
@@ -147,23 +191,30 @@ impl Survey<'_> {
         around: Around,
         types: &[Option<Type>],
     ) {
+        let callee = if let Op::Call(name) = op { self.program.node(*name) } else { None };
         let is_constant = |name: &Name| {
             self.program.constants.locals.iter().any(|it| it.name == *name)
                 || self.program.constructor(*name).is_some()
         };
+        let is_fixed = |name: &Name| {
+            let mut all = self.program.variables().filter(|it| it.name == *name).peekable();
+            is_constant(name)
+                || (all.peek().is_some() && all.all(|it| it.is_constant) && callee.is_none())
+        };
         let reads_variable =
-            stated.iter().any(|it| !Part::Type(it).free_names(&|_| false).iter().all(is_constant));
+            stated.iter().any(|it| !Part::Type(it).free_names(&|_| false).iter().all(is_fixed));
         let hides_constant = matches!(&stated[..], [Type::Refined(name, ..)] if is_constant(name));
-        let callee = if let Op::Call(name) = op { self.program.node(*name) } else { None };
         let has_memory = matches!(op, Op::Pre | Op::Arrow | Op::Any | Op::Restart | Op::Condact)
             || callee.is_some_and(|it| !it.is_function());
         let is_instance = callee.is_some() || matches!(op, Op::Any | Op::Choose | Op::Ascribe);
         self.note(has_memory && around.is_lazy, "memory in a lazy operand");
-        self.note(
-            (has_memory || is_instance) && around.is_static,
-            "a call or a delay in a type or a constant",
-        );
-        let is_inlined = callee.is_some_and(|it| self.program.is_inlinable(it));
+        self.note((has_memory && around.bars_delays) || (is_instance && around.bars_calls), STATIC);
+        let has_delay = stated.iter().any(|it| Part::Type(it).has_delay(self.program));
+        self.note(has_delay && around.is_lazy, "memory in a lazy operand");
+        let delays = |it: &Type| Part::Type(it).exprs().any(|it| it.op == Op::Pre);
+        self.note(stated.iter().any(delays), "a `pre` in an ascription, and not in an alias");
+        let is_inlined = callee.is_some_and(|it| self.program.is_inlinable(it))
+            || (*op == Op::Ascribe && !has_delay && !around.is_in_type);
         self.note(
             is_instance && !is_inlined && around.has_binder,
             "a call where a variable is bound",
@@ -178,7 +229,11 @@ impl Survey<'_> {
         let is_literal = |it: &Expr| matches!(it.op, Op::Int(_) | Op::Real(..));
         match (op, &first, operands.get(1).map(|it| &it.op)) {
             (Op::Forall(_) | Op::Exists(_), ..) => {
-                self.note(reads_variable, "a quantifier over a type that is not constant");
+                let is_history = matches!(stated[..], [Type::History(_)]);
+                self.note(
+                    reads_variable && !is_history,
+                    "a quantifier over a type that is not constant",
+                );
                 self.note(!around.is_formula, "a quantifier outside a formula");
                 self.note(
                     self.program.has_collection(&first),
@@ -188,7 +243,15 @@ impl Survey<'_> {
             (Op::Binary(Binary::Multiply), Type::Int | Type::Real, _) => {
                 self.note(!operands.iter().any(is_literal), "a product of variables");
             }
-            (Op::Binary(Binary::Div | Binary::Mod | Binary::Divide), _, by) => {
+            (Op::Binary(Binary::Div | Binary::Mod | Binary::Divide), ty, by) => {
+                let by = match (ty, &operands[1].operands[..]) {
+                    (Type::Machine(own), [Expr { op: by @ Op::Int(2 | 3), .. }])
+                        if own.width > 2 =>
+                    {
+                        Some(by)
+                    }
+                    _ => by,
+                };
                 self.note(
                     !matches!(by, Some(Op::Int(1..) | Op::Real(1.., _))),
                     "a divisor that may not be positive",
@@ -240,7 +303,7 @@ impl Survey<'_> {
             let states = |it: &Item| matches!(it.kind, ItemKind::Check | ItemKind::Assert);
             let fits = match &node.body {
                 Some(body) => {
-                    body.locals.iter().all(|it| !it.is_constant)
+                    body.locals.iter().chain(&node.inputs).all(|it| !it.is_constant)
                         && (is_main || !body.items.iter().any(states))
                 }
                 None => {
@@ -263,23 +326,31 @@ fn within(part: Part<'_>, child: usize, around: Around) -> Around {
     let is_match = matches!(part, Part::Expr(Expr { op: Op::Match(_), .. }));
     let has_binder = around.has_binder || (!is_match && !part.binds(child).is_empty());
     match part {
-        Part::Type(ty) => Around {
-            is_formula: matches!(ty, Type::Refined(..)),
-            has_binder,
-            is_static: true,
-            ..around
-        },
+        Part::Type(ty) => {
+            let is_formula = matches!(ty, Type::Refined(..));
+            let inner = Around { is_formula, has_binder, is_in_type: true, ..around };
+            match (ty, child) {
+                (Type::Refined(..), _) => inner,
+                // A delay there breaks a rule.
+                (Type::Array(..), 0) | (Type::Set(_) | Type::Map(..), _) => {
+                    Around { bars_calls: true, ..inner }
+                }
+                _ => inner.as_static(),
+            }
+        }
         Part::Item(Item { kind, .. }) => {
             use ItemKind::*;
             let is_formula = !matches!(kind, Define { .. } | Branch { .. } | Import | Decreases);
             Around { is_formula, has_binder, ..around }
         }
-        Part::Expr(Expr { op, .. }) => {
+        Part::Expr(Expr { op, types, .. }) => {
+            let around =
+                if child < types.len() && *op != Op::Ascribe { around.as_static() } else { around };
             let is_connective = matches!(
                 op,
                 Op::Not | Op::Binary(_) | Op::If | Op::Arrow | Op::Forall(_) | Op::Exists(_)
             );
-            let is_branch = (is_match || *op == Op::When) && child > 0;
+            let is_branch = ((is_match && has_binder) || *op == Op::When) && child > 0;
             let is_lazy =
                 around.is_lazy || is_branch || matches!(op, Op::Binary(it) if it.is_lazy());
             Around { is_formula: around.is_formula && is_connective, has_binder, is_lazy, ..around }
@@ -302,12 +373,12 @@ fn is_in_jkind(part: Part<'_>, around: Around) -> bool {
         Part::Item(it) => {
             matches!(it.kind, ItemKind::Check | ItemKind::Assert) && it.operands.len() == 1
         }
-        Part::Expr(Expr { op, operands, .. }) => match op {
-            Binary(it) => !it.is_lazy() && *it != self::Binary::In,
+        Part::Expr(expr @ Expr { op, operands, .. }) => match op {
+            Binary(it) => !it.is_lazy() && *it != self::Binary::In && !expr.is_on_bits(),
             Condact => operands.len() > 2,
             Bool(_) | Int(_) | Real(..) | Name(_) | Not | Minus | If | Array | Record(..) => true,
             Index | Update | Field(_) | UpdateField(_) => true,
-            Pre | Arrow | Call(_) | List | ToInt | ToReal => !around.is_static,
+            Pre | Arrow | Call(_) | List | ToInt | ToReal => !around.bars_calls,
             _ => false,
         },
     }

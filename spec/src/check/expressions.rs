@@ -3,11 +3,11 @@
 use syncsmith_lang::limits::recurse;
 use syncsmith_lang::{Diagnostic, ErrorKind, Name};
 
-use super::{Checked, Checker, Role, address, distinct, forbid, refuse, require};
+use super::{Checked, Checker, HAS_MEMORY, Role, address, distinct, forbid, refuse, require};
 use crate::tree::*;
 use crate::walk::Part;
 
-fn wrong_type<T>(what: &str, span: Span, found: &Type) -> Checked<T> {
+pub(super) fn wrong_type<T>(what: &str, span: Span, found: &Type) -> Checked<T> {
     Err(Diagnostic::new(ErrorKind::Type, span, format!("{what} has the wrong type: `{found}`")))
 }
 
@@ -43,7 +43,7 @@ impl<'p> Checker<'p> {
         all.into_iter().try_fold(first, |ty, expr| self.expect(expr, &ty, what))
     }
 
-    fn each(&mut self, all: &'p [Expr]) -> Checked<Vec<Type>> {
+    pub(super) fn each(&mut self, all: &'p [Expr]) -> Checked<Vec<Type>> {
         all.iter().map(|it| self.expr(it)).collect()
     }
 
@@ -58,16 +58,29 @@ impl<'p> Checker<'p> {
             _ => false,
         };
         let is_stateless = self.node.is_some_and(Node::is_function);
-        forbid(
-            has_memory && is_stateless,
-            expr.span,
-            "a function has a delay, `any` or a call of a node",
-        )?;
-        let stated = expr.types.iter().map(|it| self.ty(it, expr.span)).collect::<Checked<_>>()?;
+        forbid(has_memory && is_stateless, expr.span, HAS_MEMORY)?;
+        let stated = match (&expr.op, &expr.types[..]) {
+            (Op::Forall(_) | Op::Exists(_), [ty @ Type::History(stream)]) => {
+                vec![self.history(ty, stream)?]
+            }
+            (_, all) => all.iter().map(|it| self.ty(it, expr.span)).collect::<Checked<_>>()?,
+        };
         let ty = recurse(|| self.operation(expr, stated))?;
         self.keys(&ty, expr.span)?;
         self.types.extend(address(Part::Expr(expr)).zip(Some(ty.clone())));
         Ok(ty)
+    }
+
+    fn history(&mut self, ty: &'p Type, stream: &'p Expr) -> Checked<Type> {
+        let role = Part::Expr(stream).named().and_then(|it| self.entry(it)).map(|it| it.2);
+        forbid(
+            role == Some(Role::Quantified),
+            stream.span,
+            "a history is of a quantified variable",
+        )?;
+        let base = self.expr(stream)?;
+        self.types.extend(address(Part::Type(ty)).zip(Some(base.clone())));
+        Ok(base)
     }
 
     fn operation(&mut self, expr: &'p Expr, stated: Vec<Type>) -> Checked<Type> {
@@ -94,11 +107,14 @@ impl<'p> Checker<'p> {
             }
             Op::Not => self.alike(operands, Type::Bool, "an operand")?,
             Op::Minus | Op::ToInt | Op::ToReal => match (self.expr(&operands[0])?, op) {
-                (Type::Int | Type::Real, Op::ToInt) => Type::Int,
+                (Type::Int | Type::Real | Type::Machine(_), Op::ToInt) => Type::Int,
+                (ty @ Type::Machine(_), Op::Minus) => ty,
                 (Type::Int | Type::Real, Op::ToReal) => Type::Real,
                 (ty @ (Type::Int | Type::Real | Type::Open), _) => ty,
                 (other, _) => return wrong_type("an operand", *span, &other),
             },
+            Op::ToMachine(_) | Op::BitNot | Op::Extract(..) => self.on_bits(expr)?,
+            Op::Binary(_) if expr.is_on_bits() => self.on_bits(expr)?,
             Op::Binary(op) => self.binary(*op, operands, *span)?,
             Op::If | Op::When => {
                 self.expect(&operands[0], &Type::Bool, "a condition")?;
@@ -193,6 +209,8 @@ impl<'p> Checker<'p> {
             | (Less | AtMost | Greater | AtLeast, Type::Int | Type::Real | Type::Open) => {
                 (ty, Some(Type::Bool))
             }
+            (Less | AtMost | Greater | AtLeast, Type::Machine(_)) => (ty, Some(Type::Bool)),
+            (Add | Subtract | Multiply | Divide | Div | Mod, Type::Machine(_)) => (ty, None),
             (Less | AtMost | Greater | AtLeast, _) if is_enumeration => (ty, Some(Type::Bool)),
             (Add | Subtract | Multiply, Type::Set(_) | Type::Real) | (Divide, Type::Real) => {
                 (ty, None)
@@ -241,10 +259,24 @@ impl<'p> Checker<'p> {
     ) -> Checked<Type> {
         let node =
             self.program.node(name).filter(|it| (it.kind == NodeKind::Contract) == is_import);
-        let Node { parameters, inputs, outputs, .. } =
+        let node @ Node { parameters, inputs, outputs, .. } =
             node.ok_or_else(|| unbound("a node", name, expr.span))?;
-        let is_local = |name| parameters.contains(&name) || inputs.iter().any(|it| it.name == name);
-        let base = |it: &Variable| self.program.base(&it.ty, &is_local).unwrap_or(Type::Open);
+        let mut sizes = Vec::new();
+        let arguments = expr.operands.iter().filter(|_| expr.operands.len() == inputs.len());
+        for (input, argument) in inputs.iter().zip(arguments) {
+            if input.is_constant {
+                self.steady(argument, "the argument for a `const` input")?;
+                sizes.push((input.name, self.program.size(argument, &|it| self.is_local(it))));
+            }
+        }
+        let is_local = |name| {
+            let is_size = self.is_size_of(node, name) && sizes.iter().any(|it| it.0 == name);
+            parameters.contains(&name) || (inputs.iter().any(|it| it.name == name) && !is_size)
+        };
+        let base = |it: &Variable| {
+            let own = self.program.base(&it.ty, &is_local).unwrap_or(Type::Open);
+            own.with_sizes(&sizes)
+        };
         let [inputs, outputs] = [inputs, outputs].map(|all| Vec::from_iter(all.iter().map(base)));
         let arguments = self.apply(parameters, &inputs, expr, stated)?;
         forbid(
@@ -388,9 +420,10 @@ impl<'p> Checker<'p> {
             return wrong_type("what is matched", span, &ty);
         };
         for (pattern, arm) in patterns.iter().zip(&operands[1..]) {
-            result = self.binding(self.pattern(pattern, &ty, span)?, |it| {
-                it.expect(arm, &result, "an arm")
-            })?;
+            let bound = self.pattern(pattern, &ty, span)?;
+            let names = bound.iter().filter(|it| it.0.as_str() != "_").map(|it| (it.0, span));
+            distinct(names, "a pattern binds a name twice")?;
+            result = self.binding(bound, |it| it.expect(arm, &result, "an arm"))?;
         }
         let covers = |name: Name| {
             patterns.iter().any(|it| it.0 == name || self.program.constructor(it.0).is_none())

@@ -5,6 +5,7 @@ mod base;
 mod departures;
 mod dependencies;
 mod expressions;
+mod machine;
 
 use rustc_hash::FxHashMap;
 use syncsmith_lang::limits::recurse;
@@ -88,11 +89,15 @@ fn distinct(all: impl IntoIterator<Item = (Name, Span)>, breach: &str) -> Checke
 }
 
 const DECLARED_TWICE: &str = "a name is declared twice";
+const HAS_MEMORY: &str = "a function has a delay, `any` or a call of a node";
 
 impl<'p> Checker<'p> {
     fn whole(&mut self) -> Checked<()> {
         let Program { types, constants, nodes, .. } = self.program;
         distinct(types.iter().map(|it| (it.name, it.span)), DECLARED_TWICE)?;
+        let constructors =
+            types.iter().flat_map(|it| it.form.constructors().iter().map(|own| (own.0, it.span)));
+        distinct(constructors, "a constructor is declared twice")?;
         for (at, Node { name, span, .. }) in nodes.iter().enumerate() {
             let is_shared = nodes[..at].iter().any(|it| it.name == *name)
                 || self.program.constructor(*name).is_some();
@@ -100,6 +105,8 @@ impl<'p> Checker<'p> {
         }
         self.body(&[], constants)?;
         for declaration in types {
+            let fields = declaration.form.fields().into_iter().map(|it| (it.name, it.span));
+            distinct(fields, "a field is declared twice")?;
             self.parameters = &declaration.parameters;
             self.stated(declaration.parts(), declaration.span)?;
         }
@@ -114,7 +121,15 @@ impl<'p> Checker<'p> {
 
     fn is_local(&self, name: Name) -> bool {
         let globals = self.program.constants.locals.len().min(self.scope.len());
-        self.parameters.contains(&name) || self.scope[globals..].iter().any(|it| it.0 == name)
+        let count = self.scope[globals..].iter().filter(|it| it.0 == name).count();
+        let is_size = count == 1 && self.node.is_some_and(|it| self.is_size_of(it, name));
+        self.parameters.contains(&name) || (count > 0 && !is_size)
+    }
+
+    /// Such an input is compared by its name, as a free constant is.
+    fn is_size_of(&self, node: &Node, name: Name) -> bool {
+        node.inputs.iter().any(|it| it.is_constant && it.name == name)
+            && self.program.constants.locals.iter().all(|it| it.name != name)
     }
 
     fn base(&self, ty: &Type, span: Span) -> Checked<Type> {
@@ -134,7 +149,14 @@ impl<'p> Checker<'p> {
     fn ty(&mut self, ty: &'p Type, span: Span) -> Checked<Type> {
         let (program, base) = (self.program, self.base(ty, span)?);
         recurse(|| self.stated(Part::Type(ty).children(), span))?;
+        let is_collection = matches!(ty, Type::Array(..) | Type::Set(_) | Type::Map(..));
+        let is_stateless = self.node.is_some_and(Node::is_function);
+        if (is_collection || is_stateless) && Part::Type(ty).has_delay(program) {
+            forbid(is_stateless, span, HAS_MEMORY)?;
+            forbid(true, span, "the type of an element has a delay")?;
+        }
         match ty {
+            Type::History(_) => forbid(true, span, "a history lies outside a quantifier")?,
             Type::Range(bounds) => {
                 bounds.iter().flatten().try_for_each(|it| self.constant(it, "a bound"))?;
                 let [low, high] = bounds.each_ref().map(|it| it.as_ref().map(|it| &it.op));
@@ -178,6 +200,10 @@ impl<'p> Checker<'p> {
 
     fn constant(&mut self, expr: &'p Expr, what: &str) -> Checked<()> {
         self.expect(expr, &Type::Int, what)?;
+        self.steady(expr, what)
+    }
+
+    fn steady(&self, expr: &Expr, what: &str) -> Checked<()> {
         let varies = |it: &Name| self.entry(*it).is_some_and(|it| it.2 == Role::Stream);
         let varies = Part::Expr(expr).free_names(&|_| false).iter().any(varies);
         forbid(varies, expr.span, &format!("{what} is not constant"))

@@ -167,6 +167,7 @@ impl Generator<'_> {
             Value::Int(number) => {
                 return Value::Int(number.saturating_add(if drops { -1 } else { 1 }));
             }
+            Value::Machine(ty, number) => return ty.wrapped(*number + if drops { -1 } else { 1 }),
             Value::Real(above, below) => return Value::Real(above.saturating_add(*below), *below),
             Value::Parts(all) => all.iter_mut().collect(),
             Value::Built(_, fields) => fields.iter_mut().map(|it| &mut it.1).collect(),

@@ -15,18 +15,7 @@ struct Demand {
 
 impl Generator<'_> {
     fn header(&mut self, stem: &str, kind: NodeKind) -> (Node, Context) {
-        let (opacity, parameters, inputs, outputs, contract, body, span) = Default::default();
-        let node = Node {
-            name: self.name(stem),
-            kind,
-            opacity,
-            parameters,
-            inputs,
-            outputs,
-            contract,
-            body,
-            span,
-        };
+        let node = Node::new(self.name(stem), kind);
         (node, Context { is_stateless: kind != NodeKind::Node, is_plain: false, ..self.global() })
     }
 
@@ -73,6 +62,9 @@ impl Generator<'_> {
     }
 
     pub(super) fn call(&mut self, ty: &Type, depth: usize, context: &Context) -> Option<Expr> {
+        if matches!(self.parameter_in(ty), Some(Type::Array(..))) {
+            return None;
+        }
         let demand = Demand {
             is_function: context.is_stateless || context.has_binder,
             is_inlinable: context.has_binder,
@@ -112,9 +104,17 @@ impl Generator<'_> {
         self.apply(&node, &Type::list(types.to_vec()), 1, context)
     }
 
+    /// The input that is the size of its result, if it has one, with the argument for that.
+    fn sizes(&self, node: &Node, result: &Type) -> Vec<(Name, Expr)> {
+        let Type::Array(_, size) = result else { return Vec::new() };
+        let own = node.inputs.iter().filter(|it| self.lengths.contains(&it.name));
+        own.map(|it| (it.name, (**size).clone())).collect()
+    }
+
     /// The type arguments under which the node gives this result.
     fn instance(&self, node: &Node, result: &Type) -> Option<Vec<Type>> {
         let own = Type::list(node.outputs.iter().map(|it| self.base(&it.ty)).collect());
+        let own = own.with_sizes(&self.sizes(node, result));
         let mut arguments = vec![Type::Open; node.parameters.len()];
         own.infer(result, &node.parameters, &mut arguments);
         let is_fit = |it: &Type| {
@@ -133,9 +133,14 @@ impl Generator<'_> {
         depth: usize,
         context: &Context,
     ) -> Option<Expr> {
-        let types = self.instance(node, result)?;
+        let (types, sizes) = (self.instance(node, result)?, self.sizes(node, result));
         let argument = |it: &Variable| {
-            self.expr(&self.base(&it.ty).with(&node.parameters, &types), depth, context)
+            let ty = self.base(&it.ty).with(&node.parameters, &types).with_sizes(&sizes);
+            match sizes.iter().find(|size| size.0 == it.name) {
+                Some((_, size)) => size.clone(),
+                None if it.is_constant => self.expr(&ty, 0, &self.constants_in(context)),
+                None => self.expr(&ty, depth, context),
+            }
         };
         let call = Op::Call(node.name).on(Vec::from_iter(node.inputs.iter().map(argument)));
         let claims = (!context.has_binder).then_some(6);
@@ -153,22 +158,29 @@ impl Generator<'_> {
         let is_wanted =
             [Calls, Contracts, Imported, Polymorphism].into_iter().any(|it| self.has(it));
         let mut results = results.to_vec();
-        let is_general = results.iter().any(|it| self.has_parameter(it));
-        let is_unfit = is_general
+        let callers =
+            Vec::from_iter(results.iter().filter_map(|it| self.parameter_in(it)).cloned());
+        let is_unfit = callers.iter().any(|it| matches!(it, Type::Array(..)))
             || (demand.is_inlinable
                 && (self.program.has_claim(&results[0])
-                    || self.program.has_collection(&results[0])));
+                    || self.program.has_collection(&results[0])
+                    || !callers.is_empty()));
         self.spare_nodes = self.spare_nodes.checked_sub(1).filter(|_| is_wanted && !is_unfit)?;
         let kind =
             if demand.is_function || self.one_in(3) { NodeKind::Function } else { NodeKind::Node };
         let (mut node, mut context) = self.header("n", kind);
         context.is_plain = demand.is_inlinable;
-        let is_imported = !demand.is_inlinable && self.uses(Imported, 2);
-        if !is_imported && !demand.is_inlinable && self.uses(Polymorphism, 2) {
-            let (parameter, component) = (self.name("T"), self.component(&results[0]));
-            results.iter_mut().for_each(|it| *it = it.generalised(&component, parameter));
+        let is_imported = !demand.is_inlinable && callers.is_empty() && self.uses(Imported, 2);
+        let is_free = !is_imported && !demand.is_inlinable;
+        if is_free && (!callers.is_empty() || self.uses(Polymorphism, 2)) {
+            let component = callers.first().cloned().unwrap_or_else(|| self.component(&results[0]));
+            let parameter = self.name("T");
+            let general = Type::Named(parameter, Vec::new());
+            results.iter_mut().for_each(|it| *it = it.replaced(&component, &general));
             node.parameters.push(parameter);
-            self.input(&mut node, &mut context, Type::Named(parameter, Vec::new()));
+            self.input(&mut node, &mut context, general);
+        } else if is_free && self.has(ConstantInputs) {
+            self.constant_input(&mut node, &mut context, &mut results);
         }
         for _ in 0..1 + self.below(2) {
             let base = if self.one_in(2) { results[0].clone() } else { self.some_type() };
@@ -181,6 +193,21 @@ impl Generator<'_> {
             .unwrap_or_else(|| self.defined(node, &results, context));
         self.program.nodes.push(node.clone());
         Some(node)
+    }
+
+    /// It is the size of the result, if that is one array.
+    fn constant_input(&mut self, node: &mut Node, context: &mut Context, results: &mut [Type]) {
+        let (ty, own) = match results {
+            [Type::Array(cell, size)] if cell.dimensions() == 0 => (Type::Int, Some(size)),
+            _ => (self.some_type(), None),
+        };
+        let stated = self.stated(&ty, Some(8), &self.global());
+        let name = self.input(node, context, stated);
+        node.inputs.iter_mut().for_each(|it| it.is_constant = true);
+        if let Some(size) = own {
+            **size = name.into();
+            self.lengths.push(name);
+        }
     }
 
     fn defined(&mut self, mut node: Node, results: &[Type], mut context: Context) -> Node {

@@ -74,6 +74,11 @@ impl Generator<'_> {
 
     /// A variable for a quantifier, its type, the guard that makes that finite, and the context within.
     fn bound(&mut self, context: &Context) -> (Name, Type, Option<Expr>, Context) {
+        if let Some((stream, ty)) = self.remembered(context) {
+            let name = self.name("k");
+            let inner = self.quantified(name, &ty, None, context);
+            return (name, Type::History(stream.into()), None, inner);
+        }
         let is_collection =
             |it: &&Source| matches!(it.ty, Type::Array(..) | Type::Set(_) | Type::Map(..));
         let whole = self
@@ -107,17 +112,35 @@ impl Generator<'_> {
                 (finite.map_or(Type::Bool, |it| it.0), None, None)
             }
         };
-        let base = self.base(&ty);
-        let mut inner = Context { has_binder: true, ..context.with(name, &base) };
-        inner.cases.push(Source::new(name, &base));
-        let own = inner.sources.len() - 1;
-        inner.sources.extend(part);
-        inner.sources[own..].iter_mut().for_each(|it| it.is_quantified = true);
+        let inner = self.quantified(name, &self.base(&ty), part, context);
         let is_plain = whole.is_none_or(|it| matches!(it.ty, Type::Array(..)));
         if let Some(predicate) = guard.take_if(|_| is_plain && self.uses(Feature::Refinements, 2)) {
             ty = Type::Refined(name, ty.into(), predicate.into());
         }
         (name, ty, guard, inner)
+    }
+
+    /// A variable of which to take the history, and its type.
+    fn remembered(&mut self, context: &Context) -> Option<(Expr, Type)> {
+        let is_fit = |it: &&Source| {
+            self.has_literals(&it.ty)
+                && !self.program.has_collection(&it.ty)
+                && matches!(it.expr.op, Op::Name(_))
+                && self.is_computed(&it.expr)
+        };
+        let all = Vec::from_iter(context.sources.iter().filter(is_fit));
+        let may = !context.is_stateless && !context.has_binder && self.uses(Feature::Histories, 2);
+        self.pick(&all).filter(|_| may).map(|it| (it.expr.clone(), it.ty.clone()))
+    }
+
+    /// `part` is the cell or the entry that the variable picks out.
+    fn quantified(&self, name: Name, ty: &Type, part: Option<Source>, around: &Context) -> Context {
+        let mut inner = Context { has_binder: true, ..around.with(name, ty) };
+        inner.cases.push(Source::new(name, ty));
+        let own = inner.sources.len() - 1;
+        inner.sources.extend(part);
+        inner.sources[own..].iter_mut().for_each(|it| it.is_quantified = true);
+        inner
     }
 
     pub(super) fn quantifier(
@@ -212,7 +235,7 @@ impl Generator<'_> {
 
     /// Declares the contract apart, and gives one that imports it.
     fn imported_contract(&mut self, node: &Node, contract: Body) -> Body {
-        let plain = |it: &Variable| Variable::new(it.name, self.base(&it.ty));
+        let plain = |it: &Variable| Variable { ty: self.base(&it.ty), ..it.clone() };
         let [inputs, outputs] =
             [&node.inputs, &node.outputs].map(|all| Vec::from_iter(all.iter().map(plain)));
         let (name, parameters) = (self.name("terms_"), node.parameters.clone());
@@ -220,18 +243,8 @@ impl Generator<'_> {
         let call = Op::Call(name).on(inputs.iter().map(|it| it.name.into())).at(types);
         let import =
             ItemKind::Import.on([call].into_iter().chain(outputs.iter().map(|it| it.name.into())));
-        let (kind, opacity, body, span) = (NodeKind::Contract, None, None, Span::default());
-        self.program.nodes.push(Node {
-            name,
-            kind,
-            opacity,
-            parameters,
-            inputs,
-            outputs,
-            contract,
-            body,
-            span,
-        });
+        let header = Node::new(name, NodeKind::Contract);
+        self.program.nodes.push(Node { parameters, inputs, outputs, contract, ..header });
         Body { locals: Vec::new(), items: vec![import] }
     }
 }

@@ -38,7 +38,7 @@ impl Generator<'_> {
             Type::Set(_) => Vec::new(),
             _ => whole.components().into_iter().cloned().collect(),
         };
-        whole == part || inner.iter().any(|it| self.holds(it, part))
+        whole == part || inner.iter().any(|it| it != whole && self.holds(it, part))
     }
 
     /// A source or a part of one. The latest are the likeliest.
@@ -61,7 +61,7 @@ impl Generator<'_> {
         }
     }
 
-    fn is_computed(&self, expr: &Expr) -> bool {
+    pub(super) fn is_computed(&self, expr: &Expr) -> bool {
         self.program.constants.locals.iter().all(|it| !Part::Expr(expr).mentions(it.name))
     }
 
@@ -136,6 +136,7 @@ impl Generator<'_> {
             Type::Bool => Op::Bool(self.one_in(2)).on([]),
             Type::Int => Expr::int(self.one_of([0, 0, 1, 1, 2, 3, -1, 5])),
             Type::Real => Op::Real(self.one_of([0, 5, 10, 25, -15]), 1).on([]),
+            Type::Machine(own) => self.machine_literal(*own),
             Type::Tuple(all) => Op::Tuple.on(self.exprs(all, depth, context)),
             Type::Array(cell, size) => match size.op {
                 Op::Int(size)
@@ -195,8 +196,8 @@ impl Generator<'_> {
                 Some(self.delay(ty, depth, term))
             }
             4..=6 if !context.is_plain => self.call(ty, depth, term),
-            7 if !context.is_plain && !context.has_binder => self.choice(ty, depth, term),
-            8 => self.matching(ty, depth, term),
+            7 if !context.is_plain => self.choice(ty, depth, term),
+            8 | 15 if self.has(Feature::Datatypes) => self.matching(ty, depth, term),
             9 => {
                 let whole = Some(self.some_type()).filter(|it| it != ty && self.holds(it, ty))?;
                 let value = self.expr(&whole, depth, &context.lazy());
@@ -225,12 +226,14 @@ impl Generator<'_> {
 
     /// `any`, `choose`, or an ascription.
     fn choice(&mut self, ty: &Type, depth: usize, context: &Context) -> Option<Expr> {
-        if self.uses(Feature::Ascriptions, 2) {
-            let stated =
-                self.stated(ty, Some(4), &Context { cases: Vec::new(), ..context.clone() });
+        if !context.is_in_type && self.uses(Feature::Ascriptions, 2) {
+            let around =
+                if context.has_binder { self.constants_in(context) } else { context.clone() };
+            let around = Context { cases: Vec::new(), has_binder: context.has_binder, ..around };
+            let stated = self.of_stream(ty, 4, true, &around);
             return Some(Op::Ascribe.on([self.expr(ty, depth, context)]).at([stated]));
         }
-        self.any(ty, context)
+        (!context.has_binder).then(|| self.any(ty, context))?
     }
 
     pub(super) fn any(&mut self, ty: &Type, context: &Context) -> Option<Expr> {
@@ -255,39 +258,17 @@ impl Generator<'_> {
         Some(op.on([]).at([stated]))
     }
 
-    fn matching(&mut self, ty: &Type, depth: usize, context: &Context) -> Option<Expr> {
-        let matched = self.some_type();
-        let Form::Datatype(all) = self.program.form(&matched)?.clone() else { return None };
-        let (mut operands, mut patterns) = (vec![self.expr(&matched, depth, context)], Vec::new());
-        let named = 1 + self.below(all.len()).max(self.below(all.len()));
-        for (name, fields) in all.iter().take(named) {
-            let (mut inner, mut parts) = (context.lazy(), Vec::<Pattern>::new());
-            for field in self.program.field_types(&matched, fields) {
-                if self.one_in(4) {
-                    parts.push(Pattern("_".into(), Vec::new()));
-                    continue;
-                }
-                let own =
-                    Some(self.binder(context)).filter(|it| parts.iter().all(|part| part.0 != *it));
-                let own = own.unwrap_or_else(|| self.name("k"));
-                inner = inner.with(own, &field);
-                parts.push(Pattern(own, Vec::new()));
-            }
-            patterns.push(Pattern(*name, parts));
-            operands.push(self.expr(ty, depth, &inner));
-        }
-        if named < all.len() {
-            patterns.push(Pattern("_".into(), Vec::new()));
-            operands.push(self.expr(ty, 0, &context.lazy()));
-        }
-        Some(Op::Match(patterns).on(operands))
-    }
-
     fn operator(&mut self, ty: &Type, depth: usize, context: &Context) -> Option<Expr> {
         use Binary::*;
         let term = &context.term();
-        if *ty == Type::Bool {
-            return Some(self.formula(depth, context));
+        match ty {
+            Type::Bool => return Some(self.formula(depth, context)),
+            Type::Machine(own) => return Some(self.on_bits(*own, depth, term)),
+            Type::Int if self.uses(Feature::MachineIntegers, 4) => {
+                let from = Some(self.some_type()).filter(|it| matches!(it, Type::Machine(_)))?;
+                return Some(Op::ToInt.on([self.expr(&from, depth, term)]));
+            }
+            _ => {}
         }
         if !matches!(ty, Type::Int | Type::Real) && self.one_in(3) {
             return Some(self.built(ty, depth, term));
@@ -365,7 +346,7 @@ impl Generator<'_> {
             (3..=5, Type::Set(key) | Type::Map(key, _)) => {
                 Op::Binary(In).on(self.exprs([key, &ty], depth, term))
             }
-            (3..=5, Type::Int | Type::Real) => Op::Binary(
+            (3..=5, Type::Int | Type::Real | Type::Machine(_)) => Op::Binary(
                 self.one_of([Less, AtMost, Greater, AtLeast]),
             )
             .on(self.exprs([&ty, &ty], depth, term)),

@@ -17,7 +17,11 @@ type Below<'d> = &'d mut dyn FnMut(usize) -> usize;
 pub fn broken(valid: &Specification, dialect: Dialect, below: Below<'_>) -> Option<Specification> {
     let mut by_rule = BTreeMap::new();
     for _ in 0..EDITS {
-        let Some(edited) = Specification::of(&edited(valid.program(), below)) else { continue };
+        let edited = match below(4) {
+            0 => Specification::read(&renamed(valid.text(), below)).ok(),
+            _ => Specification::of(&edited(valid.program(), below)),
+        };
+        let Some(edited) = edited else { continue };
         let Err(error) = edited.check() else { continue };
         let is_theirs =
             dialect == Dialect::Kind2 || matches!(error.kind, ErrorKind::Type | ErrorKind::Unbound);
@@ -29,6 +33,23 @@ pub fn broken(valid: &Specification, dialect: Dialect, below: Below<'_>) -> Opti
     }
     let position = below(by_rule.len().max(1));
     by_rule.into_values().nth(position)
+}
+
+/// With one mention of a generated name changed to another of its sort, which is not far off.
+fn renamed(text: &str, below: Below<'_>) -> String {
+    let mut pieces =
+        Vec::from_iter(text.split_inclusive(|c: char| !c.is_alphanumeric() && c != '_'));
+    let name = |piece: &'_ str| piece.trim_end_matches(|c: char| !c.is_alphanumeric()).to_owned();
+    let stem = |piece: &str| name(piece).trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
+    let is_name = |at: &usize| !["", &name(pieces[*at])].contains(&&*stem(pieces[*at]));
+    let places = Vec::from_iter((0..pieces.len()).filter(is_name));
+    let Some(&place) = places.get(below(places.len().max(1))) else { return text.to_owned() };
+    let own = pieces[place];
+    let others = places.iter().rev().filter(|it| **it < place).map(|it| pieces[*it]);
+    let other = others.filter(|it| stem(it) == stem(own) && name(it) != name(own)).nth(below(2));
+    let changed = other.map_or(own.to_owned(), |it| own.replacen(&name(own), &name(it), 1));
+    pieces[place] = &changed;
+    pieces.concat()
 }
 
 fn edited(program: &Program, below: Below<'_>) -> Program {

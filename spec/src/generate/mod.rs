@@ -7,6 +7,8 @@ mod claims;
 mod equations;
 mod expressions;
 mod flaws;
+mod machine;
+mod patterns;
 mod types;
 
 use strum::VariantArray;
@@ -56,6 +58,38 @@ enum Feature {
     Ascriptions,
     Shadowing,
     Reachability,
+    MachineIntegers,
+    Histories,
+    TemporalTypes,
+    ConstantInputs,
+    RecursiveTypes,
+}
+
+impl Feature {
+    /// Those without which it would seldom show.
+    fn needs(self) -> &'static [Self] {
+        use Feature::*;
+        match self {
+            Activations => &[Calls, Delays],
+            ArrayDefinitions => &[Arrays],
+            Modes => &[Contracts],
+            Ascriptions => &[Refinements],
+            Histories => &[Quantifiers],
+            TemporalTypes => &[Refinements, Delays],
+            ConstantInputs => &[Calls, Arrays],
+            RecursiveTypes => &[Datatypes],
+            _ => &[],
+        }
+    }
+
+    /// A tool proves less of a program with some, so less of it can be checked.
+    fn rarity(self) -> usize {
+        match self {
+            Self::Recursion | Self::Histories | Self::RecursiveTypes => 3,
+            Self::TemporalTypes | Self::ConstantInputs | Self::Activations => 2,
+            _ => 1,
+        }
+    }
 }
 
 /// What an expression can read.
@@ -78,6 +112,7 @@ struct Context {
     is_stateless: bool,
     is_formula: bool,
     has_binder: bool,
+    is_in_type: bool,
     /// It is part of a type or a constant, or must be inlinable, so it has no call and no choice.
     is_plain: bool,
 }
@@ -94,6 +129,10 @@ struct Generator<'d> {
     counts: NameMap<usize>,
     /// The free constant that is the size of some arrays, and the bound of some subranges.
     size: Option<Name>,
+    /// The aliases with claims, which several variables may share.
+    aliases: Vec<Type>,
+    /// The `const` inputs that are the sizes of arrays.
+    lengths: Vec<Name>,
     /// What is left of [`MAX_OPTIONS`], and how many more nodes there may be.
     options: usize,
     spare_nodes: usize,
@@ -140,12 +179,10 @@ impl<'d> Generator<'d> {
     fn new(dialect: Dialect, below: &'d mut dyn FnMut(usize) -> usize) -> Self {
         let all = Feature::VARIANTS.iter().copied();
         let all = all.take_while(|it| dialect == Dialect::Kind2 || *it != Feature::Subranges);
-        let tenths = if dialect == Dialect::Kind2 { 2 + below(3) } else { 6 };
-        // A tool proves less of a program with recursion, so less of it can be checked.
-        let features = all
-            .filter(|it| below(if *it == Feature::Recursion { 30 } else { 10 }) < tenths)
-            .collect();
-        let (program, names, favourites, counts, size) = Default::default();
+        let tenths = if dialect == Dialect::Kind2 { 1 + below(4) } else { 6 };
+        let drawn = all.filter(|it| below(10 * it.rarity()) < tenths);
+        let features = drawn.flat_map(|it| it.needs().iter().copied().chain([it])).collect();
+        let (program, names, favourites, counts, size, aliases, lengths) = Default::default();
         Self {
             below,
             dialect,
@@ -155,6 +192,8 @@ impl<'d> Generator<'d> {
             favourites,
             counts,
             size,
+            aliases,
+            lengths,
             options: MAX_OPTIONS,
             spare_nodes: 2,
         }
@@ -207,7 +246,9 @@ impl<'d> Generator<'d> {
                 .expr
                 .op
             {
-                Op::Name(name) if Some(name) != self.size => Some(name),
+                Op::Name(name) if Some(name) != self.size && !self.lengths.contains(&name) => {
+                    Some(name)
+                }
                 _ => None,
             });
         let hidden = Vec::from_iter(hidden);
@@ -237,6 +278,15 @@ impl<'d> Generator<'d> {
         constants.items.extend(value.map(|it| Item::define(name, it)));
         constants.locals.push(Variable { is_constant: true, ..Variable::new(name, ty) });
         name
+    }
+
+    /// The number itself, or a constant that has it.
+    fn number(&mut self, value: i64) -> Expr {
+        if self.dialect == Dialect::JKind || !self.uses(Feature::Constants, 3) {
+            return Expr::int(value);
+        }
+        let ty = self.stated(&Type::Int, Some(8), &self.global());
+        self.constant(ty, Some(Expr::int(value))).into()
     }
 
     /// Perhaps one that only this body sees.

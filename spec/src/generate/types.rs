@@ -9,26 +9,24 @@ use crate::tree::*;
 /// A type as it is stated, and how many values it has at most.
 type Finite = (Type, usize);
 
-impl Type {
-    /// With a parameter in place of each `component`.
-    pub(super) fn generalised(&self, component: &Self, parameter: Name) -> Self {
-        match self == component {
-            true => Self::Named(parameter, Vec::new()),
-            false => self.around(
-                self.components().iter().map(|it| it.generalised(component, parameter)).collect(),
-            ),
-        }
-    }
-}
-
 impl Generator<'_> {
     pub(super) fn base(&self, ty: &Type) -> Type {
         self.program.base(ty, &|_| false).expect("generated aliases end")
     }
 
+    /// The part of it that only one node can name: a type parameter, or an array whose size is an input.
+    pub(super) fn parameter_in<'t>(&self, ty: &'t Type) -> Option<&'t Type> {
+        match ty {
+            Type::Named(..) if self.program.form(ty).is_none() => Some(ty),
+            Type::Array(_, size) if self.lengths.iter().any(|it| size.op == Op::Name(*it)) => {
+                Some(ty)
+            }
+            _ => ty.components().into_iter().find_map(|it| self.parameter_in(it)),
+        }
+    }
+
     pub(super) fn has_parameter(&self, ty: &Type) -> bool {
-        (matches!(ty, Type::Named(..)) && self.program.form(ty).is_none())
-            || ty.components().into_iter().any(|it| self.has_parameter(it))
+        self.parameter_in(ty).is_some()
     }
 
     /// Whether each of its values can be written.
@@ -39,7 +37,7 @@ impl Generator<'_> {
             && ty
                 .components()
                 .into_iter()
-                .chain(fields.iter().map(|it| &it.1))
+                .chain(fields.iter().map(|it| &it.1).filter(|it| *it != ty))
                 .all(|it| self.has_literals(it))
     }
 
@@ -61,10 +59,11 @@ impl Generator<'_> {
 
     pub(super) fn fresh_type(&mut self, depth: usize) -> Type {
         use Feature::*;
-        let mut forms = vec![Enumerations, Reals];
+        let mut forms = vec![Enumerations, Reals, MachineIntegers, MachineIntegers];
         if depth > 0 {
             forms.extend([Arrays, Records, Sets, Maps, Tuples, Datatypes].repeat(depth));
         }
+        forms.extend([RecursiveTypes].repeat(depth));
         forms.retain(|it| self.has(*it));
         let inner = |own: &mut Self| own.fresh_type(depth - 1);
         match self
@@ -82,6 +81,8 @@ impl Generator<'_> {
                 )
             }
             Some(Reals) => Type::Real,
+            Some(MachineIntegers) => self.machine_type(),
+            Some(RecursiveTypes) => self.chain(),
             Some(Arrays) => {
                 let size = self.size.filter(|_| self.one_in(2)).map(Expr::from);
                 let size = size.unwrap_or_else(|| Expr::int(self.one_of([1, 2, 2, 3])));
@@ -114,6 +115,20 @@ impl Generator<'_> {
         self.counts.extend(count.map(|it| (name, it)));
         self.program.types.push(Declaration { name, parameters, form, span: Span::default() });
         Type::Named(name, arguments)
+    }
+
+    /// A datatype that holds itself.
+    fn chain(&mut self) -> Type {
+        let [name, end] = ["data_", "C"].map(|it| self.name(it));
+        let ty = Type::Named(name, Vec::new());
+        let link = |own: &mut Self| {
+            let fields = [own.one_of([Type::Int, Type::Bool]), ty.clone()];
+            (own.name("C"), fields.map(|it| Variable::new(own.name("f"), it)).to_vec())
+        };
+        let all = [(end, Vec::new())].into_iter().chain(self.some(1, 2, link)).collect();
+        let (form, (parameters, span)) = (Form::Datatype(all), Default::default());
+        self.program.types.push(Declaration { name, parameters, form, span });
+        ty
     }
 
     /// A record or a datatype. Its fields are all finite, or may have claims, or one has a parameter.
@@ -168,7 +183,9 @@ impl Generator<'_> {
         let argument =
             self.pick(&ty.components()).filter(|_| self.uses(Feature::Polymorphism, 2)).cloned();
         let parameters = Vec::from_iter(argument.iter().map(|_| self.name("T")));
-        let body = argument.as_ref().map_or(ty.clone(), |it| ty.generalised(it, parameters[0]));
+        let body = argument
+            .as_ref()
+            .map_or(ty.clone(), |it| ty.replaced(it, &Type::Named(parameters[0], Vec::new())));
         (
             self.declare("alias_", parameters, None, Form::Alias(body), Vec::from_iter(argument)),
             more,
@@ -182,16 +199,20 @@ impl Generator<'_> {
         wrong_one_in: Option<usize>,
         context: &Context,
     ) -> Type {
+        let is_shared = |it: &&Type| self.program.form(it).is_some() && self.base(it) == *base;
+        let shared = Vec::from_iter(self.aliases.iter().filter(is_shared).cloned());
+        if let Some(alias) = self.pick(&shared).filter(|_| wrong_one_in.is_some() && self.one_in(2))
+        {
+            return alias;
+        }
         let state = |own: &mut Self, context: &Context| {
             let mut ty = base.around(
                 base.components().iter().map(|it| own.stated(it, wrong_one_in, context)).collect(),
             );
             if let Type::Array(_, size) = &mut ty
-                && own.dialect == Dialect::Kind2
-                && matches!(size.op, Op::Int(_))
-                && own.uses(Feature::Constants, 4)
+                && let Op::Int(count) = size.op
             {
-                **size = own.constant(Type::Int, Some((**size).clone())).into();
+                **size = own.number(count);
             }
             let chance = if base.components().is_empty() { 2 } else { 5 };
             while let Some(wrong_one_in) = wrong_one_in.filter(|_| own.has_literals(base))
@@ -203,13 +224,48 @@ impl Generator<'_> {
             }
             (ty, ())
         };
-        self.perhaps_aliased(base, context, state).0
+        let ty = self.perhaps_aliased(base, context, state).0;
+        let is_alias = matches!(self.program.form(&ty), Some(Form::Alias(_)));
+        self.aliases.extend(is_alias.then(|| ty.clone()));
+        ty
+    }
+
+    /// As [`Self::stated`] for a stream, of which a predicate may read earlier values or make a call.
+    pub(super) fn of_stream(
+        &mut self,
+        base: &Type,
+        wrong_one_in: usize,
+        needs_alias: bool,
+        context: &Context,
+    ) -> Type {
+        if !self.has_literals(base) || context.has_binder || !self.uses(Feature::TemporalTypes, 2) {
+            return self.stated(base, Some(wrong_one_in), context);
+        }
+        let (name, is_stateless) = (self.name("k"), context.is_stateless);
+        let is_aliased = needs_alias || self.uses(Feature::Aliases, 2);
+        let around = if is_aliased { self.global() } else { context.term() };
+        let inner =
+            Context { is_stateless, has_binder: true, is_in_type: true, ..around.with(name, base) };
+        let subject = match is_stateless || self.one_in(3) {
+            true => self.expr(base, 2, &inner),
+            false => Op::Arrow.on([name.into(), Op::Pre.on([self.expr(base, 1, &inner)])]),
+        };
+        let mut cases = inner.cases.clone();
+        cases.push(Source::new(name, base));
+        let predicate = self.watch(subject, base, wrong_one_in, &Context { cases, ..inner });
+        let ty = Type::Refined(name, base.clone().into(), predicate.into());
+        if is_aliased {
+            self.declare("alias_", Vec::new(), None, Form::Alias(ty), Vec::new())
+        } else {
+            ty
+        }
     }
 
     fn refined(&mut self, name: Name, ty: Type, wrong_one_in: usize, context: &Context) -> Type {
         let base = self.base(&ty);
         let inner = Context { is_stateless: true, is_plain: true, ..context.with(name, &base) };
-        let predicate = match !base.components().is_empty() && self.uses(Feature::Refinements, 2) {
+        let chance = if base.components().is_empty() { 4 } else { 2 };
+        let predicate = match self.uses(Feature::Refinements, chance) {
             true => self.claim(Some(&Source::new(name, &base)), wrong_one_in, &inner),
             false => self.watch(name.into(), &base, wrong_one_in, &inner),
         };
@@ -225,7 +281,10 @@ impl Generator<'_> {
         context: &Context,
     ) -> Variable {
         let (name, claims) = (self.name(stem), (!context.is_plain).then_some(wrong_one_in));
-        let ty = self.stated(base, claims, context);
+        let ty = match claims {
+            Some(_) => self.of_stream(base, wrong_one_in, false, context),
+            None => self.stated(base, None, context),
+        };
         let is_refined =
             claims.is_some() && self.has_literals(base) && self.uses(Feature::Refinements, 6);
         Variable::new(
@@ -252,21 +311,18 @@ impl Generator<'_> {
             return (Type::Range([Some(Expr::int(0)), Some(last)].into()), 3);
         }
         let (high, name) = (low + count - 1, self.binder(context));
-        let first = match self.dialect == Dialect::Kind2 && self.uses(Feature::Constants, 4) {
-            true => self.constant(Type::Int, Some(Expr::int(low))).into(),
-            false => Expr::int(low),
+        let first = self.number(low);
+        let range =
+            |high: Option<i64>| Type::Range([Some(first.clone()), high.map(Expr::int)].into());
+        let refined = |own: &mut Self, high, predicate: Expr| {
+            let (base, ()) = own.perhaps_aliased(&Type::Int, context, |_, _| (range(high), ()));
+            Type::Refined(name, base.into(), predicate.into())
         };
-        let range = |low, high: Option<i64>| Type::Range([low, high.map(Expr::int)].into());
-        let ty = match self.below(if self.has(Feature::Refinements) { 5 } else { 1 }) {
-            0 | 1 => range(Some(first), Some(high)),
-            2 => Type::Refined(
-                name,
-                range(Some(first), None).into(),
-                Binary::AtMost.of(name.into(), Expr::int(high)).into(),
-            ),
-            3 if count > 2 => {
-                let hole = Binary::Unequal.of(name.into(), Expr::int(low + 1));
-                Type::Refined(name, range(Some(first), Some(high)).into(), hole.into())
+        let ty = match self.below(if self.has(Feature::Refinements) { 6 } else { 1 }) {
+            0 | 1 => range(Some(high)),
+            2 | 3 => refined(self, None, Binary::AtMost.of(name.into(), Expr::int(high))),
+            4 if count > 2 => {
+                refined(self, Some(high), Binary::Unequal.of(name.into(), Expr::int(low + 1)))
             }
             _ => Type::Refined(
                 name,
@@ -278,6 +334,19 @@ impl Generator<'_> {
     }
 
     pub(super) fn finite(&mut self, base: &Type, context: &Context) -> Option<Finite> {
+        let is_large = matches!(base, Type::Machine(Machine { width: 3.., .. }));
+        let can_list = self.has_literals(base) && !self.program.has_claim(base);
+        if !can_list || !(is_large || self.uses(Feature::Refinements, 5)) {
+            return self.by_parts(base, context);
+        }
+        let (name, constants) = (self.name("k"), self.constants_in(context));
+        let equals = |own: &mut Self| Binary::Equal.of(name.into(), own.built(base, 0, &constants));
+        let all = self.some(1, 3, equals);
+        let (count, predicate) = (all.len(), all.into_iter().reduce(|a, b| Binary::Or.of(a, b))?);
+        Some((Type::Refined(name, base.clone().into(), predicate.into()), count))
+    }
+
+    fn by_parts(&mut self, base: &Type, context: &Context) -> Option<Finite> {
         let parts =
             base.components().iter().map(|it| self.finite(it, context)).collect::<Option<Vec<_>>>();
         let (parts, counts): (Vec<_>, Vec<_>) = parts?.into_iter().unzip();
@@ -289,6 +358,7 @@ impl Generator<'_> {
             }
             Type::Int => return Some(self.perhaps_aliased(base, context, Self::finite_integers)),
             Type::Bool => 2,
+            Type::Machine(own) => power(2, own.width as usize)?,
             Type::Named(name, _) => *self.counts.get(name)?,
             Type::Tuple(_) => counts.iter().try_fold(1_usize, |all, it| all.checked_mul(*it))?,
             Type::Array(_, size) => {

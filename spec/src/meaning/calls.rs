@@ -50,7 +50,7 @@ impl<'p> Instant<'p> {
         }
         self.claims.extend(guaranteed);
         shown.extend(ports.into_iter().chain(self.values(&body.locals, &scope)?));
-        Ok(shown)
+        self.end(&global).map(|()| shown)
     }
 
     fn values(
@@ -72,9 +72,9 @@ impl<'p> Instant<'p> {
         scope: &Scope<'p>,
     ) -> Outcome<Vec<(Claim, Truth)>> {
         let mut claims = Vec::new();
-        for Variable { name, ty, span, .. } in all {
+        for (position, Variable { name, ty, span, .. }) in all.into_iter().enumerate() {
             let value = self.variable(*name, scope.activation)?.ok_or(Stop::Lost)?;
-            let holds = self.conforms(&value, ty, scope)?;
+            let holds = self.conforms(&value, ty, &scope.holding(*span, position))?;
             if self.program.has_claim(ty)
                 || scope.types.iter().any(|it| self.program.has_claim(it.1))
             {

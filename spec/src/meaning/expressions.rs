@@ -4,7 +4,7 @@ use syncsmith_lang::Name;
 
 use super::ClaimKind;
 use super::instant::{Instant, Outcome, Scope, Slot, Stop};
-use super::types::Range;
+use super::support::Range;
 use super::value::{Truth, Value, all, apply};
 use crate::tree::*;
 use crate::walk::Part;
@@ -28,11 +28,6 @@ impl<'p> Instant<'p> {
     /// It says what runs, so a run cannot go on without knowing it.
     fn condition(&mut self, expr: &'p Expr, scope: &Scope<'p>) -> Outcome<bool> {
         self.truth(expr, scope)?.ok_or(Stop::Lost)
-    }
-
-    /// An operand that runs only at some instants. The manual allows no memory there.
-    fn lazily(&mut self, expr: &'p Expr, scope: &Scope<'p>) -> Outcome<Value> {
-        self.expr(expr, &Scope { is_timeless: true, ..scope.clone() })
     }
 
     fn named(&mut self, name: Name, scope: &Scope<'p>) -> Outcome<Value> {
@@ -74,12 +69,13 @@ impl<'p> Instant<'p> {
             }
             Op::When => {
                 let is_met = self.condition(&operands[0], scope)?;
-                self.lazily(&operands[if is_met { 1 } else { 2 }], scope)?
+                // The manual allows no memory in a lazy operand.
+                self.expr(&operands[if is_met { 1 } else { 2 }], &scope.timeless())?
             }
             Op::Binary(own) if own.is_lazy() => {
                 match (own.shortcut(), self.condition(&operands[0], scope)?) {
                     (Some((settling, result)), left) if left == settling => Value::Bool(result),
-                    _ => self.lazily(&operands[1], scope)?,
+                    _ => self.expr(&operands[1], &scope.timeless())?,
                 }
             }
             Op::Call(name) => match program.constructor(*name) {
@@ -114,9 +110,13 @@ impl<'p> Instant<'p> {
             Op::Match(patterns) => {
                 let value = self.expr(&operands[0], scope)?;
                 for (pattern, arm) in patterns.iter().zip(&operands[1..]) {
-                    let mut inner = scope.clone();
+                    let mut inner = Scope { clock: arm.span.start, ..scope.clone() };
+                    inner.is_timeless |= scope.is_repeated;
                     if self.matches(pattern, &value, &mut inner)? {
-                        return self.lazily(arm, &inner);
+                        if Part::Expr(arm).has_delay(program) {
+                            self.start(&inner);
+                        }
+                        return self.expr(arm, &inner);
                     }
                 }
                 return Err(Stop::Lost);
@@ -134,7 +134,7 @@ impl<'p> Instant<'p> {
                 let (value, mut claim) =
                     (self.expr(&operands[0], scope)?, scope.claim(*span, ClaimKind::Type));
                 claim.calls.push(span.start);
-                let holds = self.conforms(&value, &types[0], scope)?;
+                let holds = self.conforms(&value, &types[0], &scope.holding(*span, 0))?;
                 self.claims.push((claim, holds));
                 value
             }
@@ -202,7 +202,7 @@ impl<'p> Instant<'p> {
         let (domain, first) = (self.domain_within(&types[0], range, 0, scope)?, self.claims.len());
         let has_memory = |it: &Expr| match it.op {
             Op::Call(name) => self.program.node(name).is_some_and(|it| !it.is_function()),
-            _ => it.op == Op::Pre,
+            _ => it.op == Op::Pre || matches!(it.types[..], [Type::History(_)]),
         };
         if domain.values.is_empty() && Part::Expr(&operands[0]).exprs().any(has_memory) {
             return Err(Stop::Lost);

@@ -27,7 +27,7 @@ pub type Outcome<T> = Result<T, Stop>;
 pub enum Slot {
     /// That a node or a lazy branch has run.
     Started,
-    /// The operand of `pre`, for this cell of an array.
+    /// The operand of `pre` for this [`Scope::cell`], or the values of a history.
     Delayed(Vec<i64>),
     Last(Name),
     Constant(Name),
@@ -66,9 +66,9 @@ pub struct Scope<'p> {
     pub bound: Vec<(Name, Value)>,
     /// Each type parameter, with its argument and the scope of that.
     pub types: Rc<[(Name, &'p Type, Scope<'p>)]>,
-    /// The indices of the cell that is being defined.
+    /// The indices of the cell that is being defined, or the place of a value that is held to a type.
     pub cell: Vec<i64>,
-    /// The place of the innermost lazy branch, or 0.
+    /// The place of the innermost lazy branch or arm, or 0.
     pub clock: u32,
     /// The frame around it.
     pub frame: Option<&'p Item>,
@@ -85,6 +85,15 @@ impl Scope<'_> {
 
     pub fn claim(&self, span: Span, kind: ClaimKind) -> Claim {
         Claim { calls: self.calls.to_vec(), place: span.start, kind }
+    }
+
+    /// For the claim of a type, which has a memory of its own. Several variables may have one place.
+    pub fn holding(&self, span: Span, position: usize) -> Self {
+        Self { cell: vec![span.start.into(), position as i64], ..self.clone() }
+    }
+
+    pub fn timeless(&self) -> Self {
+        Self { is_timeless: true, ..self.clone() }
     }
 
     pub fn binding(&self, name: Name, value: Value) -> Self {

@@ -7,6 +7,8 @@
 mod calls;
 mod expressions;
 mod instant;
+mod machine;
+mod support;
 mod types;
 mod value;
 

@@ -1,13 +1,13 @@
 //! A type as a claim about a value, and as the values to choose from.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use syncsmith_lang::Name;
 
-use super::instant::{Instant, Outcome, Scope, Stop};
+use super::instant::{Activation, Instant, Outcome, Scope, Slot, Stop};
+use super::support::Range;
 use super::value::{Truth, Value, all};
 use crate::tree::*;
-use crate::walk::Part;
 
 const MAX_VALUES: usize = 256;
 /// So many integers stand for a range that has no end.
@@ -60,21 +60,7 @@ fn maps(keys: Domain<Value>, values: &Domain<Value>) -> Domain<BTreeMap<Value, V
     all.map(|row| row.into_iter().flatten().collect())
 }
 
-/// The integers from the first to the last. An end of `i64` stands for none.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Range(i64, i64);
-
 impl Range {
-    pub const ALL: Self = Self(i64::MIN, i64::MAX);
-
-    fn and(self, other: Self) -> Self {
-        Self(self.0.max(other.0), self.1.min(other.1))
-    }
-
-    fn or(self, other: Self) -> Self {
-        Self(self.0.min(other.0), self.1.max(other.1))
-    }
-
     fn domain(self) -> Domain<Value> {
         let is_whole = self.1.saturating_sub(self.0) < MAX_VALUES as i64;
         let first = (-WINDOW / 2).min(self.1.saturating_sub(WINDOW)).max(self.0);
@@ -94,7 +80,7 @@ enum Meant<'p> {
 impl<'p> Instant<'p> {
     fn meant(&self, name: Name, arguments: &'p [Type], scope: &Scope<'p>) -> Meant<'p> {
         if let Some((_, ty, own)) = scope.types.iter().find(|it| it.0 == name) {
-            return Meant::Type(ty, own.clone());
+            return Meant::Type(ty, own.timeless());
         }
         let is_parameter =
             self.activations[scope.activation].node.is_some_and(|it| it.parameters.contains(&name));
@@ -106,8 +92,8 @@ impl<'p> Instant<'p> {
             .iter()
             .zip(arguments)
             .map(|(name, ty)| (*name, ty, scope.clone()));
-        let inner =
-            Scope { types: types.collect(), calls: scope.calls.clone(), ..Scope::default() };
+        let (activation, bound, frame) = Default::default();
+        let inner = Scope { types: types.collect(), activation, bound, frame, ..scope.clone() };
         match &declaration.form {
             Form::Abstract => Meant::Abstract,
             Form::Alias(ty) => Meant::Type(ty, inner),
@@ -159,18 +145,20 @@ impl<'p> Instant<'p> {
         predicate: &'p Expr,
         scope: &Scope<'p>,
     ) -> Outcome<Truth> {
-        self.truth(predicate, &Scope { is_timeless: true, ..scope.binding(name, value.clone()) })
+        let is_timeless = scope.is_timeless || scope.is_repeated;
+        self.truth(predicate, &Scope { is_timeless, ..scope.binding(name, value.clone()) })
     }
 
     pub fn conforms(&mut self, value: &Value, ty: &'p Type, scope: &Scope<'p>) -> Outcome<Truth> {
         let each = |own: &mut Self, pairs: Vec<(&Value, &'p Type)>, scope: &Scope<'p>| {
-            Ok(all(pairs
-                .into_iter()
-                .map(|(it, ty)| own.conforms(it, ty, scope))
-                .collect::<Outcome<Vec<_>>>()?))
+            let scope = &scope.timeless();
+            let truths = pairs.into_iter().map(|(it, ty)| own.conforms(it, ty, scope));
+            Ok(all(truths.collect::<Outcome<Vec<_>>>()?))
         };
         self.step(|own| match (ty, value) {
-            (Type::Open | Type::Bool | Type::Int | Type::Real, _) => Ok(Some(true)),
+            (Type::Open | Type::Bool | Type::Int | Type::Real | Type::Machine(_), _) => {
+                Ok(Some(true))
+            }
             (Type::Range(bounds), Value::Int(value)) => {
                 own.range(bounds, scope).map(|it| Some((it.0..=it.1).contains(value)))
             }
@@ -244,13 +232,26 @@ impl<'p> Instant<'p> {
                 Type::Real => {
                     Domain::new([(0, 1), (1, 1), (-1, 2)].map(|(a, b)| Value::Real(a, b)), false)
                 }
+                Type::Machine(own) => {
+                    let numbers = Range(0, (1 << own.width.min(62)) - 1).domain();
+                    numbers.map(|it| own.wrapped(it.int().unwrap_or(0).into()))
+                }
+                Type::History(stream) => own.history(stream, scope)?,
                 Type::Range(bounds) => own.range(bounds, scope)?.and(range).domain(),
                 Type::Refined(name, base, predicate) => {
+                    let (scope, mut kept) = (&scope.timeless(), Vec::new());
                     let range = own.support(predicate, true, &[*name], scope)?.and(range);
-                    let (mut domain, mut kept) =
-                        (own.domain_within(base, range, depth, scope)?, Vec::new());
+                    let listed = own.listed(predicate, *name, scope)?;
+                    let is_listed = listed.is_some();
+                    let mut domain = match listed {
+                        Some(all) => Domain::new(all, true),
+                        None => own.domain_within(base, range, depth, scope)?,
+                    };
                     for value in domain.values {
-                        let holds = own.satisfies(*name, &value, predicate, scope)?;
+                        let holds = match is_listed {
+                            true => own.conforms(&value, base, scope)?,
+                            false => own.satisfies(*name, &value, predicate, scope)?,
+                        };
                         domain.is_whole &= holds.is_some();
                         kept.extend((holds == Some(true)).then_some(value));
                     }
@@ -285,6 +286,27 @@ impl<'p> Instant<'p> {
         .inspect(|domain| self.terms += domain.values.iter().map(Value::weight).sum::<usize>())
     }
 
+    fn history(&mut self, stream: &'p Expr, scope: &Scope<'p>) -> Outcome<Domain<Value>> {
+        let key = scope.key(stream.span.start, Slot::Delayed(Vec::new()));
+        let now = Some(self.expr(stream, scope)?).filter(|it| it.is_known() && !scope.is_timeless);
+        let mut all = BTreeSet::from([now.ok_or(Stop::Lost)?]);
+        if let Some(Value::Set(earlier)) = self.memory.get(&key) {
+            all.extend(earlier.iter().cloned());
+        }
+        // A history has the variable's type, and the manual does not say what else is then in it.
+        let Activation { body, node, .. } = self.activations[scope.activation];
+        let ports = node.iter().flat_map(|it| it.inputs.iter().chain(&it.outputs));
+        for Variable { ty, .. } in
+            ports.chain(&body.locals).filter(|it| stream.op == Op::Name(it.name))
+        {
+            for value in &all {
+                self.conforms(value, ty, &scope.timeless())?.filter(|it| *it).ok_or(Stop::Lost)?;
+            }
+        }
+        self.writes.push((key, Value::Set(all.clone())));
+        Ok(Domain::new(all, true))
+    }
+
     fn built(
         &mut self,
         all: &[(Name, &'p [Variable])],
@@ -303,77 +325,5 @@ impl<'p> Instant<'p> {
             values.extend(own.map(|row| Value::Built(name, row)).values);
         }
         Ok(Domain::new(values, is_whole))
-    }
-
-    /// The integers for the first of `bound` outside which a formula cannot have this truth. So a
-    /// quantifier over all integers is exact if its guard says which of them matter.
-    pub fn support(
-        &mut self,
-        formula: &'p Expr,
-        truth: bool,
-        bound: &[Name],
-        scope: &Scope<'p>,
-    ) -> Outcome<Range> {
-        let Expr { op, operands, .. } = formula;
-        self.step(|own| match *op {
-            Op::Not => own.support(&operands[0], !truth, bound, scope),
-            Op::Forall(name) | Op::Exists(name)
-                if name != bound[0] && truth == (*op == Op::Exists(name)) =>
-            {
-                own.support(&operands[0], truth, &[bound, &[name]].concat(), scope)
-            }
-            Op::Binary(op) => match op.shortcut() {
-                Some((settling, result)) => {
-                    let left =
-                        own.support(&operands[0], settling == (truth == result), bound, scope)?;
-                    let right = own.support(&operands[1], truth, bound, scope)?;
-                    Ok(if truth == result { left.or(right) } else { left.and(right) })
-                }
-                None => own.compared(op, truth, operands, bound, scope),
-            },
-            _ => Ok(Range::ALL),
-        })
-    }
-
-    /// The same for a comparison of that variable with a term that has none of them.
-    fn compared(
-        &mut self,
-        op: Binary,
-        truth: bool,
-        operands: &'p [Expr],
-        bound: &[Name],
-        scope: &Scope<'p>,
-    ) -> Outcome<Range> {
-        use Binary::*;
-        let side = operands.iter().position(|it| it.op == Op::Name(bound[0]));
-        let Some((side, other)) = side.map(|side| (side, &operands[1 - side])) else {
-            return Ok(Range::ALL);
-        };
-        let is_unfit =
-            |it: &Expr| matches!(it.op, Op::Call(_) | Op::Any | Op::Choose | Op::Ascribe);
-        if Part::Expr(other).exprs().any(is_unfit)
-            || bound.iter().any(|it| Part::Expr(other).mentions(*it))
-        {
-            return Ok(Range::ALL);
-        }
-        let keys = match (op, truth, self.expr(other, scope)?) {
-            (In, true, Value::Set(all)) => Vec::from_iter(all),
-            (In, true, Value::Map(all)) => all.into_keys().collect(),
-            (Equal, true, value @ Value::Int(_)) | (Unequal, false, value @ Value::Int(_)) => {
-                vec![value]
-            }
-            (Less | AtMost | Greater | AtLeast, _, Value::Int(end)) => {
-                let is_upper = (matches!(op, Less | AtMost) == (side == 0)) == truth;
-                let gap = i64::from(matches!(op, Less | Greater) == truth);
-                return Ok(if is_upper {
-                    Range(i64::MIN, end.saturating_sub(gap))
-                } else {
-                    Range(end.saturating_add(gap), i64::MAX)
-                });
-            }
-            _ => return Ok(Range::ALL),
-        };
-        let each = keys.iter().map(|it| it.int().map_or(Range::ALL, |it| Range(it, it)));
-        Ok(each.fold(Range(i64::MAX, i64::MIN), Range::or))
     }
 }

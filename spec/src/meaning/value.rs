@@ -6,7 +6,8 @@ use std::fmt;
 
 use syncsmith_lang::Name;
 
-use crate::tree::{Binary, Op};
+use super::machine;
+use crate::tree::{Binary, Machine, Op};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Value {
@@ -14,6 +15,7 @@ pub enum Value {
     Unknown,
     Bool(bool),
     Int(i64),
+    Machine(Machine, i128),
     /// In lowest terms, with a positive denominator.
     Real(i64, i64),
     /// The cells of an array, or the components of a tuple.
@@ -117,6 +119,7 @@ impl Value {
     fn fraction(&self) -> Option<(i128, i128)> {
         match *self {
             Self::Int(value) => Some((value.into(), 1)),
+            Self::Machine(_, value) => Some((value, 1)),
             Self::Real(above, below) => Some((above.into(), below.into())),
             _ => None,
         }
@@ -131,6 +134,9 @@ impl Value {
 /// None for an unknown value.
 pub fn apply(op: &Op, operands: &[Value]) -> Option<Value> {
     use Value::*;
+    if let Some(value) = machine::apply(op, operands) {
+        return Some(value);
+    }
     let position = |at: &i64, all: &[Value]| usize::try_from(*at).ok().filter(|it| *it < all.len());
     Some(match (op, operands) {
         (Op::Bool(truth), _) => Bool(*truth),
@@ -141,7 +147,7 @@ pub fn apply(op: &Op, operands: &[Value]) -> Option<Value> {
         (Op::Minus, [Real(above, below)]) => Real(above.checked_neg()?, *below),
         (Op::ToInt, [Real(above, below)]) => Int(above.div_euclid(*below)),
         (Op::ToReal, [Int(value)]) => Real(*value, 1),
-        (Op::ToInt | Op::ToReal, [same]) => same.clone(),
+        (Op::ToInt | Op::ToReal, [same @ (Int(_) | Real(..))]) => same.clone(),
         (Op::Binary(op), [left, right]) => binary(*op, left, right)?,
         (Op::If, [Bool(truth), then, otherwise]) => if *truth { then } else { otherwise }.clone(),
         (Op::List, all) => Value::list(all.to_vec()),
@@ -220,6 +226,7 @@ impl fmt::Display for Value {
             Self::Unknown => return out.write_str("?"),
             Self::Bool(truth) => return write!(out, "{truth}"),
             Self::Int(value) => return write!(out, "{value}"),
+            Self::Machine(_, value) => return write!(out, "{value}"),
             Self::Real(above, 1) => return write!(out, "{above}.0"),
             Self::Real(above, below) => return write!(out, "{above}/{below}"),
             Self::Built(name, fields) if fields.is_empty() => return write!(out, "{name}"),

@@ -2,7 +2,7 @@
 
 use syncsmith_lang::Name;
 
-use super::{Parsed, Parser};
+use super::{MACHINE_TYPES, Parsed, Parser};
 use crate::tree::*;
 
 impl Parser<'_> {
@@ -125,7 +125,33 @@ impl Parser<'_> {
         })
     }
 
+    /// Its name, if one is here. In the long form these tokens stand before the width.
+    pub(super) fn machine(&mut self, opening: &str) -> Parsed<Option<Machine>> {
+        let word = self.peek(0);
+        if !MACHINE_TYPES.split(' ').any(|it| it == word) {
+            return Ok(None);
+        }
+        let width = match self.advance().trim_start_matches(char::is_alphabetic).parse() {
+            Ok(width) => width,
+            Err(_) => {
+                let width = self.expect(opening).and_then(|()| self.count("a width"))?;
+                self.expect(">").map(|()| width)?
+            }
+        };
+        match (1..=Machine::MAX_WIDTH).contains(&width) {
+            true => Ok(Some(Machine { is_signed: !word.starts_with('u'), width })),
+            false => self.unsupported(Machine::TOO_WIDE),
+        }
+    }
+
     fn plain_type(&mut self) -> Parsed<Type> {
+        if let Some(machine) = self.machine("<")? {
+            return Ok(Type::Machine(machine));
+        }
+        if self.eat("history") {
+            let (span, name) = self.expect("(").and_then(|()| Ok((self.span(), self.name()?)))?;
+            return self.expect(")").map(|()| Type::History(Expr { span, ..name.into() }.into()));
+        }
         if self.is_at("[") {
             return self.within(["[", "]"], Self::ty).map(Type::Tuple);
         }

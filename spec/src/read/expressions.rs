@@ -5,10 +5,11 @@ use crate::tree::*;
 
 const ARROW: u8 = 1;
 const IMPLIES: u8 = 2;
+const SUM: u8 = 7;
 const PRODUCT: u8 = 8;
 /// Of the operand of `pre`, of a cast and of `not`.
-const REPEAT: u8 = 9;
-const POSTFIX: u8 = 10;
+const REPEAT: u8 = 13;
+const POSTFIX: u8 = 14;
 
 fn level(token: &str) -> Option<u8> {
     Some(match token {
@@ -18,8 +19,12 @@ fn level(token: &str) -> Option<u8> {
         "and" => 4,
         "in" => 5,
         "<" | "<=" | "=" | "<>" | ">=" | ">" => 6,
-        "+" | "-" => 7,
+        "+" | "-" => SUM,
         "*" | "/" | "div" | "mod" => PRODUCT,
+        "++" => 9,
+        "||" => 10,
+        "&&" => 11,
+        "lsh" | "rsh" => 12,
         "^" => REPEAT,
         "[" | "." => POSTFIX,
         _ => return None,
@@ -74,6 +79,11 @@ impl Parser<'_> {
     fn infix(&mut self, mut left: Expr, level: u8) -> Parsed<Expr> {
         let op = match self.advance() {
             "." => return Ok(Op::Field(self.name()?).on([left])),
+            "[" if self.peek(1) == ":" => {
+                let high = self.count("a position")?;
+                let low = self.expect(":").and_then(|()| self.count("a position"))?;
+                return self.expect("]").map(|()| Op::Extract(high, low).on([left]));
+            }
             "[" => {
                 let mut key = self.expr()?;
                 if !self.is_at(":=") {
@@ -98,7 +108,14 @@ impl Parser<'_> {
 
     fn prefixed(&mut self) -> Parsed<Expr> {
         let (start, position) = (self.span(), self.position);
+        if let Some(to) = self.machine("@ <")? {
+            // The long form binds as its `>` does.
+            let weakest = if self.position > position + 1 { SUM } else { 0 };
+            let cast = Op::ToMachine(to).on([self.operation(weakest)?]);
+            return Ok(Expr { span: self.since(start), ..cast });
+        }
         let expr = match self.advance() {
+            "!" => Op::BitNot.on([self.operation(REPEAT)?]),
             word @ ("true" | "false") => Op::Bool(word == "true").on([]),
             "not" => Op::Not.on([self.operation(REPEAT)?]),
             "pre" => Op::Pre.on([self.operation(REPEAT)?]),
@@ -156,7 +173,7 @@ impl Parser<'_> {
     }
 
     fn primary(&mut self) -> Parsed<Expr> {
-        if self.peek(0).starts_with(|c: char| c.is_ascii_digit()) {
+        if self.peek(0).trim_start_matches('.').starts_with(|c: char| c.is_ascii_digit()) {
             let Some(op) = number(self.peek(0)) else {
                 return self.unsupported("numbers of more than 18 digits");
             };

@@ -109,12 +109,7 @@ impl Parser<'_> {
     }
 
     fn instant(&mut self, word: &str) -> Parsed<Option<u32>> {
-        if !self.eat(word) {
-            return Ok(None);
-        }
-        let Ok(number) = self.peek(0).parse() else { return self.expected("a number of steps") };
-        self.advance();
-        Ok(Some(number))
+        self.eat(word).then(|| self.count("a number of steps")).transpose()
     }
 
     pub(super) fn contract(&mut self, [open, close]: [&str; 2]) -> Parsed<Body> {

@@ -16,14 +16,16 @@ const MAX_BYTES: usize = 4 << 20;
 
 const KEYWORDS: &str = "activate and any assert bool check choose con cond condact const contract current \
     datatype div else elsif end enum every exists false fby fi forall frame function history if import \
-    imported in int last let map match merge mod noc node not of or otherwise pre provided real restart \
-    returns set struct subrange subtype tel then true type var when with xor";
+    imported in int last let lsh map match merge mod noc node not of or otherwise pre provided real restart \
+    returns rsh set struct subrange subtype tel then true type var when with xor";
+const MACHINE_TYPES: &str = "sint int8 int16 int32 int64 uint uint8 uint16 uint32 uint64";
 
 /// A token is known by its text, so the lexer only finds where each ends.
 #[derive(Logos)]
 #[logos(skip r"\s+")]
 enum Token {
     #[regex(r"[A-Za-z_][A-Za-z0-9_]*|0x[0-9A-Fa-f]+|[0-9]+(\.[0-9]*([eE][+-]?[0-9]+)?|[eE][+-]?[0-9]+)?")]
+    #[regex(r"\.[0-9]+([eE][+-]?[0-9]+)?")]
     #[regex(r#""[^"]*"|->|=>|==>|<>|<=|>=|:=|::|\.\.|\*\)|\*/|&&|\|\||\+\+"#)]
     #[regex(r"[-+*/=<>()\[\]{},;:.|^@?'#!%]|--[%!](PROPERTY|MAIN)|[(/]\*@contract")]
     Text,
@@ -116,7 +118,7 @@ impl<'s> Parser<'s> {
 
     fn is_at_name(&self) -> bool {
         self.peek(0).starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
-            && !KEYWORDS.split(' ').any(|word| self.is_at(word))
+            && !KEYWORDS.split(' ').chain(MACHINE_TYPES.split(' ')).any(|word| self.is_at(word))
     }
 
     fn span(&self) -> Span {
@@ -149,18 +151,9 @@ impl<'s> Parser<'s> {
     }
 
     fn expected<T>(&self, what: &str) -> Parsed<T> {
-        let is_machine = |word: &str| {
-            let width = word.trim_start_matches(['u', 's']).strip_prefix("int");
-            width.is_some_and(|it| word != "int" && it.bytes().all(|it| it.is_ascii_digit()))
-        };
         let message = match self.peek(0) {
-            "&&" | "||" | "!" | "++" | "lsh" | "rsh" => {
-                return self.unsupported("machine integers");
-            }
-            word if is_machine(word) => return self.unsupported("machine integers"),
             "merge" | "current" | "when" => return self.unsupported("clocks"),
             "fby" | ".." | "|" => return self.unsupported("`fby`, slices and joins of arrays"),
-            "history" => return self.unsupported("history types"),
             "lemma" => return self.unsupported("lemmas"),
             "include" => return self.unsupported("included files"),
             "" => format!("expected {what}, found the end of the file"),
@@ -175,12 +168,16 @@ impl<'s> Parser<'s> {
     }
 
     fn name(&mut self) -> Parsed<Name> {
-        let word = self.peek(0).trim_start_matches(['u', 's']);
-        let is_machine = ["int", "int8", "int16", "int32", "int64"].contains(&word);
-        match self.is_at_name() && !is_machine {
+        match self.is_at_name() {
             true => Ok(Name::new(self.advance())),
             false => self.expected("a name"),
         }
+    }
+
+    fn count(&mut self, what: &str) -> Parsed<u32> {
+        let Ok(number) = self.peek(0).parse() else { return self.expected(what) };
+        self.advance();
+        Ok(number)
     }
 
     /// One or more, with commas between them.

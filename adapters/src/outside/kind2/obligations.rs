@@ -14,6 +14,9 @@ use crate::outside::verdicts::{Address, Answers, Finding, Obligation, Position};
 /// k-induction would else try until the time is up on a claim that it cannot prove.
 const MOST_STEPS: [&str; 2] = ["--unroll_max", "6"];
 
+/// Its time was up before it had translated the program, so a run with no limit may hang.
+const LATE_FRONT_END: &str = "': Lib.TimeoutWall";
+
 /// Its manual says that it may refuse an array that is well defined.
 const ILL_FOUNDED: &str = "well-foundedness of array";
 
@@ -80,13 +83,16 @@ pub(super) fn settle(
     specification: &Specification,
     seconds: u64,
 ) -> Result<Answers, Stop> {
-    let (program, text, seconds) =
+    let (program, text, limit) =
         (specification.program(), specification.text().to_owned(), seconds.to_string());
-    let options = [&["--timeout", &seconds][..], &MOST_STEPS, engines(session)].concat();
+    let options = [&["--timeout", &limit][..], &MOST_STEPS, engines(session)].concat();
     let report = match submit(session, &options, text.clone()) {
         // Only the front end must end in time.
         Err(Stop::Ended(Outcome::Hung, _)) => {
             submit(session, &["--only_parse", "true"], text).map(|_| String::new())
+        }
+        Err(Stop::Ended(_, said)) if said.contains(LATE_FRONT_END) => {
+            submit(session, &["--enable", "BMC", "--unroll_max", "1"], text).map(|_| String::new())
         }
         Err(Stop::Ended(Outcome::Rejected, said))
             if said.contains(ILL_FOUNDED) && defines_cells(program) =>
@@ -115,6 +121,18 @@ pub(super) fn settle(
             has_main |= !is_constant && analysis.iter().any(|it| it["objectType"] == "property");
         }
     }
+    // An engine may give up at once, as IC3 does on arrays, and the contract checker has no verdicts.
+    let has_given_up = answers.obligations.iter().all(|it| it.finding == Finding::Open)
+        && !report.is_empty()
+        && !report.contains(TIME_OUT);
+    if has_given_up && session.job.flaw.is_none() && session.options().any(|it| it == "--enable") {
+        session
+            .spent_flags
+            .extend(session.job.flags.iter().filter(|it| it.starts_with("--enable")));
+        if !session.options().any(|it| it == "--enable") {
+            return settle(session, specification, seconds);
+        }
+    }
     let has = |flag: &str| session.job.flags.iter().any(|it| it.contains(flag));
     let is_abstract = |node: &Node| node.kind == NodeKind::Recursive || node.is_opaque();
     answers.is_abstract = has("--compositional") || program.nodes.iter().any(is_abstract);
@@ -122,5 +140,5 @@ pub(super) fn settle(
     let keeps_calls = has_flag(session.job.flags, "--slice_nodes off")
         && !has("--modular")
         && !answers.is_abstract;
-    Ok(Answers { lists_all: [is_whole, is_whole && keeps_calls], report, ..answers })
+    Ok(Answers { is_whole, keeps_calls, report, ..answers })
 }

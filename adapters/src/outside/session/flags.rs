@@ -7,7 +7,7 @@ use crate::outside::INLINE_LEAVES;
 
 impl<'s> Session<'s> {
     fn is_for_prover(&self, flag: &str) -> bool {
-        self.target.prover().is_some_and(|it| it.all_flags().concat().contains(&flag))
+        self.target.prover().is_some_and(|it| it.has_flag(flag))
     }
 
     fn is_manner(&self, flag: &str) -> bool {
@@ -29,7 +29,8 @@ impl<'s> Session<'s> {
 
     /// The words of the job's flags that go on the command line.
     pub fn options(&self) -> impl Iterator<Item = &'s str> {
-        let flags = self.job.flags.iter().filter(|flag| self.is_option(flag));
+        let flags =
+            self.job.flags.iter().filter(|it| self.is_option(it) && !self.spent_flags.contains(it));
         flags.flat_map(|flag| flag.split_whitespace())
     }
 

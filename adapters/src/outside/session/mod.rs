@@ -88,6 +88,8 @@ pub(super) struct Session<'s> {
     pub has_passed_options: bool,
     /// Those of the job's flags that turned out to do nothing for this program.
     pub idle_flags: Vec<&'static str>,
+    /// Those that have had their run, and are left out of any later one.
+    pub spent_flags: Vec<&'s String>,
 }
 
 /// What is wrong with a tool's report.
@@ -118,6 +120,7 @@ impl<'s> Session<'s> {
             is_as_written: Cell::new(false),
             has_passed_options: false,
             idle_flags: Vec::new(),
+            spent_flags: Vec::new(),
         })
     }
 

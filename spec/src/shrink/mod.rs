@@ -1,6 +1,8 @@
 //! The smallest specification of which something holds. Each question costs a run of a model checker,
 //! so the edits that remove the most come first, and each takes with it whatever is then unused.
 
+mod retype;
+
 use rustc_hash::FxHashSet;
 use syncsmith_lang::Name;
 
@@ -8,6 +10,7 @@ use crate::Specification;
 use crate::edit::{pruned, undeclared, used_names};
 use crate::tree::*;
 use crate::walk::{Part, PartMut};
+use retype::{declared, retyped};
 
 /// The edits at one position of a program. None past the last position.
 type Pass = fn(&Specification, usize) -> Option<Vec<Program>>;
@@ -30,7 +33,8 @@ pub fn shrink(
             .filter(|it| cost(it) < cost(best) && tried.insert(it.text().to_owned()) && holds(it));
         step.map(|it| *best = it).is_some()
     };
-    let passes: [Pass; 6] = [claims, declarations, imports, blocks, terms, variables];
+    let passes: [Pass; 8] =
+        [claims, declarations, imports, blocks, terms, variables, retyped, declared];
     loop {
         let before = cost(&best);
         for pass in passes {
@@ -54,7 +58,10 @@ fn cost(specification: &Specification) -> (usize, usize) {
         Part::Item(_) => 4,
         _ => 2,
     };
-    let declarations = program.types.len() + program.nodes.len();
+    let types =
+        program.types.iter().map(|it| 1 + it.parameters.len() + it.form.constructors().len());
+    let declarations: usize =
+        types.chain(program.nodes.iter().map(|it| 1 + it.parameters.len())).sum();
     (program.all().iter().map(weight).sum::<usize>() + 4 * declarations, specification.text().len())
 }
 
@@ -77,7 +84,7 @@ fn claims(specification: &Specification, position: usize) -> Option<Vec<Program>
     Some(vec![program.replacing(chunks.get(position)?, &|_| Vec::new())])
 }
 
-/// Takes out what is unused, the last node, all claims in types, or one word of a node's header.
+/// Takes out what is unused, the last node, all claims in types, or the extra words of a node's header.
 fn declarations(specification: &Specification, position: usize) -> Option<Vec<Program>> {
     let mut program = specification.program().clone();
     match position {
@@ -88,7 +95,13 @@ fn declarations(specification: &Specification, position: usize) -> Option<Vec<Pr
             PartMut::Type(ty @ Type::Refined(..)) => *ty = plainer_types(ty).remove(0),
             _ => {}
         }),
-        _ => program.nodes.get_mut(position - 3)?.opacity = None,
+        _ => {
+            let node = program.nodes.get_mut((position - 3) / 2)?;
+            match position % 2 {
+                0 => node.opacity = None,
+                _ => node.inputs.iter_mut().for_each(|it| it.is_constant = false),
+            }
+        }
     }
     Some(vec![program])
 }
@@ -229,10 +242,7 @@ fn shorter(expr: &Expr) -> Vec<Expr> {
 /// Puts a variable's definition in its place, takes out a port, or takes out a field.
 fn variables(specification: &Specification, position: usize) -> Option<Vec<Program>> {
     let program = specification.program();
-    let fields = program.types.iter().flat_map(|it| match &it.form {
-        Form::Record(fields) => fields.iter().collect(),
-        form => Vec::from_iter(form.constructors().iter().flat_map(|it| &it.1)),
-    });
+    let fields = program.types.iter().flat_map(|it| it.form.fields());
     let name = program.variables().chain(fields).nth(position)?.name;
     let value = program.all().into_iter().find_map(|part| match part {
         Part::Item(Item { kind: ItemKind::Define { names, indices }, operands, .. }) => {
