@@ -96,15 +96,13 @@ impl Target for Racing {
 
 #[test]
 fn a_crash_that_varies_is_no_regression_where_the_earlier_build_crashes_too() {
-    let new_findings = |words| {
+    let is_red = |words: fn(u64) -> &'static str| {
         let [now, before] = [words, |_| "the first engine fails"].map(|it| Racing(0.into(), it));
         let results = Campaign::new(1, 4).run_against(&now, &before).unwrap();
         matches!(results.verdict(), Verdict::Red)
     };
-    assert!(!new_findings(
-        |run| ["the second engine fails", "the third engine fails"][run as usize % 2]
-    ));
-    assert!(new_findings(|_| "the second engine fails"));
+    assert!(!is_red(|run| ["the second engine fails", "the third engine fails"][run as usize % 2]));
+    assert!(is_red(|_| "the second engine fails"));
 }
 
 #[test]

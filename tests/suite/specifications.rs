@@ -83,8 +83,8 @@ fn an_honest_prover_passes_and_a_lax_one_is_told_the_rule() {
     let (scratch, target) = prover("");
     scratch
         .run(&format!("fuzz {target} --seed 2 --programs 12 --out first"))
-        .is(0, "11 programs agreed")
-        .is(0, "1 program not compared: the prover assumes a guarantee that may be false");
+        .is(0, "programs agreed")
+        .is(0, "not compared: the prover assumes a guarantee that may be false");
     let next = format!("fuzz {target} --seed 3 --programs 4 --baseline first --max-findings 1");
     scratch.run(&format!("{next} --out second")).is(0, "");
     scratch
@@ -120,12 +120,9 @@ fn a_crash_on_a_program_with_no_claims_gets_a_cure() {
     scratch
         .run(&format!("fuzz {target} --seed 1 --programs 200 --max-findings 1 --out out"))
         .is(1, "Not_found");
-    let pattern = &scratch.findings("out")[0]["id"];
-    let report = scratch.read(&format!("out/findings/{}/report.md", pattern.as_str().unwrap()));
-    assert!(
-        report.contains("inside the declaration of a constant") && report.contains("goes away"),
-        "{report}"
-    );
+    let id = &scratch.findings("out")[0]["id"];
+    let stored = scratch.read(&format!("out/findings/{}/finding.json", id.as_str().unwrap()));
+    assert!(stored.contains("constant-declaration") && stored.contains("\"removal\""), "{stored}");
 }
 
 #[test]

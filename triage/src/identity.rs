@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use strum::EnumMessage;
 
-use crate::{Facts, Kind, Pattern, Symptom};
+use crate::{Facts, Kind, Pattern, Respelling, Symptom};
 
 pub struct Bug<'s, 'p> {
     pub symptom: &'s Symptom,
@@ -81,7 +81,13 @@ pub fn relate<'b>(bug: &Bug<'_, 'b>, sighting: &Sighting<'_>) -> Kinship<'b> {
     }
     let is_alike = own.could_be_on_one_build(theirs);
     let matching = bug.patterns.iter().filter(|it| it.matches(sighting.sites, sighting.flags));
-    let (curable, others): (Vec<_>, Vec<_>) = matching.partition(|it| it.respelling.is_some());
+    // Renaming cures any clash of names, so only the second compiler's words tell two apart.
+    let is_telling = |it: &&Pattern| {
+        (own.kind, it.respelling) != (Kind::InvalidCode, Some(Respelling::PlainNames))
+            || own.is_like(theirs)
+    };
+    let (curable, others): (Vec<_>, Vec<_>) =
+        matching.filter(is_telling).partition(|it| it.respelling.is_some());
     // With no cure to try, a program that has more may fail for that. A flaw adds what it adds.
     let is_all = |it: &&Pattern| own.flaw.is_some() || it.is_all_of(sighting.sites);
     // The place of a mistake decides which check refuses the program, and in what words.
@@ -136,4 +142,33 @@ pub fn id(bug: &Bug<'_, '_>, program: &str, is_taken: &dyn Fn(&str) -> bool) -> 
 pub fn free_id(kind: Kind, stage: &str, text: &str, is_taken: &dyn Fn(&str) -> bool) -> String {
     let ids = (0..).map(|count| named(kind, stage, &(text.to_owned() + &"\n".repeat(count))));
     ids.into_iter().find(|id| !is_taken(id)).unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn renaming_explains_invalid_code_only_if_the_words_are_the_same() {
+        let said = |words| {
+            Symptom::new((Kind::InvalidCode, "c", None), words, &Default::default(), [].into_iter())
+        };
+        let (clash, keyword) = (said("error: redeclared"), said("error: expected identifier"));
+        let is_testable = |respelling, symptom| {
+            let patterns = [Pattern {
+                needs: Facts::default(),
+                flags: Vec::new(),
+                respelling: Some(respelling),
+            }];
+            let sighting =
+                Sighting { symptom, sites: &[Facts::default()], flags: &[], is_shrunk: false };
+            matches!(
+                relate(&Bug { symptom: &clash, patterns: &patterns }, &sighting),
+                Kinship::Testable(_)
+            )
+        };
+        assert!(is_testable(Respelling::PlainNames, &clash));
+        assert!(!is_testable(Respelling::PlainNames, &keyword));
+        assert!(is_testable(Respelling::OwnEquation, &keyword));
+    }
 }

@@ -33,7 +33,8 @@ pub(super) fn blamed_node<'s>(messages: &str, source: &'s str) -> Option<&'s str
     let place = messages.split_once("File \"")?.1.split_once("\", line ")?.1;
     // Heptagon starts the range of a node at the end of the one before.
     let line = place.split(',').next()?.rsplit('-').next()?.parse().ok()?;
-    let is_header = |line: &&str| line.starts_with("node ") || line.starts_with("let ");
+    let is_header =
+        |line: &&str| ["node ", "function ", "fun ", "let "].iter().any(|it| line.starts_with(it));
     let header = source.lines().take(line).filter(is_header).last()?;
     header.split(['(', '=']).next()?.split_whitespace().last()
 }
@@ -329,6 +330,19 @@ impl Dependences {
             if self.reads.len() == waiting.len() {
                 return !waiting.is_empty();
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_place_is_in_the_last_node_or_function_that_starts_before_it() {
+        let source = "node f()\nlet\ntel\nfunction g()\nlet\ntel\nfun h()\nlet\ntel\n";
+        for (line, name) in [(3, "f"), (4, "g"), (8, "h")] {
+            assert_eq!(blamed_node(&format!("File \"a\", line {line}, "), source), Some(name));
         }
     }
 }

@@ -36,7 +36,9 @@ impl Generator<'_> {
         let context = &Context { is_formula: true, ..context.clone() };
         if !context.has_binder && self.uses(Feature::Quantifiers, 3) {
             let (name, ty, guard, inner) = self.bound(context);
-            let body = self.claim(None, wrong_one_in, &inner);
+            // A claim on the variable itself is at the edge of its range.
+            let own = inner.cases.last().filter(|_| self.one_in(3));
+            let body = self.claim(own, wrong_one_in, &inner);
             return Op::Forall(name)
                 .on([guard.map_or(body.clone(), |it| Binary::Implies.of(it, body))])
                 .at([ty]);
