@@ -10,7 +10,7 @@ use syncsmith_lang::check::{Signature, Typed, specialise};
 use syncsmith_lang::data::{Operation, close, is_library};
 use syncsmith_lang::walk::Term;
 use syncsmith_lang::{BinaryOp, Case, Diagnostic, ErrorKind, Name, NameSet, Type, UnaryOp, zls};
-use syncsmith_spec::Dialect as Prover;
+use syncsmith_spec::{Dialect as Prover, Specification};
 
 use super::dialect::Dialect;
 use super::outcome::{Problem, note};
@@ -173,7 +173,11 @@ pub fn programs_in(
             let place = if summary.contains(&name) { String::new() } else { name + ": " };
             note(format!("note: left out: {place}{summary}"));
         };
-        let with_claims = |it| Given { subject: boxed(it), input_types: Vec::new(), path: None };
+        // Inputs with endless values leave every true claim open, so a copy has only a few.
+        let with_claims = |it: Specification| {
+            let given = |it| Given { subject: boxed(it), input_types: Vec::new(), path: None };
+            Vec::from_iter(it.narrowed().into_iter().chain([it]).map(given))
+        };
         let given = match (language, specification::is_for_kind2(path, dialect)) {
             (Generated::Specifications(Prover::Kind2), true) => {
                 specification::load(path).map(with_claims)
@@ -184,13 +188,13 @@ pub fn programs_in(
                     let claims = specification::load(path)
                         .ok()
                         .filter(|it| !it.verdicts().claims.is_empty());
-                    return Some([own].into_iter().chain(claims.map(with_claims)).collect());
+                    Ok([own].into_iter().chain(claims.into_iter().flat_map(with_claims)).collect())
                 }
                 Err(problem) => specification::instead(path, problem).map(with_claims),
             },
-            _ => load(path, dialect, target),
+            _ => load(path, dialect, target).map(|it| vec![it]),
         };
-        given.map(|it| vec![it]).map_err(skip).ok()
+        given.map_err(skip).ok()
     };
     let given: Vec<_> = files.iter().filter_map(load).collect();
     if given.is_empty() {

@@ -1,8 +1,11 @@
 //! The edits that take parts out of a program, or put plainer things in their place.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashSet;
 use syncsmith_lang::Name;
 
+use crate::meaning::Value;
 use crate::tree::*;
 use crate::walk::{Part, PartMut};
 
@@ -166,6 +169,29 @@ pub fn undeclared(mut program: Program, name: Name) -> Program {
             .for_each(|it| it.items.insert(0, Item::define(name, Op::Bool(true).on([]))));
     }
     program
+}
+
+/// With only these values for the free constants and the inputs of the main node.
+pub fn narrowed(program: &Program, samples: &BTreeMap<Name, Vec<Value>>) -> Program {
+    let (main, mut narrow) = (program.main().map(|it| it.name), program.clone());
+    let inputs =
+        narrow.nodes.iter_mut().filter(|it| Some(it.name) == main).flat_map(|it| &mut it.inputs);
+    let free = narrow
+        .constants
+        .locals
+        .iter_mut()
+        .filter(|it| program.constants.definition(it.name).is_none());
+    for Variable { name, ty, .. } in inputs.chain(free) {
+        let (base, own) = (program.base(ty, &|_| false), Name::numbered(name.as_str(), "_", 0));
+        let equals = |it| Some(Binary::Equal.of(own.into(), program.literal(it, base.as_ref()?)?));
+        let all = samples.get(name).into_iter().flatten().filter_map(equals);
+        if let Some(predicate) =
+            all.reduce(|a, b| Binary::Or.of(a, b)).filter(|_| *ty != Type::Bool)
+        {
+            *ty = Type::Refined(own, ty.clone().into(), predicate.into());
+        }
+    }
+    narrow
 }
 
 pub fn used_names(program: &Program) -> FxHashSet<Name> {

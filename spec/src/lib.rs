@@ -125,6 +125,14 @@ impl Specification {
             .filter(|_| !doomed.is_empty())
     }
 
+    /// With so few values for its inputs that more of its verdicts are known, if that is possible.
+    pub fn narrowed(&self) -> Option<Self> {
+        let known =
+            |it: &Self| it.verdicts().claims.values().filter(|it| **it != Verdict::Unknown).count();
+        let narrow = self.edited(&edit::narrowed(&self.program, &self.verdicts().samples));
+        narrow.filter(|it| known(it) > known(self))
+    }
+
     fn edited(&self, program: &Program) -> Option<Self> {
         Self::of(program).filter(|it| it.program != self.program && it.check().is_ok())
     }

@@ -175,9 +175,11 @@ fn claims_in_types_contracts_and_calls() {
 }
 
 #[test]
-fn an_input_with_endless_values_gives_only_false_verdicts() {
+fn an_input_with_endless_values_gives_only_false_verdicts_until_it_is_narrowed() {
     let text = "node top(i : int) returns (o : int); let o = i; check o <> 1; check o = i; tel";
     assert_eq!(verdicts(text), "0 ?");
+    let narrow = Specification::read(text).unwrap().narrowed().unwrap();
+    assert!(verdicts(narrow.text()).ends_with(" true") && narrow.narrowed().is_none());
 }
 
 #[test]

@@ -24,6 +24,7 @@ pub(crate) use value::Value;
 /// The search ends after so many instants, or so many terms in them all.
 const MAX_INSTANTS: usize = 4000;
 const MAX_TERMS: usize = 1_000_000;
+const MAX_SAMPLES: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum ClaimKind {
@@ -83,6 +84,8 @@ pub struct Verdicts {
     pub claims: BTreeMap<Claim, Verdict>,
     /// The search met every state.
     pub is_whole: bool,
+    /// The first values that each free constant and each variable of the main node took.
+    pub(crate) samples: BTreeMap<Name, Vec<Value>>,
 }
 
 /// For the place of each watch, the values of its operands in the order in which they were first met.
@@ -97,6 +100,7 @@ struct Search {
     /// Each with the first instant at which it may be false, and a run in which it is.
     claims: BTreeMap<Claim, (Option<usize>, Option<Vec<String>>)>,
     watched: Watched,
+    samples: BTreeMap<Name, Vec<Value>>,
     /// The first instant of which some run was not followed.
     gap: Option<usize>,
 }
@@ -111,6 +115,10 @@ impl Search {
     }
 
     fn note(&mut self, instant: &mut Instant<'_>, step: &Step, depth: usize) {
+        for (name, value) in &step.1 {
+            let own = self.samples.entry(*name).or_default();
+            own.extend((own.len() < MAX_SAMPLES && !own.contains(value)).then(|| value.clone()));
+        }
         for (claim, truth) in instant.claims.drain(..) {
             let is_new =
                 truth == Some(false) && self.claims.get(&claim).is_none_or(|it| it.1.is_none());
@@ -138,7 +146,7 @@ impl Search {
             (None, Some(_)) => Verdict::Unknown,
         };
         let claims = self.claims.into_iter().map(|(claim, it)| (claim, verdict(it))).collect();
-        (Verdicts { claims, is_whole: self.gap.is_none() }, self.watched)
+        (Verdicts { claims, is_whole: self.gap.is_none(), samples: self.samples }, self.watched)
     }
 }
 
