@@ -121,6 +121,12 @@ fn claims_in_types_contracts_and_calls() {
             "check reachable count() = 2 within 1; check reachable count() = 2 from 3;",
             "true 6",
         ),
+        (
+            "node late() returns (r : bool); let r = true; check reachable r at 0; tel",
+            "",
+            "check condact(false -> true, late(), true);",
+            "? true",
+        ),
         (half, "", "check half(if b then 4 else 2) > 0;", "true true true"),
         // A call that breaks an assumption has no guarantee.
         (half, "", "check half(2 -> 3) = 1;", "1 ? true"),
@@ -204,6 +210,7 @@ fn each_static_rule_is_named_at_its_place() {
             "type",
             "the type of an element has a delay",
         ),
+        ("type E = enum { };", "", "", "type", "an enumeration is empty"),
         (SIZED, "", "check f(2) = [0];", "[0]", "the size of an operand has the wrong type"),
         (
             SIZED,
@@ -264,6 +271,24 @@ fn each_static_rule_is_named_at_its_place() {
             "{text}"
         );
     }
+}
+
+#[test]
+fn what_the_manual_leaves_open_is_neither_valid_nor_a_breach() {
+    let fixed = "function f(const n : int) returns (r : int); let r = n; tel";
+    let import = "contract c(const n : int) returns (r : int); let guarantee r = n; tel
+        node g(i : int) returns (r : int); con import c(i) returns (r); noc let r = i; tel";
+    for text in [
+        in_top(fixed, "", "check f(0 -> 1) = 0;"),
+        in_top(import, "", ""),
+        in_top("type E = enum { A }; datatype D = A | C;", "", ""),
+    ] {
+        let error = Specification::read(&text).unwrap().check().unwrap_err();
+        assert_eq!(error.kind, ErrorKind::Unsupported, "{text}");
+    }
+    let same = "node same(x : int) returns (r : bool); let r = true -> x = pre x; tel";
+    let shared = in_top(same, "var m, n : subtype { k : int | same(k) };", "m = 0; n = 1;");
+    assert_eq!(verdicts(&shared), "");
 }
 
 #[test]

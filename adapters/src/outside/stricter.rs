@@ -28,9 +28,10 @@ pub(super) struct Refused<'p> {
     pub blamed: Option<&'p Node>,
 }
 
-/// The name of the node around the first place that an OCaml-style message names in `source`.
+/// The name of the node around the last place that an OCaml-style message names in `source`.
+/// Any earlier one may be that of a warning.
 pub(super) fn blamed_node<'s>(messages: &str, source: &'s str) -> Option<&'s str> {
-    let place = messages.split_once("File \"")?.1.split_once("\", line ")?.1;
+    let place = messages.rsplit_once("File \"")?.1.split_once("\", line ")?.1;
     // Heptagon starts the range of a node at the end of the one before.
     let line = place.split(',').next()?.rsplit('-').next()?.parse().ok()?;
     let is_header =
@@ -342,7 +343,13 @@ mod tests {
     fn a_place_is_in_the_last_node_or_function_that_starts_before_it() {
         let source = "node f()\nlet\ntel\nfunction g()\nlet\ntel\nfun h()\nlet\ntel\n";
         for (line, name) in [(3, "f"), (4, "g"), (8, "h")] {
-            assert_eq!(blamed_node(&format!("File \"a\", line {line}, "), source), Some(name));
+            assert_eq!(
+                blamed_node(
+                    &format!("File \"a\", line 1, a warning\nFile \"a\", line {line}, "),
+                    source
+                ),
+                Some(name)
+            );
         }
     }
 }

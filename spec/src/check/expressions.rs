@@ -265,7 +265,14 @@ impl<'p> Checker<'p> {
         let arguments = expr.operands.iter().filter(|_| expr.operands.len() == inputs.len());
         for (input, argument) in inputs.iter().zip(arguments) {
             if input.is_constant {
-                self.steady(argument, "the argument for a `const` input")?;
+                let steady = self.steady(argument, "the argument for a `const` input");
+                let is_computed = |it: &Expr| match it.op {
+                    Op::Call(name) => self.program.node(name).is_some(),
+                    _ => matches!(it.op, Op::Pre | Op::Arrow | Op::Any | Op::Choose),
+                };
+                let is_open = (is_import && steady.is_err())
+                    || (steady.is_ok() && Part::Expr(argument).exprs().any(is_computed));
+                refuse(is_open, argument.span, "such arguments for `const` inputs").and(steady)?;
                 sizes.push((input.name, self.program.size(argument, &|it| self.is_local(it))));
             }
         }

@@ -95,9 +95,7 @@ impl<'p> Checker<'p> {
     fn whole(&mut self) -> Checked<()> {
         let Program { types, constants, nodes, .. } = self.program;
         distinct(types.iter().map(|it| (it.name, it.span)), DECLARED_TWICE)?;
-        let constructors =
-            types.iter().flat_map(|it| it.form.constructors().iter().map(|own| (own.0, it.span)));
-        distinct(constructors, "a constructor is declared twice")?;
+        self.constructors()?;
         for (at, Node { name, span, .. }) in nodes.iter().enumerate() {
             let is_shared = nodes[..at].iter().any(|it| it.name == *name)
                 || self.program.constructor(*name).is_some();
@@ -117,6 +115,21 @@ impl<'p> Checker<'p> {
             self.scope.truncate(globals);
         }
         Ok(())
+    }
+
+    fn constructors(&self) -> Checked<()> {
+        let twice = |is_wanted: fn(&Form) -> bool| {
+            let all = self.program.types.iter().filter(|it| is_wanted(&it.form));
+            let all = all.flat_map(|it| it.form.constructors().iter().map(|own| (own.0, it.span)));
+            distinct(all, "a constructor is declared twice")
+        };
+        twice(|it| matches!(it, Form::Enumeration(_)))?;
+        twice(|it| matches!(it, Form::Datatype(_)))?;
+        twice(|_| true)
+            .or_else(|it| refuse(true, it.span, "values and constructors of one name"))?;
+        let is_empty = |it: &&Declaration| it.form == Form::Enumeration(Vec::new());
+        let empty = self.program.types.iter().find(is_empty);
+        empty.map_or(Ok(()), |it| forbid(true, it.span, "an enumeration is empty"))
     }
 
     fn is_local(&self, name: Name) -> bool {

@@ -149,7 +149,8 @@ impl<'p> Instant<'p> {
         let Op::Call(name) = call.op else { return Err(Stop::Lost) };
         let node =
             self.program.node(name).filter(|_| scope.calls.len() < MAX_CALLS).ok_or(Stop::Lost)?;
-        if scope.is_timeless && node.kind == NodeKind::Node {
+        // One place may stand for several cells or variables, and a call there has one memory.
+        if (scope.is_timeless || !scope.cell.is_empty()) && node.kind == NodeKind::Node {
             return Err(Stop::Lost);
         }
         let inputs = named(&node.inputs, Value::list(self.each(&call.operands, scope)?).streams());

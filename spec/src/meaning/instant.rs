@@ -370,11 +370,10 @@ impl<'p> Instant<'p> {
                     (i64::from(from.unwrap_or(0)), within.map(|it| i64::from(it) + 1));
                 self.writes.push((key, Value::Int((count + 1).min(end.unwrap_or(first)))));
                 let is_due = count >= first && end.is_none_or(|end| count < end);
-                let is_met = self.truth(&operands[0], scope)?;
-                self.claims.push((
-                    scope.claim(*span, ClaimKind::Unreachable),
-                    implies(is_met, Some(!is_due)),
-                ));
+                // The manual does not say whether a called node counts its own steps.
+                let is_clear = scope.calls.is_empty() || from.or(within).is_none();
+                let holds = implies(self.truth(&operands[0], scope)?, is_clear.then_some(!is_due));
+                self.claims.push((scope.claim(*span, ClaimKind::Unreachable), holds));
             }
             // A tool may leave out the assertions of a node that no claim reads.
             ItemKind::Assert => match self.truth(&operands[0], scope)? {
