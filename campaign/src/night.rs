@@ -303,7 +303,8 @@ impl Night<'_> {
     }
 
     fn rerun(&mut self, until: Option<Instant>) -> Result<(), Unavailable> {
-        let (classifier, patience) = (self.classifier(), self.search.patience(&self.book));
+        let (classifier, patience) =
+            (self.classifier(), self.search.patience(&self.book, &self.judge));
         let seed = self.plan.source.seed;
         let done = each(self.book.outcomes.pending().take(RERUNS).cloned().collect(), |before| {
             (!self.judge.is_late(until))

@@ -53,12 +53,14 @@ impl Search {
         self.pace.time_limit(SLOW_RUN)
     }
 
-    pub fn patience(&self, book: &Book) -> Patience {
+    pub fn patience(&self, book: &Book, judge: &Judge<'_>) -> Patience {
         // A second, longer run only makes sure of a suspect, and one of those is enough to go on.
         let has_hang = book.open.iter().any(|it| it.stored.is_suspected_hang())
             || book.known.iter().any(|it| !it.is_fixed() && it.symptom.kind == Kind::Hang);
         match self.limit() {
             None => Patience::Full,
+            // A solver often takes far longer than usual, and has a time-out of its own.
+            Some(limit) if judge.description.has_provers => Patience::Usual(limit),
             Some(limit) if has_hang && limit < QUICK_LIMIT => Patience::Brief(limit),
             Some(limit) => Patience::Usual(limit),
         }
@@ -80,7 +82,7 @@ impl Search {
         };
         self.size = (2 * self.size).clamp(FIRST_ROUND, largest);
         let positions = book.summary.progress.remaining().take(self.size.min(most) as usize);
-        let round = Round::new(book, plan, classifier, self.patience(book));
+        let round = Round::new(book, plan, classifier, self.patience(book, classifier.judge));
         let outcome = round.run(positions.collect(), &self.batching, until);
         let fared =
             |it: &Tested| (plan.source.flags(it.index, description), it.would_spoil_batch());
