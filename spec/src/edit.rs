@@ -185,9 +185,7 @@ pub fn narrowed(program: &Program, samples: &BTreeMap<Name, Vec<Value>>) -> Prog
         let (base, own) = (program.base(ty, &|_| false), Name::numbered(name.as_str(), "_", 0));
         let equals = |it| Some(Binary::Equal.of(own.into(), program.literal(it, base.as_ref()?)?));
         let all = samples.get(name).into_iter().flatten().filter_map(equals);
-        if let Some(predicate) =
-            all.reduce(|a, b| Binary::Or.of(a, b)).filter(|_| *ty != Type::Bool)
-        {
+        if let Some(predicate) = Binary::Or.between(all).filter(|_| *ty != Type::Bool) {
             *ty = Type::Refined(own, ty.clone().into(), predicate.into());
         }
     }

@@ -70,6 +70,10 @@ impl Machine {
     pub const MAX_WIDTH: u32 = 64;
     pub const TOO_WIDE: &str = "machine integers of no bits or of more than 64";
 
+    pub fn unsigned(width: u32) -> Self {
+        Self { is_signed: false, width }
+    }
+
     pub fn literal(self, number: i64) -> Expr {
         Op::ToMachine(self).on([Expr::int(number)])
     }
@@ -287,6 +291,11 @@ impl Binary {
     pub fn of(self, left: Expr, right: Expr) -> Expr {
         Op::Binary(self).on([left, right])
     }
+
+    /// None if there is no operand.
+    pub fn between(self, all: impl IntoIterator<Item = Expr>) -> Option<Expr> {
+        all.into_iter().reduce(|left, right| self.of(left, right))
+    }
 }
 
 impl Op {
@@ -390,6 +399,11 @@ impl Node {
 impl Program {
     pub fn node(&self, name: Name) -> Option<&Node> {
         self.nodes.iter().find(|node| node.name == name)
+    }
+
+    /// None for a constructor, and for anything that is no call.
+    pub fn callee(&self, op: &Op) -> Option<&Node> {
+        if let Op::Call(name) = op { self.node(*name) } else { None }
     }
 
     pub fn declaration(&self, name: Name) -> Option<&Declaration> {

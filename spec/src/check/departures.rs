@@ -191,7 +191,7 @@ impl Survey<'_> {
         around: Around,
         types: &[Option<Type>],
     ) {
-        let callee = if let Op::Call(name) = op { self.program.node(*name) } else { None };
+        let callee = self.program.callee(op);
         let is_constant = |name: &Name| {
             self.program.constants.locals.iter().any(|it| it.name == *name)
                 || self.program.constructor(*name).is_some()

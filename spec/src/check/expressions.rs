@@ -206,16 +206,18 @@ impl<'p> Checker<'p> {
             (In, Type::Set(key) | Type::Map(key, _)) => ((**key).clone(), Some(Type::Bool)),
             (Subtract, Type::Map(key, _)) => (Type::Set(key.clone()), Some(ty.clone())),
             (Equal | Unequal, _)
-            | (Less | AtMost | Greater | AtLeast, Type::Int | Type::Real | Type::Open) => {
-                (ty, Some(Type::Bool))
-            }
-            (Less | AtMost | Greater | AtLeast, Type::Machine(_)) => (ty, Some(Type::Bool)),
-            (Add | Subtract | Multiply | Divide | Div | Mod, Type::Machine(_)) => (ty, None),
+            | (
+                Less | AtMost | Greater | AtLeast,
+                Type::Int | Type::Real | Type::Machine(_) | Type::Open,
+            ) => (ty, Some(Type::Bool)),
             (Less | AtMost | Greater | AtLeast, _) if is_enumeration => (ty, Some(Type::Bool)),
             (Add | Subtract | Multiply, Type::Set(_) | Type::Real) | (Divide, Type::Real) => {
                 (ty, None)
             }
-            (Add | Subtract | Multiply | Divide | Div | Mod, Type::Int | Type::Open) => (ty, None),
+            (
+                Add | Subtract | Multiply | Divide | Div | Mod,
+                Type::Int | Type::Machine(_) | Type::Open,
+            ) => (ty, None),
             _ => return wrong_type("an operand", span, &ty),
         };
         let both = self.expect(&operands[other], &wanted, "an operand")?;
@@ -266,9 +268,9 @@ impl<'p> Checker<'p> {
         for (input, argument) in inputs.iter().zip(arguments) {
             if input.is_constant {
                 let steady = self.steady(argument, "the argument for a `const` input");
-                let is_computed = |it: &Expr| match it.op {
-                    Op::Call(name) => self.program.node(name).is_some(),
-                    _ => matches!(it.op, Op::Pre | Op::Arrow | Op::Any | Op::Choose),
+                let is_computed = |it: &Expr| {
+                    matches!(it.op, Op::Pre | Op::Arrow | Op::Any | Op::Choose)
+                        || self.program.callee(&it.op).is_some()
                 };
                 let is_open = (is_import && steady.is_err())
                     || (steady.is_ok() && Part::Expr(argument).exprs().any(is_computed));

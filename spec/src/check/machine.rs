@@ -7,7 +7,7 @@ use crate::tree::*;
 impl<'p> Checker<'p> {
     pub(super) fn on_bits(&mut self, Expr { op, operands, span, .. }: &'p Expr) -> Checked<Type> {
         use Binary::*;
-        let (types, unsigned) = (self.each(operands)?, |width| Machine { is_signed: false, width });
+        let types = self.each(operands)?;
         let result = match (op, &types[..]) {
             (&Op::ToMachine(to), [Type::Int]) => to,
             (&Op::ToMachine(to), [Type::Machine(own)]) if own.is_signed == to.is_signed => to,
@@ -15,12 +15,12 @@ impl<'p> Checker<'p> {
             (&Op::Extract(high, low), [Type::Machine(own)])
                 if !own.is_signed && (low..own.width).contains(&high) =>
             {
-                unsigned(high - low + 1)
+                Machine::unsigned(high - low + 1)
             }
             (Op::Binary(op), &[Type::Machine(a), Type::Machine(b)]) => match op {
                 BitAnd | BitOr if a == b => a,
-                Lsh | Rsh if b == unsigned(a.width) => a,
-                Concat if !a.is_signed && !b.is_signed => unsigned(a.width + b.width),
+                Lsh | Rsh if b == Machine::unsigned(a.width) => a,
+                Concat if !a.is_signed && !b.is_signed => Machine::unsigned(a.width + b.width),
                 _ => return wrong_type("an operand", *span, &types[1]),
             },
             _ => return wrong_type("an operand", *span, &types[0]),

@@ -11,10 +11,6 @@ use crate::walk::{Part, PartMut};
 const MAX_CASES: usize = 3;
 const MAX_LISTED: usize = 3;
 
-fn joined(op: Binary, all: impl IntoIterator<Item = Expr>) -> Option<Expr> {
-    all.into_iter().reduce(|a, b| op.of(a, b))
-}
-
 fn distinct<T: PartialEq>(all: impl IntoIterator<Item = T>) -> Vec<T> {
     all.into_iter().fold(Vec::new(), |mut kept, it| {
         kept.extend((!kept.contains(&it)).then_some(it));
@@ -102,10 +98,10 @@ impl Generator<'_> {
                 .zip(&types[1..])
                 .zip(*case)
                 .map(|((term, ty), it)| self.equals(term, ty, it));
-            let guard = joined(Binary::And, tests.collect::<Option<Vec<_>>>()?);
+            let guard = Binary::And.between(tests.collect::<Option<Vec<_>>>()?);
             Some(guard.map_or(claim.clone(), |it| Binary::Implies.of(it, claim)))
         };
-        joined(Binary::And, Vec::from_iter(cases.iter().enumerate().filter_map(one)))
+        Binary::And.between(Vec::from_iter(cases.iter().enumerate().filter_map(one)))
     }
 
     fn equals(&self, subject: &Expr, ty: &Type, value: &Value) -> Option<Expr> {
@@ -135,8 +131,7 @@ impl Generator<'_> {
         if *ty == Type::Int && (values.len() > MAX_LISTED || self.one_in(2)) {
             let ends =
                 self.bounds(values, is_wrong).into_iter().zip([Binary::AtLeast, Binary::AtMost]);
-            return joined(
-                Binary::And,
+            return Binary::And.between(
                 ends.filter_map(|(end, op)| Some(op.of(subject.clone(), Expr::int(end?)))),
             );
         }
@@ -155,7 +150,7 @@ impl Generator<'_> {
             let all = listed.map(|it| self.program.literal(it, ty)).collect::<Option<Vec<_>>>()?;
             return Some(Binary::In.of(subject.clone(), Op::Set.on(all)));
         }
-        joined(Binary::Or, listed.filter_map(|it| self.equals(subject, ty, it)))
+        Binary::Or.between(listed.filter_map(|it| self.equals(subject, ty, it)))
     }
 
     /// A value that differs in one place, if there is a place to differ in.

@@ -327,11 +327,7 @@ impl Generator<'_> {
             .pick(&context.sources)
             .filter(|_| !self.one_in(4))
             .map_or_else(|| self.some_type(), |it| it.ty);
-        let all = self
-            .program
-            .form(&ty)
-            .filter(|it| matches!(it, Form::Datatype(_)))
-            .map(|it| it.constructors().to_vec());
+        let all = self.constructors(&ty);
         match (self.below(8), &ty) {
             (0, _) => Op::Not.on([self.expr(truth, depth, context)]),
             (1, _) if self.has(Feature::Laziness) => {

@@ -16,7 +16,6 @@ impl Generator<'_> {
 
     pub(super) fn on_bits(&mut self, ty: Machine, depth: usize, context: &Context) -> Expr {
         use Binary::*;
-        let unsigned = |width| Machine { is_signed: false, width };
         let operand = |own: &mut Self, ty| own.expr(&Type::Machine(ty), depth, context);
         // That of a variable, so that the operand is no constant.
         let types = context.sources.iter().filter_map(|it| match it.ty {
@@ -30,7 +29,7 @@ impl Generator<'_> {
             1 => Op::ToMachine(ty).on([self.expr(&Type::Int, depth, context)]),
             2 => Op::ToMachine(ty).on([operand(self, other)]),
             3 => {
-                let by = unsigned(ty.width).literal(count.into());
+                let by = Machine::unsigned(ty.width).literal(count.into());
                 self.one_of([Lsh, Rsh]).of(operand(self, ty), by)
             }
             4 if ty.width > 2 => {
@@ -39,13 +38,16 @@ impl Generator<'_> {
             }
             5 | 6 if !ty.is_signed && count > 0 => {
                 let low = if other.width < ty.width { other.width } else { count };
-                Concat.of(operand(self, unsigned(ty.width - low)), operand(self, unsigned(low)))
+                Concat.of(
+                    operand(self, Machine::unsigned(ty.width - low)),
+                    operand(self, Machine::unsigned(low)),
+                )
             }
             7 | 8 if !ty.is_signed => {
                 let least = (ty.width + count).min(Machine::MAX_WIDTH);
                 let whole = if other.width > ty.width { other.width } else { least };
                 let low = self.below((whole - ty.width + 1) as usize) as u32;
-                Op::Extract(low + ty.width - 1, low).on([operand(self, unsigned(whole))])
+                Op::Extract(low + ty.width - 1, low).on([operand(self, Machine::unsigned(whole))])
             }
             9 => Multiply.of(operand(self, ty), self.machine_literal(ty)),
             _ => {

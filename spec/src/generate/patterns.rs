@@ -10,7 +10,7 @@ fn wildcard() -> Pattern {
 }
 
 impl Generator<'_> {
-    fn constructors(&self, ty: &Type) -> Option<Vec<Constructor>> {
+    pub(super) fn constructors(&self, ty: &Type) -> Option<Vec<Constructor>> {
         if let Form::Datatype(all) = self.program.form(ty)? { Some(all.clone()) } else { None }
     }
 

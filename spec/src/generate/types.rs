@@ -342,7 +342,7 @@ impl Generator<'_> {
         let (name, constants) = (self.name("k"), self.constants_in(context));
         let equals = |own: &mut Self| Binary::Equal.of(name.into(), own.built(base, 0, &constants));
         let all = self.some(1, 3, equals);
-        let (count, predicate) = (all.len(), all.into_iter().reduce(|a, b| Binary::Or.of(a, b))?);
+        let (count, predicate) = (all.len(), Binary::Or.between(all)?);
         Some((Type::Refined(name, base.clone().into(), predicate.into()), count))
     }
 

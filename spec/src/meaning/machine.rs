@@ -15,7 +15,6 @@ impl Machine {
 /// None also where the manual gives no value: for a long shift, and a division with a negative operand.
 pub fn apply(op: &Op, operands: &[Value]) -> Option<Value> {
     use Binary::*;
-    let unsigned = |width| Machine { is_signed: false, width };
     Some(match (op, operands) {
         (Op::ToMachine(to), [Value::Int(number)]) => to.wrapped((*number).into()),
         (Op::ToMachine(to), [Value::Machine(_, number)]) => to.wrapped(*number),
@@ -23,10 +22,10 @@ pub fn apply(op: &Op, operands: &[Value]) -> Option<Value> {
         (Op::Minus, [Value::Machine(ty, number)]) => ty.wrapped(-number),
         (Op::BitNot, [Value::Machine(ty, number)]) => ty.wrapped(!number),
         (Op::Extract(high, low), [Value::Machine(_, number)]) => {
-            unsigned(high - low + 1).wrapped(number >> low)
+            Machine::unsigned(high - low + 1).wrapped(number >> low)
         }
         (Op::Binary(op), &[Value::Machine(ty, a), Value::Machine(other, b)]) => match op {
-            Concat => unsigned(ty.width + other.width).wrapped(a << other.width | b),
+            Concat => Machine::unsigned(ty.width + other.width).wrapped(a << other.width | b),
             Add => ty.wrapped(a + b),
             Subtract => ty.wrapped(a - b),
             Multiply => ty.wrapped(a.wrapping_mul(b)),

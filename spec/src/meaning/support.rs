@@ -26,23 +26,23 @@ impl Range {
 }
 
 /// The side of a comparison on which the first of `bound` stands, and the other operand, if that
-/// has none of them and makes no claim or choice.
-fn opposite<'p>(operands: &'p [Expr], bound: &[Name]) -> Option<(usize, &'p Expr)> {
+/// has none of them and makes no call, claim or choice.
+fn opposite<'p>(
+    operands: &'p [Expr],
+    bound: &[Name],
+    program: &Program,
+) -> Option<(usize, &'p Expr)> {
     let side = operands.iter().position(|it| it.op == Op::Name(bound[0]))?;
     let other = &operands[1 - side];
-    let is_unfit = |it: &Expr| matches!(it.op, Op::Any | Op::Choose | Op::Ascribe);
+    let is_unfit = |it: &Expr| {
+        matches!(it.op, Op::Any | Op::Choose | Op::Ascribe) || program.callee(&it.op).is_some()
+    };
     let is_fit = !Part::Expr(other).exprs().any(is_unfit)
         && !bound.iter().any(|it| Part::Expr(other).mentions(*it));
     is_fit.then_some((side, other))
 }
 
 impl<'p> Instant<'p> {
-    fn calls(&self, expr: &Expr) -> bool {
-        let is_call =
-            |it: &Expr| matches!(it.op, Op::Call(name) if self.program.node(name).is_some());
-        Part::Expr(expr).exprs().any(is_call)
-    }
-
     /// The values that meet a predicate such as `x = a or x = b`.
     pub fn listed(
         &mut self,
@@ -56,7 +56,7 @@ impl<'p> Instant<'p> {
                 Ok(first.zip(own.listed(&operands[1], name, scope)?).map(|(a, b)| &a | &b))
             }
             Op::Binary(Binary::Equal) => {
-                let other = opposite(operands, &[name]).filter(|it| !own.calls(it.1));
+                let other = opposite(operands, &[name], own.program);
                 let value = other.map(|it| own.expr(it.1, scope)).transpose()?;
                 Ok(value.filter(Value::is_known).map(|it| BTreeSet::from([it])))
             }
@@ -104,7 +104,7 @@ impl<'p> Instant<'p> {
         scope: &Scope<'p>,
     ) -> Outcome<Range> {
         use Binary::*;
-        let Some((side, other)) = opposite(operands, bound).filter(|it| !self.calls(it.1)) else {
+        let Some((side, other)) = opposite(operands, bound, self.program) else {
             return Ok(Range::ALL);
         };
         let keys = match (op, truth, self.expr(other, scope)?) {

@@ -72,11 +72,13 @@ fn replaced(program: &Program, types: &[Option<Type>], old: &Type, new: &Type) -
                     _ if is_read(expr) && is_old(0) => true,
                     _ => ty == old && !is_general(expr, program),
                 };
+                if !is_lost {
+                    return;
+                }
                 let wanted = changed(ty);
                 let kept = operands.iter().position(|it| is_like(&changed(it), &wanted));
-                let plainer =
-                    kept.map(|at| expr.operands[at].clone()).or_else(|| program.zero(&wanted));
-                if let Some(plainer) = plainer.filter(|_| is_lost) {
+                let plainer = kept.map(|at| expr.operands[at].clone());
+                if let Some(plainer) = plainer.or_else(|| program.zero(&wanted)) {
                     *expr = plainer;
                 }
             }
